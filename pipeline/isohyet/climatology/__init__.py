@@ -1,0 +1,1 @@
+"""The climatological methods: arrays in, arrays out, one method a file."""

@@ -1,0 +1,71 @@
+"""Calendar periods, and the completeness rules for totals. Series are stations x time, NaN where missing."""
+
+import numpy as np
+
+MonthDay = tuple[int, int]
+
+
+def season_slices(first_year: int, years: int, start: MonthDay, end: MonthDay) -> list[slice]:
+    """Return each season's days, counted from 1 January of the first year.
+
+    A season may cross the new year. One that runs past the last year is left out.
+
+    >>> season_slices(1999, 3, (12, 1), (2, 29))
+    [slice(334, 425, None), slice(700, 790, None)]
+    """
+
+    def offset(year: int, month: int, days: int) -> int:
+        first = np.datetime64(f"{year:04d}-{month:02d}")
+        day = min(first.astype("M8[D]") + days, (first + 1).astype("M8[D]"))
+        return int((day - np.datetime64(f"{first_year:04d}-01-01")).astype(int))
+
+    crosses = end < start
+    return [
+        slice(offset(year, start[0], start[1] - 1), offset(year + crosses, *end))
+        for year in range(first_year, first_year + years - crosses)
+    ]
+
+
+def month_edges(first_year: int, years: int) -> np.ndarray:
+    """Return the day on which each month starts, and the day after the last, counted from the first 1 January."""
+    starts = (np.datetime64(f"{first_year:04d}-01") + np.arange(12 * years + 1)).astype("M8[D]")
+    return (starts - starts[0]).astype(int)
+
+
+def monthly_totals(daily: np.ndarray, first_year: int, years: int, *, max_missing_percent: float) -> np.ndarray:
+    """Return totals as stations x years x 12.
+
+    A month that lacks more than the given share of its days is NaN. In the others a missing day counts as the
+    mean of the month's observed days, never as dry.
+    """
+    edges = month_edges(first_year, years)
+    known, lengths = ~np.isnan(daily), np.diff(edges)
+    observed = np.add.reduceat(known, edges[:-1], axis=1, dtype=np.int16)
+    totals = np.add.reduceat(np.where(known, daily, 0), edges[:-1], axis=1, dtype=np.float64)
+    complete = 100 * (lengths - observed) <= max_missing_percent * lengths
+    return np.where(complete, totals * lengths / np.maximum(observed, 1), np.nan).reshape(len(daily), years, 12)
+
+
+def season_months(first: int, last: int) -> np.ndarray:
+    """Return a season's months, counted from 0 for January of the year in which it starts."""
+    return first - 1 + np.arange((last - first) % 12 + 1)
+
+
+def season_totals(monthly: np.ndarray, first: int, last: int) -> np.ndarray:
+    """Return totals from month `first` to month `last`, by the year of the start. One missing month makes NaN."""
+    following = np.concatenate([monthly[:, 1:], np.full_like(monthly[:, :1], np.nan)], axis=1)
+    return np.concatenate([monthly, following], axis=2)[:, :, season_months(first, last)].sum(axis=2)
+
+
+def annual_maxima(daily: np.ndarray, first_year: int, complete: np.ndarray) -> np.ndarray:
+    """Return each year's wettest day, and NaN for the years (stations x years) that are not complete."""
+    starts = month_edges(first_year, complete.shape[1])[:-1:12]
+    return np.where(complete, np.fmax.reduceat(daily, starts, axis=1), np.nan).astype(float)
+
+
+def moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the count, mean and sample SD along the years (axis 1), leaving NaN out."""
+    count = (~np.isnan(values)).sum(axis=1)
+    mean = np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)
+    squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
+    return count, mean, np.sqrt(squares / np.where(count > 1, count - 1, np.nan))

@@ -1,0 +1,114 @@
+"""Srinivasan's logarithmic series for spells: a season holds alpha x^r / r spells of r days.
+
+Counts are arrays of stations x lengths, with column r - 1 for r days.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import chdtrc
+
+FEWEST_EXPECTED = 5
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def _solve(rising: Callable[[np.ndarray], np.ndarray], target: np.ndarray) -> np.ndarray:
+    """Find by bisection, for all stations at once, the x in 0 to 1 at which a rising function meets its target."""
+    x = np.full(target.shape, 0.5)
+    for halving in range(2, 44):
+        x += np.where(rising(x) < target, 1, -1) * 0.5**halving
+    return np.where(np.isnan(target), np.nan, np.where(x < 1e-9, 0, x))
+
+
+def yule(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return alpha = T1^2 / (T2 - T1) and x = 1 - T1/T2, with Tk the sum of r^k s_r. The paper uses these.
+
+    >>> np.round(yule(np.array([[16.2, 5.2, 3.3, 1.1, 0.4, 0.2]])), 2).ravel().tolist()
+    [33.88, 0.57]
+    """
+    days = np.arange(1, counts.shape[1] + 1)
+    first, second = counts @ days, counts @ days**2
+    return _ratio(first**2, second - first), 1 - _ratio(first, second)
+
+
+def williams(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return alpha and x by maximum likelihood: the mean length equals -x / ((1 - x) ln(1 - x))."""
+    spells = counts.sum(axis=1)
+    length = _ratio(counts @ np.arange(1, counts.shape[1] + 1), spells)
+    x = _solve(lambda x: -x / ((1 - x) * np.log1p(-x)), length)
+    return _ratio(spells, -np.log1p(-x)), x
+
+
+def censored(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return alpha and x by maximum likelihood, where the last column holds all spells of its length or more."""
+    last = counts.shape[1]
+    spells, days = counts.sum(axis=1), counts[:, :-1] @ np.arange(1, last)
+
+    def excess_days(x: np.ndarray) -> np.ndarray:
+        """The rainy days that x implies, less those that it puts in the open class."""
+        return (-spells * x / np.log1p(-x) - counts[:, -1] / _scaled_tail(x, last)) / (1 - x)
+
+    x = _solve(excess_days, np.where(days > 0, days, np.nan))
+    return _ratio(spells, -np.log1p(-x)), x
+
+
+def _scaled_tail(x: np.ndarray, day: int) -> np.ndarray:
+    """Return the sum of x^k / (day + k) over k >= 0, which is tail(day) / x^day.
+
+    Subtracting partial sums from -ln(1 - x) loses every digit where x^day is small, so there the series is summed.
+    """
+    x = np.asarray(x, dtype=float)
+    small = x < 1e-3 ** (1 / day)
+    result = np.empty_like(x)
+    if small.any():
+        terms = int(np.log(1e-16) / np.log(max(x[small].max(), 1e-16))) + 1
+        result[small] = np.polyval(1 / np.arange(day + terms, day - 1, -1), x[small])
+    large = np.minimum(x[~small], 1 - 1e-15)
+    result[~small] = (-np.log1p(-large) - large * np.polyval(1 / np.arange(day - 1, 0, -1), large)) / large**day
+    return result
+
+
+def rain_probability(x: np.ndarray, day: int) -> np.ndarray:
+    """Return the chance of rain on a day, after day - 1 rainy days: tail(day) / tail(day - 1).
+
+    tail(r) is the sum of x^k / k for k >= r. The chance rises with the day towards x.
+
+    >>> round(float(rain_probability(np.array(0.75), 6)), 3)
+    0.649
+    """
+    later = x * _scaled_tail(x, day)
+    return later / (1 / (day - 1) + later)
+
+
+def expected_counts(alpha: np.ndarray, x: np.ndarray, classes: int = 10) -> np.ndarray:
+    """Return the fitted counts of 1 to `classes` days, then of all longer spells."""
+    days = np.arange(1, classes + 1)
+    longer = x ** (classes + 1) * _scaled_tail(x, classes + 1)
+    return alpha[:, None] * np.column_stack([x[:, None] ** days / days, longer])
+
+
+def cochran_counts(rainy_share: np.ndarray, season_days: int, classes: int = 10) -> np.ndarray:
+    """Return the counts a season that chance alone gives, p^r q (2 + q (m - r - 1)), then of all longer spells."""
+    p, days = rainy_share[:, None], np.arange(1, max(season_days, classes) + 1)
+    counts = np.where(days < season_days, p**days * (1 - p) * (2 + (1 - p) * (season_days - days - 1)), 0)
+    counts[:, season_days - 1] = rainy_share**season_days
+    return np.column_stack([counts[:, :classes], counts[:, classes:].sum(axis=1)])
+
+
+def goodness_of_fit(observed: np.ndarray, expected: np.ndarray, *, fitted: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return Pearson's chi-squared and its p-value, for whole counts (not counts a season).
+
+    Classes are pooled from the long end until each expects five spells. `fitted` is the number of parameters
+    taken from the data. Where no degree of freedom is left, the p-value is NaN.
+    """
+    statistic, classes, seen, due = np.zeros((4, len(observed)))
+    for column in reversed(range(observed.shape[1])):
+        seen, due = seen + observed[:, column], due + expected[:, column]
+        closed = (due >= FEWEST_EXPECTED) | (column == 0)
+        statistic += np.where(closed, _ratio((seen - due) ** 2, due), 0)
+        classes += closed
+        seen, due = np.where(closed, 0, seen), np.where(closed, 0, due)
+    return statistic, chdtrc(np.where(classes > fitted, classes - fitted, np.nan), statistic)

@@ -1,0 +1,67 @@
+"""Counting wet and dry spells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+DRY, WET, GAP, EDGE = 0, 1, 2, 3
+BLOCK_DAYS = 400_000
+
+
+class Spells(NamedTuple):
+    """Counts over all the seasons that were kept. Column r - 1 of `wet` and `dry` holds the spells of r days."""
+
+    wet: np.ndarray
+    dry: np.ndarray
+    seasons: np.ndarray
+    wet_days: np.ndarray
+    observed_days: np.ndarray
+
+
+def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float, max_missing_percent: float) -> Spells:
+    """Count the spells in daily rainfall (stations x days).
+
+    A day is wet at or above the threshold (>=). Spells are cut at a season's ends. A season that lacks more than
+    the given share of its days is left out. A spell that touches a missing day has no known length, and is not counted.
+
+    >>> count_spells(np.array([[3, 2.5, 0, 9, np.nan, 0, 4]]), [slice(0, 7)], threshold_mm=2.5, max_missing_percent=50).wet
+    array([[1, 1, 0, 0, 0, 0, 0]])
+    """
+    longest = max((season.stop - season.start for season in seasons), default=1)
+    counts = np.zeros((len(daily), 2, longest), dtype=np.int64)
+    kept, wet_days, observed_days = np.zeros((3, len(daily)), dtype=np.int64)
+    lengths = np.array([season.stop - season.start for season in seasons], dtype=int)
+    # The slack lets a value that was stored in single precision, or converted from inches, reach its threshold.
+    threshold = daily.dtype.type(threshold_mm * (1 - 1e-6))
+    height = max(1, BLOCK_DAYS // (longest * max(len(seasons), 1)))
+    for top in range(0, len(daily) if seasons else 0, height):
+        rows = slice(top, top + height)
+        state = np.full((len(daily[rows]), len(seasons), longest + 2), EDGE, dtype=np.uint8)
+        for number, season in enumerate(seasons):
+            rain = daily[rows, season]
+            state[:, number, 1 : rain.shape[1] + 1] = (rain >= threshold).view(np.uint8) + (
+                np.isnan(rain).view(np.uint8) << 1
+            )
+        missing = (state == GAP).sum(axis=2, dtype=np.int16)
+        complete = 100.0 * missing <= max_missing_percent * lengths
+        state[~complete] = EDGE
+        kept[rows], observed_days[rows] = complete.sum(axis=1), (complete * (lengths - missing)).sum(axis=1)
+        wet_days[rows] = [np.count_nonzero(station == WET) for station in state]
+        counts[rows] = _runs(state.reshape(len(state), -1), longest)
+    return Spells(counts[:, WET], counts[:, DRY], kept, wet_days, observed_days)
+
+
+def _runs(state: np.ndarray, longest: int) -> np.ndarray:
+    """Count the whole runs in rows that begin and end with EDGE, as rows x (dry, wet) x length."""
+    flat = state.ravel()
+    ends = np.flatnonzero(flat[1:] != flat[:-1])
+    kinds = np.append(flat[ends], np.uint8(EDGE))
+    whole = (kinds[1:-1] <= WET) & (kinds[:-2] != GAP) & (kinds[2:] != GAP)
+    cells = (ends[1:] // state.shape[1] * 2 + kinds[1:-1]) * longest + np.diff(ends) - 1
+    return np.bincount(cells[whole], minlength=len(state) * 2 * longest).reshape(len(state), 2, longest)
+
+
+def binned(counts: np.ndarray, classes: int = 10) -> np.ndarray:
+    """Return the counts of 1 to `classes` days, then of all longer spells."""
+    counts = np.pad(counts, ((0, 0), (0, max(0, classes - counts.shape[1]))))
+    return np.column_stack([counts[:, :classes], counts[:, classes:].sum(axis=1)])

@@ -1,0 +1,1 @@
+"""Boundaries, the grid and terrain."""

@@ -1,0 +1,102 @@
+"""The bundled boundaries, the user's own, and the region to map."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pyogrio
+import shapely
+
+from isohyet.errors import InputError, suggest
+
+DATA = Path(__file__).parent / "data"
+FORMER_NAMES = {"orissa": "odisha", "uttaranchal": "uttarakhand", "pondicherry": "puducherry"}
+
+
+@cache
+def bundled(name: str) -> gpd.GeoDataFrame:
+    """Return "outline", "states", "districts" or "land". The frame is shared: do not change it."""
+    return gpd.read_file(DATA / f"{name}.fgb")
+
+
+def india() -> shapely.Geometry:
+    """Return the outline of India, islands included."""
+    return bundled("outline").geometry.iloc[0]
+
+
+def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
+    """Return the polygons of a geometry, without the lines and points that an intersection leaves."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return shapely.MultiPolygon(list(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)]))
+
+
+def read_polygons(path: Path) -> gpd.GeoDataFrame:
+    """Read the user's polygons, from any vector format and CRS, as valid polygons in degrees."""
+    try:
+        layers = [name for name, kind in pyogrio.list_layers(path) if kind and not kind.startswith(("Point", "Line"))]
+        if len(layers) > 1:
+            raise InputError(f"{path}: it holds several layers ({', '.join(layers)}). Save the one to use by itself.")
+        frame = gpd.read_file(path, layer=layers[0]) if layers else None
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Give a GeoPackage, Shapefile or GeoJSON.") from None
+    if frame is not None:
+        if frame.crs is None or frame.crs.is_engineering or frame.crs.name.lower().startswith("undefined"):
+            raise InputError(f"{path}: the boundary has no CRS. Assign one in a GIS; a Shapefile needs its .prj file.")
+        frame = frame[frame.geometry.notna()].to_crs(4326)
+        if not (np.abs(frame.total_bounds) <= [180, 90, 180, 90]).all():
+            raise InputError(f"{path}: the coordinates do not fit the CRS that the file states. Assign the right CRS.")
+        frame.geometry = [polygonal(shape) for shape in frame.force_2d().make_valid()]
+        frame = frame[~frame.is_empty].reset_index(drop=True)
+    if frame is None or frame.empty:
+        raise InputError(f"{path}: it holds no polygons. Give an area, not points or lines.")
+    return frame
+
+
+@dataclass(frozen=True)
+class Region:
+    """The area to map, in degrees."""
+
+    name: str
+    shape: shapely.Geometry
+
+    @classmethod
+    def named(cls, name: str) -> "Region":
+        """Return India, a state, or the polygons of a vector file."""
+        if Path(name).is_absolute():
+            return cls(Path(name).stem, read_polygons(Path(name)).union_all())
+        key = " ".join(name.casefold().replace("&", " and ").replace("_", " ").split())
+        if key == "india":
+            return cls("India", india())
+        states = bundled("states")
+        for state, shape in zip(states["state"], states.geometry, strict=True):
+            if state.casefold() == FORMER_NAMES.get(key, key):
+                return cls(state, shape)
+        raise InputError(f"grid.region: there is no state {name!r}. {suggest(name, ['India', *states['state']])}")
+
+    @classmethod
+    def around(cls, lon: np.ndarray, lat: np.ndarray) -> "Region":
+        """Return the hull of some stations, with a margin."""
+        margin = 0.05 * max(np.ptp(lon), np.ptp(lat), 0.2)
+        return cls("The stations' area", shapely.multipoints(np.column_stack([lon, lat])).convex_hull.buffer(margin))
+
+    def clip(self, areas: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """Return the parts of some areas that lie in the region. An area that only touches it is left out."""
+        if self.shape is india() and any(areas is bundled(name) for name in ("states", "districts")):
+            return areas
+        near = areas.iloc[np.sort(areas.sindex.query(self.shape, predicate="intersects"))]
+        shapes = near.geometry.to_numpy()
+        parts = np.array([polygonal(part) for part in shapely.intersection(shapes, self.shape)], dtype=object)
+        inside = shapely.area(parts) > 1e-6 * shapely.area(shapes)
+        return near.set_geometry(gpd.GeoSeries(parts, index=near.index, crs=4326))[inside].reset_index(drop=True)
+
+
+def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Return roughly how far each point lies outside a shape, and zero for those inside."""
+    shapely.prepare(shape)
+    distance, outside = np.zeros(len(lon)), ~shapely.intersects_xy(shape, lon, lat)
+    lines = shapely.shortest_line(shape, shapely.points(lon[outside], lat[outside]))
+    east, north = np.diff(shapely.get_coordinates(lines).reshape(-1, 2, 2), axis=1)[:, 0].T
+    distance[outside] = 111.2 * np.hypot(east * np.cos(np.radians(lat[outside])), north)
+    return distance

@@ -1,0 +1,52 @@
+"""Contour lines and class polygons from rasters."""
+
+from collections.abc import Sequence
+
+import contourpy
+import geopandas as gpd
+import numpy as np
+import shapely
+from rasterio.features import shapes
+
+from isohyet.geography.boundaries import polygonal
+from isohyet.geography.grid import Grid
+
+
+def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
+    """Copy values outwards into the empty cells beside them, so that contours reach the coast."""
+    raster = raster.copy()
+    for _ in range(cells):
+        for view in (raster, raster[::-1], raster.T, raster.T[::-1]):
+            np.copyto(view[1:], view[:-1].copy(), where=np.isnan(view[1:]))
+    return raster
+
+
+def contour_lines(raster: np.ndarray, grid: Grid, levels: Sequence[float], region: shapely.Geometry) -> gpd.GeoDataFrame:
+    """Return the contours within a region, a row a line, with their `level`."""
+    tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
+    traced = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
+    lines = np.array([line for _, line in traced], dtype=object)
+    shapely.prepare(region)
+    crossing = ~shapely.contains(region, lines)
+    lines[crossing] = shapely.intersection(lines[crossing], region)
+    parts, index = shapely.get_parts(lines, return_index=True)
+    keep = shapely.length(parts) > 0
+    return gpd.GeoDataFrame({"level": [float(traced[row][0]) for row in index[keep]]}, geometry=parts[keep], crs=4326)
+
+
+def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> gpd.GeoDataFrame:
+    """Return a row for each class, with its number as `zone`.
+
+    The polygons follow the cells' edges, so they agree with the raster exactly, and are cut to the region.
+    """
+    pieces: dict[int, list[shapely.Geometry]] = {}
+    codes = np.nan_to_num(raster).astype(np.uint8)
+    for outline, code in shapes(codes, mask=grid.mask):
+        pieces.setdefault(int(code), []).append(shapely.geometry.shape(outline))
+    zones = sorted(pieces)
+    # With a corner at every cell, neighbours share their vertices, and so still meet in any other CRS.
+    joined = shapely.segmentize([shapely.make_valid(shapely.MultiPolygon(pieces[zone])) for zone in zones], 1)
+    placed = shapely.transform(joined, lambda xy: np.round(xy) * (grid.step, -grid.step) + (grid.west, grid.north))
+    cut = [polygonal(shape) for shape in shapely.intersection(placed, region)]
+    frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
+    return frame[~frame.is_empty]

@@ -1,0 +1,78 @@
+"""Reading rasters (elevation and drifts) in any CRS, and sampling them at points."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.enums import Resampling
+from rasterio.vrt import WarpedVRT
+from rasterio.warp import transform_bounds
+from scipy.ndimage import distance_transform_edt
+
+from isohyet.errors import InputError
+
+Bounds = tuple[float, float, float, float]
+MOST_CELLS_ACROSS = 2500
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Named bands (band x row x column) on a north-up grid of square cells, in degrees."""
+
+    names: tuple[str, ...]
+    bands: np.ndarray
+    west: float
+    north: float
+    step: float
+
+    def sample(self, lon: np.ndarray, lat: np.ndarray) -> dict[str, np.ndarray]:
+        """Interpolate every band bilinearly. Points beyond the edge take the edge's value."""
+        _, height, width = self.bands.shape
+        row = np.clip((self.north - lat) / self.step - 0.5, 0, height - 1.000001)
+        column = np.clip((lon - self.west) / self.step - 0.5, 0, width - 1.000001)
+        down, across = row % 1, column % 1
+        corners = row.astype(int) * width + column.astype(int) + np.array([[0], [1], [width], [width + 1]])
+        weights = np.array([(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across])
+        return {
+            name: np.einsum("ij,ij->j", band.take(corners), weights)
+            for name, band in zip(self.names, self.bands, strict=True)
+        }
+
+
+def read_raster(path: Path, bounds: Bounds, step: float | None = None) -> Stack:
+    """Read a raster's first band over some bounds, at a step in degrees or near its own. No data becomes NaN."""
+    west, south, east, north = bounds
+    try:
+        with rasterio.open(path) as source:
+            if source.crs is None:
+                raise InputError(f"{path}: the raster has no CRS. Assign one in a GIS, or with `gdal_edit -a_srs`.")
+            if step is None:
+                left, _, right, _ = transform_bounds(source.crs, 4326, *source.bounds)
+                step = max((right - left) / source.width, max(east - west, north - south) / MOST_CELLS_ACROSS)
+            west, north = np.floor(west / step - 1) * step, np.ceil(north / step + 1) * step
+            size = {"width": int((east - west) / step) + 2, "height": int((north - south) / step) + 2}
+            grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(step, 0, west, 0, -step, north)} | size
+            with WarpedVRT(source, resampling=Resampling.average, dtype="float32", nodata=np.nan, **grid) as warped:
+                band = warped.read(1) * source.scales[0] + source.offsets[0]
+    except rasterio.errors.RasterioError as error:
+        raise InputError(f"{path}: cannot be read as a raster ({error}). Give a GeoTIFF.") from None
+    return Stack((path.name,), band[None].astype(np.float32), float(west), float(north), step)
+
+
+def read_drift(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray) -> Stack:
+    """Read a raster that must reach these points. Holes and edges take the nearest value, up to half a degree off."""
+    stack = read_raster(path, bounds)
+    empty = np.isnan(stack.bands[0])
+    if empty.all():
+        raise InputError(f"{path}: the raster has no data over the stations. Check its CRS and its extent.")
+    cells, nearest = distance_transform_edt(empty, return_indices=True)
+    gap = Stack(("gap",), cells[None] * stack.step, stack.west, stack.north, stack.step).sample(lon, lat)["gap"]
+    if (beyond := gap > max(0.5, 2 * stack.step)).any():
+        first = beyond.argmax()
+        raise InputError(
+            f"{path}: the raster has no data near {lat[first]:.2f}, {lon[first]:.2f}. "
+            "Give one that covers every station and the whole region."
+        )
+    stack.bands[0] = stack.bands[0][tuple(nearest)]
+    return stack

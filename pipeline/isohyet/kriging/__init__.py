@@ -1,0 +1,1 @@
+"""Kriging: arrays in, arrays out. `field.Field` is the way in."""

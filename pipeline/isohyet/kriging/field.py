@@ -1,0 +1,161 @@
+"""A kriged field: transforms, covariates, the fitted model and a solver, behind `fit` and `predict`."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+from threadpoolctl import ThreadpoolController
+
+from isohyet.errors import InputError
+from isohyet.kriging.fitting import Fixed, fit_model
+from isohyet.kriging.local import Patches
+from isohyet.kriging.model import Model, Structure
+from isohyet.kriging.points import Places, Points, local_axes
+from isohyet.kriging.solver import Solver, Tuned
+from isohyet.kriging.transforms import TRANSFORMS
+
+MIN_STATIONS = 5
+Z95 = float(ndtri(0.95))
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CHUNK_TARGETS = 30_000
+
+
+@cache
+def blas() -> ThreadpoolController:
+    """Return the handle that limits BLAS to one thread: the blocks are too small to gain from its own threads."""
+    return ThreadpoolController()
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How to krige a quantity. The four tuples of names say which covariates play which part."""
+
+    transform: str = "none"
+    free_drifts: tuple[str, ...] = ()
+    shrunk_drifts: tuple[str, ...] = ()
+    distance_terms: tuple[str, ...] = ()
+    roughness: tuple[str, ...] = ()
+    fixed: Fixed = field(default_factory=Fixed)
+    engine: str = "auto"
+    local_above: int = 1000
+
+
+class Estimate(NamedTuple):
+    """A normal distribution on the transformed scale at each target, for each layer (targets x layers)."""
+
+    centre: np.ndarray
+    sd: np.ndarray
+
+    def value(self, transform: str, z: float = 0.0) -> np.ndarray:
+        """Return the median in the quantity's own unit, or the quantile that lies z SDs from it."""
+        return TRANSFORMS[transform].inverse(self.centre + z * self.sd)
+
+
+class Field:
+    """One or more layers, known at the same distinct stations, kriged with one model.
+
+    >>> lon, lat = np.meshgrid(np.arange(70.0, 76), np.arange(20.0, 26))
+    >>> rain = 100 * (lon.ravel() - 60)
+    >>> kriged = Field.fit(Places(lon.ravel(), lat.ravel()), rain[:, None], Recipe("cube_root"))
+    >>> kriged.predict(Places(np.array([72.5]), np.array([22.5]))).value("cube_root").round(-1)
+    array([[1250.]])
+    """
+
+    def __init__(self, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> None:
+        """Set a field up from values (stations x layers) in their own unit, fitting the model if none is given."""
+        self.stations, self.values, self.recipe = stations, values, recipe
+        transformed = TRANSFORMS[recipe.transform].forward(values)
+        self.offset = transformed.mean(axis=0)
+        spread = np.where(np.ptp(transformed, axis=0) > 0, transformed.std(axis=0), 0)
+        self.constant = not spread.any()
+        # Every layer is brought to the spread of the first that varies, whose scale the model takes.
+        leader = int(np.argmax(spread > 0))
+        self.scale = spread / (spread[leader] or 1)
+        self.scaled = (transformed - self.offset) / np.where(spread > 0, self.scale, 1)
+        self.axes = local_axes(stations.xyz)
+        self.sampled = {
+            name: (known.min(), known.max(), known.mean(), known.std())
+            for name, known in stations.covariates.items()
+            if np.ptp(known) > 1e-6 * np.abs(known).max()
+        }
+        self.points = self._points(stations)
+        free = 1 + sum(name in self.sampled for name in recipe.free_drifts)
+        with blas().limit(limits=1):
+            if model is None and not self.constant:
+                model = fit_model(self.points, self.scaled[:, spread > 0], free_drifts=free, fixed=recipe.fixed).model
+            self.model = model or Model((Structure("exponential", 1.0, 100.0),))
+            self.tuned = self._solver(Tuned)
+            self.solver: Solver = self.tuned
+            if recipe.engine == "pykrige":
+                from isohyet.kriging.reference import PyKrige
+
+                self.solver = self._solver(PyKrige)
+            self.sd_scale = self.scale * self._widening(leader, len(stations) - free)
+
+    @classmethod
+    def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe) -> "Field":
+        """Fit a field to values (stations x layers) in their own unit."""
+        if len(stations) < MIN_STATIONS:
+            raise InputError(
+                f"Too few stations: kriging needs {MIN_STATIONS} at different places, and there are {len(stations)}. "
+                "Add stations; they may lie outside the region."
+            )
+        return cls(stations, values, recipe)
+
+    def _solver(self, engine: type) -> Tuned | Patches:
+        if len(self.stations) > self.recipe.local_above:
+            return Patches(self.model, self.points, self.scaled, engine)
+        return engine(self.model, self.points, self.scaled)
+
+    def _widening(self, leader: int, freedom: int) -> np.ndarray | float:
+        """Return each layer's factor on the kriging SD.
+
+        A fitted sill makes the interval Student's rather than normal. Layers that share a model differ in how
+        much of their spread it explains, which their leave-one-out errors measure.
+        """
+        given = self.recipe.fixed.structures and all(part.sill for part in self.recipe.fixed.structures)
+        widening = 1.0 if given else float(stdtrit(max(freedom, 1), 0.95)) / Z95
+        if self.scaled.shape[1] == 1 or self.constant:
+            return widening
+        estimate, variance = self.tuned.leave_one_out()
+        misfit = ((estimate - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
+        return widening * np.sqrt(misfit / (misfit[leader] if given else misfit[self.scale > 0].mean()))
+
+    def _points(self, places: Places) -> Points:
+        """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
+
+        def columns(names: tuple[str, ...]) -> np.ndarray:
+            names = tuple(name for name in names if name in self.sampled)
+            block = np.empty((len(names), len(places)))
+            for row, name in zip(block, names, strict=True):
+                lowest, highest, mean, sd = self.sampled[name]
+                row[:] = (np.clip(places.covariates[name], lowest, highest) - mean) / sd
+            return block.T
+
+        recipe = self.recipe
+        drift = np.column_stack([np.ones(len(places)), columns(recipe.free_drifts + recipe.shrunk_drifts)])
+        return Points(places.xyz @ self.axes, drift, columns(recipe.distance_terms), columns(recipe.roughness).sum(1))
+
+    def _estimate(self, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
+        return Estimate(self.offset + scaled * self.scale, np.sqrt(variance)[:, None] * self.sd_scale)
+
+    def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
+        """Return the estimate at each target."""
+        count = 1 if len(targets) < 2000 else threads * -(-len(targets) // (threads * CHUNK_TARGETS))
+        edges = np.linspace(0, len(targets), count + 1).astype(int)
+
+        def chunk(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+            return self.solver.predict(self._points(targets[start:stop]))
+
+        with blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+            estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)
+        return self._estimate(np.concatenate(estimates), np.concatenate(variances))
+
+    def leave_one_out(self) -> Estimate:
+        """Return each station's estimate from all the others, with the model held as it was fitted."""
+        with blas().limit(limits=1):
+            return self._estimate(*self.tuned.leave_one_out())

@@ -1,0 +1,106 @@
+"""The covariance model: nested structures, a nugget, anisotropy, and drifts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from isohyet.kriging.points import Points
+
+# Correlation beyond this many ranges is under 1e-13. The cap keeps slow subnormal numbers out of the products.
+FARTHEST = 35.0
+
+
+def correlate(kind: str, lag: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """Turn lags (in ranges) into correlations, in place. `spare` is scratch space of the same shape."""
+    if kind == "exponential":
+        return np.exp(np.negative(lag, out=lag), out=lag)
+    if kind == "spherical":
+        np.minimum(lag, 1, out=lag)
+        lag[...] = 1 - lag * (1.5 - 0.5 * lag * lag)
+        return lag
+    np.exp(np.negative(lag, out=spare), out=spare)
+    lag += 1 if kind == "matern32" else 1 + lag * lag / 3
+    lag *= spare
+    return lag
+
+
+def slope(kind: str, lag: np.ndarray, correlation: np.ndarray) -> np.ndarray:
+    """Return the derivative of the correlation by the lag, divided by the lag."""
+    if kind == "matern32":
+        return -correlation / (1 + lag)
+    if kind == "matern52":
+        return -correlation * (1 + lag) / (3 + lag * (3 + lag))
+    falling = correlation if kind == "exponential" else 1.5 * np.maximum(1 - lag * lag, 0)
+    return -np.divide(falling, lag, out=np.zeros_like(lag), where=lag > 0)
+
+
+@dataclass(frozen=True)
+class Structure:
+    """One scale of variation.
+
+    With h the distance in ranges, the correlation is exp(-h) (exponential), (1 + h) exp(-h) (matern32),
+    (1 + h + h^2/3) exp(-h) (matern52) or 1 - 1.5 h + 0.5 h^3 up to h = 1 (spherical), as in gstat.
+    `terrain_weights` add differences of terrain to h, so that the two sides of a ridge lie far apart.
+    `roughness_gain` multiplies the SD by exp(gain x roughness), so that hills may vary more than plains.
+    """
+
+    kind: str
+    sill: float
+    range_km: float
+    terrain_weights: tuple[float, ...] = ()
+    roughness_gain: float = 0.0
+
+    def amplitude(self, points: Points) -> np.ndarray:
+        """Return the structure's SD at each point."""
+        return np.sqrt(self.sill) * np.exp(self.roughness_gain * points.roughness)
+
+
+@dataclass(frozen=True)
+class Model:
+    """A covariance model.
+
+    The first `free_drifts` drift columns (the constant first) have unconstrained coefficients, as in
+    kriging with external drift. The others' coefficients are shrunk towards zero, with `drift_variance`.
+    Ranges are longer by sqrt(ratio) along the bearing `anisotropy_angle_deg`, and as much shorter across it.
+    """
+
+    structures: tuple[Structure, ...]
+    nugget: float = 0.0
+    anisotropy_ratio: float = 1.0
+    anisotropy_angle_deg: float = 0.0
+    free_drifts: int = 1
+    drift_variance: float = 1.0
+
+    def embed(self, structure: Structure, points: Points) -> np.ndarray:
+        """Return coordinates in which the plain distance is the structure's lag: along, across, up, terrain."""
+        angle, stretch = np.radians(self.anisotropy_angle_deg), np.sqrt(self.anisotropy_ratio)
+        sin, cos = np.sin(angle), np.cos(angle)
+        axes = np.array([[sin / stretch, cos * stretch, 0], [cos / stretch, -sin * stretch, 0], [0, 0, 1]])
+        position = points.km @ (axes / structure.range_km)
+        if not structure.terrain_weights:
+            return position
+        return np.hstack([position, points.terrain * structure.terrain_weights])
+
+    def covariance(self, first: Points, second: Points) -> np.ndarray:
+        """Return the covariance between two sets of points, without the nugget and the drifts."""
+        total = np.zeros((len(first), len(second)))
+        for structure in self.structures:
+            lag = np.minimum(cdist(self.embed(structure, first), self.embed(structure, second)), FARTHEST)
+            correlation = correlate(structure.kind, lag, np.empty_like(lag))
+            total += correlation * structure.amplitude(first)[:, None] * structure.amplitude(second)
+        return total
+
+    def variance(self, points: Points) -> np.ndarray:
+        """Return the variance of a gauge's value about the drift at each point, with the nugget."""
+        return self.nugget + np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
+
+    def drift_precision(self, columns: int) -> np.ndarray:
+        """Return each drift coefficient's prior precision.
+
+        That of a free drift is slight rather than zero, so that one that is flat in some neighbourhood does no harm.
+        """
+        sill = self.nugget + sum(structure.sill for structure in self.structures)
+        precision = np.where(np.arange(columns) < self.free_drifts, 1e-10 / sill, 1 / self.drift_variance)
+        precision[0] = 0
+        return precision

@@ -1,0 +1,95 @@
+"""Places on the Earth with what is known there, and true distances between them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+EARTH_RADIUS_KM = 6371.0088
+SAME_PLACE_KM = 0.01
+
+
+def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Return Earth-centred coordinates in km, between which the straight line is the chordal distance."""
+    lam, phi = np.radians(lon), np.radians(lat)
+    return EARTH_RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+
+
+def local_axes(xyz: np.ndarray) -> np.ndarray:
+    """Return the rotation to east, north and up at the centre of some points."""
+    x, y, z = xyz.mean(axis=0)
+    lam, phi = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    east = np.array([-np.sin(lam), np.cos(lam), 0])
+    up = np.array([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+    return np.column_stack([east, np.cross(up, east), up])
+
+
+@dataclass(frozen=True)
+class Places:
+    """Positions in degrees, with named covariates such as elevation."""
+
+    lon: np.ndarray
+    lat: np.ndarray
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lon)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Places":
+        return Places(self.lon[rows], self.lat[rows], {name: values[rows] for name, values in self.covariates.items()})
+
+    @property
+    def xyz(self) -> np.ndarray:
+        """Earth-centred coordinates, km."""
+        return cartesian(self.lon, self.lat)
+
+    def knowing(self, covariates: dict[str, np.ndarray]) -> "Places":
+        """Return the same places with more covariates."""
+        return Places(self.lon, self.lat, self.covariates | covariates)
+
+    def distance_to(self, others: "Places") -> np.ndarray:
+        """Return the distance in km from each place to the nearest of the others."""
+        return KDTree(others.xyz).query(self.xyz)[0]
+
+    def sites(self) -> np.ndarray:
+        """Number the distinct sites from 0, in order of appearance. Places within 10 m share a number."""
+        pairs = KDTree(self.xyz).query_pairs(SAME_PLACE_KM, output_type="ndarray")
+        graph = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(self), len(self)))
+        return connected_components(graph, directed=False)[1]
+
+
+@dataclass(frozen=True)
+class Points:
+    """Places as a model sees them: km east, north and up, and standardised covariates by role."""
+
+    km: np.ndarray
+    drift: np.ndarray
+    terrain: np.ndarray
+    roughness: np.ndarray
+
+    @classmethod
+    def plain(cls, km: np.ndarray, *drifts: np.ndarray) -> "Points":
+        """Return points with a constant, any further drifts, and no terrain."""
+        count = len(km)
+        return cls(km, np.column_stack([np.ones(count), *drifts]), np.empty((count, 0)), np.zeros(count))
+
+    def __len__(self) -> int:
+        return len(self.km)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Points":
+        return Points(self.km[rows], self.drift[rows], self.terrain[rows], self.roughness[rows])
+
+
+def compact_blocks(km: np.ndarray, count: int) -> list[np.ndarray]:
+    """Split points into compact blocks of near-equal size, by cutting across the longer side again and again."""
+
+    def split(rows: np.ndarray, parts: int) -> list[np.ndarray]:
+        if parts == 1:
+            return [rows]
+        rows = rows[np.argsort(km[rows, np.ptp(km[rows], axis=0).argmax()], kind="stable")]
+        cut = len(rows) * (parts // 2) // parts
+        return split(rows[:cut], parts // 2) + split(rows[cut:], parts - parts // 2)
+
+    return split(np.arange(len(km)), count)

@@ -1,0 +1,65 @@
+"""Cross-validation folds and scores, suspect stations, and the empirical variogram."""
+
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+from scipy.special import ndtri
+
+from isohyet.kriging.field import Field
+from isohyet.kriging.points import Places, compact_blocks
+
+VARIOGRAM_STATIONS = 1200
+
+
+def folds(stations: Places, scheme: str, count: int) -> list[np.ndarray]:
+    """Return the stations that each fold holds out: every count-th ("k-fold") or a compact block ("blocks")."""
+    count = min(count, len(stations))
+    if scheme == "blocks":
+        return compact_blocks(stations.xyz, count)
+    return [np.arange(start, len(stations), count) for start in range(count)]
+
+
+def scores(observed: np.ndarray, estimate: np.ndarray, low: np.ndarray, high: np.ndarray) -> dict[str, float]:
+    """Return the errors of held-out estimates, and the percentage of observations within their intervals.
+
+    The log error, the root mean square of ln(estimate / observed), needs every value to be positive.
+    """
+    error, slack = estimate - observed, 1e-9 * np.abs(observed)
+    positive = (observed > 0).all() and (estimate > 0).all()
+    return {
+        "stations": len(observed),
+        "bias": float(error.mean()),
+        "mae": float(np.abs(error).mean()),
+        "rmse": float(np.sqrt((error**2).mean())),
+        "log_error": float(np.sqrt((np.log(estimate / observed) ** 2).mean())) if positive else np.nan,
+        "coverage_90_pct": float(100 * ((low - slack <= observed) & (observed <= high + slack)).mean()),
+    }
+
+
+def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """Return which stations miss their leave-one-out estimate by so much that chance would give half such a miss.
+
+    That is Chauvenet's criterion, but never under 3 SDs. All three arrays are on the transformed scale.
+    """
+    return (sd > 0) & (np.abs(observed - centre) > max(3, -ndtri(0.25 / len(observed))) * sd)
+
+
+def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
+    """Return the first layer's semivariance by distance, as observed and as the model expects it, for the same pairs.
+
+    The model's includes what its shrunk drifts add. Free drifts are first taken out by least squares.
+    """
+    rows = slice(None, None, -(-len(field.points) // VARIOGRAM_STATIONS))
+    points, model, values = field.points[rows], field.model, field.scaled[rows, 0]
+    free, shrunk = np.hsplit(points.drift, [model.free_drifts])
+    residual = values - free @ np.linalg.lstsq(free, values)[0]
+    variance = model.variance(points)
+    expected = squareform((variance[:, None] + variance) / 2 - model.covariance(points, points), checks=False)
+    if shrunk.shape[1]:
+        expected += model.drift_variance * pdist(shrunk, "sqeuclidean") / 2
+    distance = pdist(points.km)
+    # Narrow bins near the origin, where the model matters most.
+    index = np.minimum(bins * np.sqrt(distance / (distance.max() / 2)), bins).astype(int)
+    pairs = np.bincount(index, minlength=bins + 1)[:bins]
+    series = {"distance_km": distance, "observed": pdist(residual[:, None], "sqeuclidean") / 2, "model": expected}
+    means = {name: np.bincount(index, item, bins + 1)[:bins][pairs > 0] / pairs[pairs > 0] for name, item in series.items()}
+    return {name: mean.tolist() for name, mean in means.items()} | {"pairs": pairs[pairs > 0].tolist()}

@@ -1,0 +1,178 @@
+"""Every key of a configuration, with its default and its limits. docs/configuration.md explains them."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from isohyet.settings.forecasts import Pentad, Qpf
+from isohyet.settings.types import (
+    Ascending,
+    Encoding,
+    Listed,
+    Months,
+    Name,
+    Percent,
+    Positive,
+    Season,
+    Section,
+    Text,
+    Years,
+)
+
+Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm"]
+Role = Literal["station", "date", "year", "month", "day", "rain", "lat", "lon"]
+
+
+class Data(Section):
+    """The inputs, and what cannot be told from the files themselves."""
+
+    records: Listed[str] = []
+    sites: str | None = None
+    years: Years | None = None
+    normals: str | None = None
+    spells: str | None = None
+    table: str | None = None
+    value: Text | None = None
+    unit: Unit | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    two_digit_years_from: int | None = Field(None, ge=1700, le=2100)
+    decimal: Literal[".", ","] | None = None
+    encoding: Encoding | None = None
+    missing: Listed[Text] = []
+    absent_days: Literal["dry", "missing"] | None = None
+    columns: dict[Role, Text] = {}
+    trust_positions: bool = False
+    source: str | None = None
+
+
+class Quality(Section):
+    """Which values, months and years count."""
+
+    max_missing_percent: float = Field(10, ge=0, le=50)
+    max_missing_spell_percent: float = Field(5, ge=0, le=50)
+    min_years: int = Field(3, ge=2)
+    min_years_extremes: int = Field(10, ge=5)
+    flagged: Literal["drop", "keep"] = "drop"
+    stuck: Literal["drop", "keep"] = "keep"
+
+
+class Grid(Section):
+    """Where to map, and how finely."""
+
+    resolution: float = Field(0.05, gt=0, le=5)
+    region: str = "india"
+
+
+class Persistence(Section):
+    """Wet and dry spells."""
+
+    days: Ascending[Annotated[int, Field(ge=2, le=366)]] = [2, 6, 10]
+    season: Season = "May-Oct"
+    threshold_mm: Positive = 2.5
+    estimator: Literal["yule", "williams", "censored"] = "yule"
+    method: Literal["from_x", "direct"] = "from_x"
+
+
+class Annual(Section):
+    """Annual and seasonal totals."""
+
+    distribution: Literal["singh", "refitted", "normal", "gamma", "lognormal"] = "singh"
+    dependable_percent: Ascending[Percent] = [75]
+    seasons: dict[Name, Months] = {"kharif": "Jun-Sep", "rabi": "Oct-Feb", "summer": "Mar-May"}
+
+
+class Zones(Section):
+    """Precipitation zones."""
+
+    amounts_mm: Annotated[Ascending[Positive], Field(min_length=1)] = [500, 1000, 1500, 2000]
+    limits: Literal["equation", "printed"] = "equation"
+
+
+class Extremes(Section):
+    """Maximum daily rainfall."""
+
+    distribution: Literal["gumbel", "lognormal", "gev"] = "gumbel"
+    return_periods: Ascending[Annotated[float, Field(gt=1, le=10_000)]] = [2, 10, 50, 100]
+
+
+class Drought(Section):
+    """Drought classes and expected rainfall."""
+
+    month_reference: Literal["month", "annual"] = "month"
+    levels_percent: Ascending[Percent] = [10, 20, 30, 40, 50, 60, 70, 80, 90]
+
+
+class Structure(Section):
+    """One scale of a covariance model. What is left out is fitted."""
+
+    kind: Literal["exponential", "matern32", "matern52", "spherical"]
+    sill: Positive | None = None
+    range_km: Positive | None = None
+
+
+class Model(Section):
+    """The parts of one quantity's model that are not to be chosen automatically."""
+
+    transform: Literal["none", "cube_root", "log", "logit", "arcsine"] | None = None
+    guide: str | None = None
+    structures: list[Structure] = Field([], max_length=4)
+    nugget: float | None = Field(None, ge=0)
+    anisotropy_ratio: float | None = Field(None, ge=1, le=100)
+    anisotropy_angle_deg: float | None = None
+
+
+class Kriging(Section):
+    """Interpolation."""
+
+    engine: Literal["auto", "pykrige"] = "auto"
+    terrain: bool = True
+    elevation: str | None = None
+    winds_from_deg: Annotated[Listed[float], Field(min_length=1, max_length=8)] = [250, 190, 70]
+    drifts: Listed[str] = []
+    folds: int = Field(10, ge=2, le=50)
+    local_above: int = Field(1000, ge=100, le=10_000)
+    models: dict[str, Model] = {}
+
+
+class Maps(Section):
+    """Printed maps and charts."""
+
+    formats: Listed[Literal["png", "pdf", "svg"]] = ["png"]
+    dpi: int = Field(200, ge=50, le=1200)
+    far_km: Positive = 150
+    colours: dict[str, str] = {}
+
+
+class Output(Section):
+    """Files for a GIS."""
+
+    crs: Text = "EPSG:4326"
+    vectors: Listed[Literal["geojson", "shapefile"]] = []
+    polygons: str | None = None
+    polygon_name: str | None = None
+
+
+class Compute(Section):
+    """Where the work is done: "threads", "synchronous", or the address of a Dask scheduler."""
+
+    scheduler: str = "threads"
+
+
+class Settings(Section):
+    """A whole configuration."""
+
+    version: Literal[1] = 1
+    data: Data = Field(default_factory=Data)
+    quality: Quality = Field(default_factory=Quality)
+    grid: Grid = Field(default_factory=Grid)
+    persistence: Persistence = Field(default_factory=Persistence)
+    annual: Annual = Field(default_factory=Annual)
+    zones: Zones = Field(default_factory=Zones)
+    extremes: Extremes = Field(default_factory=Extremes)
+    drought: Drought = Field(default_factory=Drought)
+    kriging: Kriging = Field(default_factory=Kriging)
+    maps: Maps = Field(default_factory=Maps)
+    output: Output = Field(default_factory=Output)
+    compute: Compute = Field(default_factory=Compute)
+    pentad: Pentad | None = None
+    qpf: Qpf | None = None

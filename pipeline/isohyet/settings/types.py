@@ -1,0 +1,85 @@
+"""The kinds of value that settings take, and the ways that people may spell them."""
+
+import calendar
+import codecs
+import re
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+T = TypeVar("T")
+MONTHS = ("january february march april may june july august september october november december").split()
+
+
+class Section(BaseModel):
+    """A table of the configuration. Unknown keys are errors."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def year_span(value: Any) -> tuple[int, int]:
+    """Read "1951-1960", [1951, 1960] or 1951.
+
+    >>> year_span("1951-1960")
+    (1951, 1960)
+    """
+    text = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    found = re.fullmatch(r"\s*(\d{4})\s*(?:[-–:]\s*(\d{4})\s*)?", text)
+    if not found or int(found[1]) > int(found[2] or found[1]):
+        raise ValueError('Write the first and the last year, as in "1951-1960"')
+    return int(found[1]), int(found[2] or found[1])
+
+
+def season_days(text: str) -> tuple[tuple[int, int], tuple[int, int]]:
+    """Return the first and last (month, day) of "May-Oct", "Jul" or "15 Jun-15 Oct". February ends on the 29th.
+
+    >>> season_days("15 Oct-Feb")
+    ((10, 15), (2, 29))
+    """
+    ends = re.split(r"\s*(?:[-–]|\bto\b)\s*", text.strip().lower())
+    days = []
+    for end, is_last in ((ends[0], False), (ends[-1], True)):
+        found = re.fullmatch(r"(?:(\d\d?)\s*)?([a-z]{3,})", end)
+        month = next((number for number, name in enumerate(MONTHS, 1) if found and name.startswith(found[2])), 0)
+        length = calendar.monthrange(2000, month)[1] if month else 0
+        day = int(found[1]) if found and found[1] else length if is_last else 1
+        if len(ends) > 2 or not 1 <= day <= length:
+            raise ValueError('Write a season as "May-Oct", "Jul" or "15 Jun-15 Oct"')
+        days.append((month, day))
+    return days[0], days[1]
+
+
+def _season(text: str) -> str:
+    season_days(text)
+    return text
+
+
+def _whole_months(text: str) -> str:
+    if any(character.isdigit() for character in text):
+        raise ValueError('Totals are made of whole months. Write the season as "Jun-Sep"')
+    return _season(text)
+
+
+def _encoding(name: str) -> str:
+    try:
+        codecs.lookup(name)
+    except LookupError:
+        raise ValueError('Name an encoding such as "utf-8" or "cp1252"') from None
+    return name
+
+
+def as_list(value: Any) -> Any:
+    """Take one value for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Listed = Annotated[list[T], BeforeValidator(as_list)]
+Ascending = Annotated[Listed[T], AfterValidator(lambda values: sorted(set(values))), Field(max_length=24)]
+Years = Annotated[tuple[int, int], BeforeValidator(year_span)]
+Season = Annotated[str, AfterValidator(_season)]
+Months = Annotated[str, AfterValidator(_whole_months)]
+Encoding = Annotated[str, AfterValidator(_encoding)]
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
+Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,30}$")]
+Percent = Annotated[float, Field(gt=0, lt=100)]
+Positive = Annotated[float, Field(gt=0)]
