@@ -54,6 +54,19 @@ def read_polygons(path: Path) -> gpd.GeoDataFrame:
     return frame
 
 
+def named_polygons(path: Path, field: str | None) -> gpd.GeoDataFrame:
+    """Read the user's polygons with a `name`: from the given field, or "name", or the first of text, or by number."""
+    frame = read_polygons(path)
+    fields = [str(name) for name in frame if name != "geometry"]
+    if field is not None and field not in fields:
+        raise InputError(f"output.polygon_name: {path} has no field {field!r}. {suggest(field, fields)}")
+    texts = sorted((name for name in fields if frame[name].dtype.kind == "O"), key=lambda name: name.lower() != "name")
+    field = field or next(iter(texts), None)
+    given = frame[field].astype(object).fillna("") if field else [""] * len(frame)
+    names = [str(name) or f"polygon {number}" for number, name in enumerate(given, start=1)]
+    return gpd.GeoDataFrame({"name": names}, geometry=frame.geometry)
+
+
 @dataclass(frozen=True)
 class Region:
     """The area to map, in degrees."""

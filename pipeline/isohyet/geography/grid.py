@@ -58,11 +58,11 @@ class Grid:
         """The rows' centres, from the north."""
         return self.north - (np.arange(self.mask.shape[0]) + 0.5) * self.step
 
-    def tiles(self) -> Iterator[tuple[slice, slice]]:
+    def tiles(self, rows: int | None = None) -> Iterator[tuple[slice, slice]]:
         """Yield bands of rows, each with the range that its cells take among all the region's cells in row order."""
         height, width = self.mask.shape
         before = np.concatenate([[0], np.cumsum(self.mask.sum(axis=1))])
-        rows = max(1, TILE_CELLS // width)
+        rows = rows or max(1, TILE_CELLS // width)
         for top in range(0, height, rows):
             bottom = min(top + rows, height)
             yield slice(top, bottom), slice(int(before[top]), int(before[bottom]))

@@ -21,7 +21,9 @@ def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
     return raster
 
 
-def contour_lines(raster: np.ndarray, grid: Grid, levels: Sequence[float], region: shapely.Geometry) -> gpd.GeoDataFrame:
+def contour_lines(
+    raster: np.ndarray, grid: Grid, levels: Sequence[float], region: shapely.Geometry
+) -> gpd.GeoDataFrame:
     """Return the contours within a region, a row a line, with their `level`."""
     tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
     traced = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]

@@ -39,7 +39,9 @@ def bundled_terrain(winds_from_deg: tuple[float, ...]) -> Stack:
 def own_terrain(path: Path, bounds: Bounds, winds_from_deg: Sequence[float]) -> Stack:
     """Return the features of the user's elevation, in metres, around some bounds."""
     west, south, east, north = bounds
-    return features(read_raster(path, (west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)), STEP), winds_from_deg)
+    return features(
+        read_raster(path, (west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)), STEP), winds_from_deg
+    )
 
 
 def features(elevation: Stack, winds_from_deg: Sequence[float]) -> Stack:

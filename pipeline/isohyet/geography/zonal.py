@@ -15,7 +15,9 @@ EQUAL_AREA = "EPSG:6933"
 def cell_areas_km2(grid: Grid) -> np.ndarray:
     """Return the area of one cell in each row, on the WGS 84 ellipsoid."""
     edges = np.clip(grid.north - grid.step * np.arange(len(grid.mask) + 1), -90, 90)
-    x, y = pyproj.Transformer.from_crs(4326, EQUAL_AREA, always_xy=True).transform(np.full_like(edges, grid.step), edges)
+    x, y = pyproj.Transformer.from_crs(4326, EQUAL_AREA, always_xy=True).transform(
+        np.full_like(edges, grid.step), edges
+    )
     return -np.diff(y) * x[0] / 1e6
 
 
@@ -29,7 +31,9 @@ def overlaps_km2(shapes: np.ndarray, grid: Grid) -> csr_array:
     for shape in shapes:
         # In units of cells, x is the column and y the row.
         shape = shapely.transform(shape, lambda xy: (xy - (grid.west, grid.north)) / (grid.step, -grid.step))
-        left, top, right, bottom = np.clip(np.floor(shape.bounds) + np.array([0, 0, 1, 1]), 0, number.shape[::-1] * 2).astype(int)
+        left, top, right, bottom = np.clip(
+            np.floor(shape.bounds) + np.array([0, 0, 1, 1]), 0, number.shape[::-1] * 2
+        ).astype(int)
         size, shift = (bottom - top, right - left), Affine.translation(left, top)
         share = rasterize([shape], size, transform=shift, dtype="uint8").astype(float)
         edge = rasterize([shape.boundary], size, transform=shift, all_touched=True, dtype="uint8")

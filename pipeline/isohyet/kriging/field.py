@@ -32,7 +32,10 @@ def blas() -> ThreadpoolController:
 
 @dataclass(frozen=True)
 class Recipe:
-    """How to krige a quantity. The four tuples of names say which covariates play which part."""
+    """How to krige a quantity. The four tuples of names say which covariates play which part.
+
+    A free drift that is itself an estimate may come with its SD, as the covariate of its name plus "_sd".
+    """
 
     transform: str = "none"
     free_drifts: tuple[str, ...] = ()
@@ -49,10 +52,15 @@ class Estimate(NamedTuple):
 
     centre: np.ndarray
     sd: np.ndarray
+    transform: str
 
-    def value(self, transform: str, z: float = 0.0) -> np.ndarray:
+    def layer(self, column: int) -> "Estimate":
+        """Return the estimate of one layer."""
+        return Estimate(self.centre[:, column], self.sd[:, column], self.transform)
+
+    def value(self, z: float = 0.0) -> np.ndarray:
         """Return the median in the quantity's own unit, or the quantile that lies z SDs from it."""
-        return TRANSFORMS[transform].inverse(self.centre + z * self.sd)
+        return TRANSFORMS[self.transform].inverse(self.centre + z * self.sd)
 
 
 class Field:
@@ -61,7 +69,7 @@ class Field:
     >>> lon, lat = np.meshgrid(np.arange(70.0, 76), np.arange(20.0, 26))
     >>> rain = 100 * (lon.ravel() - 60)
     >>> kriged = Field.fit(Places(lon.ravel(), lat.ravel()), rain[:, None], Recipe("cube_root"))
-    >>> kriged.predict(Places(np.array([72.5]), np.array([22.5]))).value("cube_root").round(-1)
+    >>> kriged.predict(Places(np.array([72.5]), np.array([22.5]))).value().round(-1)
     array([[1250.]])
     """
 
@@ -83,7 +91,8 @@ class Field:
             if np.ptp(known) > 1e-6 * np.abs(known).max()
         }
         self.points = self._points(stations)
-        free = 1 + sum(name in self.sampled for name in recipe.free_drifts)
+        free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
+        free = 1 + len(free_drifts)
         with blas().limit(limits=1):
             if model is None and not self.constant:
                 model = fit_model(self.points, self.scaled[:, spread > 0], free_drifts=free, fixed=recipe.fixed).model
@@ -95,6 +104,7 @@ class Field:
 
                 self.solver = self._solver(PyKrige)
             self.sd_scale = self.scale * self._widening(leader, len(stations) - free)
+            self.slopes = self._slopes(free_drifts)
 
     @classmethod
     def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe) -> "Field":
@@ -125,6 +135,15 @@ class Field:
         misfit = ((estimate - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
         return widening * np.sqrt(misfit / (misfit[leader] if given else misfit[self.scale > 0].mean()))
 
+    def _slopes(self, free_drifts: list[str]) -> dict[str, np.ndarray]:
+        """Return each layer's slope on each uncertain drift, by the name of that drift's SD."""
+        uncertain = {f"{name}_sd": name for name in free_drifts if f"{name}_sd" in self.stations.covariates}
+        if not uncertain:
+            return {}
+        rows = slice(None, None, -(-len(self.points) // self.recipe.local_above))
+        coefficients = Tuned(self.model, self.points[rows], self.scaled[rows]).coefficients[1:] * self.scale
+        return {sd: coefficients[free_drifts.index(name)] / self.sampled[name][3] for sd, name in uncertain.items()}
+
     def _points(self, places: Places) -> Points:
         """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
 
@@ -141,7 +160,9 @@ class Field:
         return Points(places.xyz @ self.axes, drift, columns(recipe.distance_terms), columns(recipe.roughness).sum(1))
 
     def _estimate(self, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
-        return Estimate(self.offset + scaled * self.scale, np.sqrt(variance)[:, None] * self.sd_scale)
+        return Estimate(
+            self.offset + scaled * self.scale, np.sqrt(variance)[:, None] * self.sd_scale, self.recipe.transform
+        )
 
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the estimate at each target."""
@@ -153,7 +174,10 @@ class Field:
 
         with blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
             estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)
-        return self._estimate(np.concatenate(estimates), np.concatenate(variances))
+        centre, sd, transform = self._estimate(np.concatenate(estimates), np.concatenate(variances))
+        for name, slope in self.slopes.items():
+            sd = np.hypot(sd, targets.covariates[name][:, None] * slope)
+        return Estimate(centre, sd, transform)
 
     def leave_one_out(self) -> Estimate:
         """Return each station's estimate from all the others, with the model held as it was fitted."""

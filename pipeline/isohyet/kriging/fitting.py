@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from isohyet.kriging.likelihood import restricted_likelihood
+from isohyet.kriging.likelihood import Likelihood
 from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Points, compact_blocks
 
@@ -14,6 +14,8 @@ EXACT_UP_TO = 600
 BLOCK_STATIONS = 150
 MOST_BLOCKS = 8
 STATIONS_PER_PARAMETER = 5
+# Roughly the Fisher information that one station holds on each kind of parameter.
+INFORMATION = {"sill": 0.06, "range": 0.06, "gain": 0.5, "ratio": 0.06, "weight": 0.02}
 
 
 class FixedStructure(NamedTuple):
@@ -97,8 +99,10 @@ class _Search:
     """Fits candidate forms to one set of stations."""
 
     def __init__(self, stations: Points, values: np.ndarray, free_drifts: int, fixed: Fixed) -> None:
-        self.blocks = [(stations[rows], values[rows] - values.mean(axis=0)) for rows in _likelihood_blocks(stations)]
-        self.count = sum(len(block) for block, _ in self.blocks)
+        self.blocks = [
+            Likelihood(stations[rows], values[rows] - values.mean(axis=0)) for rows in _likelihood_blocks(stations)
+        ]
+        self.count = sum(len(block.values) for block in self.blocks)
         self.variance, self.extent = float(values.var(axis=0).mean()), float(np.ptp(stations.km, axis=0).max())
         self.free_drifts, self.fixed = free_drifts, fixed
         self.shrunk_drifts, self.terrain_axes = stations.drift.shape[1] - free_drifts, stations.terrain.shape[1]
@@ -154,7 +158,7 @@ class _Search:
     def likelihood(self, form: Form, values: dict[str, float]) -> tuple[float, np.ndarray]:
         """Return minus the log likelihood, and its gradient by each of the values."""
         model = self.model(form, values)
-        results = [restricted_likelihood(model, *block) for block in self.blocks]
+        results = [block(model) for block in self.blocks]
         gradient = [sum(slopes[name] for _, slopes in results) for name in values]
         return sum(value for value, _ in results), np.array(gradient)
 
@@ -170,16 +174,19 @@ class _Search:
             trials = [values | stretched | {"angle": angle} for angle in np.radians([0, 45, 90, 135])]
             values = min(trials, key=lambda trial: self.likelihood(form, trial)[0])
         centre, precision, reach = np.array(list(free.values())).T
+        # In steps of about one standard error the search needs far fewer evaluations.
+        step = (precision + self.count * np.array([INFORMATION.get(name.split()[0], 0.01) for name in free])) ** -0.5
 
         def objective(vector: np.ndarray) -> tuple[float, np.ndarray]:
-            value, gradient = self.likelihood(form, dict(zip(free, vector, strict=True)))
-            return value + precision @ (vector - centre) ** 2 / 2, gradient + precision * (vector - centre)
+            shift = vector * step
+            value, gradient = self.likelihood(form, dict(zip(free, centre + shift, strict=True)))
+            return value + precision @ shift**2 / 2, step * (gradient + precision * shift)
 
-        bounds = np.column_stack([centre - reach, centre + reach])
-        options = {"ftol": 0, "gtol": 0.1, "maxfun": 80, "maxcor": 30}
-        result = minimize(objective, list(values.values()), jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        values = dict(zip(free, result.x.tolist(), strict=True))
-        deviance = 2 * result.fun - precision @ (result.x - centre) ** 2
+        first, bounds = (list(values.values()) - centre) / step, np.outer(reach / step, [-1, 1])
+        options = {"ftol": 0, "gtol": 0.15, "maxfun": 80, "maxcor": 30}
+        result = minimize(objective, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        values = dict(zip(free, (centre + result.x * step).tolist(), strict=True))
+        deviance = 2 * result.fun - precision @ (result.x * step) ** 2
         penalty = 2 * len(free) * self.count / max(self.count - len(free) - 1, 1)
         return Fit(form, self.model(form, values), float(deviance + penalty), values)
 

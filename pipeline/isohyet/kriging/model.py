@@ -26,13 +26,13 @@ def correlate(kind: str, lag: np.ndarray, spare: np.ndarray) -> np.ndarray:
 
 
 def slope(kind: str, lag: np.ndarray, correlation: np.ndarray) -> np.ndarray:
-    """Return the derivative of the correlation by the lag, divided by the lag."""
+    """Turn lags, in place, into the derivative of the correlation by the lag, divided by the lag."""
     if kind == "matern32":
-        return -correlation / (1 + lag)
+        return np.divide(correlation, np.subtract(-1, lag, out=lag), out=lag)
     if kind == "matern52":
-        return -correlation * (1 + lag) / (3 + lag * (3 + lag))
+        return np.divide(-correlation * (1 + lag), 3 + lag * (3 + lag), out=lag)
     falling = correlation if kind == "exponential" else 1.5 * np.maximum(1 - lag * lag, 0)
-    return -np.divide(falling, lag, out=np.zeros_like(lag), where=lag > 0)
+    return np.divide(falling, np.subtract(-1e-9, lag, out=lag), out=lag)
 
 
 @dataclass(frozen=True)

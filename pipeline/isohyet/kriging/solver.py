@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 from scipy import linalg
 
+from isohyet.errors import InputError
 from isohyet.kriging.model import FARTHEST, Model, correlate
 from isohyet.kriging.points import Points
 
@@ -20,9 +21,24 @@ class Solver(Protocol):
         """Return the estimates (targets x layers) and the variance of a new gauge about them (targets)."""
 
 
-def inverse_factor(matrix: np.ndarray) -> np.ndarray:
-    """Return the inverse of the lower Cholesky factor."""
-    return linalg.lapack.dtrtri(np.linalg.cholesky(matrix), lower=1)[0]
+def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """Return the inverse of the lower Cholesky factor. `out` must be zero above its diagonal.
+
+    Halving the matrix turns most of the work into products, which run near the peak rate and release the GIL.
+    """
+    out = np.zeros_like(matrix) if out is None else out
+    if len(matrix) <= 128:
+        factor, failed = linalg.lapack.dpotrf(matrix, lower=1)
+        if failed:
+            raise InputError("The kriging system is singular. Give the model a nugget, or leave it to be fitted.")
+        out[...] = linalg.lapack.dtrtri(factor, lower=1, overwrite_c=1)[0]
+        return out
+    half = len(matrix) // 2
+    first = inverse_factor(matrix[:half, :half], out[:half, :half])
+    below = matrix[half:, :half] @ first.T
+    second = inverse_factor(matrix[half:, half:] - below @ below.T, out[half:, half:])
+    np.matmul(second, below @ -first, out=out[half:, :half])
+    return out
 
 
 class Tuned:

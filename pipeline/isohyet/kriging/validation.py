@@ -61,5 +61,7 @@ def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
     index = np.minimum(bins * np.sqrt(distance / (distance.max() / 2)), bins).astype(int)
     pairs = np.bincount(index, minlength=bins + 1)[:bins]
     series = {"distance_km": distance, "observed": pdist(residual[:, None], "sqeuclidean") / 2, "model": expected}
-    means = {name: np.bincount(index, item, bins + 1)[:bins][pairs > 0] / pairs[pairs > 0] for name, item in series.items()}
+    means = {
+        name: np.bincount(index, item, bins + 1)[:bins][pairs > 0] / pairs[pairs > 0] for name, item in series.items()
+    }
     return {name: mean.tolist() for name, mean in means.items()} | {"pairs": pairs[pairs > 0].tolist()}

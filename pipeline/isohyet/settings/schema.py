@@ -141,6 +141,7 @@ class Maps(Section):
     dpi: int = Field(200, ge=50, le=1200)
     far_km: Positive = 150
     colours: dict[str, str] = {}
+    stations: Annotated[Listed[Text], Field(max_length=12)] = []
 
 
 class Output(Section):

@@ -1,0 +1,1 @@
+"""The commands. Each runs its stages in order and holds no formula."""

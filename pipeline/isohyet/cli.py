@@ -1,0 +1,165 @@
+"""The command line: arguments, progress and exit codes. Each command imports its work late, so --help is quick."""
+
+import json
+import logging
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import isohyet
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+Config = Annotated[Path | None, typer.Argument(help="A TOML configuration. Without one: the bundled India atlas.")]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write to.")]
+
+
+def _print_table(table: "pd.DataFrame") -> None:
+    from isohyet.export.tables import csv_text
+
+    sys.stdout.write(csv_text(table))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"isohyet {isohyet.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """Rain-gauge records in, a checked rainfall atlas of India out. Start with `isohyet run`."""
+
+
+@app.command()
+def run(
+    config: Config = None,
+    out: Out = None,
+    overrides: Set = None,
+    force: Annotated[bool, typer.Option("--force", help="Redo everything.")] = False,
+) -> None:
+    """Make an atlas, or bring one up to date."""
+    from isohyet.atlas.run import atlas_settings, build, default_folder
+
+    print(build(atlas_settings(config, overrides), out or default_folder(config), force=force).summary())
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path()) -> None:
+    """Write a configuration and sample tables to start from."""
+    written = isohyet.init(folder)
+    print(*written, f"Edit {written[0]}, then: isohyet run {written[0]}", sep="\n")
+
+
+@app.command()
+def check(config: Config = None, overrides: Set = None) -> None:
+    """Check a configuration and its inputs, and map nothing."""
+    _print_table(isohyet.check(config, overrides=overrides))
+
+
+@app.command()
+def stats(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs of records.")],
+    sites: Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' positions.")] = None,
+    years: Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")] = None,
+    unit: Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")] = None,
+    table: Annotated[str, typer.Option(help="stations, years, expected_rainfall, extremes or quality.")] = "stations",
+    overrides: Set = None,
+) -> None:
+    """Print each station's statistics as CSV."""
+    _print_table(isohyet.stats(files, sites=sites, years=years, unit=unit, table=table, overrides=overrides))
+
+
+@app.command()
+def krige(
+    table: Annotated[Path, typer.Argument(help="A table with lat, lon and the column.")],
+    value: Annotated[str, typer.Option(metavar="COLUMN", help="The column to krige.")],
+    at: Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")] = None,
+    out: Out = None,
+    overrides: Set = None,
+) -> None:
+    """Krige any column of a station table, at points or as a map."""
+    from isohyet.atlas.krige import Outcome, krige_to
+
+    result = krige_to(table, value, at, out, overrides)
+    print(result.summary()) if isinstance(result, Outcome) else _print_table(result)
+
+
+@app.command()
+def query(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="An atlas's folder.")],
+    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
+    district: Annotated[str | None, typer.Option(metavar="NAME", help='A district, or "district, state".')] = None,
+    after: Annotated[int | None, typer.Option(metavar="N", help="Give the chance of rain after N rainy days.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Ask an atlas about a point or a district."""
+    from isohyet.atlas.query import answer
+
+    found = answer(folder, at, district, after)
+    print(json.dumps(found, indent=1) if as_json else "\n  ".join([f"{found['place']}:", *found["sentences"]]))
+
+
+@app.command()
+def pentad(
+    cases: Annotated[Path, typer.Argument(help="A table of cases, or a TOML configuration.")],
+    pair: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Two predictors. May be repeated.")] = None,
+    train: Annotated[str | None, typer.Option(metavar="1951-1960", help="Years to fit on; the rest verify.")] = None,
+    scheme: Annotated[Path | None, typer.Option(metavar="FILE", help="Forecast with a saved scheme.json.")] = None,
+    out: Out = None,
+    overrides: Set = None,
+    as_json: Json = False,
+) -> None:
+    """Fit, verify and use a five-day rainfall forecast (Shukla)."""
+    from isohyet.export.forecast_reports import pentad_report
+
+    result = isohyet.pentad(cases, pairs=pair, train=train, scheme=scheme, out=out, overrides=overrides)
+    print(json.dumps(result.attrs, indent=1, allow_nan=False) if as_json else pentad_report(result.attrs))
+
+
+@app.command()
+def qpf(
+    soundings: Annotated[list[str], typer.Argument(metavar="SOUNDINGS...", help="Soundings, or a TOML configuration.")],
+    profile: Annotated[bool, typer.Option("--profile", help="Print each level, not the totals.")] = False,
+    verify: Annotated[Path | None, typer.Option(metavar="FILE", help="Gauge records to score against.")] = None,
+    out: Out = None,
+    overrides: Set = None,
+) -> None:
+    """Work out rainfall from three or more soundings (Banerji and others)."""
+    _print_table(isohyet.qpf(soundings, profile=profile, verify=verify, out=out, overrides=overrides))
+
+
+class _Progress(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return ("Note: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+
+
+def main() -> None:
+    """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
+    handler, log = logging.StreamHandler(), logging.getLogger("isohyet")
+    handler.setFormatter(_Progress())
+    log.handlers, log.propagate = [handler], False
+    log.setLevel(logging.INFO)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")
+    os.environ.setdefault("PROJ_NETWORK", "OFF")
+    try:
+        app()
+    except isohyet.InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except (OSError, MemoryError) as error:
+        fix = "Make room or allow writing there, and run it again; an earlier atlas is still whole."
+        print(f"Error: {error or 'out of memory'}. {fix}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,85 @@
+"""What all maps and charts share: type, colours and saving."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from isohyet.settings.schema import Maps
+
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
+INDIC_FONTS = ("Noto Sans Devanagari", "Nirmala UI", "Kohinoor Devanagari", "Lohit Devanagari", "FreeSans")
+UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in INDIC_FONTS if name in installed)]
+
+
+def printable(name: str, otherwise: str) -> str:
+    """Return a name if an installed font has all its letters, and the stand-in if none has."""
+    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in _fonts()]
+    known = all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in name)
+    return (name if len(name) <= 40 else name[:39] + "…") if known else otherwise
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw with the project's type and lines, whatever the user's own Matplotlib settings are."""
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(
+            {
+                "font.family": _fonts(),
+                "font.size": 8.5,
+                "text.parse_math": False,
+                "axes.titlesize": 9.5,
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "legend.frameon": False,
+                "hatch.linewidth": 0.35,
+                "pdf.fonttype": 42,
+                "svg.hashsalt": "isohyet",
+            }
+        )
+        yield
+
+
+def new_figure(width: float, height: float, layout: str | None = "constrained") -> Figure:
+    """Return a figure of a size in inches, which needs no screen."""
+    figure = Figure((width, height), layout=layout)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def panels(count: int, title: str, *, columns: int = 3, height: float = 2.5) -> tuple[Figure, list]:
+    """Return a figure with a title and a number of panels."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = new_figure(max(3.1 * columns, 6.5), (height if count > 1 else 3.8) * rows + 0.7)
+    figure.suptitle(title, fontweight="bold")
+    axes = list(np.ravel(figure.subplots(rows, columns)))
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def save(figure: Figure, stem: Path, options: Maps) -> list[Path]:
+    """Save a figure as PNG, which the page shows, and in any other format asked for."""
+    stem.parent.mkdir(parents=True, exist_ok=True)
+    paths = [stem.with_name(f"{stem.name}.{kind}") for kind in dict.fromkeys(["png", *options.formats])]
+    for path in paths:
+        quick = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
+        figure.savefig(path, dpi=options.dpi, metadata=UNDATED[path.suffix[1:]], **quick)
+    return paths

@@ -1,0 +1,62 @@
+"""atlas.nc: every layer on the grid of longitude and latitude, by the CF conventions."""
+
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import pyproj
+
+from isohyet import __version__
+from isohyet.export.geotiff import BAND_TITLES
+from isohyet.layers.declaration import Layer
+from isohyet.layers.surfaces import Surfaces
+
+CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
+
+
+def write_netcdf(path: Path, layers: list[Layer], surfaces: Surfaces, source: str) -> list[Path]:
+    """Write the layers and their bounds, a tile at a time."""
+    grid = surfaces.grid
+    with netCDF4.Dataset(path, "w") as file:
+        file.Conventions = "CF-1.8"
+        file.title = f"Rainfall atlas: {surfaces.region.name}"
+        file.source = source
+        file.history = f"Made by isohyet {__version__}"
+        file.comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
+        for name, long_name, units, axis in (
+            ("lat", "latitude", "degrees_north", "Y"),
+            ("lon", "longitude", "degrees_east", "X"),
+        ):
+            file.createDimension(name, len(getattr(grid, name)))
+            coordinate = file.createVariable(name, "f8", (name,))
+            coordinate.setncatts({"standard_name": long_name, "long_name": long_name, "units": units, "axis": axis})
+            coordinate[:] = getattr(grid, name)
+        file.createVariable("crs", "i4").setncatts(pyproj.CRS(4326).to_cf())
+        chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 512))
+        for layer in layers:
+            kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)
+            for band in layer.bands:
+                variable = file.createVariable(
+                    layer.name + band, kind, ("lat", "lon"), zlib=True, complevel=1, fill_value=fill, chunksizes=chunks
+                )
+                # The default cache would keep every variable's chunks in memory until the file closes.
+                variable.set_var_chunk_cache(2**16)
+                variable.setncatts(_attributes(layer, band))
+                for rows, tile in surfaces.tiles(layer, band):
+                    variable[rows] = np.nan_to_num(tile, nan=fill).astype(kind)
+    return [path]
+
+
+def _attributes(layer: Layer, band: str) -> dict[str, object]:
+    attributes: dict[str, object] = {
+        "long_name": layer.title + BAND_TITLES[band],
+        "grid_mapping": "crs",
+        "comment": layer.basis,
+    }
+    if layer.has_interval and not band:
+        attributes["ancillary_variables"] = " ".join(layer.name + bound for bound in layer.bands[1:])
+    if not layer.classes:
+        return attributes | {"units": CF_UNITS.get(layer.unit.split()[0], "1")}
+    codes, names = zip(*layer.classes, strict=True)
+    meanings = " ".join(name.replace("%", " percent").replace(" ", "_") for name in names)
+    return attributes | {"flag_values": np.array(codes, "i1"), "flag_meanings": meanings}

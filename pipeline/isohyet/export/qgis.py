@@ -1,0 +1,34 @@
+"""atlas.qgz: a QGIS project with relative paths, each layer styled as its map is."""
+
+import zipfile
+from pathlib import Path
+
+import pyproj
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from isohyet.export.geotiff import BAND_TITLES
+from isohyet.geography.grid import Grid
+from isohyet.layers.declaration import Layer
+from isohyet.layers.styles import Style
+
+TEMPLATES = Environment(
+    loader=PackageLoader("isohyet.export"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
+
+def write_project(
+    path: Path, layers: list[Layer], styles: dict[str, Style], grid: Grid, crs: str, areas: list[str]
+) -> list[Path]:
+    """Write the project. `areas` names the GeoPackage's layers of states, districts and the user's polygons."""
+    target = pyproj.CRS(crs)
+    extent = pyproj.Transformer.from_crs(4326, target, always_xy=True).transform_bounds(*grid.bounds)
+    text = TEMPLATES.get_template("project.qgs").render(
+        layers=layers, styles=styles, areas=areas, crs=target, extent=extent, band_titles=BAND_TITLES
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("atlas.qgs"), text, zipfile.ZIP_DEFLATED)
+    return [path]

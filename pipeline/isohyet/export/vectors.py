@@ -1,0 +1,77 @@
+"""The GeoPackage, and the same layers as GeoJSON and Shapefiles."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+
+from isohyet.export.tables import write_csv
+from isohyet.geography.boundaries import polygonal
+from isohyet.geography.outlines import class_polygons, contour_lines
+from isohyet.layers.declaration import Layer
+from isohyet.layers.styles import Style
+from isohyet.layers.surfaces import Surfaces
+
+Named = tuple[str, gpd.GeoDataFrame]
+SHAPEFILE_FIELDS = 255
+
+
+def station_points(stations: pd.DataFrame) -> gpd.GeoDataFrame:
+    """Return the stations that have a position, as points."""
+    placed = stations.dropna(subset=["lat", "lon"])
+    return gpd.GeoDataFrame(placed, geometry=gpd.points_from_xy(placed["lon"], placed["lat"]), crs=4326)
+
+
+def layer_shapes(layers: list[Layer], styles: dict[str, Style], surfaces: Surfaces) -> Iterator[Named]:
+    """Yield the polygons of each layer of classes, and the contours of the others."""
+    grid, region = surfaces.grid, surfaces.region.shape
+    for layer in layers:
+        if layer.classes:
+            polygons = class_polygons(surfaces.raster(layer), grid, region)
+            yield layer.name, polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
+        elif layer.has_interval:
+            yield (
+                f"{layer.name}_contours",
+                contour_lines(surfaces.raster(layer), grid, styles[layer.name].edges, region),
+            )
+
+
+def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Iterable[str] = ()) -> list[Path]:
+    """Write the GeoPackage, and a file a layer in `vectors/` beside it for each further format."""
+    # A fixed date of change makes the same atlas the same bytes. Version 1.2 opens in older GIS without a warning.
+    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z"})
+    folder, written = package.parent / "vectors", [package]
+    try:
+        for name, frame in shapes:
+            kind = "LineString" if frame.empty else "MultiPolygon" if "Polygon" in frame.geom_type.iloc[0] else None
+            placed = frame.to_crs(crs)
+            if kind == "MultiPolygon":
+                placed.geometry = [polygonal(shape) for shape in placed.make_valid()]
+            placed.to_file(package, layer=name, index=False, geometry_type=kind, VERSION="1.2")
+            if formats:
+                folder.mkdir(exist_ok=True)
+            if "geojson" in formats:
+                # GeoJSON is in longitude and latitude by its standard.
+                written.append(folder / f"{name}.geojson")
+                written[-1].write_text(frame.to_json(drop_id=True, ensure_ascii=False), encoding="utf-8")
+            if "shapefile" in formats:
+                written += _write_shapefile(folder / f"{name}.shp", placed, kind)
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
+    return written
+
+
+def _write_shapefile(path: Path, frame: gpd.GeoDataFrame, kind: str | None) -> list[Path]:
+    """Write a Shapefile, whose field names have ten letters at most, with a table of the names in full."""
+    names = [name for name in frame if name != "geometry"][:SHAPEFILE_FIELDS]
+    short = {name: name if len(name) <= 10 else f"{name[:6]}_{number:03d}" for number, name in enumerate(names)}
+    frame[[*names, "geometry"]].rename(columns=short).to_file(
+        path, index=False, geometry_type=kind, encoding="utf-8", DBF_DATE_LAST_UPDATE="1970-01-01"
+    )
+    written = [path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg")]
+    if list(short.values()) == names:
+        return written
+    key = pd.DataFrame({"field": short.values(), "column": names})
+    return written + write_csv(path.with_name(f"{path.stem}_fields.csv"), key)

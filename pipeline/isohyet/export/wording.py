@@ -1,0 +1,47 @@
+"""Results in plain words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+
+def _figure(value: float, unit: str) -> str:
+    digits = f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value >= 1e-9 else "0"
+    return digits + {"mm": " mm", "percent": " points"}.get(unit.split()[0], "")
+
+
+def error_line(score: Mapping[str, Any], folds: int) -> str:
+    """Return the cross-validated error as a map's caption gives it."""
+    if not math.isnan(score["class_right_pct"]):
+        return f"Cross-validated ({folds} folds): the right class at {score['class_right_pct']:.0f}% of gauges."
+    errors = ", ".join(f"{name.upper()} {_figure(score[name], score['unit'])}" for name in ("rmse", "mae"))
+    return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {score['coverage_90_pct']:.0f}% of gauges."
+
+
+def accuracy(score: Mapping[str, Any]) -> str:
+    """Return a layer's cross-validation for a reader who is no statistician."""
+    if not math.isnan(score["class_right_pct"]):
+        return f"The class was right at {score['class_right_pct']:.0f}% of {score['stations']} hidden gauges."
+    return (
+        f"At {score['stations']} hidden gauges the estimate was out by {_figure(score['mae'], score['unit'])} on "
+        f"average, and the interval held at {score['coverage_90_pct']:.0f}% of them."
+    )
+
+
+def how_often(percent: float) -> str:
+    """Say a percentage of years as a count of years.
+
+    >>> how_often(68), how_often(12), how_often(2)
+    ('about 7 years of 10', 'about 1 year of 10', 'fewer than 1 year of 20')
+    """
+    if not 5 <= percent <= 95:
+        return "fewer than 1 year of 20" if percent < 5 else "more than 19 years of 20"
+    years = min(int(percent / 10 + 0.5), 9)
+    return f"about {years} year{'s' * (years > 1)} of 10"
+
+
+def sentence(template: str, decimals: int, value: float, low: float | None = None, high: float | None = None) -> str:
+    """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
+    places = 0 if "{value}%" in template else decimals
+    interval = "" if low is None or high is None else f" (likely {low:,.{places}f} to {high:,.{places}f})"
+    return template.format(value=f"{value:,.{places}f}", range=interval, years=how_often(value))

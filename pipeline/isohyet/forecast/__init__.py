@@ -1,0 +1,1 @@
+"""The two forecast methods: arrays in, arrays out."""

@@ -1,0 +1,97 @@
+"""Opening input files, also inside zip and gzip archives, and decoding their text."""
+
+import codecs
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+from isohyet.errors import Finding, InputError
+
+MOST_BYTES = 4 * 2**30
+MOST_MEMBERS = 100_000
+
+
+class File(NamedTuple):
+    """A file's content, under the name that messages use for it."""
+
+    name: str
+    content: bytes
+
+    @property
+    def stem(self) -> str:
+        """The name without folder and extension."""
+        return Path(self.name.removesuffix(".gz")).stem
+
+    @property
+    def suffix(self) -> str:
+        """The extension, in lower case."""
+        return Path(self.name.removesuffix(".gz")).suffix.lower()
+
+
+def _check_size(name: str | Path, size: int) -> None:
+    if size > MOST_BYTES:
+        raise InputError(
+            f"{name}: it holds more than the limit of {MOST_BYTES / 2**30:g} GB. Split it into several files."
+        )
+
+
+def open_files(path: Path) -> Iterator[File]:
+    """Yield a file, or each member of an archive. A workbook, although a zip, is one file."""
+    try:
+        _check_size(path, path.stat().st_size)
+        content = path.read_bytes()
+        if content.startswith(b"\x1f\x8b") and path.suffix.lower() != ".grd":
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_BYTES + 1)
+            _check_size(path, len(content))
+        if not content.startswith(b"PK\x03\x04"):
+            yield File(str(path), content)
+            return
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = sorted(archive.infolist(), key=lambda member: member.filename)
+            _check_size(path, sum(member.file_size for member in members))
+            if len(members) > MOST_MEMBERS:
+                raise InputError(f"{path}: it holds more than the limit of {MOST_MEMBERS:,} files. Split it.")
+            if {"xl/workbook.xml", "mimetype"} & set(archive.namelist()):
+                yield File(str(path), content)
+                return
+            for member in members:
+                inner = PurePosixPath(member.filename)
+                if not member.is_dir() and not inner.name.lower().startswith((".", "~$", "readme", "licen")):
+                    yield File(f"{path}/{inner}", archive.read(member))
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"{path}: the archive cannot be opened ({error}). Unpack it, or fetch it again.") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path.") from None
+
+
+def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:
+    """Return a text file's content as UTF-8 with plain line ends. A byte-order mark outranks `encoding`."""
+    content, head = file.content, file.content[:400]
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif head.startswith(codecs.BOM_UTF8):
+        encoding = "utf-8"
+    elif head.count(0) > len(head) / 5:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if encoding or not content.isascii():
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise InputError(
+                    f"{file.name}: it is not {encoding} text ({error.reason}). Set data.encoding."
+                ) from None
+            text = content.decode("cp1252", errors="replace")
+            action = "read as Windows-1252; if names look wrong, set data.encoding"
+            findings.append(Finding("", "encoding", f"{Path(file.name).name} is not UTF-8", action))
+        content = text.replace("\ufeff", "").encode()
+    content = content.rstrip(b"\x00\x1a")
+    if b"\x00" in content:
+        raise InputError(f"{file.name}: this is no table that isohyet reads. Give CSV, TSV, Excel or Parquet.")
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content

@@ -1,0 +1,113 @@
+"""Numbers and degrees as people write them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+MISSING_WORDS = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "null", "none", "missing", "m", "nd", "nr", "?"}
+DRY_WORDS = {"t", "tr", "tr.", "trace", "traces", "nil", "dry"}
+MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+_SHOWS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d*\{mark}(?:\d\d?|\d{{4,}})|(?:0|\d{{4,}})\{mark}\d+|[\d\{other}]+\{other}\d{{3}}\{mark}\d+)"
+    )
+    for mark, other in (".,", ",.")
+}
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:_\d\d\d?)*_\d{3}(?:\.\d*)?")
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
+_DEGREES = re.compile(
+    r"([nsew]?)\s*([-+]?)(\d+(?:\.\d+)?)(?:[\s°º˚od:-]+(\d+(?:\.\d+)?)(?:[\s'′’´m:-]+(\d+(?:\.\d+)?))?)?"
+    r"""[\s°º˚'′’´"″”]*([nsew]?)"""
+)
+
+
+class CellError(Exception):
+    """A complaint about one of a column's distinct texts. The table adds the file and the line."""
+
+    def __init__(self, index: int, problem: str) -> None:
+        self.index, self.problem = index, problem
+
+
+def western(text: str) -> str:
+    """Return text in lower case, with ASCII digits, minus signs and spaces."""
+    if not text.isascii():
+        text = "".join(str(unicodedata.decimal(c, c)) for c in text).replace("−", "-").replace("–", "-")
+    return text.lower()
+
+
+def decimal_mark(texts: Iterable[str]) -> str | None:
+    """Return the decimal mark that some texts show, or None if they show neither or both. "1,234" shows nothing."""
+    marks = {mark for text in texts for mark, pattern in _SHOWS.items() if mark in text and pattern.fullmatch(text)}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _is_missing(text: str, missing: list[str]) -> bool:
+    return text in MISSING_WORDS or not text.strip("-—*.") or text in [western(word) for word in missing]
+
+
+def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list[str], *, rain: bool) -> np.ndarray:
+    """Read numbers. `mark` is the decimal mark, or gives the table's where the column itself does not show it.
+
+    >>> parse(np.array(["1.234,5", "TR", "NA", "0,5"]), lambda: None, [], rain=True).tolist()
+    [1234.5, 0.0, nan, 0.5]
+    """
+    found: str | None = mark if isinstance(mark, str) else None
+    if not isinstance(mark, str):
+        commas = any("," in text for text in texts)
+        dots = (text for text in texts if "." in text)
+        # A point is the decimal mark unless something says otherwise, so the usual column needs no search.
+        if not commas and (first := next(dots, "0.0")) and _SHOWS["."].fullmatch(first):
+            found = "."
+        else:
+            found = decimal_mark(texts) or mark() or (None if commas else ".")
+    values = np.empty(len(texts))
+    for index, text in enumerate(texts):
+        if found == "." and text.replace(".", "", 1).isdecimal():
+            values[index] = float(text)
+            continue
+        text = western(text)
+        if _is_missing(text, missing) or (rain and text in DRY_WORDS):
+            values[index] = np.nan if _is_missing(text, missing) else 0
+            continue
+        if found is None and "," in text and not re.search("[a-z]", text):
+            raise CellError(index, 'may have a decimal comma or a thousands comma. Set data.decimal to "," or ".".')
+        text = re.sub(r"[. ']" if found == "," else r"[, ']", "_", text).replace(",", ".")
+        if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
+            raise CellError(
+                index, "is not a number. Correct it, or list it in data.missing if it marks a missing value."
+            )
+        values[index] = float(text)
+    return values
+
+
+def without_codes(values: np.ndarray, missing: list[str]) -> tuple[np.ndarray, int]:
+    """Return the values with the usual missing codes and the user's as NaN, and how many there were."""
+    own = [float(code) for code in missing if _PLAIN.fullmatch(code)]
+    candidates = np.flatnonzero((values < -90) | np.isin(values, np.array(own, dtype=values.dtype)))
+    coded = candidates[np.isclose(values.flat[candidates][:, None], [*MISSING_CODES, *own], rtol=1e-6).any(axis=1)]
+    if len(coded):
+        values = values.copy()
+        values.flat[coded] = np.nan
+    return values, len(coded)
+
+
+def parse_degrees(texts: np.ndarray) -> np.ndarray:
+    """Read decimal degrees, or degrees, minutes and seconds, with or without the hemisphere.
+
+    >>> parse_degrees(np.array(["18°54'N", "72 49 12 E", "12,5 S", ""])).round(2).tolist()
+    [18.9, 72.82, -12.5, nan]
+    """
+    values = np.full(len(texts), np.nan)
+    for index, text in enumerate(texts):
+        text = western(text).replace(",", ".")
+        if _PLAIN.fullmatch(text):
+            values[index] = float(text)
+        elif not _is_missing(text, []):
+            found = _DEGREES.fullmatch(text)
+            if not found or max(float(found[4] or 0), float(found[5] or 0)) >= 60:
+                raise CellError(index, "is not a position. Write 18.9, or degrees and minutes as 18°54'N.")
+            sign = -1 if found[2] == "-" or {found[1], found[6]} & {"s", "w"} else 1
+            values[index] = sign * (float(found[3]) + float(found[4] or 0) / 60 + float(found[5] or 0) / 3600)
+    return without_codes(values, [])[0]

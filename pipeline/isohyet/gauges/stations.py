@@ -1,0 +1,103 @@
+"""Tables with a row a station: annual normals, wet spells, or any one quantity."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import Finding, InputError
+from isohyet.gauges import headers
+from isohyet.gauges.positions import read_places, read_positions
+from isohyet.gauges.table import Table
+from isohyet.settings.schema import Data
+
+SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
+MOST_STATIONS = 50_000
+MOST_ANNUAL_MM = 30_000
+
+
+def _stations(table: Table) -> pd.DataFrame:
+    if len(table) > MOST_STATIONS:
+        raise InputError(f"{table.name}: it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
+    lat, lon = read_positions(table)
+    column = next((found for role in ("station", "area") if (found := table.find(role)) is not None), None)
+    names = [""] * len(table) if column is None else table.text(column)
+    names = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
+    return pd.DataFrame({"station": names, "lat": lat, "lon": lon})
+
+
+def _rainfall(table: Table, column: int) -> np.ndarray:
+    values = table.numbers(column, rain=True)
+    table.refuse(values < 0, column, "is negative rainfall. Correct it, or leave the cell empty if it is missing.")
+    unit = headers.unit_of(table.headings[column]) or table.options.unit
+    if unit is None:
+        raise InputError(
+            f"{table.name}: the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit."
+        )
+    values = values * headers.MM_PER_UNIT[unit]
+    table.refuse(values > MOST_ANNUAL_MM, column, "is more than ever fell in a year. Check the unit and data.missing.")
+    return values
+
+
+def _persistence(table: Table, column: int) -> np.ndarray:
+    x = table.numbers(column)
+    table.refuse(
+        (x < 0) | (x >= 1), column, "is outside 0 to 1. x is a fraction below 1, such as 0.75, not a percentage."
+    )
+    return x
+
+
+def _known(table: Table, stations: pd.DataFrame, known: pd.Series, what: str) -> pd.DataFrame:
+    for name in stations["station"][~known]:
+        table.findings.append(Finding(name, "no value", f"{Path(table.name).name} gives no {what}", "left out"))
+    return stations[known].reset_index(drop=True)
+
+
+def read_normals(path: Path, options: Data, findings: list[Finding]) -> pd.DataFrame:
+    """Read mean annual rainfall, from `annual_mm` or as the sum of twelve monthly columns, and any `annual_sd_mm`."""
+    table = read_places(path, options, findings)
+    months = [column for column, heading in enumerate(table.headings) if headers.month_number(headers.bare(heading))]
+    columns = months if table.find("annual_mm") is None and len(months) == 12 else [table.need("annual_mm")]
+    stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
+    if (column := table.find("annual_sd")) is not None:
+        stations["annual_sd_mm"] = _rainfall(table, column)
+    return _known(table, stations, stations["annual_mean_mm"].notna(), "annual rainfall")
+
+
+def read_spells(path: Path, options: Data, findings: list[Finding]) -> pd.DataFrame:
+    """Read wet spells: `x` (with `alpha`), the counts a season by length, or both."""
+    table = read_places(path, options, findings)
+    stations = _stations(table)
+    counted = table.find("spells_1") is not None
+    for name in ["alpha", *SPELL_COLUMNS]:
+        column = table.need(name) if counted and name != "alpha" else table.find(name)
+        stations[name] = np.nan if column is None else table.numbers(column)
+        if column is not None:
+            table.refuse(stations[name].to_numpy() < 0, column, "is negative. Correct it, or leave the cell empty.")
+    stations["x"] = np.nan if counted and table.find("x") is None else _persistence(table, table.need("x"))
+    known = stations["x"].notna() | (stations[SPELL_COLUMNS].sum(axis=1, skipna=False) > 0)
+    return _known(table, stations, known, "x and no full counts")
+
+
+def quantity_of(heading: str) -> str:
+    """Return the station column that a heading stands for: a known one, or the heading's own key."""
+    if headers.bare(heading) in headers.spellings("annual_mm") and headers.unit_of(heading):
+        return "annual_mean_mm"
+    return "x" if headers.key(heading) in headers.spellings("x") else headers.key(heading)
+
+
+def read_column(path: Path, heading: str, options: Data, findings: list[Finding]) -> pd.DataFrame:
+    """Read any one column, as `value`."""
+    table = read_places(path, options, findings, heading)
+    column, quantity = table.need(heading), quantity_of(heading)
+    if quantity == "x":
+        values = _persistence(table, column)
+    elif quantity == "annual_mean_mm":
+        values = _rainfall(table, column)
+    else:
+        values = table.numbers(column, rain=headers.unit_of(heading) is not None)
+        change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
+        if (quantity.endswith("_mm") or headers.is_rain(heading)) and not change:
+            table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")
+    stations = _stations(table).assign(value=values)
+    return _known(table, stations, stations["value"].notna(), heading)

@@ -1,0 +1,124 @@
+"""A group of sources at its stations, ready to krige: merged sites, values, a recipe and a guide."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import Finding, InputError
+from isohyet.geography import terrain
+from isohyet.geography.rasters import Stack
+from isohyet.kriging.field import Estimate, Field, Recipe
+from isohyet.kriging.fitting import Fixed, FixedStructure
+from isohyet.kriging.model import Model
+from isohyet.kriging.points import Places
+from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.layers.declaration import Source
+from isohyet.settings import schema
+
+GUIDE = "guide"
+SAME_GAUGE_KM = 10
+
+
+@dataclass(frozen=True)
+class Covariates:
+    """The terrain features, if any, and the rasters that serve as drifts."""
+
+    terrain: Stack | None
+    drifts: tuple[Stack, ...]
+
+    def at(self, lon: np.ndarray, lat: np.ndarray) -> Places:
+        """Return places that know every covariate."""
+        stacks = (self.terrain, *self.drifts) if self.terrain else self.drifts
+        return Places(lon, lat, {name: band for stack in stacks for name, band in stack.sample(lon, lat).items()})
+
+
+@dataclass(frozen=True)
+class Network:
+    """`values` are sites x sources. `site` gives, for each row of the station table that takes part, its site."""
+
+    name: str
+    sources: tuple[Source, ...]
+    site: pd.Series
+    places: Places
+    values: np.ndarray
+    recipe: Recipe
+    guide: str | None
+
+    def field(self, guide: Field | None, model: Model | None = None) -> Field:
+        """Return the kriged field, with a model that was fitted before or with a new one."""
+        return Field(guided(self.places, guide), self.values, self.recipe, model)
+
+    def held_out(self, guide: Field | None, held: np.ndarray) -> Estimate:
+        """Estimate some sites with the whole model chosen and fitted anew without them.
+
+        The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
+        """
+        if guide is not None:
+            apart = guide.stations.distance_to(self.places[held]) > SAME_GAUGE_KM
+            guide = (
+                Field(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
+                if apart.sum() > 2
+                else guide
+            )
+        places, kept = guided(self.places, guide), np.setdiff1d(np.arange(len(self.values)), held)
+        return Field(places[kept], self.values[kept], self.recipe).predict(places[held], threads=1)
+
+
+def guide_covariates(centre: np.ndarray, sd: np.ndarray) -> dict[str, np.ndarray]:
+    """Name a guide's estimate and its SD as a field expects them."""
+    return {GUIDE: centre, f"{GUIDE}_sd": sd}
+
+
+def guided(places: Places, guide: Field | None) -> Places:
+    """Return places that also know a guide's estimate there."""
+    return places if guide is None else places.knowing(guide_covariates(*guide.predict(places).layer(0)[:2]))
+
+
+def recipe_for(
+    transform: str, guide: str | None, own: schema.Model, options: schema.Kriging, known: Covariates
+) -> Recipe:
+    """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
+    structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
+    land: dict[str, Any] = {}
+    if known.terrain:
+        land = {
+            "shrunk_drifts": known.terrain.names,
+            "distance_terms": terrain.DISTANCE_TERMS,
+            "roughness": terrain.ROUGHNESS,
+        }
+    return Recipe(
+        own.transform or transform,
+        (*([GUIDE] if guide else []), *(stack.names[0] for stack in known.drifts)),
+        fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
+        engine=options.engine,
+        local_above=options.local_above,
+        **land,
+    )
+
+
+def merge_sites(
+    stations: pd.DataFrame, sources: tuple[Source, ...], transform: str, findings: list[Finding]
+) -> tuple[pd.Series, pd.DataFrame]:
+    """Return each station's site, and each site's position and mean values. Note what will make an odd map."""
+    columns, name = [source.column for source in sources], sources[0].group
+    values, scale = stations[columns].to_numpy(), TRANSFORMS[transform]
+    if (outside := ((values < scale.lowest) | (values > scale.highest)).any(axis=1)).any():
+        raise InputError(
+            f"{name} at {stations['station'].iloc[outside.argmax()]} is {values[outside.argmax(), 0]:g}, which the "
+            f"{transform} transform cannot take. Choose another kriging.models.{name}.transform."
+        )
+    site = pd.Series(Places(stations["lon"].to_numpy(), stations["lat"].to_numpy()).sites(), stations.index)
+    for _, names in stations["station"][site.duplicated(keep=False)].groupby(site):
+        detail = f"{' and '.join(names)} stand at one point"
+        findings.append(Finding(names.iloc[0], "same position", detail, "merged, with their mean value"))
+    if not np.ptp(values, axis=0).any():
+        findings.append(
+            Finding("", "constant", f"{name} is {values[0, 0]:g} at every station", "mapped as that constant")
+        )
+    elif (values[:, 0] == 0).mean() > 0.5:
+        findings.append(
+            Finding("", "mostly zero", f"{name} is zero at most stations", "mapped; its intervals are rough")
+        )
+    return site, stations[["lon", "lat", *columns]].groupby(site).mean()
