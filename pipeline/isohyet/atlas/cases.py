@@ -34,7 +34,8 @@ def read_predictors(options: Pentad, *, wide: bool) -> dict[str, xr.DataArray]:
     groups: dict[tuple[tuple[str, ...], str | None, float], list[str]] = {}
     for name, predictor in options.predictors.items():
         groups.setdefault((tuple(predictor.files), predictor.variable, predictor.level_hpa), []).append(name)
-    fields, margin = {}, COMPOSITE_MARGIN_DEG * wide
+    fields: dict[str, xr.DataArray] = {}
+    margin = COMPOSITE_MARGIN_DEG * wide
     for (files, variable, level), names in groups.items():
         lat, lon = np.array([(options.predictors[name].lat, options.predictors[name].lon) for name in names]).T
         lon = np.unwrap(lon, period=360)

@@ -1,8 +1,6 @@
 """Running independent tasks on Dask: on this machine's threads, or on a cluster."""
 
-import logging
 import pickle
-import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -15,11 +13,10 @@ import dask
 
 from isohyet.errors import InputError
 from isohyet.kriging.field import CORES, blas
+from isohyet.progress import with_progress
 
-log = logging.getLogger("isohyet")
 Result = TypeVar("Result")
 LOCAL = ("threads", "synchronous")
-QUIET_SECONDS = 3
 
 
 def _call(function: Callable[[Any, Any], Result], shared: Any, item: bytes) -> Result:
@@ -38,12 +35,7 @@ class Compute:
     ) -> Iterator[Result]:
         """Yield function(shared, item) for each of `count` items, and report progress where it takes a while."""
         run = self._on_cluster if self.client else self._here
-        reported = time.monotonic()
-        for done, result in enumerate(run(function, shared, iter(items)), start=1):
-            if time.monotonic() - reported > QUIET_SECONDS and done < count:
-                log.info("  %s: %d%%", label, 100 * done / count)
-                reported = time.monotonic()
-            yield result
+        return with_progress(run(function, shared, iter(items)), count, label)
 
     def _here(self, function: Callable[[Any, Any], Result], shared: Any, items: Iterator[Any]) -> Iterator[Result]:
         while batch := [

@@ -88,7 +88,10 @@ class Fields:
     def held_out(self) -> HeldOut:
         """The cross-validation estimates of every group that has them."""
         return {
-            name: {scheme: Estimate(*np.array(pair), fit["transform"]) for scheme, pair in fit["held_out"].items()}
+            name: {
+                scheme: Estimate(np.array(centre), np.array(sd), fit["transform"])
+                for scheme, (centre, sd) in fit["held_out"].items()
+            }
             for name, fit in self.fits.items()
         }
 

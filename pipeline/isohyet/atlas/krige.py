@@ -13,7 +13,7 @@ from isohyet.atlas.networks import set_up
 from isohyet.atlas.run import Outcome, build
 from isohyet.errors import Finding, InputError
 from isohyet.gauges.positions import read_places, read_positions
-from isohyet.geography.boundaries import distance_km, india
+from isohyet.geography.boundaries import mostly_in_india
 from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import declare
@@ -58,7 +58,7 @@ def krige_to(
     if out is None:
         return _at_points(settings, tables["stations"], Path(str(at)), findings_in(tables))
     lon, lat = tables["stations"][["lon", "lat"]].to_numpy().T
-    if "region" not in settings.grid.model_fields_set and len(lon) and np.median(distance_km(india(), lon, lat)) > 20:
+    if "region" not in settings.grid.model_fields_set and len(lon) and not mostly_in_india(lon, lat):
         log.info("The stations lie outside India, so the map covers the area round them. grid.region names another.")
         settings = settings.model_copy(update={"grid": settings.grid.model_copy(update={"region": "stations"})})
     return build(settings, Path(out))

@@ -7,10 +7,9 @@ import pandas as pd
 
 from isohyet.atlas.products import BUNDLED_TABLES
 from isohyet.errors import Finding, InputError, suggest
-from isohyet.gauges.positions import in_india_box
 from isohyet.gauges.stations import quantity_of, read_normals
 from isohyet.geography import terrain
-from isohyet.geography.boundaries import distance_km, india
+from isohyet.geography.boundaries import mostly_in_india
 from isohyet.geography.rasters import read_drift
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
@@ -94,8 +93,8 @@ def set_up(
     def guide_of(name: str) -> str | None:
         return models.get(name, schema.Model()).guide or groups[name][0].guide
 
-    borrowed = MEAN.group not in groups and MEAN.group in map(guide_of, gauges)
-    if borrowed := borrowed and in_india_box(lat, lon).all() and np.median(distance_km(india(), lon, lat)) < 50:
+    borrowed = MEAN.group not in groups and MEAN.group in map(guide_of, gauges) and mostly_in_india(lon, lat)
+    if borrowed:
         groups[MEAN.group] = (MEAN,)
         gauges[MEAN.group] = read_normals(bundled(BUNDLED_TABLES["normals"]), schema.Data(), [])
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'

@@ -24,6 +24,7 @@ from isohyet.layers import scoring
 from isohyet.layers.areas import summarise
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import style_of
+from isohyet.progress import with_progress
 
 log = logging.getLogger("isohyet")
 
@@ -80,7 +81,7 @@ class Outputs:
                 )
             with figures.house_style():
                 maker = MapMaker(self.surfaces, self.settings.maps)
-                for layer in self.layers:
+                for layer in with_progress(self.layers, len(self.layers), "maps"):
                     self._map(maker, layer)
                 for chart in charts(self.plan, self.tables, self.fields):
                     self._chart(chart)

@@ -79,9 +79,10 @@ def _check_crs(name: str, grid: Grid) -> None:
     try:
         crs = pyproj.CRS(name)
         extent = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform_bounds(*grid.bounds)
+        usable = (crs.is_projected or crs.is_geographic) and np.isfinite(extent).all()
     except pyproj.exceptions.ProjError:
-        crs, extent = None, ()
-    if crs is None or not (crs.is_projected or crs.is_geographic) or not np.isfinite(extent).all():
+        usable = False
+    if not usable:
         raise InputError(
             f'output.crs = {name!r} is no CRS for this region. Give one such as "EPSG:7755" or "EPSG:32643".'
         )

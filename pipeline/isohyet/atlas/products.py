@@ -14,9 +14,7 @@ from isohyet.export.manifest import Manifest, file_hash, intact
 from isohyet.settings import Settings, bundled
 from isohyet.settings.loading import expand
 
-LIBRARIES = (
-    "cartopy dask geopandas matplotlib netCDF4 numpy pandas pykrige pyproj rasterio scipy shapely xarray".split()
-)
+LIBRARIES = "cartopy dask geopandas matplotlib netCDF4 numpy pandas pykrige pyproj rasterio scipy shapely xarray"
 BUNDLED_TABLES = {"normals": "stations/normals_1991_2020.csv", "spells": "stations/wet_spells_1951_1960.csv"}
 SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
 
@@ -32,7 +30,7 @@ def versions() -> dict[str, str]:
     ]
     files += map(bundled, BUNDLED_TABLES.values())
     code = hashlib.sha256("".join(map(file_hash, files)).encode()).hexdigest()
-    return {"isohyet": __version__, "isohyet_code": code} | {name: version(name) for name in LIBRARIES}
+    return {"isohyet": __version__, "isohyet_code": code} | {name: version(name) for name in LIBRARIES.split()}
 
 
 def key(*parts: Any) -> str:

@@ -1,7 +1,7 @@
 """`isohyet qpf`: rainfall from the convergence of the winds over triangles of soundings."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -75,7 +75,7 @@ def qpf(
 def _observed(
     settings: Settings, sums: pd.DataFrame, shapes: dict[str, shapely.Polygon], findings: list[Finding]
 ) -> np.ndarray:
-    """Return the mean of the gauges within each triangle, for the day that ends on the morning after a morning's sounding."""
+    """Return the mean of each triangle's gauges as read on the morning after each morning's sounding."""
     from isohyet.gauges.records import read_daily
 
     records, observed = read_daily(settings, findings), np.full(len(sums), np.nan)
@@ -137,7 +137,7 @@ def _write(
     }
     if verification:
         tables["verification"] = pd.DataFrame([{"against": name} | scores for name, scores in verification.items()])
-    charts = {
+    charts: dict[str, Callable[[], Any]] = {
         "nomogram": forecast_charts.rain_nomogram,
         "profiles": partial(forecast_charts.profiles, network.levels),
         "layer_shares": partial(forecast_charts.layer_shares, shares),

@@ -45,9 +45,7 @@ class Outcome:
     def summary(self) -> str:
         """Say what was written, where, and what was reused."""
         manifest, files = self.manifest, list(files_of(self.manifest))
-        lines = [
-            f"The atlas is in {self.folder}: {len(manifest['layers'])} layers from {manifest['stations']} station records."
-        ]
+        lines = [f"The atlas is in {self.folder} ({len(manifest['layers'])} layers, {manifest['stations']} stations):"]
         counts = Counter(name.partition("/")[0] for name in files if not name.endswith(".aux.xml"))
         lines += [f"  {name:<11} {words}" for name, words in MAIN_FILES.items() if name in counts]
         lines += [
@@ -143,6 +141,6 @@ def run(
         force: Redo everything.
 
     Returns:
-        Every layer and its bounds, by latitude and longitude. The attributes `folder` and `summary` say what was written.
+        Every layer and its bounds, by latitude and longitude. The attribute `summary` says what was written.
     """
     return build(atlas_settings(config, overrides), Path(out or default_folder(config)), force=force).dataset()

@@ -24,7 +24,8 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
     A day is wet at or above the threshold (>=). Spells are cut at a season's ends. A season that lacks more than
     the given share of its days is left out. A spell that touches a missing day has no known length, and is not counted.
 
-    >>> count_spells(np.array([[3, 2.5, 0, 9, np.nan, 0, 4]]), [slice(0, 7)], threshold_mm=2.5, max_missing_percent=50).wet
+    >>> rain = np.array([[3, 2.5, 0, 9, np.nan, 0, 4]])
+    >>> count_spells(rain, [slice(0, 7)], threshold_mm=2.5, max_missing_percent=50).wet
     array([[1, 1, 0, 0, 0, 0, 0]])
     """
     longest = max((season.stop - season.start for season in seasons), default=1)

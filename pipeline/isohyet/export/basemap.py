@@ -1,12 +1,16 @@
 """The sheet that maps are drawn on: projection, land, borders, graticule and scale bar."""
 
+from typing import Any
+
 import cartopy.crs as ccrs
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import TransformedPath
 
 from isohyet.export.figures import new_figure
 from isohyet.geography.boundaries import Region, bundled, india, polygonal
@@ -39,6 +43,7 @@ class Basemap:
         self.axes.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]), autoscale_on=False)
         self.axes.spines["geo"].set_linewidth(0.6)
         self.outline = self.path(self.shape)
+        self.clip = TransformedPath(self.outline, self.axes.transData)
         if bundled_covers(np.array([west, east]), np.array([south, north])):
             self._surroundings(region)
         self.axes.add_artist(PathPatch(self.outline, fc="none", ec=INK, lw=0.45, zorder=6))
@@ -48,6 +53,10 @@ class Basemap:
     def box(self, left: float, bottom: float, width: float, height: float) -> tuple[float, float, float, float]:
         """Turn a rectangle in inches into fractions of the figure."""
         return left / WIDTH, bottom / self.height, width / WIDTH, height / self.height
+
+    def text(self, x: float, y: float, words: str, **look: Any) -> Text:
+        """Write on the sheet, at a place in inches."""
+        return self.figure.text(x / WIDTH, y / self.height, words, **look)
 
     def xy(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """Project points to metres."""
@@ -63,9 +72,11 @@ class Basemap:
         rings = shapely.get_rings(shapely.get_parts(shape))
         return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
 
-    def lines(self, lines: list[np.ndarray], **style: object) -> LineCollection:
+    def lines(self, lines: list[np.ndarray], **style: Any) -> LineCollection:
         """Draw projected lines."""
-        return self.axes.add_collection(LineCollection(lines, **style), autolim=False)
+        collection = LineCollection(lines, **style)
+        self.axes.add_collection(collection, autolim=False)
+        return collection
 
     def _surroundings(self, region: Region) -> None:
         self.axes.set_facecolor(SEA)
@@ -95,9 +106,10 @@ class Basemap:
                 if degrees[2] < value < degrees[-3]:
                     at = np.interp(value, degrees, np.linspace(0, self.inches[axis], 200))
                     text = f"{abs(value):.6g}°{letters[bool(value < 0)]}"
-                    x, y = self.box(*((LEFT - 0.04, BOTTOM + at) if axis else (LEFT + at, BOTTOM - 0.05)), 0, 0)[:2]
-                    align = {"ha": "right", "va": "center"} if axis else {"ha": "center", "va": "top"}
-                    self.figure.text(x, y, text, size=7, **align)
+                    if axis:
+                        self.text(LEFT - 0.04, BOTTOM + at, text, size=7, ha="right", va="center")
+                    else:
+                        self.text(LEFT + at, BOTTOM - 0.05, text, size=7, ha="center", va="top")
         self.lines(lines, colors="#8a8a8a", lw=0.25, alpha=0.6, zorder=3)
 
     def _scale_bar(self) -> None:
@@ -109,8 +121,8 @@ class Basemap:
             (self.low[1] + 0.2 * inch, self.high[1] - 0.4 * inch),
         )
         boxes = [shapely.box(x, y, x + 1000 * km, y + 0.2 * inch) for y in ys for x in xs]
-        self.scale_box = min(boxes, key=lambda box: self.shape.intersects(box.buffer(0.15 * inch)))
-        x, y = self.scale_box.bounds[:2]
+        corner = min(boxes, key=lambda box: self.shape.intersects(box.buffer(0.15 * inch)))
+        x, y = corner.bounds[:2]
         ticks = [np.array([[x + 500 * km * part, y], [x + 500 * km * part, y + 0.05 * inch]]) for part in range(3)]
         self.lines([np.array([[x, y], [x + 1000 * km, y]]), *ticks], colors=INK, lw=0.8, zorder=9)
         for part, text in ((0, "0"), (1, f"{km:g} km")):

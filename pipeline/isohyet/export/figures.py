@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
@@ -56,7 +57,7 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float, height: float, layout: str | None = "constrained") -> Figure:
+def new_figure(width: float, height: float, layout: Literal["constrained"] | None = "constrained") -> Figure:
     """Return a figure of a size in inches, which needs no screen."""
     figure = Figure((width, height), layout=layout)
     FigureCanvasAgg(figure)
@@ -80,6 +81,6 @@ def save(figure: Figure, stem: Path, options: Maps) -> list[Path]:
     stem.parent.mkdir(parents=True, exist_ok=True)
     paths = [stem.with_name(f"{stem.name}.{kind}") for kind in dict.fromkeys(["png", *options.formats])]
     for path in paths:
-        quick = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
+        quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
         figure.savefig(path, dpi=options.dpi, metadata=UNDATED[path.suffix[1:]], **quick)
     return paths

@@ -36,7 +36,8 @@ def link(source: Path, target: Path) -> None:
 
 def _contents(folder: Path) -> tuple[list[str], list[str]]:
     """Return the paths of the files (links included) and of the folders within a folder."""
-    files, folders = [], []
+    files: list[str] = []
+    folders: list[str] = []
     for path in folder.rglob("*"):
         (folders if path.is_dir() and not path.is_symlink() else files).append(path.relative_to(folder).as_posix())
         if len(files) > MOST_OTHER_FILES + 10_000:

@@ -38,7 +38,7 @@ def scatter(pair: Pair, points: np.ndarray, classes: np.ndarray) -> Figure:
         axes.plot(
             *points[classes == number].T, marker, ms=3.5, color=colour, label=f"{name} (region {REGIONS[number]})"
         )
-    x, y = np.meshgrid(np.linspace(*axes.get_xlim(), 300), np.linspace(*axes.get_ylim(), 300))
+    x, y = np.meshgrid(*(np.linspace(low, high, 300) for low, high in (axes.get_xlim(), axes.get_ylim())))
     density = pair.regions.log_density(np.column_stack([x.ravel(), y.ravel()]))
     for number, colour in enumerate(CLASS_COLOURS):
         lead = (density[:, number] - np.delete(density, number, axis=1).max(axis=1)).reshape(x.shape)
@@ -63,7 +63,7 @@ def composite(difference: xr.DataArray, days: int, points: dict[str, tuple[float
 
 
 def rain_nomogram() -> Figure:
-    """The paper's coaxial nomogram: from the fall in mixing ratio through density, then velocity, to the rate of rain."""
+    """The paper's coaxial nomogram: from the fall in mixing ratio, by density and velocity, to the rate of rain."""
     figure, (left, right) = panels(
         2, "Rate of rain from a layer: go up to the density, across to the velocity, and down", height=4
     )

@@ -5,6 +5,7 @@ from typing import Any
 from isohyet.forecast.contingency import CLASSES, REGIONS
 
 LISTED_FORECASTS = 31
+PAIR_HEADING = "Pair {pair}: information ratio {information_ratio:.4f} (99% limit {information_limit_99:.4f})"
 
 
 def _grid(rows: tuple[str, ...], table: list[list[float]], form: str) -> list[str]:
@@ -41,7 +42,7 @@ def pentad_report(result: dict[str, Any]) -> str:
     for pair in result["pairs"]:
         lines += [
             "",
-            f"Pair {pair['pair']}: information ratio {pair['information_ratio']:.4f} (99% limit {pair['information_limit_99']:.4f})",
+            PAIR_HEADING.format(**pair),
         ]
         lines += [
             *_grid(REGIONS, pair["table"], "d"),

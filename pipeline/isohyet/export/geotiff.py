@@ -24,7 +24,7 @@ def filled(layer: Layer, tile: np.ndarray) -> np.ndarray:
 
 
 def write_geotiffs(folder: Path, layer: Layer, style: Style, surfaces: Surfaces, crs: str) -> list[Path]:
-    """Write a layer and its bounds. In another CRS each cell takes the nearest cell's value, which keeps every order."""
+    """Write a layer and its bounds. In another CRS a cell takes the nearest one's value, which keeps every order."""
     height, width = surfaces.grid.mask.shape
     kind = {"dtype": "uint8", "nodata": NO_CLASS} if layer.classes else {"dtype": "float32", "nodata": NO_VALUE}
     place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": surfaces.grid.transform}

@@ -14,12 +14,12 @@ def nomogram() -> Figure:
     """Srinivasan's nomogram: the chance of rain on each day of a spell, for each x."""
     figure, (axes,) = panels(1, "Chance that a wet spell goes on (after Srinivasan)")
     days, xs = np.arange(2, 16), np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
-    chances = 100 * np.array([rain_probability(xs, day) for day in days])
+    chances = 100 * np.array([rain_probability(xs, day) for day in days.tolist()])
     for x, chance, colour in zip(xs, chances.T, colormaps["viridis"](np.linspace(0.8, 0, len(xs))), strict=True):
         axes.plot(days, chance, "o-", ms=3, color=colour)
         axes.text(days[-1] + 0.25, chance[-1], f"x = {x:g}", va="center")
     axes.set(xlabel="Day r, after r - 1 rainy days", ylabel="Chance of rain on day r (%)")
-    axes.set(xticks=days, xlim=(1.5, 16.8), ylim=(15, 100))
+    axes.set(xticks=days, xlim=(1.5, 17.2), ylim=(15, 100))
     axes.grid(alpha=0.3)
     return figure
 

@@ -14,8 +14,9 @@ def error_line(score: Mapping[str, Any], folds: int) -> str:
     """Return the cross-validated error as a map's caption gives it."""
     if not math.isnan(score["class_right_pct"]):
         return f"Cross-validated ({folds} folds): the right class at {score['class_right_pct']:.0f}% of gauges."
+    held = score["coverage_90_pct"]
     errors = ", ".join(f"{name.upper()} {_figure(score[name], score['unit'])}" for name in ("rmse", "mae"))
-    return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {score['coverage_90_pct']:.0f}% of gauges."
+    return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {held:.0f}% of gauges."
 
 
 def accuracy(score: Mapping[str, Any]) -> str:

@@ -87,7 +87,7 @@ class Ascent(NamedTuple):
         below, above = known[np.searchsorted(known, levels_m, "right") - 1], known[np.searchsorted(known, levels_m)]
         if (wide := above - below > max_gap_m).any():
             raise InputError(
-                f"{_spoken(variable)} is missing from {below[wide][0]:.0f} to {above[wide][0]:.0f} m, a gap of more than "
+                f"{_spoken(variable)} is missing from {below[wide][0]:.0f} to {above[wide][0]:.0f} m, a gap over "
                 f"qpf.max_gap_m = {max_gap_m:g}. Raise that limit, or leave the station out."
             )
         if variable == "pressure_hpa":

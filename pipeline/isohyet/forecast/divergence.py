@@ -50,12 +50,12 @@ class Triangle(NamedTuple):
         return cls(flat.altitude_m, (flat.azimuth_deg + turn) % 360)
 
     def partial_divergence(self, east_ms: np.ndarray, north_ms: np.ndarray) -> np.ndarray:
-        """Return each vertex's v cos(theta - azimuth) / h, per second (vertices on the last axis). They sum to the divergence."""
+        """Return v cos(theta - azimuth) / h for each vertex (the last axis). They sum to the divergence per second."""
         azimuth = np.radians(self.azimuth_deg)
         return (east_ms * np.sin(azimuth) + north_ms * np.cos(azimuth)) / self.altitude_m
 
     def table(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each tenth degree that a wind may come from, and the partial divergences of one knot, in 1e-5 per second."""
+        """Return every tenth degree, and the partial divergences of one knot from there, in 1e-5 per second."""
         directions = np.arange(10, 361, 10)
         return directions, 1e5 * self.partial_divergence(*components(directions[:, None], KNOT_MS))
 
@@ -66,7 +66,7 @@ def components(from_deg: np.ndarray, speed: np.ndarray | float) -> tuple[np.ndar
 
 
 def triangulate(lat: np.ndarray, lon: np.ndarray) -> list[tuple[list[int], float]]:
-    """Return the stations of each Delaunay triangle, with its smallest angle. Those that are all but flat are left out."""
+    """Return the stations of each Delaunay triangle that is not all but flat, with its smallest angle."""
     xy = plane(lat, lon)[0]
     try:
         corners = sorted(map(sorted, Delaunay(xy).simplices.tolist()))

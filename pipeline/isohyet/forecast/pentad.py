@@ -71,8 +71,8 @@ class Scheme:
                     )
                 if counts.min() < FEWEST_IN_CLASS:
                     raise InputError(
-                        f"the {CLASSES[counts.argmin()]} class is empty or nearly so ({counts.min()} cases), with limits "
-                        f"of {low:g} and {high:g} mm. Too many pentads have the same total: choose a wetter season."
+                        f"the {CLASSES[counts.argmin()]} class is empty or nearly so ({counts.min()} cases), between "
+                        f"limits of {low:g} and {high:g} mm. Too many pentads are alike: choose a wetter season."
                     )
                 regions = Regions.fit(points[known], classes[known])
             except InputError as error:

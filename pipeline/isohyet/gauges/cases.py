@@ -23,7 +23,7 @@ def _rain(table: Table, column: int) -> np.ndarray:
 def read_cases(
     path: Path, predictors: list[str], options: Data, findings: list[Finding], *, need_rain: bool
 ) -> pd.DataFrame:
-    """Return `date` (a pentad's first day), `rain_mm`, any stations' own rain, the previous pentad's, and the predictors."""
+    """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors."""
     table = read_table(path, options, findings, "date", *(["rain_mm"] if need_rain else []), *predictors)
     dates = table.times(table.need("date")).astype("M8[D]")
     table.refuse(pd.Index(dates).duplicated(), table.need("date"), "is listed twice. Keep one case for each date.")

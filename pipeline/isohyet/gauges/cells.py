@@ -18,7 +18,8 @@ from isohyet.gauges.files import File, as_utf8
 from isohyet.gauges.headers import known_headings
 
 HEAD_ROWS = 60
-MOST_COLUMNS = 50_000
+MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 150_000_000, 50_000, 1_000_000_000
+WIDE = 100
 
 
 class Cells(NamedTuple):
@@ -58,17 +59,37 @@ def read_cells(file: File, encoding: str | None, own: set[str], findings: list[F
         yield _delimited(file, as_utf8(file, encoding, findings), own)
 
 
+def _check_rows(file: File, rows: int) -> None:
+    if rows > MOST_ROWS:
+        raise InputError(f"{file.name}: it has more than the limit of {MOST_ROWS:,} rows. Split it into several files.")
+
+
 def _parquet(file: File) -> Cells:
+    """Read a few columns at a time, and a column-a-station table in single precision, to keep the memory low."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    columns: dict[str, pd.Series] = {}
     try:
-        frame = pd.read_parquet(io.BytesIO(file.content))
-    except (ValueError, OSError) as error:
+        parquet = pq.ParquetFile(pa.BufferReader(file.content))
+        names = parquet.schema_arrow.names
+        if len(names) * parquet.metadata.num_rows > MOST_CELLS:
+            raise InputError(f"{file.name}: it has more than the limit of {MOST_CELLS:,} cells. Split it.")
+        _check_rows(file, parquet.metadata.num_rows)
+        for start in range(0, len(names), WIDE):
+            batch = parquet.read(names[start : start + WIDE])
+            for name, column in zip(batch.column_names, batch.columns, strict=True):
+                series = column.to_pandas(strings_to_categorical=True, date_as_object=False)
+                columns[name] = series.astype(np.float32) if len(names) > WIDE and series.dtype.kind == "f" else series
+    except pa.ArrowException as error:
         raise InputError(f"{file.name}: the Parquet file cannot be read ({error}). Write it again.") from None
-    if isinstance(frame.index, pd.DatetimeIndex):
-        frame.index.name = frame.index.name or "date"
-    frame = frame.reset_index(drop=not any(frame.index.names))
-    headings = [str(heading) for heading in frame.columns]
-    frame.columns, frame.index = range(len(headings)), range(1, len(frame) + 1)
-    return Cells(file.name, file.stem, headings, frame, typed=True)
+    pa.default_memory_pool().release_unused()
+    # pandas stores an index that has no name under this one.
+    if (index := columns.pop("__index_level_0__", None)) is not None and index.dtype.kind == "M":
+        columns = {"date": index} | columns
+    body = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
+    body.index += 1
+    return Cells(file.name, file.stem, list(columns), body, typed=True)
 
 
 def _spell(value: Any) -> str:
@@ -102,6 +123,7 @@ def _split(lines: list[str], separator: str) -> list[list[str]]:
 
 def _delimited(file: File, content: bytes, own: set[str]) -> Cells:
     content = re.sub(rb"\Asep=.\n", b"\n", content)
+    _check_rows(file, content.count(b"\n"))
     lines = [line.decode() for line in islice(io.BytesIO(content), HEAD_ROWS)]
     if not "".join(lines).strip():
         raise InputError(f"{file.name}: the file is empty. Give a table with a row of headings.")
@@ -135,18 +157,18 @@ def _delimited(file: File, content: bytes, own: set[str]) -> Cells:
             io.BytesIO(content[len("".join(lines[:below]).encode()) :] or b"\n"),
             sep=r"\s+" if separator == " " else separator,
             names=range(max(len(headings), *map(len, rows)) + 2),
-            dtype="category",
+            dtype="category" if len(content) > 2**24 else object,  # categories save memory, but cost time
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            low_memory=len(headings) < 100,
+            low_memory=len(headings) < WIDE,
         )
     except (csv.Error, pd.errors.ParserError) as error:
         cause = re.sub(r"(line|row) (\d+)", lambda found: f"{found[1]} {int(found[2]) + below}", str(error).strip())
         raise InputError(f"{file.name}: {cause}. Look there for a stray separator or quotation mark.") from None
     body.index += below + 1
     for column in body.columns[len(headings) :]:
-        if (extra := body[column].isin([cell for cell in body[column].cat.categories if cell.strip()])).any():
+        if (extra := body[column].isin([cell for cell in body[column].dropna().unique() if cell.strip()])).any():
             raise InputError(
                 f"{file.name}, line {extra.idxmax()}: the row has more cells than there are headings. "
                 "Put quotes round values that hold the separator (decimal commas, names), or add the heading."

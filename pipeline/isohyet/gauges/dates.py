@@ -2,6 +2,8 @@
 
 import datetime
 import re
+from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,9 +15,11 @@ _CLOCK = re.compile(
     r"(?:[t ,]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc))\s*([ap]m)?\s*(z|utc|gmt|ist|[-+]\d\d:?\d\d)?$"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
+_ISO_DAYS = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d)++", re.ASCII)
 _NOT_A_DATE = "is not a date. Write dates as 1951-06-30, or check data.date_order."
 
 
+@lru_cache(maxsize=2**17)
 def _fields(text: str) -> tuple[list[str], str | None, int]:
     """Return a date's three fields, their order where the spelling shows it, and the minute of the day."""
     text, minutes = _WEEKDAY.sub("", western(text)), 0
@@ -33,7 +37,7 @@ def _fields(text: str) -> tuple[list[str], str | None, int]:
         fields[named] = str(month_number(fields[named]))
     if len(fields) == 2 and 4 in map(len, fields):
         return [*sorted(fields, key=len, reverse=True), "1"], "ymd", minutes
-    if len(fields) != 3:
+    if len(fields) != 3 or not all(field.isdecimal() for field in fields):
         raise ValueError(text)
     return (
         fields,
@@ -60,33 +64,43 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     >>> parse(np.array(["1/2/2004", "13-02-2004 08:30", "3 Mar 2004"]), None, None).astype(str).tolist()
     ['2004-02-01T00:00', '2004-02-13T08:30', '2004-03-03T00:00']
     """
+    if _ISO_DAYS.fullmatch("".join(texts)) and all(len(text) == 10 for text in texts):
+        with suppress(ValueError):
+            return texts.astype("M8[D]").astype("M8[m]")
     split = []
     for index, text in enumerate(texts):
         try:
-            fields, shown, minutes = _fields(text)
-            split.append(([field for field in fields if int(field) >= 0], shown, minutes))
+            split.append(_fields(text))
         except ValueError:
             raise CellError(index, _NOT_A_DATE) from None
     unsure = {index: fields for index, (fields, shown, _) in enumerate(split) if shown is None}
     if unsure and order is None:
         order = _shown_order(unsure)
-    moments = []
-    for index, (fields, shown, minutes) in enumerate(split):
-        part = dict(zip(shown or order or "", fields, strict=True))
-        year = int(part["y"])
-        if len(part["y"]) <= 2:
-            if two_digit_years_from is None:
-                raise CellError(index, "has no century. Set data.two_digit_years_from to the record's first year.")
-            year = two_digit_years_from + (year - two_digit_years_from) % 100
+    minutes = []
+    for index, text in enumerate(texts):
         try:
-            moments.append(
-                datetime.datetime(year, int(part["m"]), int(part["d"])) + datetime.timedelta(minutes=minutes)
-            )
-        except (ValueError, OverflowError):
-            raise CellError(index, _NOT_A_DATE) from None
-        if not FIRST_YEAR <= year <= LAST_YEAR:
-            raise CellError(index, f"lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")
-    return np.array(moments, dtype="M8[m]")
+            minutes.append(_minutes(text, order, two_digit_years_from))
+        except ValueError as error:
+            raise CellError(index, str(error)) from None
+    return np.array(minutes, dtype=np.int64).astype("M8[m]")
+
+
+@lru_cache(maxsize=2**17)
+def _minutes(text: str, order: str | None, two_digit_years_from: int | None) -> int:
+    """Return the minutes since 1970. The cache serves the many files of a network, which repeat the same dates."""
+    fields, shown, minutes = _fields(text)
+    part = dict(zip(shown or order or "", fields, strict=True))
+    year = int(part["y"])
+    if len(part["y"]) <= 2:
+        if two_digit_years_from is None:
+            raise ValueError("has no century. Set data.two_digit_years_from to the record's first year.")
+        year = two_digit_years_from + (year - two_digit_years_from) % 100
+    if not FIRST_YEAR <= year <= LAST_YEAR:
+        raise ValueError(f"lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")
+    try:
+        return 1440 * (datetime.date(year, int(part["m"]), int(part["d"])) - datetime.date(1970, 1, 1)).days + minutes
+    except (ValueError, OverflowError):
+        raise ValueError(_NOT_A_DATE) from None
 
 
 def parse_months(texts: np.ndarray) -> np.ndarray:

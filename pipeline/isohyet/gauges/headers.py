@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from isohyet.settings.types import MONTHS
 
-HINDI_MONTHS = "जनवरी फरवरी मार्च अप्रैल मई जून जुलाई अगस्त सितंबर अक्टूबर नवंबर दिसंबर".split()
+HINDI_MONTHS = ["जनवरी", "फरवरी", "मार्च", "अप्रैल", "मई", "जून", "जुलाई", "अगस्त", "सितंबर", "अक्टूबर", "नवंबर", "दिसंबर"]
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4, "tenths_mm": 0.1}
 UNIT_SPELLINGS = {
     "tenths_mm": r"tenths?_(of_)?(a_)?mm|0_1_?mm|1_10_?mm",

@@ -24,19 +24,24 @@ def identify(table: Table) -> tuple[pd.DataFrame, np.ndarray]:
     else:
         spelling, names = table.coded(column)
         table.refuse((names == "")[spelling], column, "is no station name. Give every row its station.")
-    row = pd.factorize(pd.Index(names).str.casefold())[0][spelling]
-    rows = pd.DataFrame({"station": spelling, "lat": lat, "lon": lon})
-    place = rows[["lat", "lon"]]
-    away = (place - place.groupby(row).transform("first")).abs().to_numpy()
-    rows["moved"] = moved = (away > (0 if column is None else SAME_STATION_DEG)).any(axis=1)
+    # A station's rows repeat its name and place, so only the rows where one of those changes need be looked at.
+    changes = np.diff(spelling, prepend=-1) != 0
+    for degrees in (lat, lon):
+        changes[1:] |= (degrees[1:] != degrees[:-1]) & ~(np.isnan(degrees[1:]) & np.isnan(degrees[:-1]))
+    starts = np.flatnonzero(changes)
+    runs = pd.DataFrame({"station": names[spelling[starts]], "lat": lat[starts], "lon": lon[starts]}, dtype=object)
+    runs, number = (
+        runs.astype({"lat": float, "lon": float}),
+        pd.factorize(pd.Index(names).str.casefold())[0][spelling[starts]],
+    )
+    place = runs[["lat", "lon"]]
+    away = (place - place.groupby(number).transform("first")).abs().to_numpy()
+    runs["moved"] = moved = (away > (0 if column is None else SAME_STATION_DEG)).any(axis=1)
     if moved.any():
-        row = rows.groupby([row, np.where(moved, lat, 0), np.where(moved, lon, 0)], sort=False).ngroup().to_numpy()
+        number = runs.groupby([number, *np.where(moved, place.T, 0)], sort=False, dropna=False).ngroup().to_numpy()
     if (long_name := table.find("name")) is not None and long_name != column:
-        rows["name"], long_names = table.coded(long_name)
-    stations = rows.groupby(row).first()
-    stations["station"] = names[stations["station"]]
-    if "name" in stations:
-        stations["name"] = long_names[stations["name"]]
+        runs["name"] = table.text(long_name)[starts]
+    stations = runs.groupby(number).first()
     placed = stations.pop("moved") | (column is None and moved.any())
     if placed.any():
         stations.loc[placed, "station"] = [
@@ -46,4 +51,4 @@ def identify(table: Table) -> tuple[pd.DataFrame, np.ndarray]:
             table.note(
                 "two places", f"{placed.sum()} names stand at places over 10 km apart", "kept as separate stations"
             )
-    return stations, row
+    return stations, np.repeat(number.astype(np.int32), np.diff(starts, append=len(table)))

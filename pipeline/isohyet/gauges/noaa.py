@@ -93,6 +93,7 @@ def read_wide(table: Table, stations: pd.DataFrame, row: np.ndarray, time: np.nd
     column, attributes = table.need("prcp"), table.find("prcp_attributes")
     values = table.numbers(column, rain=True)
     codes, flags = (np.zeros(len(table), int), np.array([""])) if attributes is None else table.coded(attributes)
+    unit: str | None
     if table.find("frshtt") is not None:
         values = np.where(np.isclose(values, 99.99), np.nan, values)
         unit, failed = "in", np.zeros(len(table), bool)

@@ -13,6 +13,7 @@ from isohyet.gauges.layouts import LayoutError, read_layout
 from isohyet.gauges.positions import read_sites, site_key
 from isohyet.gauges.series import Series, describe, join
 from isohyet.gauges.table import tables_in
+from isohyet.progress import with_progress
 from isohyet.settings import Settings
 from isohyet.settings.loading import expand
 from isohyet.settings.schema import Data
@@ -21,16 +22,24 @@ from isohyet.settings.schema import Data
 def read_records(settings: Settings, findings: list[Finding]) -> list[xr.DataArray]:
     """Return the records as station x time in mm, NaN where missing: one array of days, one of months, or both."""
     data = settings.data
-    parts, spans = [], []
-    for path in expand(data.records):
+    parts: list[Series] = []
+    spans = []
+    paths = expand(data.records)
+    for path in with_progress(paths, len(paths), "reading"):
         for file in open_files(path) if str(path) != data.sites else ():
-            for series in _read(file, data, findings):
+            own: list[Finding] = []
+            count = len(parts)
+            for series in _read(file, data, own):
                 spans += [series.start.astype("M8[Y]"), series.time[-1].astype("M8[Y]")]
-                _treat_failed(series, settings, findings)
-                conventions.settle(series, data, findings)
+                _treat_failed(series, settings, own)
+                conventions.settle(series, data, own)
                 series.cut(data.years)
                 if series.values.size and not np.isnan(series.values).all():
                     parts.append(series)
+            if len(parts) > count:
+                findings += own
+            elif not data.years:
+                findings.append(Finding("", "empty record", f"{Path(file.name).name} holds no values", "left out"))
     if not parts:
         if data.years and spans:
             held = f"The records run from {min(spans)} to {max(spans)}"

@@ -76,7 +76,10 @@ def gather(
     start = time.min()
     dense = empty(source, len(stations), int((time.max() - start).astype(int)) + 1)
     known = ~np.isnan(values)
-    cell, values = (row.astype(np.int64) * dense.shape[1] + (time - start).astype(np.int64))[known], values[known]
+    cell = (time - start).view(np.int64)
+    cell += row * np.int64(dense.shape[1])
+    if not known.all():
+        cell, values = cell[known], values[known]
     dense.flat[cell] = values
     if np.count_nonzero(~np.isnan(dense)) < len(cell):
         differing = np.unique(cell[dense.flat[cell] != values.astype(np.float32)])

@@ -29,6 +29,14 @@ def tidy(cell: Any) -> str:
     return _GUARDED.sub(lambda found: found[1] or "", text) if text[:1] in "'=" else text
 
 
+def _all_tidy(texts: list[str]) -> bool:
+    """Say at a glance that no text needs tidying, as is usual."""
+    joined = f"|{'|'.join(texts)}|"
+    return (
+        joined.isascii() and joined.isprintable() and not any(mark in joined for mark in ("| ", " |", "  ", "|'", "|="))
+    )
+
+
 class Table:
     """A table whose columns are found by role and parsed on request, each distinct cell once."""
 
@@ -36,7 +44,7 @@ class Table:
         self.name, self.stem, self.titles, self.typed = cells.name, cells.stem, cells.titles, cells.typed
         self.headings = [tidy(heading) for heading in cells.headings]
         self.options, self.findings = options, findings
-        self.lines = cells.body.index.to_numpy()
+        self.lines = cells.body.index
         self._columns = [self._column(cells.body[column]) for column in cells.body]
         self._drop_other_rows()
 
@@ -45,8 +53,12 @@ class Table:
         """Return codes and distinct texts, or None and the values where the file has them as numbers."""
         if series.dtype.kind in "fiu":
             return None, series.to_numpy(dtype=series.dtype if series.dtype == np.float32 else float, na_value=np.nan)
-        coded = series.astype("category").cat
-        return coded.codes.to_numpy(), np.array([*map(tidy, coded.categories.tolist()), ""], dtype=object)
+        coded = isinstance(series.dtype, pd.CategoricalDtype)
+        codes, distinct = (series.cat.codes.to_numpy(), series.cat.categories) if coded else pd.factorize(series)
+        texts = distinct.to_numpy(object).tolist()
+        if not (distinct.inferred_type == "string" and _all_tidy(texts)):
+            texts = list(map(tidy, texts))
+        return codes if coded else codes.astype(np.int32), np.array([*texts, ""], dtype=object)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -60,7 +72,7 @@ class Table:
                 filled += ~np.isnan(values)
                 continue
             if (first := filled == 0).any():
-                wordy = np.array([bool(text) and not text[0].isdigit() for text in values])
+                wordy = (values != "") & ~np.strings.isdigit(values.astype("U1"))
                 stray = np.zeros(len(values), dtype=bool)
                 stray[wordy] = [
                     text == heading or text.startswith("# ") or bool(headers.SUMMARY.fullmatch(headers.key(text)))
@@ -133,6 +145,7 @@ class Table:
         """Return a column as codes and the distinct texts that its rows use."""
         codes, values = self._columns[column]
         codes, used = pd.factorize(values if codes is None else codes, use_na_sentinel=False)
+        codes = codes.astype(np.int32)
         if values.dtype != object:
             return codes, np.array(["" if np.isnan(value) else tidy(float(value)) for value in used], dtype=object)
         return codes, values[used]

@@ -113,3 +113,8 @@ def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np
     east, north = np.diff(shapely.get_coordinates(lines).reshape(-1, 2, 2), axis=1)[:, 0].T
     distance[outside] = 111.2 * np.hypot(east * np.cos(np.radians(lat[outside])), north)
     return distance
+
+
+def mostly_in_india(lon: np.ndarray, lat: np.ndarray) -> bool:
+    """Say whether at least half of some points lie in India or just off its coast."""
+    return bool(np.median(distance_km(india(), lon, lat)) < 5)

@@ -9,7 +9,7 @@ from isohyet.kriging.solver import inverse_factor
 
 
 class Likelihood:
-    """The likelihood of values (stations x layers). It keeps its n x n arrays, since fresh ones cost more than filling."""
+    """The likelihood of values (stations x layers). It keeps its n x n arrays, as fresh ones are slow."""
 
     def __init__(self, stations: Points, values: np.ndarray) -> None:
         self.stations, self.values = stations, values

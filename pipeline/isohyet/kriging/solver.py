@@ -65,7 +65,7 @@ class Tuned:
 
         # The variance, which is most of the work, takes single precision where its error stays near 1e-5 of the sill.
         amplification = np.abs(self.whiten).sum(axis=1).max() * np.sqrt(sill)
-        self.precision = np.float32 if amplification < 400 and 1e-12 < sill < 1e12 else np.float64
+        self.precision: type[np.floating] = np.float32 if amplification < 400 and 1e-12 < sill < 1e12 else np.float64
         factor = np.where(np.abs(self.whiten) * np.sqrt(sill) < 1e-12, 0, self.whiten)
         # Panels skip the zero half of the triangular factor; numpy's products release the GIL, scipy's do not.
         edges = np.linspace(0, len(stations), max(1, round(len(stations) / PANEL_STATIONS)) + 1).astype(int)

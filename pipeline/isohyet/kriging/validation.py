@@ -51,17 +51,16 @@ def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
     rows = slice(None, None, -(-len(field.points) // VARIOGRAM_STATIONS))
     points, model, values = field.points[rows], field.model, field.scaled[rows, 0]
     free, shrunk = np.hsplit(points.drift, [model.free_drifts])
-    residual = values - free @ np.linalg.lstsq(free, values)[0]
-    variance = model.variance(points)
-    expected = squareform((variance[:, None] + variance) / 2 - model.covariance(points, points), checks=False)
-    if shrunk.shape[1]:
-        expected += model.drift_variance * pdist(shrunk, "sqeuclidean") / 2
+    remove = np.eye(len(points)) - free @ np.linalg.pinv(free)
+    covariance = model.covariance(points, points) + model.drift_variance * shrunk @ shrunk.T
+    covariance = remove @ (covariance + model.nugget * np.eye(len(points))) @ remove
+    residual, variance = remove @ values, covariance.diagonal()
+    expected = squareform((variance[:, None] + variance) / 2 - covariance, checks=False)
     distance = pdist(points.km)
     # Narrow bins near the origin, where the model matters most.
     index = np.minimum(bins * np.sqrt(distance / (distance.max() / 2)), bins).astype(int)
     pairs = np.bincount(index, minlength=bins + 1)[:bins]
+    shown = pairs > pairs.max() / 50
     series = {"distance_km": distance, "observed": pdist(residual[:, None], "sqeuclidean") / 2, "model": expected}
-    means = {
-        name: np.bincount(index, item, bins + 1)[:bins][pairs > 0] / pairs[pairs > 0] for name, item in series.items()
-    }
-    return {name: mean.tolist() for name, mean in means.items()} | {"pairs": pairs[pairs > 0].tolist()}
+    means = {name: np.bincount(index, item, bins + 1)[:bins][shown] / pairs[shown] for name, item in series.items()}
+    return {name: mean.tolist() for name, mean in means.items()} | {"pairs": pairs[shown].tolist()}

@@ -84,7 +84,9 @@ class AnnualLayers:
         name, title = f"annual_zone_{label(amount)}mm", f"Precipitation zones for {amount:g} mm a year"
         layer = replace(self._layer(name, title, "percent of years", self._classify(limits, 10)), valid=(0, 100))
         basis = layer.basis + (", with the limits printed in Table 1" if printed else "")
-        return self._with_confidence(replace(layer, classes=ZONES, hatched_from=40, basis=basis), limits)
+        return self._with_confidence(
+            replace(layer, classes=ZONES, hatched_from=40, basis=basis), f"the {amount:g} mm zone", limits
+        )
 
     def bands(self, amounts: list[float]) -> list[Layer]:
         """Declare the mean split at the amounts, and how sure each cell's band is."""
@@ -96,7 +98,9 @@ class AnnualLayers:
         classes = tuple(enumerate([f"under {amounts[0]:g} mm", *between, f"{amounts[-1]:g} mm and over"]))
         title, basis = "Bands of mean annual rainfall", "The kriged mean, split at the zones' amounts"
         layer = Layer("annual_band", title, "class", (MEAN,), self._classify(limits, 1), "YlGnBu", basis)
-        return self._with_confidence(replace(layer, classes=classes, valid=(0, len(amounts))), limits)
+        return self._with_confidence(
+            replace(layer, classes=classes, valid=(0, len(amounts))), "the rainfall band", limits
+        )
 
     def _classify(self, limits: Callable[[Sample], list[np.ndarray]], step: int) -> Callable[[Sample], np.ndarray]:
         def derive(sample: Sample) -> np.ndarray:
@@ -106,7 +110,7 @@ class AnnualLayers:
 
         return derive
 
-    def _with_confidence(self, layer: Layer, limits: Callable[[Sample], list[np.ndarray]]) -> list[Layer]:
+    def _with_confidence(self, layer: Layer, subject: str, limits: Callable[[Sample], list[np.ndarray]]) -> list[Layer]:
         def derive(sample: Sample) -> np.ndarray:
             mean = np.round(sample[MEAN], 3)
             low, high = np.full_like(mean, -np.inf), np.full_like(mean, np.inf)
@@ -118,7 +122,7 @@ class AnnualLayers:
         confidence = replace(
             layer,
             name=f"{layer.name}_confidence",
-            title=f"{layer.title}: chance that the class is right",
+            title=f"Chance that {subject} is right",
             unit="percent",
             derive=derive,
             colours="cividis",

@@ -59,7 +59,7 @@ def line_in_use(stations: pd.DataFrame, settings: Settings) -> SdLine:
 
 def with_derived(stations: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """Add the chances of rain and the fit of the spell models, and the chances and amounts of annual rainfall."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     if "x" in stations:
         x = stations["x"].to_numpy()
         columns |= {

@@ -7,7 +7,7 @@ from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import Layer, Source
 from isohyet.layers.networks import Network
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
@@ -25,7 +25,8 @@ def compare(layer: Layer, networks: dict[str, Network], held_out: HeldOut, schem
     sites = (
         pd.DataFrame({source.group: networks[source.group].site for source in layer.inputs}).dropna().drop_duplicates()
     )
-    observed, estimated = {}, {}
+    observed: dict[Source, Estimate] = {}
+    estimated: dict[Source, Estimate] = {}
     for source in layer.inputs:
         network, rows = networks[source.group], sites[source.group].to_numpy(int)
         for into, whole in ((observed, _observed(network)), (estimated, held_out[source.group][scheme])):
@@ -41,7 +42,7 @@ def validation_table(layers: list[tuple[Layer, bool]], networks: dict[str, Netwo
     for layer, mapped in layers:
         for scheme in SCHEMES if layer.has_interval else ():
             observed, estimate, low, high = compare(layer, networks, held_out, scheme).to_numpy(float).T
-            row = {"layer": layer.name, "scheme": scheme, "unit": layer.unit}
+            row: dict[str, object] = {"layer": layer.name, "scheme": scheme, "unit": layer.unit}
             row |= validation.scores(observed, estimate, low, high)
             row["log_error"] = row["log_error"] if layer.unit == "mm" else np.nan
             row["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
@@ -51,13 +52,13 @@ def validation_table(layers: list[tuple[Layer, bool]], networks: dict[str, Netwo
 
 def suspect_stations(network: Network, left_out: Estimate, stations: pd.DataFrame) -> list[Finding]:
     """List the stations that their neighbours cannot account for."""
-    estimate = left_out.layer(0)
+    estimate, expected = left_out.layer(0), left_out.layer(0).value()
     marked = validation.suspects(_observed(network).centre[:, 0], estimate.centre, estimate.sd)
     return [
         Finding(
             stations.loc[row, "station"],
             "suspect",
-            f"{network.sources[0].name} is {network.values[site, 0]:.5g}, but the others give {estimate.value()[site]:.5g}",
+            f"{network.sources[0].name} is {network.values[site, 0]:.5g}, but the others give {expected[site]:.5g}",
             "kept; it is an unusual place, or its value or position is wrong",
         )
         for row, site in network.site[marked[network.site]].items()

@@ -63,5 +63,5 @@ def style_of(layer: Layer, values: np.ndarray, colours: str | None = None) -> St
         labels = (f"under {edges[0]:g}", *between, f"{edges[-1]:g} and over")
     else:
         labels = (f"{np.median(values):.{layer.decimals}f}",)
-    shades = np.linspace(0.03, 0.97, len(labels)) if edges else [0.4]
+    shades = np.linspace(0.03, 0.9, len(labels)) if edges else [0.4]
     return Style(tuple(edges), tuple(map(to_hex, colormaps[colours or layer.colours](shades))), labels)

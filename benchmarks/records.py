@@ -1,0 +1,57 @@
+"""Statistics from large synthetic records, and spell counting beside xclim."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from isohyet.climatology import periods, persistence, spells
+from tools import best_time, command, row
+
+DAYS = pd.date_range("1951-01-01", "2020-12-31")
+
+
+def synthetic_rain(stations: int) -> np.ndarray:
+    """Return 70 years of synthetic daily rain (stations x days): a Markov chain with a monsoon, and gamma amounts."""
+    random = np.random.default_rng(0)
+    rain, wet = np.zeros((len(DAYS), stations), np.float32), np.zeros(stations, bool)
+    for day, monsoon in enumerate(np.exp(-(((DAYS.dayofyear - 210) / 55) ** 2))):
+        wet = random.random(stations) < 0.04 + 0.3 * monsoon + 0.4 * wet
+        rain[day, wet] = random.gamma(0.8, 18, wet.sum()).round(1)
+    return np.ascontiguousarray(rain.T)
+
+
+def _our_spells(rain: np.ndarray) -> np.ndarray:
+    seasons = periods.season_slices(1951, 70, (1, 1), (12, 31))
+    counted = spells.count_spells(rain, seasons, threshold_mm=2.5, max_missing_percent=5)
+    persistence.yule(counted.wet / 70)
+    return counted.wet.sum(axis=1)
+
+
+def _xclim_spells(rain: np.ndarray) -> np.ndarray:
+    """The number of wet spells a year, which is less than a count by length, and without xclim's checks."""
+    import xclim.indices
+
+    array = xr.DataArray(rain, {"time": DAYS}, ("station", "time"), attrs={"units": "mm/d"})
+    with warnings.catch_warnings(action="ignore"):
+        return xclim.indices.wet_spell_frequency(array, "2.5 mm", window=1, freq="YS").sum("time").to_numpy()
+
+
+def statistics(folder: Path) -> None:
+    """`isohyet stats` as a whole, reading included, from a Parquet file with a column a station."""
+    rain = synthetic_rain(5000)
+    row("Synthetic stations x 70 years of days", "Seconds", "Peak GB", heading=True)
+    for count in (1250, 2500, 5000):
+        pd.DataFrame(rain[:count].T, DAYS, [f"gauge {number}" for number in range(count)]).to_parquet(
+            folder / "rain.parquet"
+        )
+        seconds, memory = command("stats", folder / "rain.parquet", "--unit", "mm")
+        row(f"{count:,}", f"{seconds:.1f}", f"{memory:.2f}")
+    ours, our_counts = best_time(lambda: _our_spells(rain[:1000]))
+    theirs, their_counts = best_time(lambda: _xclim_spells(rain[:1000]), 2)
+    print(
+        f"\nSpells of 1,000 stations, whole years: isohyet {ours:.2f} s, xclim's wet_spell_frequency {theirs:.2f} s, "
+        f"ratio {theirs / ours:.0f}. Their counts differ by at most {np.abs(our_counts - their_counts).max():.0f}."
+    )

@@ -1,0 +1,34 @@
+"""Measure isohyet beside its peers, and print the figures of docs/benchmarks.md.
+
+Usage: python benchmarks/run.py [PART]...   with parts: accuracy agreement speed scale statistics commands
+
+It needs the `bench` extra, and R with gstat for the rows that name gstat.
+"""
+
+import logging
+import sys
+import tempfile
+from pathlib import Path
+
+import accuracy
+import commands
+import records
+import speed
+
+PARTS = {
+    "accuracy": accuracy.accuracy,
+    "agreement": accuracy.agreement,
+    "speed": speed.speed,
+    "scale": commands.scale,
+    "statistics": records.statistics,
+    "commands": commands.commands,
+}
+
+if __name__ == "__main__":
+    logging.getLogger("isohyet").setLevel(logging.ERROR)
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"There is no part {unknown.pop()}. The parts are: {' '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        print(f"\n## {name.capitalize()}\n", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            PARTS[name](Path(folder))
