@@ -144,12 +144,16 @@ class _Progress(logging.Formatter):
         return ("Note: " if record.levelno >= logging.WARNING else "") + record.getMessage()
 
 
-def main() -> None:
-    """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
+def _report_to_stderr() -> None:
     handler, log = logging.StreamHandler(), logging.getLogger("isohyet")
     handler.setFormatter(_Progress())
     log.handlers, log.propagate = [handler], False
     log.setLevel(logging.INFO)
+
+
+def main() -> None:
+    """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
+    _report_to_stderr()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")

@@ -80,9 +80,9 @@ def _observed(
 
     records, observed = read_daily(settings, findings), np.full(len(sums), np.nan)
     for label, rows in sums.groupby("triangle").indices.items():
-        inside = shapely.intersects_xy(shapes[label], records["lon"], records["lat"])
+        inside = shapely.intersects_xy(shapes[label], records["lon"].to_numpy(), records["lat"].to_numpy())
         if np.any(inside):
-            daily = records[np.asarray(inside)].to_pandas().mean().astype(float)
+            daily = records[inside].to_pandas().mean().astype(float)
             time = sums["time"].iloc[rows]
             ending = daily.reindex(time.dt.normalize() + pd.Timedelta(days=1))
             observed[rows] = np.where(time.dt.hour < 6, ending, np.nan)

@@ -92,6 +92,14 @@ def answer(
         if layer["sentence"] and value is not None:
             bounds = (low, high) if at is not None else ()
             found["sentences"].append(sentence(layer["sentence"], layer["decimals"], value, *bounds))
+    if district is not None and "annual_band" in layers:
+        # A district's mean can hide a wet side and a dry one.
+        shares = {
+            name: values[f"annual_band_{code}_km2"] / values["area_km2"]
+            for code, name in layers["annual_band"]["classes"]
+        }
+        parts = ", ".join(f"{name} on {share:.0%}" for name, share in shares.items() if share >= 0.005)
+        found["sentences"].append(f"The average year brings {parts} of its area.")
     return found
 
 

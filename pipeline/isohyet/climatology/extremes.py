@@ -57,6 +57,10 @@ class Distribution:
         factor = gumbel_factor(period) if self.name == "gumbel" else lognormal_factor(period, self.sd / self.mean)
         return self.mean + factor * self.sd
 
+    def error_scale(self, period: np.ndarray) -> np.ndarray:
+        """Return SD (1 + K^2), to which a level's error is near proportional: a heavier tail is less sure."""
+        return self.sd + (self.level(period) - self.mean) ** 2 / self.sd
+
     def cumulative(self, value: np.ndarray) -> np.ndarray:
         """Return the probability of a maximum at or below each value."""
         if self.name == "gev":
@@ -100,7 +104,8 @@ def frequency_analysis(maxima: np.ndarray, periods: np.ndarray, distribution: st
     samples = fit.level(_random_periods(len(maxima)))
     refits = Distribution(distribution, samples)
     level = fit.level(periods)
-    low, high = level + fit.sd * np.quantile((level - refits.level(periods)) / refits.sd, [0.05, 0.95], axis=0)
+    pivots = (level - refits.level(periods)) / refits.error_scale(periods)
+    low, high = level + fit.error_scale(periods) * np.quantile(pivots, [0.05, 0.95], axis=0)
     distance = float(fit.distance(maxima))
     p_value = (1 + np.count_nonzero(refits.distance(samples) >= distance)) / (1 + SAMPLES)
     return Frequency(np.maximum(level, 0), np.maximum(low, 0), np.maximum(high, 0), distance, p_value)

@@ -114,7 +114,7 @@ class MapMaker:
         return lines if layer.hatched_from or not layer.classes else {}
 
     def _islets(self, raster: np.ndarray, style: Style) -> None:
-        column, row = (np.floor(index).astype(int) for index in ~self.surfaces.grid.transform * tuple(self.islets.T))
+        column, row = self.surfaces.grid.to_cells(self.islets).astype(int).T
         colours = to_rgba_array(style.colours)[style.classify(raster[row, column])]
         x, y = self.sheet.xy(*self.islets.T).T
         self.sheet.axes.scatter(x, y, s=11, marker="D", c=colours, ec=INK, lw=0.3, zorder=6)

@@ -16,6 +16,7 @@ _CLOCK = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _ISO_DAYS = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d)++", re.ASCII)
+_SERIAL = re.compile(r"\d{1,5}(\.\d+)?")
 _NOT_A_DATE = "is not a date. Write dates as 1951-06-30, or check data.date_order."
 
 
@@ -28,9 +29,6 @@ def _fields(text: str) -> tuple[list[str], str | None, int]:
         text, minutes = text[: clock.start()], 60 * hour + int(clock[2] or 0)
     if re.fullmatch(r"(1[7-9]|2[01])\d\d[01]\d[0-3]\d(\d\d)?", text):
         return [text[:4], text[4:6], text[6:8]], "ymd", minutes + 60 * int(text[8:] or 0)
-    if re.fullmatch(r"\d{1,5}(\.\d+)?", text) and float(text) > LAST_YEAR:
-        moment = datetime.datetime(1899, 12, 30) + datetime.timedelta(minutes=round(1440 * float(text)))
-        return moment.strftime("%Y %m %d").split(), "ymd", 60 * moment.hour + moment.minute
     fields = re.findall(r"\d+|[^\d\s/.,'-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
     named = next((place for place, field in enumerate(fields) if not field.isdecimal()), None)
     if named is not None:
@@ -67,6 +65,9 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     if _ISO_DAYS.fullmatch("".join(texts)) and all(len(text) == 10 for text in texts):
         with suppress(ValueError):
             return texts.astype("M8[D]").astype("M8[m]")
+    # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
+    if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
+        return np.datetime64("1899-12-30T00:00") + np.round(1440 * days).astype("m8[m]")
     split = []
     for index, text in enumerate(texts):
         try:

@@ -13,6 +13,7 @@ from isohyet.errors import Finding, InputError
 
 MOST_BYTES = 4 * 2**30
 MOST_MEMBERS = 100_000
+STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 class File(NamedTuple):
@@ -68,6 +69,11 @@ def open_files(path: Path) -> Iterator[File]:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
 
 
+def head_of(file: File) -> bytes:
+    """Return a file's first lines, near enough to ASCII, whatever their encoding, to tell its format."""
+    return file.content[:2000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
+
+
 def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:
     """Return a text file's content as UTF-8 with plain line ends. A byte-order mark outranks `encoding`."""
     content, head = file.content, file.content[:400]
@@ -87,11 +93,12 @@ def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:
                 raise InputError(
                     f"{file.name}: it is not {encoding} text ({error.reason}). Set data.encoding."
                 ) from None
-            text = content.decode("cp1252", errors="replace")
+            # Only the bytes that are no UTF-8 are reread, so one stray byte does not spoil every other name.
+            text = content.decode(errors="surrogateescape").translate(STRAY_BYTES)
             action = "read as Windows-1252; if names look wrong, set data.encoding"
             findings.append(Finding("", "encoding", f"{Path(file.name).name} is not UTF-8", action))
         content = text.replace("\ufeff", "").encode()
     content = content.rstrip(b"\x00\x1a")
     if b"\x00" in content:
-        raise InputError(f"{file.name}: this is no table that isohyet reads. Give CSV, TSV, Excel or Parquet.")
+        raise InputError(f"{file.name}: it holds NUL bytes, so it is no text table. Give CSV, TSV, Excel or Parquet.")
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content

@@ -39,7 +39,9 @@ _KNOWN = {spelling for spellings in _SPELLINGS.values() for spelling in spelling
 SUMMARY = re.compile(
     r"(grand_|annual_|monthly_|daily_|sub_?)?(totals?|sum|mean|average|avg|maximum|minimum)|कुल|योग|औसत"
 )
-NO_GAUGE = re.compile(r"|unnamed.*|(sl|sr|s|serial)_?(no|number)?|no|index|row|id|remarks?|notes?|comments?|flags?")
+NO_GAUGE = re.compile(
+    r"|unnamed.*|(sl|sr|s|serial)_?(no|number)?|no|index|row|id|month|remarks?|notes?|comments?|flags?"
+)
 
 
 @lru_cache(maxsize=65536)

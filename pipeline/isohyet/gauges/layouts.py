@@ -28,6 +28,8 @@ def read_layout(table: Table) -> Series:
     months.pop(0, None)
     if not len(table):
         raise LayoutError(f"{table.name}: there are no rows below the headings. Add the data.")
+    if table.find("element") is not None and table.find("q_flag") is not None:
+        return noaa.read_long(table)
     if sorted(days)[:28] == list(range(1, 29)) and table.find("day") is None and (time := _months(table)) is not None:
         return _across(table, time[:, None].astype("M8[D]") + np.array(list(days)) - 1, list(days.values()), time)
     if len(months) >= 3 and year is not None and month is None:
@@ -139,7 +141,9 @@ def _across(table: Table, time: np.ndarray, columns: list[int], month: np.ndarra
 
 
 def _column_a_station(table: Table, time: np.ndarray) -> Series:
-    taken = {table.find(role) for role in ("date", "year", "month", "day", "lat", "lon", "unit")}
+    # Without a year beside it, a column headed Mon is the town in Nagaland.
+    calendar = ("year", "month") if table.find("year") is not None else ()
+    taken = {table.find(role) for role in ("date", *calendar, "day", "lat", "lon", "unit")}
     columns, skipped = [], []
     for column, heading in enumerate(table.headings):
         bare = headers.bare(heading) or headers.key(heading)

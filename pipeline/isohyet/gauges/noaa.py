@@ -1,6 +1,5 @@
 """NOAA's formats: GHCN-Daily (.dly, the long CSV and the wide CSV), Climate Data Online exports, and GSOD."""
 
-import io
 import re
 
 import numpy as np
@@ -12,9 +11,8 @@ from isohyet.gauges.table import Table
 
 _ID = rb"[A-Z]{2}[A-Z0-9]{9}"
 DLY = re.compile(rb"\s*" + _ID + rb"\d{6}[A-Z0-9]{4}[ \d-]{5}")
-LONG = re.compile(
-    rb'\s*(?:"?(?:ID|STATION)"?([,;\t])"?DATE"?\1"?ELEMENT.*\n)?"?' + _ID + rb'"?([,;\t])"?\d{8}"?\2"?[A-Z]'
-)
+LONG = re.compile(rb'^ *"?' + _ID + rb'"? *([,;\t|]) *"?[\d/.-]{8,10}"? *\1 *"?[A-Z][A-Z0-9]{3}"? *\1', re.M | re.I)
+LONG_HEADINGS = b"id date element data_value m_flag q_flag s_flag obs_time".split()
 
 
 def _series(
@@ -61,20 +59,20 @@ def read_dly(source: str, content: bytes, findings: list[Finding]) -> Series:
     return _from_rows(source, pd.DataFrame(rows, columns=["id", "time", "value", "m", "q"]), findings)
 
 
-def read_long(source: str, content: bytes, findings: list[Finding]) -> Series:
-    """Read the CSV with a row an element, which has no headings."""
-    found = LONG.match(content)
-    assert found
-    try:
-        rows = pd.read_csv(io.BytesIO(content), sep=found[2].decode(), header=None, dtype=str, na_filter=False)
-        rows = rows.reindex(columns=range(6), fill_value="").set_axis(
-            ["id", "time", "element", "value", "m", "q"], axis=1
-        )
-        rows = rows[rows["element"] == "PRCP"]
-        time, value = pd.to_datetime(rows["time"], format="%Y%m%d"), pd.to_numeric(rows["value"])
-    except ValueError as error:
-        raise InputError(f"{source}: this is no whole GHCN-Daily file ({error}). Fetch it again.") from None
-    return _from_rows(source, rows.assign(time=time, value=value, q=rows["q"].str.strip()), findings)
+def with_headings(content: bytes) -> bytes:
+    """Put headings on GHCN-Daily's long CSV, which comes without, in place of anything above its first row."""
+    found = LONG.search(content[:2000])
+    return found[1].join(LONG_HEADINGS) + b"\n" + content[found.start() :] if found else content
+
+
+def read_long(table: Table) -> Series:
+    """Read the CSV with a row an element."""
+    table.select(np.char.upper(table.text(table.need("element")).astype(str)) == "PRCP")
+    texts = {
+        name: table.text(table.need(heading)) for name, heading in (("id", "id"), ("m", "m_flag"), ("q", "q_flag"))
+    }
+    rows = pd.DataFrame(texts | {"value": table.numbers(table.need("data_value"))})
+    return _from_rows(table.name, rows.assign(time=table.times(table.need("date")).astype("M8[s]")), table.findings)
 
 
 def is_noaa(table: Table) -> bool:
@@ -94,7 +92,7 @@ def read_wide(table: Table, stations: pd.DataFrame, row: np.ndarray, time: np.nd
     values = table.numbers(column, rain=True)
     codes, flags = (np.zeros(len(table), int), np.array([""])) if attributes is None else table.coded(attributes)
     unit: str | None
-    if table.find("frshtt") is not None:
+    if table.find("frshtt") is not None or np.isin(flags, list("ABCDEFGHI")).any():
         values = np.where(np.isclose(values, 99.99), np.nan, values)
         unit, failed = "in", np.zeros(len(table), bool)
         unsure = ~np.isin(flags, ["D", "F", "G"])[codes] & ~np.isnan(values)

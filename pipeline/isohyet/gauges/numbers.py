@@ -15,6 +15,7 @@ _SHOWS = {
     )
     for mark, other in (".,", ",.")
 }
+_MARKS = str.maketrans("−–－．，", "---.,")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:_\d\d\d?)*_\d{3}(?:\.\d*)?")
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 _DEGREES = re.compile(
@@ -33,7 +34,7 @@ class CellError(Exception):
 def western(text: str) -> str:
     """Return text in lower case, with ASCII digits, minus signs and spaces."""
     if not text.isascii():
-        text = "".join(str(unicodedata.decimal(c, c)) for c in text).replace("−", "-").replace("–", "-")
+        text = "".join(str(unicodedata.decimal(c, c)) for c in text).translate(_MARKS)
     return text.lower()
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges import conventions, grids, noaa, quality
-from isohyet.gauges.files import File, as_utf8, open_files
+from isohyet.gauges.files import File, as_utf8, head_of, open_files
 from isohyet.gauges.layouts import LayoutError, read_layout
 from isohyet.gauges.positions import read_sites, site_key
 from isohyet.gauges.series import Series, describe, join
@@ -78,11 +78,12 @@ def _read(file: File, data: Data, findings: list[Finding]) -> Iterator[Series]:
     if file.suffix == ".grd":
         yield grids.read_grd(file, data, findings)
         return
-    head = file.content[:600].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"")
-    for pattern, reader in ((noaa.DLY, noaa.read_dly), (noaa.LONG, noaa.read_long)):
-        if pattern.match(head):
-            yield reader(file.name, as_utf8(file, data.encoding, findings), findings)
-            return
+    head = head_of(file)
+    if noaa.DLY.match(head):
+        yield noaa.read_dly(file.name, as_utf8(file, data.encoding, findings), findings)
+        return
+    if noaa.LONG.search(head):
+        file = File(file.name, noaa.with_headings(as_utf8(file, data.encoding, findings)))
     tables = list(tables_in(file, data, findings))
     unread = []
     for table in tables:

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.errors import Finding, InputError
+from isohyet.gauges.headers import key
 from isohyet.gauges.stations import MOST_STATIONS
 
 MOST_VALUES = 600_000_000
@@ -106,7 +107,12 @@ def _stations_of(parts: list[Series], findings: list[Finding]) -> tuple[pd.DataF
             f"{row.station} ({row.lat:g}, {row.lon:g})" for row in listed[moved].itertuples()
         ]
         groups = listed.groupby(listed["station"].str.casefold(), sort=False)
-    return groups.first().reset_index(drop=True), groups.ngroup().to_numpy()
+    stations = groups.first().reset_index(drop=True)
+    spelt = stations["station"].groupby([key(name) for name in stations["station"]]).transform("first")
+    for name, other in zip(stations["station"], spelt, strict=True):
+        if name != other:
+            findings.append(Finding(name, "similar names", f"{other!r} is spelt almost alike", "kept as two stations"))
+    return stations, groups.ngroup().to_numpy()
 
 
 def join(parts: list[Series], findings: list[Finding]) -> xr.DataArray:

@@ -9,7 +9,7 @@ import pandas as pd
 from isohyet.errors import Finding, InputError
 from isohyet.forecast.ascent import FREEZING_K, GRAVITY
 from isohyet.forecast.divergence import KNOT_MS
-from isohyet.gauges.files import as_utf8, open_files
+from isohyet.gauges.files import as_utf8, head_of, open_files
 from isohyet.gauges.numbers import CellError
 from isohyet.gauges.positions import read_positions
 from isohyet.gauges.table import Table, tables_in
@@ -45,7 +45,7 @@ def read_soundings(
     """Return a row a level, with station, lat, lon, time and the six variables. Any variable may be NaN."""
     parts = []
     for file in (file for path in paths for file in open_files(path)):
-        if IGRA.match(file.content[:200].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")):
+        if IGRA.match(head_of(file)):
             parts.append(_igra(file.name, as_utf8(file, options.encoding, findings).decode(), options.years, findings))
         else:
             parts += [_from_table(table, winds_only) for table in tables_in(file, options, findings, VARIABLES)]

@@ -89,7 +89,7 @@ class Table:
             units = [self.cell(top, column) for column in range(len(self.headings))]
             if any(unit and not headers.bare(unit) for unit in units) and not re.search(r"\d", "".join(units)):
                 self.headings = [
-                    f"{heading} {unit}" if headers.unit_of(unit) else heading
+                    f"{heading} {unit}" if headers.unit_of(unit) and not headers.unit_of(heading) else heading
                     for heading, unit in zip(self.headings, units, strict=True)
                 ]
                 keep[top] = filled[top] = 0

@@ -58,6 +58,14 @@ class Grid:
         """The rows' centres, from the north."""
         return self.north - (np.arange(self.mask.shape[0]) + 0.5) * self.step
 
+    def to_cells(self, points: np.ndarray) -> np.ndarray:
+        """Turn points of longitude and latitude into column and row, counted from the north-west corner."""
+        return (points - np.array([self.west, self.north])) / np.array([self.step, -self.step])
+
+    def to_degrees(self, points: np.ndarray) -> np.ndarray:
+        """Turn points of column and row into longitude and latitude."""
+        return points * np.array([self.step, -self.step]) + np.array([self.west, self.north])
+
     def tiles(self, rows: int | None = None) -> Iterator[tuple[slice, slice]]:
         """Yield bands of rows, each with the range that its cells take among all the region's cells in row order."""
         height, width = self.mask.shape

@@ -1,11 +1,13 @@
 """Contour lines and class polygons from rasters."""
 
+import copy
 from collections.abc import Sequence
 
 import contourpy
 import geopandas as gpd
 import numpy as np
 import shapely
+from rasterio import Affine
 from rasterio.features import shapes
 
 from isohyet.geography.boundaries import polygonal
@@ -28,6 +30,7 @@ def contour_lines(
     tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
     traced = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
     lines = np.array([line for _, line in traced], dtype=object)
+    region = copy.copy(region)  # a prepared shape must not be shared with the thread that draws the maps
     shapely.prepare(region)
     crossing = ~shapely.contains(region, lines)
     lines[crossing] = shapely.intersection(lines[crossing], region)
@@ -43,14 +46,13 @@ def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> 
     """
     pieces: dict[int, list[shapely.Geometry]] = {}
     codes = np.nan_to_num(raster).astype(np.uint8)
-    for outline, code in shapes(codes, mask=grid.mask):
+    # The outlines come in whole cells, from 1 since GDAL takes the identity for no transform at all.
+    for outline, code in shapes(codes, mask=grid.mask, transform=Affine.translation(1, 1)):
         pieces.setdefault(int(code), []).append(shapely.geometry.shape(outline))
     zones = sorted(pieces)
     # With a corner at every cell, neighbours share their vertices, and so still meet in any other CRS.
     joined = shapely.segmentize([shapely.make_valid(shapely.MultiPolygon(pieces[zone])) for zone in zones], 1)
-    placed = shapely.transform(
-        joined, lambda xy: np.column_stack(grid.transform * (np.round(xy[:, 0]), np.round(xy[:, 1])))
-    )
+    placed = shapely.transform(joined, lambda xy: grid.to_degrees(np.round(xy) - 1))
     cut = [polygonal(shape) for shape in shapely.intersection(placed, region)]
     frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
     return frame[~frame.is_empty]

@@ -29,8 +29,7 @@ def overlaps_km2(shapes: np.ndarray, grid: Grid) -> csr_array:
     number, row_area = grid.spread(np.arange(grid.mask.sum(), dtype=np.int32), fill=-1), cell_areas_km2(grid)
     cells, areas = [], []
     for shape in shapes:
-        # In units of cells, x is the column and y the row.
-        shape = shapely.transform(shape, lambda xy: (xy - (grid.west, grid.north)) / (grid.step, -grid.step))
+        shape = shapely.transform(shape, grid.to_cells)
         left, top, right, bottom = np.clip(
             np.floor(shape.bounds) + np.array([0, 0, 1, 1]), 0, number.shape[::-1] * 2
         ).astype(int)

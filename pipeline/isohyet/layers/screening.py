@@ -11,7 +11,7 @@ from isohyet.kriging.points import cartesian
 
 OFFSHORE_KM = 30
 FARTHEST_KM = 500
-NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 200, 3
+NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3
 
 
 def on_the_map(

@@ -61,7 +61,7 @@ def load(config: str | Path | None = None, overrides: Overrides = None, **fixed:
             nested = {part: nested}
         _merge(raw, _anchor(nested, Path.cwd()), key.split("."))
     where = f"{config}: " if config else ""
-    if raw.get("version", 1) != 1:
+    if isinstance(raw.get("version"), int) and raw["version"] > 1:
         raise InputError(f"{where}version = {raw['version']!r}, but this isohyet reads version 1. Upgrade isohyet.")
     try:
         return Settings.model_validate(raw)

@@ -160,7 +160,7 @@ for (const area of ATLAS.areas) {
   L.polyline(area.rings, { color: "#555", weight, interactive: false }).addTo(map);
 }
 for (const station of ATLAS.stations) {
-  const look = { radius: 2.5, color: "#fff", weight: 0.7, fillColor: "#111", fillOpacity: 1, bubblingMouseEvents: false };
+  const look = { radius: map.getSize().x < 500 ? 1.6 : 2.5, color: "#fff", weight: 0.7, fillColor: "#111", fillOpacity: 1, bubblingMouseEvents: false };
   L.circleMarker([station.lat, station.lon], look)
     .bindTooltip(() => element("span", station.station))
     .on("click", () => showStation(station))

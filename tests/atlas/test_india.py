@@ -1,0 +1,141 @@
+"""The default atlas, by its numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import norm
+
+import isohyet
+from isohyet import InputError
+from support import NORMALS, SPELLS, save
+
+AMOUNTS = (500, 1000, 1500, 2000)
+
+
+def at(india, layer, lat, lon):
+    return float(india[layer].sel(lat=lat, lon=lon, method="nearest"))
+
+
+def cells(india, *names):
+    return np.array([india[name].to_numpy()[india["annual_mean"].notnull().to_numpy()] for name in names])
+
+
+@pytest.mark.parametrize("band", ["", "_p05", "_p95"])
+def test_every_cell_is_in_order(india, band):
+    days = cells(india, *(f"rain_day_{day}{band}" for day in (2, 6, 10)))
+    assert (np.diff([*days, 100 * cells(india, f"persistence_x{band}")[0]], axis=0) >= 0).all()
+    for kind in ("exceed", "zone"):
+        assert (np.diff(cells(india, *(f"annual_{kind}_{amount}mm{band}" for amount in AMOUNTS)), axis=0) <= 0).all()
+
+
+def test_every_estimate_lies_within_its_interval(india):
+    names = [name.removesuffix("_p05") for name in india if name.endswith("_p05")]
+    assert len(names) == 15
+    for name in names:
+        assert (np.diff(cells(india, f"{name}_p05", name, f"{name}_p95"), axis=0) >= 0).all()
+
+
+def test_derived_layers_follow_singh(india):
+    mean, chance, zone, dependable, band = cells(
+        india, "annual_mean", "annual_exceed_1000mm", "annual_zone_1000mm", "annual_dependable_75", "annual_band"
+    )
+    law = norm(mean, 100 + 0.165 * mean)
+    np.testing.assert_allclose(chance, 100 * law.sf(1000), atol=1e-3)
+    np.testing.assert_allclose(dependable, np.maximum(law.isf(0.75), 0), atol=0.01)
+    assert np.abs(zone - chance).max() <= 5.001 and (band == np.digitize(mean.round(3), AMOUNTS)).all()
+
+
+def test_a_zones_confidence_agrees_with_its_interval(india):
+    low, high, sure = cells(india, "annual_zone_1000mm_p05", "annual_zone_1000mm_p95", "annual_zone_1000mm_confidence")
+    assert sure[low == high].min() >= 89.99 and sure[low != high].max() <= 95.01
+
+
+def test_the_known_geography(india):
+    mean = india["annual_mean"]
+    assert at(india, "annual_mean", 17.9, 73.6) > 4000 > 800 > at(india, "annual_mean", 17.9, 74.6)
+    assert float(mean.sel(lat=slice(25.6, 25), lon=slice(90.5, 92.5)).max()) == float(mean.max()) > 8000
+    assert at(india, "annual_mean", 27, 71) < 300 and 15 < float(mean.min())
+    assert (
+        at(india, "rain_day_2", 14.3, 74.5)
+        > 60
+        > 40
+        > max(at(india, "rain_day_2", 28, 73.3), at(india, "rain_day_2", 10.8, 78.7))
+    )
+    for lat, lon in ((8.28, 73.04), (11.65, 92.72), (7.0, 93.8)):  # Minicoy, Port Blair, Great Nicobar
+        assert 1200 < at(india, "annual_mean", lat, lon) < 4000
+
+
+@pytest.mark.parametrize("name", ["Mount Abu", "Pachmarhi", "Koraput"])
+def test_the_three_pockets_of_x(india, name):
+    lat, lon = SPELLS.set_index("station").loc[name, ["lat", "lon"]]
+    around = india["persistence_x"].sel(lat=slice(lat + 1.5, lat - 1.5), lon=slice(lon - 1.5, lon + 1.5))
+    assert at(india, "persistence_x", lat, lon) > float(around.median()) + 0.06
+
+
+def test_validation_covers_both_methods_and_all_schemes(india_folder):
+    table = pd.read_csv(india_folder / "tables" / "validation.csv").set_index(["layer", "scheme"]).sort_index()
+    assert table.loc[("rain_day_6", "blocks"), "mapped"].tolist() == [True, False]
+    errors = table.loc["annual_mean", "mae"]
+    assert errors["leave-one-out"] < errors["k-fold"] < 235 < errors["blocks"]
+
+
+def test_district_and_state_tables(india, india_folder):
+    districts, states = (pd.read_csv(india_folder / "tables" / f"{name}.csv") for name in ("districts", "states"))
+    assert list(districts)[:3] == ["state", "district", "annual_mean"] and districts.notna().all().all()
+    assert (len(districts), len(states)) == (780, 36)
+    assert states["area_km2"].sum() == pytest.approx(3_287_263, rel=0.01)  # India's official area
+    zones = districts.filter(regex=r"annual_zone_1000mm_\d+_km2").sum(axis=1)
+    np.testing.assert_allclose(zones, districts["area_km2"], atol=0.01)
+    whole = float(india["annual_mean"].weighted(np.cos(np.radians(india["lat"]))).mean())
+    assert np.average(states["annual_mean"], weights=states["area_km2"]) == pytest.approx(whole, rel=0.03)
+
+
+def test_query(india, india_folder):
+    point = isohyet.query(india_folder, at=(21.12, 79.07), after=3)
+    assert point.loc["annual_mean", "value"] == pytest.approx(at(india, "annual_mean", 21.12, 79.07))
+    terms = at(india, "persistence_x", 21.12, 79.07) ** np.arange(3, 300) / np.arange(3, 300)
+    assert point.loc["rain_day_4", "value"] == pytest.approx(100 * terms[1:].sum() / terms.sum())
+    years = round(at(india, "annual_exceed_1000mm", 21.12, 79.07) / 10)
+    assert f"1000 mm or more in about {years} years of 10." in point.attrs["sentences"]
+    row = pd.read_csv(india_folder / "tables" / "districts.csv").query("district == 'Aurangabad' and state == 'Bihar'")
+    assert (
+        isohyet.query(india_folder, district="aurangabad, bihar").loc["annual_mean", "value"]
+        == row["annual_mean"].item()
+    )
+
+
+@pytest.mark.parametrize(
+    ("question", "message"),
+    [
+        ({"district": "Puune"}, '"Pune, Maharashtra"'),
+        ({"district": "Bangalore"}, "Bengaluru"),
+        ({"district": "Bilaspur"}, 'Several.*Chhattisgarh" or "Bilaspur, Himachal'),
+        ({"at": "15,65"}, "outside this atlas's region"),
+        ({"at": "73.8,18.5"}, "Latitude comes first"),
+        ({"at": "Pune"}, "latitude and longitude in degrees"),
+        ({}, "either"),
+    ],
+)
+def test_bad_questions(india_folder, question, message):
+    with pytest.raises(InputError, match=message):
+        isohyet.query(india_folder, **question)
+
+
+def held_out(table, column, folder):
+    parts = []
+    for fold in range(10):
+        held = table.index % 10 == fold
+        train, points = (
+            save(folder / "train.csv", table[~held]),
+            save(folder / "at.csv", table.loc[held, ["lat", "lon"]]),
+        )
+        parts.append(isohyet.krige(train, column, at=points).assign(observed=table[column][held].to_numpy()))
+    return pd.concat(parts).eval("error = estimate - observed")
+
+
+def test_accuracy_targets(tmp_path):
+    annual = held_out(NORMALS, "annual_mm", tmp_path)
+    assert annual["error"].abs().mean() <= 235 and (annual["error"] ** 2).mean() <= 600**2
+    assert (np.log(annual["estimate"] / annual["observed"]) ** 2).mean() <= 0.28**2
+    assert 0.86 <= annual["observed"].between(annual["p05"], annual["p95"]).mean() <= 0.94
+    assert (held_out(SPELLS, "x", tmp_path)["error"] ** 2).mean() <= 0.055**2

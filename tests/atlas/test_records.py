@@ -1,0 +1,81 @@
+"""Atlases from synthetic records and from tables of counts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import isohyet
+from support import QUICK, SPELLS, save, synthetic_days, synthetic_stations
+
+
+def test_every_layer_from_records(tmp_path):
+    sites = synthetic_stations(12)
+    rain = synthetic_days([*sites["station"], "abroad", "unplaced"], 2001, 2012)
+    rain["gauge 3"] *= 4
+    sites = pd.concat([sites, pd.DataFrame({"station": ["abroad"], "lat": [40], "lon": [-70]})])
+    data = {
+        "records": save(tmp_path / "r.csv", rain.reset_index()),
+        "sites": save(tmp_path / "s.csv", sites),
+        "unit": "mm",
+    }
+    methods = {"annual.distribution": "gamma", "extremes.distribution": "gev", "extremes.return_periods": [2, 99, 100]}
+    options = {"persistence.method": "direct", "persistence.days": [2, 9, 10], "annual.seasons": {"winter": "Dec-Feb"}}
+    layers = isohyet.run(out=tmp_path / "out", overrides=QUICK | {"data": data} | methods | options)
+    cells = layers.drop_vars("crs").to_dataframe().dropna().eval("x_percent = 100 * persistence_x")
+    assert {"drought_years", "drought_months", "winter_mean", "winter_sd", "dry_persistence_x"} < set(cells)
+    for names in (
+        ["max_daily_2y", "max_daily_99y", "max_daily_100y"],
+        ["rain_day_2", "rain_day_9", "rain_day_10", "x_percent"],
+    ):
+        assert (np.diff(cells[names]) >= -1e-5).all()
+    # Days are wet by chance alone, so a spell goes on with that chance.
+    chance = (rain["gauge 0"] >= 2.5).mean()
+    assert cells["rain_day_2"].median() == pytest.approx(100 * chance, abs=5)
+    shape = (100 / cells["annual_cv"]) ** 2
+    np.testing.assert_allclose(
+        cells["annual_exceed_1000mm"], 100 * stats.gamma.sf(1000, shape, scale=cells["annual_mean"] / shape), atol=0.01
+    )
+    table = pd.read_csv(tmp_path / "out" / "tables" / "stations.csv", index_col="station")
+    np.testing.assert_allclose(table["annual_sd_mm"], rain.resample("YE").sum().std(), rtol=1e-5)
+    np.testing.assert_allclose(
+        table["winter_mean_mm"], rain["2001-12":"2012-02"][lambda days: days.index.month % 12 < 3].sum() / 11, rtol=1e-5
+    )
+    found = set(
+        pd.read_csv(tmp_path / "out" / "tables" / "quality.csv")[["station", "check"]].itertuples(
+            index=False, name=None
+        )
+    )
+    assert found >= {("abroad", "off the map"), ("unplaced", "no position"), ("gauge 3", "at odds with neighbours")}
+
+
+def test_one_station_gives_tables_and_charts_but_no_map(tmp_path, caplog):
+    record = save(tmp_path / "पुणे $a$.csv", synthetic_days(["rain_mm"], 2001, 2012).reset_index())
+    assert not isohyet.run(out=tmp_path / "out", overrides={"data.records": record, "maps.dpi": 50})
+    assert {"probability_plot", "spells", "drought_years"} < {
+        path.stem for path in (tmp_path / "out" / "charts").iterdir()
+    }
+    assert len(pd.read_csv(tmp_path / "out" / "tables" / "extremes.csv")) == 3 * 4
+    assert not (tmp_path / "out" / "maps").exists() and "needs 5 stations" in caplog.text
+
+
+def test_monthly_records_give_what_they_can(tmp_path):
+    sites = synthetic_stations(6)
+    months = synthetic_days(sites["station"], 2001, 2012).resample("MS").sum().reset_index()
+    data = {"records": save(tmp_path / "r.csv", months), "sites": save(tmp_path / "s.csv", sites), "unit": "mm"}
+    skipped = isohyet.check(overrides={"data": data}).query("check == 'no map'")["detail"].str.split().str[0]
+    assert set(skipped) == {"persistence_x", "dry_persistence_x", "rain_day", "max_daily"}
+
+
+def test_a_table_of_counts_alone_with_printed_limits(tmp_path):
+    counts = save(tmp_path / "s.csv", SPELLS.drop(columns=["x", "alpha"]))
+    settings = {
+        "data.spells": counts,
+        "data.normals": save(tmp_path / "n.csv", synthetic_stations()),
+        "zones.limits": "printed",
+    }
+    layers = isohyet.run(out=tmp_path / "out", overrides=QUICK | settings).to_dataframe().dropna()
+    fitted = pd.read_csv(tmp_path / "out" / "tables" / "stations.csv").merge(SPELLS, on="station")
+    assert len(fitted) == 92 and (fitted["x_x"] - fitted["x_y"]).abs().median() < 0.05
+    zone_40 = layers.query("annual_zone_1000mm == 40")["annual_mean"]
+    assert (zone_40.min(), zone_40.max()) == pytest.approx((898, 967), abs=2)

@@ -1,0 +1,112 @@
+"""Reruns, kills, a full disk and runs at once, on a small synthetic atlas."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import isohyet
+from support import QUICK, SPELLS, cli, contents, flags, save, synthetic_stations
+
+posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and limits")
+
+
+def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, caplog):
+    caplog.set_level("INFO", "isohyet")
+    out, table, spells = tmp_path / "out", synthetic_stations(), SPELLS[:25].copy()
+    settings = QUICK | {
+        "data.normals": save(tmp_path / "n.csv", table),
+        "data.spells": save(tmp_path / "s.csv", spells),
+    }
+
+    def rerun(config=None, **options):
+        """Return what was kriged, and the summary."""
+        caplog.clear()
+        summary = isohyet.run(config, out=out, overrides=None if config else settings, **options).attrs["summary"]
+        return [message.split()[1] for message in caplog.messages if message.startswith("Kriging")], summary
+
+    def assert_as_forced():
+        reused = contents(out)
+        assert rerun(force=True)[0] == ["annual_mean", "persistence_x"]
+        assert [name for name, content in contents(out).items() if reused.pop(name) != content] == [] and not reused
+
+    rerun()
+    (out / "maps" / "notes.txt").write_text("mine")
+    assert "everything was reused" in rerun()[1] and "everything was reused" in rerun(out / "atlas.toml")[1]
+
+    settings["maps.colours.annual_mean"] = "viridis"
+    kriged, summary = rerun()
+    assert kriged == [] and "map (8 of 9)" in summary and "raster (9 of 9)" in summary
+    settings["zones.amounts_mm"] = [900]
+    assert rerun()[0] == [] and not list(out.rglob("*1000mm*")) and (out / "rasters" / "annual_zone_900mm.tif").exists()
+    assert_as_forced()
+
+    spells.loc[0, "x"] = 0.8
+    save(tmp_path / "s.csv", spells)
+    assert rerun()[0] == ["persistence_x"]
+    for name in (
+        ".cache/persistence_x.npy",
+        ".cache/annual_mean.json",
+        ".cache/stations/stations.parquet",
+        ".cache/manifest.json",
+    ):
+        (out / name).write_bytes((out / name).read_bytes()[:-20] + bytes(20))
+    (out / "rasters" / "annual_mean.tif").unlink()
+    assert rerun()[0] == ["persistence_x"]
+    assert_as_forced()
+
+    save(tmp_path / "n.csv", table.assign(annual_mm=table["annual_mm"] + 1))
+    assert rerun()[0] == ["annual_mean", "persistence_x"] and (out / "maps" / "notes.txt").read_text() == "mine"
+
+
+@pytest.fixture(scope="module")
+def editions(tmp_path_factory):
+    """Two small atlases, each as its command line and its files."""
+    folder, made = tmp_path_factory.mktemp("editions"), []
+    for seed in (1, 2):
+        table = save(folder / f"{seed}.csv", synthetic_stations(seed=seed))
+        isohyet.krige(table, "annual_mm", out=folder / str(seed), overrides=QUICK)
+        made.append((["krige", str(table), "--value", "annual_mm", *flags(QUICK)], folder / str(seed)))
+    return made
+
+
+@posix
+def test_killed_runs_lose_nothing(editions, tmp_path):
+    (_, old), (line, new) = editions
+    out = shutil.copytree(old, tmp_path / "out")
+    for moment in ("annual_mean.npy", "annual_mean.tif", "index.html", "manifest.json"):
+        script = f"""
+import os, sys, isohyet.cli
+sys.addaudithook(lambda event, a: event == "open" and "-new" in str(a[0]) and str(a[0]).endswith({moment!r}) and os.kill(os.getpid(), 9))
+isohyet.cli.main()"""
+        assert (
+            subprocess.run([sys.executable, "-c", script, *line, "--out", out], capture_output=True).returncode
+            == -signal.SIGKILL
+        )
+        assert contents(out) == contents(old)
+    assert cli(*line, "--out", out).returncode == 0
+    assert contents(out) == contents(new) and os.listdir(tmp_path) == ["out"]
+
+
+@posix
+def test_a_disk_that_takes_no_more(editions, tmp_path):
+    import resource
+
+    (_, old), (line, _) = editions
+    out = shutil.copytree(old, tmp_path / "out")
+    done = cli(*line, "--out", out, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
+    assert done.returncode == 1 and "Make room" in done.stderr and "Traceback" not in done.stderr
+    assert contents(out) == contents(old) and os.listdir(tmp_path) == ["out"]
+
+
+def test_two_runs_at_once(editions, tmp_path):
+    runs = [
+        subprocess.Popen([sys.executable, "-m", "isohyet", *line, "--out", tmp_path / "out"]) for line, _ in editions
+    ]
+    assert [run.wait() for run in runs] == [0, 0]
+    assert contents(tmp_path / "out") in [contents(folder) for _, folder in editions] and os.listdir(tmp_path) == [
+        "out"
+    ]

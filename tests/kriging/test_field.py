@@ -1,0 +1,130 @@
+"""Fitting and local kriging, on synthetic fields whose truth is known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+from isohyet.kriging import validation
+from isohyet.kriging.field import Z95, Field, Recipe
+from isohyet.kriging.fitting import Fixed, FixedStructure
+from isohyet.kriging.likelihood import Likelihood
+from isohyet.kriging.model import Model, Structure
+from isohyet.kriging.points import Places, Points
+
+
+def synthetic(count, stretch=(1, 1), seed=0):
+    """A field on the equator with an exponential range of 100 km, a sill of 1 and a nugget of 0.1."""
+    random = np.random.default_rng(seed)
+    degrees = random.uniform(-5, 5, (count, 2))
+    covariance = np.exp(-cdist(*[degrees * 111.2 / stretch] * 2) / 100) + 0.1 * np.eye(count)
+    return Places(*degrees.T), np.linalg.cholesky(covariance) @ random.standard_normal((count, 1))
+
+
+@pytest.mark.parametrize("known", [500, 1500])
+def test_reml_recovers_the_model_and_its_intervals_hold(known):
+    places, values = synthetic(known + 800)
+    field = Field.fit(places[:known], values[:known], Recipe())
+    ends = Points.plain(np.array([[0.0, 0, 0], [35, 35, 0]]))
+    semivariance = field.model.variance(ends)[0] - field.model.covariance(ends, ends)[0, 1]
+    assert semivariance == pytest.approx(1.1 - np.exp(-0.495), rel=0.2)
+    estimate = field.predict(places[known:])
+    assert 86 < validation.scores(values[known:], *(estimate.value(z) for z in (0, -Z95, Z95)))["coverage_90_pct"] < 94
+
+
+def test_anisotropy_is_found_where_it_is_there():
+    model = Field.fit(*synthetic(400, stretch=(2, 0.5)), Recipe()).model
+    assert model.anisotropy_ratio == pytest.approx(4, rel=0.35) and model.anisotropy_angle_deg == pytest.approx(
+        90, abs=10
+    )
+
+
+def test_fixed_parts_stay_fixed():
+    fixed = Fixed((FixedStructure("spherical", None, 300),), 0.25, anisotropy_angle_deg=45)
+    model = Field.fit(*synthetic(100), Recipe(fixed=fixed)).model
+    assert (model.nugget, model.anisotropy_angle_deg, model.structures[0].range_km) == (0.25, 45, 300)
+    assert 0.3 < model.structures[0].sill < 3
+
+
+@pytest.mark.parametrize("kind", ["exponential", "matern32", "matern52", "spherical"])
+def test_likelihood_and_gradient(kind):
+    random = np.random.default_rng(0)
+    drift = np.column_stack([np.ones(140), random.normal(size=(140, 2))])
+    points = Points(random.uniform(0, 500, (140, 3)), drift, random.normal(size=(140, 1)), random.normal(size=140))
+    values = random.normal(size=(140, 1))
+    start = {
+        "sill 0": 0.1,
+        "range 0": 5.3,
+        "weight 0 0": -1,
+        "gain 0": 0.2,
+        "nugget": -1,
+        "ratio": 0.5,
+        "angle": 1,
+        "drift": -2,
+    }
+
+    def model(at):
+        sill, reach, weight, _, nugget, ratio, _, variance = np.exp(list(at.values()))
+        return Model(
+            (Structure(kind, sill, reach, (weight,), at["gain 0"]),),
+            nugget,
+            ratio,
+            np.degrees(at["angle"]),
+            2,
+            variance,
+        )
+
+    def contrasts_density(of):
+        """REML by its definition: the density of combinations of the values that the free drifts do not affect."""
+        basis = np.linalg.svd(drift[:, :2])[0][:, 2:]
+        whole = (
+            of.covariance(points, points) + of.nugget * np.eye(140) + of.drift_variance * np.outer(*[drift[:, 2]] * 2)
+        )
+        return stats.multivariate_normal(cov=basis.T @ whole @ basis).logpdf(values[:, 0] @ basis)
+
+    likelihood = Likelihood(points, values)
+    value, gradient = likelihood(model(start))
+    for name in start:
+        moved = model(start | {name: start[name] + 1e-5})
+        change = contrasts_density(model(start)) - contrasts_density(moved)
+        assert likelihood(moved)[0] - value == pytest.approx(change, abs=1e-8)
+        assert gradient[name] == pytest.approx(change / 1e-5, abs=0.01)
+
+
+def test_local_kriging_is_near_global_has_no_seams_and_ignores_tiling():
+    places, values = synthetic(1500)
+    recipe = Recipe(fixed=Fixed((FixedStructure("exponential", 1, 100),), 0.1))
+    local, whole = (Field.fit(places, values, replace(recipe, local_above=limit)) for limit in (100, 5000))
+    line = Places(np.linspace(-4, 4, 20_000), np.linspace(-3, 2, 20_000))
+    estimate = local.predict(line).centre
+    difference = estimate - whole.predict(line).centre
+    assert 0 < np.abs(difference).max() < 0.05 and np.abs(np.diff(difference, axis=0)).max() < 1e-4
+    np.testing.assert_allclose(local.predict(line[777:900]).centre, estimate[777:900], atol=1e-9)
+    assert np.abs(local.leave_one_out().centre - whole.leave_one_out().centre).mean() < 0.01
+
+
+def test_a_drift_is_held_within_the_range_that_the_stations_sample():
+    places, noise = synthetic(60)
+    height = np.linspace(0, 1000, 60)
+    field = Field.fit(places.knowing({"h": height}), noise + height[:, None] / 10, Recipe(free_drifts=("h",)))
+    low, top, beyond = field.predict(Places(np.zeros(3), np.zeros(3), {"h": np.array([0, 1000, 8000])})).centre[:, 0]
+    assert beyond == pytest.approx(top) and top - low == pytest.approx(100, abs=2)
+
+
+def test_an_uncertain_drift_widens_the_interval():
+    places, noise = synthetic(60)
+    guide = np.linspace(0, 100, 60)
+    field = Field.fit(
+        places.knowing({"g": guide, "g_sd": 0 * guide}), noise + 2 * guide[:, None], Recipe(free_drifts=("g",))
+    )
+    sure, unsure = field.predict(Places(np.zeros(2), np.zeros(2), {"g": np.full(2, 50), "g_sd": np.array([0, 3])})).sd[
+        :, 0
+    ]
+    assert unsure**2 - sure**2 == pytest.approx(36, rel=0.03)
+
+
+@pytest.mark.parametrize("scheme", ["k-fold", "blocks"])
+def test_folds_hold_each_station_out_once(scheme):
+    assert sorted(np.concatenate(validation.folds(synthetic(53)[0], scheme, 5))) == list(range(53))

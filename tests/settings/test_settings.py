@@ -1,0 +1,56 @@
+import re
+
+import pytest
+
+from isohyet import InputError
+from isohyet.settings import Settings, bundled, load
+from isohyet.settings.loading import expand, keys_of
+from support import ROOT, save
+
+
+@pytest.mark.parametrize(
+    ("override", "message"),
+    [
+        ("grid.resolutoin=1", "Unknown key grid.resolutoin. Did you mean 'grid.resolution'"),
+        ("resolution=1", "Did you mean 'grid.resolution'"),
+        ("gird.resolution=1", "Did you mean 'grid'"),
+        ("kriging.models.x.nuget=1", "Did you mean 'kriging.models.x.nugget'"),
+        ("grid.resolution=-1", "greater than 0"),
+        ("grid.resolution=nan", "finite"),
+        ("data.years=1960-1951", "first and the last year"),
+        ("persistence.season=31 Jun-Oct", "Write a season"),
+        ("zones.amounts_mm=[]", "at least 1"),
+        ("version=2", "Upgrade isohyet"),
+        ("grid.resolution", "KEY=VALUE"),
+    ],
+)
+def test_errors_name_the_key_and_the_fix(override, message):
+    with pytest.raises(InputError, match=message):
+        load(None, [override])
+
+
+def test_overrides_as_a_shell_leaves_them():
+    settings = load(
+        None, ["zones.amounts_mm=900,300", "maps.formats=[pdf,svg]", "grid.region=Tamil Nadu", "data.years=1951-1960"]
+    )
+    assert (settings.zones.amounts_mm, settings.maps.formats) == ([300, 900], ["pdf", "svg"])
+    assert (settings.grid.region, settings.data.years) == ("Tamil Nadu", (1951, 1960))
+
+
+def test_paths_start_from_the_file_and_overrides_from_here(tmp_path, monkeypatch):
+    (folder := tmp_path / "rain [2020]").mkdir()
+    monkeypatch.chdir(tmp_path)
+    config = save(folder / "a.toml", '[data]\r\nrecords = "*.csv"\r\n'.encode("utf-16"))
+    record = save(folder / "pune.csv", "")
+    settings = load(config, ["data.sites=sites.csv"])
+    assert (expand(settings.data.records), settings.data.sites) == ([record], str(tmp_path / "sites.csv"))
+
+
+def test_the_bundled_configuration_shows_the_defaults():
+    assert load(bundled("config/india.toml")).model_dump() == Settings().model_dump()
+
+
+def test_every_key_is_documented():
+    text = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*")))
+    assert [key for key in keys_of(Settings) if key not in named and "structures." not in key] == []

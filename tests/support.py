@@ -1,0 +1,76 @@
+"""Helpers and synthetic data for the tests."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from isohyet.gauges.records import read_records
+from isohyet.settings import bundled, load
+
+ROOT = Path(__file__).parents[1]
+RECORDS = ROOT.parent / "shared" / "records"
+needs_records = pytest.mark.skipif(not RECORDS.is_dir(), reason="the real records in ../shared/records are absent")
+NORMALS = pd.read_csv(bundled("stations/normals_1991_2020.csv"))
+SPELLS = pd.read_csv(bundled("stations/wet_spells_1951_1960.csv"))
+# Settings that make a small atlas quickly.
+QUICK = {
+    "grid.region": "Telangana",
+    "grid.resolution": 0.1,
+    "zones.amounts_mm": [1000],
+    "persistence.days": [2],
+    "kriging.terrain": False,
+    "kriging.folds": 3,
+    "maps.dpi": 50,
+}
+
+
+def cli(*arguments, cwd=None, **options):
+    line = [sys.executable, "-m", "isohyet", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=cwd, **options)
+
+
+def flags(settings):
+    return [
+        part for key, value in settings.items() for part in ("--set", f"{key}={str(value).replace('False', 'false')}")
+    ]
+
+
+def save(path, content):
+    """Write a table as CSV, or text, or bytes."""
+    content = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def read(path, **data):
+    """Return records as dates x stations, and the findings."""
+    findings = []
+    (records,) = read_records(
+        load(None, {f"data.{key}": value for key, value in data.items()}, data__records=path), findings
+    )
+    return records.to_pandas().T.astype(float).round(3), findings
+
+
+def synthetic_stations(count=25, seed=0):
+    """Stations in Telangana whose rain rises by 100 mm a degree eastwards, with noise."""
+    random = np.random.default_rng(seed)
+    lat, lon = random.uniform(16, 19.8, count).round(3), random.uniform(77.4, 81.2, count).round(3)
+    rain = (950 + 100 * (lon - 79) + random.normal(0, 25, count)).round(1)
+    return pd.DataFrame({"station": [f"gauge {n}" for n in range(count)], "lat": lat, "lon": lon, "annual_mm": rain})
+
+
+def synthetic_days(names=("Pune", "Satara"), first=2003, last=2004, seed=0):
+    """Daily rain as dates x stations."""
+    random, days = np.random.default_rng(seed), pd.date_range(f"{first}-01-01", f"{last}-12-31", name="date")
+    shape = len(days), len(names)
+    return pd.DataFrame((random.gamma(0.8, 12, shape) * (random.random(shape) < 0.35)).round(1), days, list(names))
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()
+    }
