@@ -78,10 +78,12 @@ def speed(_folder: Path) -> None:
     truth = synthetic_field(cells)[:, None]
     errors = [np.sqrt(((estimate - truth) ** 2).mean()) for estimate in (our_map, their_map)]
     print(
-        f"\nRMSE against the synthetic field: isohyet {errors[0]:.4f}, PyKrige {errors[1]:.4f}. PyKrige's back end: {fastest}."
+        f"\nRMSE against the synthetic field: isohyet {errors[0]:.4f}, PyKrige {errors[1]:.4f}."
+        f" PyKrige's back end: {fastest}."
     )
     rate, double, single = len(cells) * len(real) ** 2 / times[0], _matrix_rate(np.float64), _matrix_rate(np.float32)
     print(
         f"Counting n^2 operations a cell, the first job runs at {rate / 1e9:.0f} GFLOP/s: {rate / double:.0%} of the "
-        f"double-precision matrix-multiply rate ({double / 1e9:.0f}), {rate / single:.0%} of the single ({single / 1e9:.0f})."
+        f"double-precision matrix-multiply rate ({double / 1e9:.0f}), "
+        f"{rate / single:.0%} of the single ({single / 1e9:.0f})."
     )

@@ -54,7 +54,7 @@ def test_the_known_geography(india):
     mean = india["annual_mean"]
     assert at(india, "annual_mean", 17.9, 73.6) > 4000 > 800 > at(india, "annual_mean", 17.9, 74.6)
     assert float(mean.sel(lat=slice(25.6, 25), lon=slice(90.5, 92.5)).max()) == float(mean.max()) > 8000
-    assert at(india, "annual_mean", 27, 71) < 300 and 15 < float(mean.min())
+    assert at(india, "annual_mean", 27, 71) < 300 and float(mean.min()) > 15
     assert (
         at(india, "rain_day_2", 14.3, 74.5)
         > 60
@@ -77,6 +77,11 @@ def test_validation_covers_both_methods_and_all_schemes(india_folder):
     assert table.loc[("rain_day_6", "blocks"), "mapped"].tolist() == [True, False]
     errors = table.loc["annual_mean", "mae"]
     assert errors["leave-one-out"] < errors["k-fold"] < 235 < errors["blocks"]
+
+
+def test_persistence_fits_the_published_spells_better_than_chance(india_folder):
+    fits = pd.read_csv(india_folder / "tables" / "stations.csv").dropna(subset="spell_fit_chi2")
+    assert len(fits) == 92 and fits["chance_fit_chi2"].median() > 3 * fits["spell_fit_chi2"].median()
 
 
 def test_district_and_state_tables(india, india_folder):

@@ -80,7 +80,10 @@ def test_killed_runs_lose_nothing(editions, tmp_path):
     for moment in ("annual_mean.npy", "annual_mean.tif", "index.html", "manifest.json"):
         script = f"""
 import os, sys, isohyet.cli
-sys.addaudithook(lambda event, a: event == "open" and "-new" in str(a[0]) and str(a[0]).endswith({moment!r}) and os.kill(os.getpid(), 9))
+def hook(event, arguments):
+    if event == "open" and ".isohyet-new" in str(arguments[0]) and str(arguments[0]).endswith({moment!r}):
+        os.kill(os.getpid(), 9)
+sys.addaudithook(hook)
 isohyet.cli.main()"""
         assert (
             subprocess.run([sys.executable, "-c", script, *line, "--out", out], capture_output=True).returncode
@@ -88,7 +91,7 @@ isohyet.cli.main()"""
         )
         assert contents(out) == contents(old)
     assert cli(*line, "--out", out).returncode == 0
-    assert contents(out) == contents(new) and os.listdir(tmp_path) == ["out"]
+    assert contents(out) == contents(new) and list(tmp_path.iterdir()) == [out]
 
 
 @posix
@@ -99,7 +102,7 @@ def test_a_disk_that_takes_no_more(editions, tmp_path):
     out = shutil.copytree(old, tmp_path / "out")
     done = cli(*line, "--out", out, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
     assert done.returncode == 1 and "Make room" in done.stderr and "Traceback" not in done.stderr
-    assert contents(out) == contents(old) and os.listdir(tmp_path) == ["out"]
+    assert contents(out) == contents(old) and list(tmp_path.iterdir()) == [out]
 
 
 def test_two_runs_at_once(editions, tmp_path):
@@ -107,6 +110,5 @@ def test_two_runs_at_once(editions, tmp_path):
         subprocess.Popen([sys.executable, "-m", "isohyet", *line, "--out", tmp_path / "out"]) for line, _ in editions
     ]
     assert [run.wait() for run in runs] == [0, 0]
-    assert contents(tmp_path / "out") in [contents(folder) for _, folder in editions] and os.listdir(tmp_path) == [
-        "out"
-    ]
+    assert contents(tmp_path / "out") in [contents(folder) for _, folder in editions]
+    assert list(tmp_path.iterdir()) == [tmp_path / "out"]

@@ -65,7 +65,7 @@ def test_a_kill_at_any_step_leaves_one_whole_atlas(tmp_path, way):
         shown = out if out.exists() or way == "one step" else out.with_name(".out.isohyet-aside")
         seen.append([old, new].index(contents(shown)))
         publish(out, "new")
-        assert contents(out) == new and os.listdir(out.parent) == ["out"]
+        assert contents(out) == new and list(out.parent.iterdir()) == [out]
         if code == 0:
             break
     assert seen == sorted(seen) and seen.count(0) > 5 and seen.count(1) > 5

@@ -47,9 +47,7 @@ def test_switch_search_and_click(india_folder, width):
         page.select_option("#layer", "rain_day_6")
         page.select_option("#band", "_p95")
         expect(page.locator("#legend")).to_contain_text("day 6")
-        page.wait_for_function(
-            "(image => image.src.endsWith('rain_day_6_p95.png') && image.complete && image.naturalWidth)(document.querySelector('#map img'))"
-        )
+        page.wait_for_function("document.querySelector('#map img[src$=\"rain_day_6_p95.png\"]')?.naturalWidth")
         page.fill("#search", "pune")
         page.press("#search", "Enter")
         pune = pd.read_csv(india_folder / "tables" / "districts.csv").set_index("district").loc["Pune"]

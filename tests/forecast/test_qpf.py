@@ -35,8 +35,8 @@ def test_the_papers_example():
     days = pd.read_csv(ROOT / "config" / "banerji-1962-days.csv").dropna()
     error, correlation = days["computed_mm"] - days["observed_mm"], days["computed_mm"].corr(days["observed_mm"])
     assert (
-        f"{len(days)} days: bias {error.mean():+.1f} mm, RMSE {(error**2).mean() ** 0.5:.1f} mm, correlation {correlation:.2f}"
-        in done.stderr
+        f"{len(days)} days: bias {error.mean():+.1f} mm, RMSE {(error**2).mean() ** 0.5:.1f} mm"
+        f", correlation {correlation:.2f}" in done.stderr
     )
 
 
@@ -69,7 +69,7 @@ def test_missing_levels_are_interpolated_not_taken_as_calm_or_dry(tmp_path):
     gappy = whole.drop(index=15)
     gappy.loc[[2, 3], ["wind_speed_ms", "dewpoint_c"]] = np.nan
     expected, found = (
-        isohyet.qpf(save(tmp_path / "s.csv", table), profile=True).iloc[:, 2:] for table in (whole, gappy)
+        isohyet.qpf(save(tmp_path / "s.csv", table), profile=True).iloc[:, 2:6] for table in (whole, gappy)
     )
     np.testing.assert_allclose(found, expected, rtol=1e-3)
 
@@ -80,7 +80,8 @@ def test_igra(tmp_path):
     for row in table.itertuples():
         if row.height_m == 0:
             lines.append(
-                f"#INM0004200{row.station} 2020 07 01 00 9999   12 ncdc-gts ncdc-gts {1e4 * row.lat:7.0f} {1e4 * row.lon:8.0f}"
+                f"#INM0004200{row.station} 2020 07 01 00 9999   12 ncdc-gts ncdc-gts "
+                f"{1e4 * row.lat:7.0f} {1e4 * row.lon:8.0f}"
             )
             lines.append("30 -9999  -9999 -8888 -9999 -9999 -9999 -9999 -9999")
         air = f"{100 * row.pressure_hpa:6.0f}B{row.height_m:5d}B{10 * row.temperature_c:5.0f}B-9999    20"
@@ -118,7 +119,8 @@ def test_bad_soundings(tmp_path, spoil, message):
 def test_warnings(tmp_path, caplog):
     isohyet.qpf(save(tmp_path / "s.csv", synthetic_soundings()))
     assert not caplog.text
-    isohyet.qpf(save(tmp_path / "s.csv", change(synthetic_soundings(), "C", lat=-1.0, wind_speed_ms=30)))
+    sums = isohyet.qpf(save(tmp_path / "s.csv", change(synthetic_soundings(), "C", lat=-1.0, wind_speed_ms=30)))
+    assert sums["caution"].item() == "thin triangle; one vertex dominates"
     assert "thin triangle" in caplog.text and "one vertex dominates" in caplog.text
 
 

@@ -54,6 +54,7 @@ def test_absent_days(tmp_path):
         ("date,rain_mm\n13/01/2003,5\n14/01/2003,5\n01/15/2003,1", "line 4.*other way round"),
         ("date,rain_mm\n2004-03-02,5,5\n2004-03-03,1,2", "line 2: the row has more cells"),
         ("date,rain_mm\n2004-03-02 06:00,5\n2004-03-02 18:00,1", "several readings a day"),
+        ("station,date,rain_mm\nP,2004-03-02 06:00,5\nP,2004-03-02 18:00,0", "several readings a day"),
         ("date,rain_mm\n9004-03-02,5", "outside the years"),
         ('date,rain_mm\n2004-03-02,"5\n2004-03-03,1', "quotation mark"),
         ("date,rain_mm\n", "no rows"),

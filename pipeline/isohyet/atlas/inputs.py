@@ -17,6 +17,7 @@ from isohyet.settings.schema import Data
 log = logging.getLogger("isohyet")
 Tables = dict[str, pd.DataFrame]
 BLOCK_VALUES = 2_000_000
+SPELL_YEARS = (1951, 1960)
 CREDITS = {
     "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
     "spells": "Srinivasan's Table 1, May-October 1951-60, at modern station positions",
@@ -54,7 +55,7 @@ def read_stations(settings: Settings, compute: Compute) -> Tables:
 def _from_table(kind: str, path: Path, settings: Settings, findings: list[Finding]) -> pd.DataFrame:
     if kind == "table":
         return stations.read_column(path, str(settings.data.value), settings.data, findings)
-    options = Data() if path == bundled(BUNDLED_TABLES[kind]) else settings.data
+    options = Data(years=SPELL_YEARS) if path == bundled(BUNDLED_TABLES[kind]) else settings.data
     if kind == "normals":
         table = stations.read_normals(path, options, findings)
     else:

@@ -1,6 +1,7 @@
 """The last stage: writing every output, each under the key of what it is made from."""
 
 import logging
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from itertools import chain
@@ -9,6 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 import pandas as pd
+from rasterio.errors import NotGeoreferencedWarning
 
 from isohyet import __version__
 from isohyet.atlas.charts import Chart, charts
@@ -71,6 +73,8 @@ class Outputs:
     def write(self) -> None:
         """Write everything. Matplotlib keeps one core busy, so the files for a GIS are written beside it."""
         log.info("Writing the maps, charts and GIS files")
+        # rasterio hides this warning about its own scratch rasters, in a way that another thread can undo.
+        warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rasterio.features")
         pool = ThreadPoolExecutor(1)
         try:
             jobs = [pool.submit(self._rasters, layer) for layer in self.layers]

@@ -125,7 +125,8 @@ def _write(
 
     from isohyet.export import forecast_charts, vectors
 
-    means = sums.drop(columns="time").groupby("triangle", as_index=False).mean()
+    each = sums.groupby("triangle")
+    means = each.mean(numeric_only=True).assign(caution=each["caution"].max()).reset_index()
     triangles = gpd.GeoDataFrame(means, geometry=[shapes[label] for label in means["triangle"]], crs=4326)
     shares = totals.layer_shares(network.levels)
     tables = {

@@ -45,7 +45,7 @@ class Outcome:
     def summary(self) -> str:
         """Say what was written, where, and what was reused."""
         manifest, files = self.manifest, list(files_of(self.manifest))
-        lines = [f"The atlas is in {self.folder} ({len(manifest['layers'])} layers, {manifest['stations']} stations):"]
+        lines = [f"The atlas is in {self.folder} (layers: {len(manifest['layers'])})."]
         counts = Counter(name.partition("/")[0] for name in files if not name.endswith(".aux.xml"))
         lines += [f"  {name:<11} {words}" for name, words in MAIN_FILES.items() if name in counts]
         lines += [
@@ -59,7 +59,7 @@ class Outcome:
                 + " (Singh: 100 + 0.165 x mean, r = 0.851)."
             )
         if manifest["findings"]:
-            lines.append(f"{manifest['findings']} findings about the data are in tables/quality.csv.")
+            lines.append(f"Findings about the data: {manifest['findings']}, in tables/quality.csv.")
         if self.reused == set(manifest["products"]):
             lines.append("Nothing had changed, so everything was reused. --force redoes it all.")
         elif self.reused:

@@ -88,6 +88,7 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
     method, triangles = _method(options), _triangles(stations, options, findings)
     ascents = _ascents(soundings, options, findings)
     times = {name: {time for station, time in ascents if station == name} for name in stations.index}
+    thin = {finding.station for finding in findings if finding.check == "thin triangle"}
     parts, failures = [], []
     for label, (names, triangle) in triangles.items():
         shared = set.intersection(*(times[name] for name in names))
@@ -104,9 +105,11 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
             except InputError as error:
                 failures.append(Finding(label, "missing levels", f"on {time}, {error}", "skipped"))
                 continue
-            findings += _cautions(label, time, three, heights, partial, method)
+            findings += (cautions := _cautions(label, time, three, heights, partial, method))
+            caution = "; ".join(["thin triangle"] * (label in thin) + [finding.check for finding in cautions])
             columns = {"height_m": heights, "divergence_per_s": partial.sum(axis=1), "vertical_velocity_ms": velocity}
-            parts.append(pd.DataFrame({"triangle": label, "time": time} | columns | {"rain_mm_per_h": rain}))
+            part = pd.DataFrame({"triangle": label, "time": time} | columns)
+            parts.append(part.assign(rain_mm_per_h=rain, caution=caution))
     if not parts:
         raise InputError(f"Triangle {failures[-1].station}: {failures[-1].detail}")
     findings += failures

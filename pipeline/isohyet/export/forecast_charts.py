@@ -18,6 +18,7 @@ from isohyet.geography.boundaries import bundled, india
 
 CLASS_COLOURS = (BLUE, GREY, ORANGE)
 MOST_PANELS = 9
+BACKING = {"fc": "#ffffffbb", "lw": 0, "pad": 1}
 
 
 def _outlines(axes: Axes, lon: np.ndarray, lat: np.ndarray, margin: float) -> None:
@@ -58,7 +59,7 @@ def composite(difference: xr.DataArray, days: int, points: dict[str, tuple[float
     _outlines(axes, lon, lat, 0)
     for name, (y, x) in points.items():
         axes.plot(x, y, "o", color="black", mec="white")
-        axes.annotate(name, (x, y), (5, 4), textcoords="offset points", bbox={"fc": "#ffffffbb", "lw": 0, "pad": 1})
+        axes.annotate(name, (x, y), (5, 4), textcoords="offset points", bbox=BACKING)
     return figure
 
 
@@ -129,9 +130,12 @@ def triangle_map(triangles: pd.DataFrame, stations: pd.DataFrame) -> Figure:
     """The triangles, with their mean computed rain in 12 hours."""
     figure, (axes,) = panels(1, "Computed rain in 12 hours (mm), mean over the soundings' times")
     scale = Normalize(0, max(triangles["rain_12h_mm"].max(), 1))
-    for shape, rain in zip(triangles["geometry"], triangles["rain_12h_mm"], strict=True):
+    for shape, rain, caution in triangles[["geometry", "rain_12h_mm", "caution"]].itertuples(index=False):
         axes.fill(*shape.exterior.xy, fc=colormaps["YlGnBu"](0.6 * scale(rain)), ec="black", lw=0.7)
-        axes.text(*shape.centroid.coords[0], f"{rain:.1f}", ha="center", va="center", weight="bold")
+        words = f"{rain:.1f}{'*' * bool(caution)}"
+        axes.text(*shape.centroid.coords[0], words, ha="center", va="top", weight="bold", bbox=BACKING)
+    if triangles["caution"].any():
+        axes.set_title("* doubtful: tables/quality.csv says why", size=8)
     figure.set_figheight(5.8)
     _outlines(axes, stations["lon"].to_numpy(), stations["lat"].to_numpy(), 2.5)
     for name, lat, lon in stations[["lat", "lon"]].itertuples():
@@ -141,6 +145,6 @@ def triangle_map(triangles: pd.DataFrame, stations: pd.DataFrame) -> Figure:
             (lon, lat),
             (4, 4),
             textcoords="offset points",
-            bbox={"fc": "#ffffffbb", "lw": 0, "pad": 1},
+            bbox=BACKING,
         )
     return figure

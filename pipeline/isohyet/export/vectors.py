@@ -50,6 +50,7 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
             if kind == "MultiPolygon":
                 placed.geometry = [polygonal(shape) for shape in placed.make_valid()]
             placed.to_file(package, layer=name, index=False, geometry_type=kind, VERSION="1.2")
+            _confirm(package, name, len(frame))
             if formats:
                 folder.mkdir(exist_ok=True)
             if "geojson" in formats:
@@ -63,6 +64,12 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
     return written
 
 
+def _confirm(path: Path, layer: str, count: int) -> None:
+    """Read a layer back, since GDAL may only print a write that fails as the file closes."""
+    if len(pyogrio.read_bounds(path, layer)[0]) != count:
+        raise OSError(f"{path.name} could not be written whole")
+
+
 def _write_shapefile(path: Path, frame: gpd.GeoDataFrame, kind: str | None) -> list[Path]:
     """Write a Shapefile, whose field names have ten letters at most, with a table of the names in full."""
     names = [name for name in frame if name != "geometry"][:SHAPEFILE_FIELDS]
@@ -70,6 +77,7 @@ def _write_shapefile(path: Path, frame: gpd.GeoDataFrame, kind: str | None) -> l
     frame[[*names, "geometry"]].rename(columns=short).to_file(
         path, index=False, geometry_type=kind, encoding="utf-8", DBF_DATE_LAST_UPDATE="1970-01-01"
     )
+    _confirm(path, path.stem, len(frame))
     written = [path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg")]
     if list(short.values()) == names:
         return written

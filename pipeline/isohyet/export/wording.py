@@ -33,10 +33,10 @@ def how_often(percent: float) -> str:
     """Say a percentage of years as a count of years.
 
     >>> how_often(68), how_often(12), how_often(2)
-    ('about 7 years of 10', 'about 1 year of 10', 'fewer than 1 year of 20')
+    ('about 7 years of 10', 'about 1 year of 10', 'hardly any year (under 1 of 20)')
     """
     if not 5 <= percent <= 95:
-        return "fewer than 1 year of 20" if percent < 5 else "more than 19 years of 20"
+        return "hardly any year (under 1 of 20)" if percent < 5 else "nearly every year (over 19 of 20)"
     years = min(int(percent / 10 + 0.5), 9)
     return f"about {years} year{'s' * (years > 1)} of 10"
 

@@ -1,4 +1,4 @@
-"""Summing up columns of computed rain. `levels` has triangle, time, height_m and rain_mm_per_h, rising by height."""
+"""Summing up columns of computed rain. `levels` has triangle, time, height_m, rain_mm_per_h and caution."""
 
 from collections.abc import Mapping
 
@@ -13,13 +13,13 @@ STEP_HOURS = 12
 
 def totals(levels: pd.DataFrame) -> pd.DataFrame:
     """Return each column's rate and 12-hour total. A day is two steps, so it needs the sounding 12 hours later."""
-    rate = levels.groupby(["triangle", "time"])["rain_mm_per_h"].sum()
+    columns = levels.groupby(["triangle", "time"])
+    rate = columns["rain_mm_per_h"].sum()
     later = rate.reindex(
         [(triangle, time + pd.Timedelta(hours=STEP_HOURS)) for triangle, time in rate.index]
     ).to_numpy()
-    return rate.reset_index().assign(
-        rain_12h_mm=STEP_HOURS * rate.to_numpy(), rain_24h_mm=STEP_HOURS * (rate.to_numpy() + later)
-    )
+    sums = {"rain_12h_mm": STEP_HOURS * rate, "rain_24h_mm": STEP_HOURS * (rate + later)}
+    return rate.to_frame().assign(**sums, caution=columns["caution"].first()).reset_index()
 
 
 def layer_shares(levels: pd.DataFrame) -> pd.DataFrame:

@@ -84,8 +84,10 @@ def _time(table: Table) -> np.ndarray:
     moments = table.times(date if date is not None else table.need("day"))
     distinct = np.unique(pd.unique(moments))
     distinct_days = np.unique(distinct.astype("M8[D]"))
-    if len(distinct) > 1.9 * len(distinct_days) and table.find("station") is None:
-        raise InputError(f"{table.name}: it has several readings a day. Add them up to daily totals first.")
+    if len(distinct) > 1.2 * len(distinct_days):
+        readings = pd.DataFrame({"station": identify(table)[1], "time": moments}).drop_duplicates()
+        if len(readings) > 1.2 * len(readings.assign(time=readings["time"].dt.normalize()).drop_duplicates()):
+            raise InputError(f"{table.name}: it has several readings a day. Add them up to daily totals first.")
     month = distinct_days.astype("M8[M]")
     starts, ends = distinct_days == month, distinct_days + 1 == month + 1
     monthly = len(month) > 1 and (starts.all() or ends.all())

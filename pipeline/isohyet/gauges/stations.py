@@ -75,6 +75,11 @@ def read_spells(path: Path, options: Data, findings: list[Finding]) -> pd.DataFr
         if column is not None:
             table.refuse(stations[name].to_numpy() < 0, column, "is negative. Correct it, or leave the cell empty.")
     stations["x"] = np.nan if counted and table.find("x") is None else _persistence(table, table.need("x"))
+    # Testing the fit needs whole counts, and so the number of seasons behind the means.
+    if counted and (column := table.find("seasons")) is not None:
+        stations["seasons"] = table.whole_numbers(column, 1, 500)
+    elif counted and options.years:
+        stations["seasons"] = options.years[1] - options.years[0] + 1
     known = stations["x"].notna() | (stations[SPELL_COLUMNS].sum(axis=1, skipna=False) > 0)
     return _known(table, stations, known, "x and no full counts")
 

@@ -52,7 +52,7 @@ def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> 
     zones = sorted(pieces)
     # With a corner at every cell, neighbours share their vertices, and so still meet in any other CRS.
     joined = shapely.segmentize([shapely.make_valid(shapely.MultiPolygon(pieces[zone])) for zone in zones], 1)
-    placed = shapely.transform(joined, lambda xy: grid.to_degrees(np.round(xy) - 1))
+    placed = shapely.transform(joined, lambda xy: grid.to_degrees(xy.round() - 1))
     cut = [polygonal(shape) for shape in shapely.intersection(placed, region)]
     frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
     return frame[~frame.is_empty]
