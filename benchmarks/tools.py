@@ -1,26 +1,19 @@
 """Timing, tables and synthetic data for the benchmarks."""
 
-import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
 import numpy as np
+import psutil
 
 from isohyet.geography.boundaries import india
 from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
-
-# A child's peak memory starts from that of the process that forks it, so a small one stands between.
-MEASURE = """
-import os, subprocess, sys, time
-start = time.perf_counter()
-_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
-print(time.perf_counter() - start, usage.ru_maxrss)
-sys.exit(status != 0)
-"""
 
 
 def row(*cells: object, heading: bool = False) -> None:
@@ -42,13 +35,21 @@ def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 
 
 def command(*arguments: object) -> tuple[float, float]:
-    """Run isohyet in a process of its own. Return its seconds and its peak memory in GB."""
-    line = [sys.executable, "-c", MEASURE, sys.executable, "-m", "isohyet", *map(str, arguments)]
-    done = subprocess.run(line, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr)
-    seconds, peak = map(float, done.stdout.split())
-    return seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e9
+    """Run isohyet. Return its seconds, and the peak of its processes' summed resident memory in GB.
+
+    The sum is sampled every 20 ms, and counts twice the pages that a helper process shares.
+    """
+    start, peak = time.perf_counter(), 0
+    with tempfile.TemporaryFile("w+") as said:
+        process = psutil.Popen([sys.executable, "-m", "isohyet", *map(str, arguments)], stdout=said, stderr=said)
+        while process.poll() is None:
+            time.sleep(0.02)
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+        if process.returncode:
+            said.seek(0)
+            raise RuntimeError(said.read())
+    return time.perf_counter() - start, peak / 1e9
 
 
 @cache

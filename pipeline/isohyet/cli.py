@@ -1,5 +1,6 @@
 """The command line: arguments, progress and exit codes. Each command imports its work late, so --help is quick."""
 
+import gc
 import json
 import logging
 import os
@@ -157,6 +158,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
+    gc.set_threshold(50_000)  # importing and drawing make many objects, and few of them garbage
     os.environ.setdefault("PROJ_NETWORK", "OFF")
     try:
         app()

@@ -95,7 +95,12 @@ def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
     for first in (900, 3000):
         table = synthetic_stations()
         table.loc[0, "annual_mm"] = first
-        isohyet.krige(save(tmp_path / "t.csv", table), "annual_mm", out=tmp_path / "out", overrides=QUICK)
+        isohyet.krige(
+            save(tmp_path / "t.csv", table),
+            "annual_mm",
+            out=tmp_path / "out",
+            overrides=QUICK | {"compute.scheduler": "synchronous"},
+        )
     np.testing.assert_array_equal(np.vstack(seen[:2]), np.vstack(seen[2:]))
     assert "gauge 0,suspect" in (tmp_path / "out" / "tables" / "quality.csv").read_text()
 

@@ -80,9 +80,10 @@ def test_killed_runs_lose_nothing(editions, tmp_path):
     for moment in ("annual_mean.npy", "annual_mean.tif", "index.html", "manifest.json"):
         script = f"""
 import os, sys, isohyet.cli
+run = os.getpid()
 def hook(event, arguments):
     if event == "open" and ".isohyet-new" in str(arguments[0]) and str(arguments[0]).endswith({moment!r}):
-        os.kill(os.getpid(), 9)
+        os.kill(run, 9)
 sys.addaudithook(hook)
 isohyet.cli.main()"""
         assert (

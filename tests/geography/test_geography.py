@@ -36,6 +36,15 @@ def test_cell_overlaps_add_up_to_each_districts_geodesic_area(step):
     assert overlaps_km2(shapes, Grid.covering(india(), step)).sum(axis=1) == pytest.approx(geodesic, rel=step / 100)
 
 
+def test_each_cells_share_is_what_clipping_gives():
+    shape = shapely.Point(78.33, 0.21).buffer(0.4).difference(shapely.box(78.2, 0.1, 78.43, 0.3))
+    grid = Grid.covering(shape, 0.1)
+    lon, lat = grid.centres(slice(None))
+    clipped = shapely.area(shapely.intersection(shapely.box(lon - 0.05, lat - 0.05, lon + 0.05, lat + 0.05), shape))
+    found = overlaps_km2(np.array([shape]), grid).toarray()[0]
+    assert found / found.sum() == pytest.approx(clipped / shape.area, abs=1e-6)
+
+
 def test_bundled_elevation_lies_where_the_stations_do():
     height = (
         1000

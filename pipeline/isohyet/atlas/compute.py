@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import dask
 
+from isohyet.atlas.forking import share_out
 from isohyet.errors import InputError
 from isohyet.kriging.field import CORES, blas
 from isohyet.progress import with_progress
@@ -36,6 +37,14 @@ class Compute:
         """Yield function(shared, item) for each of `count` items, and report progress where it takes a while."""
         run = self._on_cluster if self.client else self._here
         return with_progress(run(function, shared, iter(items)), count, label)
+
+    def map_slow(
+        self, function: Callable[[Any, Any], Result], shared: Any, items: list[Any], label: str
+    ) -> list[Result]:
+        """Like `map`, for a few tasks that hold Python's lock, and so need processes rather than threads."""
+        if self.client:
+            return list(self.map(function, shared, items, len(items), label))
+        return share_out([partial(function, shared, item) for item in items], label, alone=self.scheduler != "threads")
 
     def _here(self, function: Callable[[Any, Any], Result], shared: Any, items: Iterator[Any]) -> Iterator[Result]:
         while batch := [

@@ -115,9 +115,7 @@ class Fields:
             for scheme, count in (("k-fold", self.plan.settings.kriging.folds), ("blocks", SPATIAL_BLOCKS)):
                 folds = validation.folds(network.places, scheme, count)
                 held_out[scheme] = pair = np.empty((2, *network.values.shape))
-                for held, estimate in zip(
-                    folds, self.compute.map(_fold, shared, folds, len(folds), scheme), strict=True
-                ):
+                for held, estimate in zip(folds, self.compute.map_slow(_fold, shared, folds, scheme), strict=True):
                     pair[:, held] = estimate[:2]
             held_out["leave-one-out"] = np.array(field.leave_one_out()[:2])
         fit = {

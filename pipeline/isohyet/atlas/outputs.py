@@ -1,20 +1,19 @@
 """The last stage: writing every output, each under the key of what it is made from."""
 
 import logging
-import warnings
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import pandas as pd
-from rasterio.errors import NotGeoreferencedWarning
 
 from isohyet import __version__
 from isohyet.atlas.charts import Chart, charts
 from isohyet.atlas.fields import Fields
+from isohyet.atlas.forking import share_out
 from isohyet.atlas.inputs import Tables, credit
 from isohyet.atlas.plan import Plan
 from isohyet.atlas.products import Products, key
@@ -26,7 +25,6 @@ from isohyet.layers import scoring
 from isohyet.layers.areas import summarise
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import style_of
-from isohyet.progress import with_progress
 
 log = logging.getLogger("isohyet")
 
@@ -71,28 +69,23 @@ class Outputs:
         self.sources = list(dict.fromkeys(map(self._credit, self.layers))) or [credit(self.settings, plan.stations)]
 
     def write(self) -> None:
-        """Write everything. Matplotlib keeps one core busy, so the files for a GIS are written beside it."""
+        """Write everything: the long jobs first, and the page last, as it lists the rest."""
         log.info("Writing the maps, charts and GIS files")
-        # rasterio hides this warning about its own scratch rasters, in a way that another thread can undo.
-        warnings.filterwarnings("ignore", category=NotGeoreferencedWarning, module="rasterio.features")
-        pool = ThreadPoolExecutor(1)
-        try:
-            jobs = [pool.submit(self._rasters, layer) for layer in self.layers]
-            jobs += [pool.submit(job) for job in (self._netcdf, self._vectors, self._map_page) if self.layers]
-            for name, table in self.tables.items():
-                self.products.make(
-                    f"table:{name}", key(_content(table)), write_csv, self.products.path(f"tables/{name}.csv"), table
-                )
-            with figures.house_style():
-                maker = MapMaker(self.surfaces, self.settings.maps)
-                for layer in with_progress(self.layers, len(self.layers), "maps"):
-                    self._map(maker, layer)
-                for chart in charts(self.plan, self.tables, self.fields):
-                    self._chart(chart)
-            for job in jobs:
-                job.result()
-        finally:
-            pool.shutdown(cancel_futures=True)
+        for name, table in self.tables.items():
+            self.products.make(
+                f"table:{name}", key(_content(table)), write_csv, self.products.path(f"tables/{name}.csv"), table
+            )
+        maker = MapMaker(self.surfaces, self.settings.maps)
+        jobs: list[Callable[[], None]] = [self._vectors_and_page, self._netcdf] if self.layers else []
+        jobs += [partial(self._rasters, layer) for layer in self.layers]
+        jobs += [partial(self._chart, chart) for chart in charts(self.plan, self.tables, self.fields)]
+        jobs += [partial(self._map, maker, layer) for layer in self.layers]
+        alone = self.settings.compute.scheduler != "threads"
+        with figures.house_style():
+            done = share_out([partial(self.products.made_by, job) for job in jobs], "writing", alone=alone)
+        for records, reused in done:
+            self.products.records |= records
+            self.products.reused |= reused
         self._index()
 
     def _credit(self, layer: Layer) -> str:
@@ -160,6 +153,11 @@ class Outputs:
             name: gpd.GeoDataFrame(pd.read_parquet(paths[name]), geometry=areas.geometry)
             for name, areas in self.plan.areas.items()
         }
+
+    def _vectors_and_page(self) -> None:
+        """Write what needs the areas' summaries, in one job so that those are worked out once."""
+        self._vectors()
+        self._map_page()
 
     def _vectors(self) -> None:
         output, stations = self.settings.output, self.plan.stations

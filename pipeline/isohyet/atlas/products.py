@@ -100,3 +100,9 @@ class Products:
             record = {"key": made_from, "files": files}
         self.records[name] = record
         return list(record["files"])
+
+    def made_by(self, job: Callable[[], None]) -> tuple[dict[str, dict[str, Any]], set[str]]:
+        """Run a job, and return the records that it added and which were reused, to hand to another process."""
+        before = set(self.records)
+        job()
+        return {name: record for name, record in self.records.items() if name not in before}, self.reused - before

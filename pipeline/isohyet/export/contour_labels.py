@@ -36,7 +36,8 @@ def label_contours(
     )
     taken: list[tuple[float, float, float]] = []
     for level in sorted(lines, key=lambda level: level not in bold):
-        others = KDTree(np.concatenate([sheet.low[None], *(line for at in lines if at != level for line in lines[at])]))
+        vertices = [sheet.low[None], *(line for at in lines if at != level for line in lines[at])]
+        others = KDTree(np.concatenate(vertices), leafsize=64, balanced_tree=False, compact_nodes=False)
         spots = np.concatenate([np.empty((0, 4)), *(_spots(line, HALF_LABEL * inch) for line in lines[level])])
         spots = spots[shapely.contains_xy(sheet.shape, spots[:, 0], spots[:, 1])]
         clear, room = (np.minimum(tree.query(spots[:, :2])[0] / inch, HALF_LABEL) for tree in (dots, others))

@@ -5,20 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, cast
 
 import matplotlib
 import numpy as np
 from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from isohyet.settings.schema import Maps
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
 INDIC_FONTS = ("Noto Sans Devanagari", "Nirmala UI", "Kohinoor Devanagari", "Lohit Devanagari", "FreeSans")
-UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @cache
@@ -80,7 +81,12 @@ def save(figure: Figure, stem: Path, options: Maps) -> list[Path]:
     """Save a figure as PNG, which the page shows, and in any other format asked for."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     paths = [stem.with_name(f"{stem.name}.{kind}") for kind in dict.fromkeys(["png", *options.formats])]
-    for path in paths:
-        quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
-        figure.savefig(path, dpi=options.dpi, metadata=UNDATED[path.suffix[1:]], **quick)
+    # savefig would draw a chart twice, and compress an alpha channel that says nothing.
+    figure.set_dpi(options.dpi)
+    canvas = cast(FigureCanvasAgg, figure.canvas)
+    canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    picture.save(paths[0], compress_level=3, dpi=(options.dpi, options.dpi))
+    for path in paths[1:]:
+        figure.savefig(path, metadata=UNDATED[path.suffix[1:]])
     return paths

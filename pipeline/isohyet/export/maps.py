@@ -56,9 +56,10 @@ class MapMaker:
 
     def draw(self, stem: Path, layer: Layer, style: Style, gauges: Places, caption: str) -> list[Path]:
         """Draw and save one layer's map, and leave the sheet clean."""
-        sheet = self.sheet
-        before = {*sheet.axes.get_children(), *sheet.figure.get_children()}
         raster = self.surfaces.raster(layer)
+        sheet = self.sheet
+        sheet.figure.set_dpi(self.options.dpi)
+        before = {*sheet.axes.get_children(), *sheet.figure.get_children()}
         lines = self._fill(widened(raster, 2 * self.thin)[:: self.thin, :: self.thin], layer, style)
         self._islets(raster, style)
         veiled = self._veil(gauges)

@@ -1,6 +1,5 @@
 """Contour lines and class polygons from rasters."""
 
-import copy
 from collections.abc import Sequence
 
 import contourpy
@@ -30,7 +29,6 @@ def contour_lines(
     tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
     traced = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
     lines = np.array([line for _, line in traced], dtype=object)
-    region = copy.copy(region)  # a prepared shape must not be shared with the thread that draws the maps
     shapely.prepare(region)
     crossing = ~shapely.contains(region, lines)
     lines[crossing] = shapely.intersection(lines[crossing], region)

@@ -10,6 +10,7 @@ from isohyet.kriging.likelihood import Likelihood
 from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Points, compact_blocks
 
+NESTED_FROM = 200  # with this many stations, a second scale that is not needed does no harm
 EXACT_UP_TO = 600
 BLOCK_STATIONS = 150
 MOST_BLOCKS = 8
@@ -71,12 +72,13 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     fixed = fixed or Fixed()
     search = _Search(stations, values, free_drifts, fixed)
     turned = fixed.anisotropy_ratio not in (None, 1) or fixed.anisotropy_angle_deg is not None
-    best = search.fit(Form(fixed.structures or (FixedStructure("exponential"),), anisotropic=turned), {})
-    if not fixed.structures:
-        nested = replace(best.form, structures=(FixedStructure("matern32"), FixedStructure("exponential")))
+    nested = Form((FixedStructure("matern32"), FixedStructure("exponential")), anisotropic=turned)
+    simplest = nested.structures if len(stations) >= NESTED_FROM else (FixedStructure("exponential"),)
+    best = search.fit(Form(fixed.structures or simplest, anisotropic=turned), {})
+    if not fixed.structures and best.form != nested:
         best = search.better(best, nested)
-        if stations.terrain.shape[1]:
-            best = search.better(best, replace(nested, terrain=True))
+    if not fixed.structures and stations.terrain.shape[1]:
+        best = search.better(best, replace(nested, terrain=True))
     if not turned and fixed.anisotropy_ratio is None and all(part.range_km is None for part in fixed.structures):
         best = search.better(best, replace(best.form, anisotropic=True))
     return best
