@@ -22,8 +22,12 @@ def opened(folder, width=1300):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
         page = browser.new_context(viewport={"width": width, "height": 850}, offline=True).new_page()
-        for event in ("console", "pageerror", "requestfailed", "dialog"):
+        for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda problem: problems.append(str(problem)))
+        page.on(
+            "request",
+            lambda request: request.url.startswith(("file:", "data:", "blob:")) or problems.append(request.url),
+        )
         page.goto((folder / "index.html").as_uri())
         yield page
         browser.close()

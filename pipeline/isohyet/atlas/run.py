@@ -1,7 +1,5 @@
 """`isohyet run`: make an atlas, or bring one up to date."""
 
-import errno
-import shutil
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -112,13 +110,7 @@ def build(settings: Settings, out: Path, *, force: bool = False) -> Outcome:
         from isohyet.atlas.stages import run_stages
 
         products = Products(folder.staging, folder.path, previous)
-        try:
-            content = run_stages(settings, hashes, products)
-        except Exception as error:
-            # The libraries behind NetCDF and GeoPackage each have their own way to report a full disk.
-            if not isinstance(error, InputError) and shutil.disk_usage(folder.staging).free < 2**20:
-                raise OSError(errno.ENOSPC, "No space left on device", str(folder.path)) from error
-            raise
+        content = run_stages(settings, hashes, products)
         if input_hashes(settings) != hashes:
             raise InputError("An input file changed during the run, so nothing was written. Run it again.")
         content |= {"configuration": configuration, "inputs": hashes, "versions": versions(), "key": made_from}

@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 
 from isohyet import __version__
+from isohyet.export.folder import failing_as_os_error
 from isohyet.export.geotiff import BAND_TITLES
 from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
@@ -14,6 +15,7 @@ from isohyet.layers.surfaces import Surfaces
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
 
 
+@failing_as_os_error()
 def write_netcdf(path: Path, layers: list[Layer], surfaces: Surfaces, source: str) -> list[Path]:
     """Write the layers and their bounds, a tile at a time."""
     grid = surfaces.grid

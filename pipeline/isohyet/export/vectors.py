@@ -7,6 +7,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
+from isohyet.export.folder import failing_as_os_error
 from isohyet.export.tables import write_csv
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.outlines import class_polygons, contour_lines
@@ -38,6 +39,7 @@ def layer_shapes(layers: list[Layer], styles: dict[str, Style], surfaces: Surfac
             )
 
 
+@failing_as_os_error()
 def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Iterable[str] = ()) -> list[Path]:
     """Write the GeoPackage, and a file a layer in `vectors/` beside it for each further format."""
     # A fixed date of change makes the same atlas the same bytes. Version 1.2 opens in older GIS without a warning.
