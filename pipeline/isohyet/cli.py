@@ -136,7 +136,7 @@ def qpf(
     out: Out = None,
     overrides: Set = None,
 ) -> None:
-    """Work out rainfall from three or more soundings (Banerji and others)."""
+    """Work out rainfall from three or more soundings (Banerji)."""
     _print_table(isohyet.qpf(soundings, profile=profile, verify=verify, out=out, overrides=overrides))
 
 

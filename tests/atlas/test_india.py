@@ -109,6 +109,11 @@ def test_query(india, india_folder):
     )
 
 
+def test_a_district_that_straddles_the_ghats_says_so(india_folder):
+    first = {name: isohyet.query(india_folder, district=name).attrs["sentences"][0] for name in ("Pune", "Nagpur")}
+    assert "varies widely" in first["Pune"] and "varies widely" not in first["Nagpur"]
+
+
 @pytest.mark.parametrize(
     ("question", "message"),
     [

@@ -50,6 +50,10 @@ def test_the_bundled_configuration_shows_the_defaults():
     assert load(bundled("config/india.toml")).model_dump() == Settings().model_dump()
 
 
+def test_a_default_and_the_same_value_written_out_are_alike_to_the_cache():
+    assert repr(load(None, Settings().model_dump(mode="json", exclude_none=True))) == repr(Settings())
+
+
 def test_every_key_is_documented():
     text = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
     named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*")))

@@ -100,6 +100,8 @@ def answer(
         }
         parts = ", ".join(f"{name} on {share:.0%}" for name, share in shares.items() if share >= 0.005)
         found["sentences"].append(f"The average year brings {parts} of its area.")
+        if sum(share >= 0.05 for share in shares.values()) > 2:
+            found["sentences"].insert(0, "Rainfall varies widely here, so these averages suit few places. Ask by --at.")
     return found
 
 
@@ -180,7 +182,7 @@ def _in_district(folder: Path, manifest: Manifest, name: str) -> tuple[dict[str,
         )
     row = rows[matches[0]]
     place = {
-        "place": f"{matches[0]} (mean over the district)",
+        "place": f"{matches[0]} (each figure is an average over its area)",
         "state": row.pop("state"),
         "district": row.pop("district"),
     }

@@ -14,7 +14,7 @@ MONTHS = "january february march april may june july august september october no
 class Section(BaseModel):
     """A table of the configuration. Unknown keys are errors."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, defer_build=True)
 
 
 def year_span(value: Any) -> tuple[int, int]:
