@@ -78,7 +78,7 @@ def _from_records(settings: Settings, compute: Compute, findings: list[Finding])
         size = max(1, min(BLOCK_VALUES // records.sizes["time"], 250))
         blocks += [records[start : start + size] for start in range(0, len(records), size)]
     log.info("Working out the statistics of %d station(s)", sum(map(len, blocks)))
-    parts = list(compute.map(station_statistics, settings, blocks, len(blocks), "statistics"))
+    parts = compute.map_slow(station_statistics, settings, blocks, "statistics")
     tables = {name: pd.concat([part[name] for part in parts], ignore_index=True) for name in parts[0]}
     findings += findings_in(tables) + unsupported(tables["stations"], settings)
     return tables

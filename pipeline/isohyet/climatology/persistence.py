@@ -6,7 +6,6 @@ Counts are arrays of stations x lengths, with column r - 1 for r days.
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import chdtrc
 
 FEWEST_EXPECTED = 5
 
@@ -104,6 +103,8 @@ def goodness_of_fit(observed: np.ndarray, expected: np.ndarray, *, fitted: int) 
     Classes are pooled from the long end until each expects five spells. `fitted` is the number of parameters
     taken from the data. Where no degree of freedom is left, the p-value is NaN.
     """
+    from scipy.special import chdtrc  # late, so that `isohyet query` need not wait for scipy
+
     statistic, classes, seen, due = np.zeros((4, len(observed)))
     for column in reversed(range(observed.shape[1])):
         seen, due = seen + observed[:, column], due + expected[:, column]

@@ -34,7 +34,7 @@ def write_netcdf(path: Path, layers: list[Layer], surfaces: Surfaces, source: st
             coordinate.setncatts({"standard_name": long_name, "long_name": long_name, "units": units, "axis": axis})
             coordinate[:] = getattr(grid, name)
         file.createVariable("crs", "i4").setncatts(pyproj.CRS(4326).to_cf())
-        chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 512))
+        chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 128))
         for layer in layers:
             kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)
             for band in layer.bands:

@@ -10,7 +10,8 @@ from isohyet.errors import InputError
 from isohyet.kriging.model import FARTHEST, Model, correlate
 from isohyet.kriging.points import Points
 
-BLOCK_ELEMENTS = 96_000
+# About 3 MB an array. Blocks that fit a smaller cache lose more in handing the GIL between threads than they gain.
+BLOCK_ELEMENTS = 400_000
 PANEL_STATIONS = 96
 
 
