@@ -61,7 +61,8 @@ def speed(_folder: Path) -> None:
     for name, (stations, values, options, repeats) in cases.items():
         ours, our_map = best_time(partial(_ours, stations, values, cells), 5)
         theirs, their_map = best_time(partial(_pykrige, stations, values, cells, **options), repeats)
-        theirs = min(theirs, backends[fastest]) if values is annual else theirs
+        if values is annual:
+            theirs = backends[fastest] = min(theirs, backends[fastest])
         row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}")
         times.append(ours)
     land = terrain.bundled_terrain((250, 190, 70))

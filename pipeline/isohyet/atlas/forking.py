@@ -47,6 +47,8 @@ def share_out(jobs: Sequence[Callable[[], T]], label: str, *, alone: bool = Fals
     """Return the jobs' results. Each job may run in another process, so it must return all that it changes."""
     if alone or sys.platform != "linux" or CORES < 2 or not 1 < len(jobs) <= MOST_JOBS:
         return [job() for job in with_progress(jobs, len(jobs), label)]
+    # Hand back the memory that reading has freed, so that two processes do not both hold it. Not every libc can.
+    getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
     (queue, filler), (reader, writer), parent = os.pipe(), os.pipe(), os.getpid()
     os.write(filler, b"".join(number.to_bytes(2) for number in range(len(jobs))))
     os.close(filler)

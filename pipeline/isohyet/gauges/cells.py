@@ -80,7 +80,10 @@ def _parquet(file: File) -> Cells:
             batch = parquet.read(names[start : start + WIDE])
             for name, column in zip(batch.column_names, batch.columns, strict=True):
                 series = column.to_pandas(strings_to_categorical=True, date_as_object=False)
-                columns[name] = series.astype(np.float32) if len(names) > WIDE and series.dtype.kind == "f" else series
+                # A copy lets Arrow use its own memory again for the next batch.
+                columns[name] = (
+                    series.astype(np.float32).copy() if len(names) > WIDE and series.dtype.kind == "f" else series
+                )
     except pa.ArrowException as error:
         raise InputError(f"{file.name}: the Parquet file cannot be read ({error}). Write it again.") from None
     pa.default_memory_pool().release_unused()
