@@ -32,6 +32,7 @@ TABLE = synthetic_stations()
         ("grid.region=Keralla", TABLE, "Did you mean 'Kerala'"),
         ("grid.region=bare.shp", TABLE, "no CRS"),
         ("grid.resolution=0.0001", TABLE, "past the limit of 40,000,000"),
+        ("maps.stations=Puune", TABLE, "no station 'Puune'. Did you mean 'Pune'"),
         ("output.crs=EPSG:1", TABLE, "output.crs"),
         ("maps.colours.annual_mean=virdis", TABLE, "Did you mean 'viridis'"),
         ("annual.distribution=gamma", TABLE, "needs records"),

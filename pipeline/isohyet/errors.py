@@ -29,3 +29,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {' or '.join(repr(spelt[name]) for name in near)}?"
     names = list(spelt.values())
     return f"The choices are: {', '.join(names[:40])}{', ...' if len(names) > 40 else ''}."
+
+
+def require_known(names: Iterable[str], known: Iterable[str], complaint: str) -> None:
+    """Refuse the first name that is not known, with the nearest that are. `complaint` has a {} for the name."""
+    choices = dict.fromkeys(known)
+    for name in names:
+        if name not in choices:
+            raise InputError(f"{complaint.format(name)} {suggest(name, choices)}")

@@ -5,7 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.climatology.periods import season_slices
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.pentad import DAYS, window_sums
 from isohyet.gauges import headers
 from isohyet.gauges.cases import AT_STATION, PREVIOUS
@@ -50,8 +50,7 @@ def build_cases(
     """Return a case for each pentad within the season that has a predictor. Its rain is NaN if a day is missing."""
     records = read_daily(settings, findings)
     known = [str(name) for name in records["station"].to_numpy()]
-    for name in set(options.stations) - set(known):
-        raise InputError(f"pentad.stations: the records have no station {name!r}. {suggest(name, known)}")
+    require_known(options.stations, known, "pentad.stations: the records have no station {!r}.")
     if len(stations := options.stations or known) > MOST_STATIONS:
         raise InputError(f"The records hold {len(stations)} stations. Name up to {MOST_STATIONS} in pentad.stations.")
     years = np.concatenate([field["time"].dt.year.to_numpy()[[0, -1]] for field in fields.values()])

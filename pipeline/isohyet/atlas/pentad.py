@@ -11,7 +11,7 @@ import pandas as pd
 
 from isohyet.atlas.inputs import report
 from isohyet.atlas.results import is_configuration, write_results
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import Finding, InputError, require_known
 from isohyet.export.scheme import read_scheme, write_scheme
 from isohyet.forecast.contingency import CLASSES
 from isohyet.forecast.pentad import DAYS, UNKNOWN, Scheme, describe_tables, rain_classes, score_table, verify
@@ -94,8 +94,7 @@ def _from_cases(settings: Settings, options: Pentad, saved: Path | None, out: st
     else:
         from isohyet.atlas.cases import build_cases, read_predictors
 
-        for name in set(names) - set(options.predictors):
-            raise InputError(f"There is no [pentad.predictors.{name}]. {suggest(name, options.predictors)}")
+        require_known(names, options.predictors, "There is no [pentad.predictors.{}].")
         fields = read_predictors(options, wide=bool(out))
         cases = build_cases(settings, options, fields, findings)
     report(findings)

@@ -10,7 +10,7 @@ import pyproj
 
 from isohyet.atlas.inputs import Tables, findings_in
 from isohyet.atlas.networks import set_up
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import boundaries
 from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
@@ -44,8 +44,7 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     findings = findings_in(tables)
     stations, declared = catalogue.declare(settings, tables["stations"])
     check_colours(settings.maps.colours, declared)
-    for name in set(settings.maps.stations) - set(stations["station"]):
-        raise InputError(f"maps.stations: there is no station {name!r}. {suggest(name, stations['station'])}")
+    require_known(settings.maps.stations, stations["station"], "maps.stations: there is no station {!r}.")
     lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
     few = bool(settings.data.records) and len(lon) < MIN_STATIONS
     if settings.grid.region != "stations":

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from isohyet.atlas.products import Products, input_hashes, key, versions
 from isohyet.errors import InputError
+from isohyet.export import wording
 from isohyet.export.folder import OutputFolder
 from isohyet.export.manifest import (
     COPIES,
@@ -52,10 +53,7 @@ class Outcome:
             if name in counts
         ]
         if line := manifest["refitted_sd_line"]:
-            lines.append(
-                "Refitted SD line: {intercept_mm:.1f} + {slope:.3f} x mean, r = {correlation:.3f}".format(**line)
-                + " (Singh: 100 + 0.165 x mean, r = 0.851)."
-            )
+            lines.append(f"{wording.refitted_line(line)}.")
         if manifest["findings"]:
             lines.append(f"Findings about the data: {manifest['findings']}, in tables/quality.csv.")
         if self.reused == set(manifest["products"]):

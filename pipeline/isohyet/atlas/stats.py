@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from isohyet.atlas.compute import computing
 from isohyet.atlas.inputs import findings_in, read_stations, report
 from isohyet.errors import InputError, suggest
+from isohyet.export import wording
 from isohyet.layers.derived import refitted_line, with_derived
 from isohyet.layers.screening import at_odds
 from isohyet.settings import Overrides, load
@@ -46,7 +48,6 @@ def stats(
     findings = findings_in(tables) + at_odds(tables["stations"])
     report(findings, most=20)
     if line := refitted_line(tables["stations"]):
-        words = "Refitted SD line: %.1f + %.3f x mean, r = %.3f (Singh: 100 + 0.165 x mean, r = 0.851)"
-        log.info(words, line.intercept_mm, line.slope, line.correlation)
+        log.info(wording.refitted_line(asdict(line)))
     quality = pd.DataFrame(findings, columns=tables["quality"].columns)
     return (tables | {"stations": with_derived(tables["stations"], settings), "quality": quality})[table]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast import divergence, precipitation
 from isohyet.forecast.ascent import Ascent
 from isohyet.forecast.column import Method, column
@@ -81,8 +81,7 @@ def _triangles(stations: pd.DataFrame, options: Qpf, findings: list[Finding]) ->
 def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> Network:
     """Work out every column. One that cannot be is skipped with its reason, unless none can."""
     known = list(soundings["station"].unique())
-    for name in set(options.stations) - set(known):
-        raise InputError(f"qpf.stations: the soundings have no station {name!r}. {suggest(name, known)}")
+    require_known(options.stations, known, "qpf.stations: the soundings have no station {!r}.")
     soundings = soundings[soundings["station"].isin(options.stations or known)]
     stations = soundings.groupby("station")[["lat", "lon"]].median()
     method, triangles = _method(options), _triangles(stations, options, findings)

@@ -29,6 +29,12 @@ def accuracy(score: Mapping[str, Any]) -> str:
     )
 
 
+def refitted_line(line: Mapping[str, float]) -> str:
+    """Return the stations' own SD line beside Singh's."""
+    own = "{intercept_mm:.1f} + {slope:.3f} x mean, r = {correlation:.3f}".format(**line)
+    return f"Refitted SD line: {own} (Singh: 100 + 0.165 x mean, r = 0.851)"
+
+
 def how_often(percent: float) -> str:
     """Say a percentage of years as a count of years.
 
