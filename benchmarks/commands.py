@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isohyet.export.manifest import read_manifest
+from isohyet.store.manifest import read_manifest
 from tools import command, india_cells, row, synthetic_field, synthetic_places
 
 

@@ -55,7 +55,9 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, monkeypatch, capsys, set
 
 
 def test_help_imports_nothing_heavy():
-    script = "import sys, isohyet.cli, isohyet.atlas.run; print({'numpy', 'pandas', 'matplotlib'} & set(sys.modules))"
+    script = (
+        "import sys, isohyet.cli, isohyet.commands.run; print({'numpy', 'pandas', 'matplotlib'} & set(sys.modules))"
+    )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
 
 

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from isohyet.errors import InputError
 
 if TYPE_CHECKING:
-    from isohyet.atlas.check import check
-    from isohyet.atlas.init import init
-    from isohyet.atlas.krige import krige
-    from isohyet.atlas.pentad import pentad
-    from isohyet.atlas.qpf import qpf
-    from isohyet.atlas.query import query
-    from isohyet.atlas.run import run
-    from isohyet.atlas.stats import stats
+    from isohyet.commands.check import check
+    from isohyet.commands.init import init
+    from isohyet.commands.krige import krige
+    from isohyet.commands.pentad import pentad
+    from isohyet.commands.qpf import qpf
+    from isohyet.commands.query import query
+    from isohyet.commands.run import run
+    from isohyet.commands.stats import stats
 
 __version__ = "0.1.0"
 __all__ = ["InputError", "check", "init", "krige", "pentad", "qpf", "query", "run", "stats"]
@@ -25,5 +25,5 @@ __all__ = ["InputError", "check", "init", "krige", "pentad", "qpf", "query", "ru
 def __getattr__(name: str) -> Any:
     """Import a command on first use, so that `import isohyet` and `--help` stay quick."""
     if name in __all__:
-        return getattr(import_module(f"isohyet.atlas.{name}"), name)
+        return getattr(import_module(f"isohyet.commands.{name}"), name)
     raise AttributeError(f"module 'isohyet' has no attribute {name!r}")

@@ -24,7 +24,7 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to wri
 
 
 def _print_table(table: "pd.DataFrame") -> None:
-    from isohyet.export.tables import csv_text
+    from isohyet.export.csv_files import csv_text
 
     sys.stdout.write(csv_text(table))
 
@@ -50,7 +50,7 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Redo everything.")] = False,
 ) -> None:
     """Make an atlas, or bring one up to date."""
-    from isohyet.atlas.run import atlas_settings, build, default_folder
+    from isohyet.commands.run import atlas_settings, build, default_folder
 
     print(build(atlas_settings(config, overrides), out or default_folder(config), force=force).summary())
 
@@ -90,7 +90,7 @@ def krige(
     overrides: Set = None,
 ) -> None:
     """Krige any column of a station table, at points or as a map."""
-    from isohyet.atlas.krige import Outcome, krige_to
+    from isohyet.commands.krige import Outcome, krige_to
 
     result = krige_to(table, value, at, out, overrides)
     print(result.summary()) if isinstance(result, Outcome) else _print_table(result)
@@ -105,7 +105,7 @@ def query(
     as_json: Json = False,
 ) -> None:
     """Ask an atlas about a point or a district."""
-    from isohyet.atlas.query import answer
+    from isohyet.commands.query import answer
 
     found = answer(folder, at, district, after)
     print(json.dumps(found, indent=1) if as_json else "\n  ".join([f"{found['place']}:", *found["sentences"]]))
@@ -122,7 +122,7 @@ def pentad(
     as_json: Json = False,
 ) -> None:
     """Fit, verify and use a five-day rainfall forecast (Shukla)."""
-    from isohyet.export.forecast_reports import pentad_report
+    from isohyet.forecast.pentad.report import pentad_report
 
     result = isohyet.pentad(cases, pairs=pair, train=train, scheme=scheme, out=out, overrides=overrides)
     print(json.dumps(result.attrs, indent=1, allow_nan=False) if as_json else pentad_report(result.attrs))

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from isohyet import InputError
-from isohyet.atlas.forking import CORES, share_out
+from isohyet.forking import CORES, share_out
 
 pytestmark = pytest.mark.skipif(
     not hasattr(os, "sched_getaffinity") or CORES < 2, reason="it needs Linux and two cores"

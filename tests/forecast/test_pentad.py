@@ -9,8 +9,8 @@ import xarray as xr
 
 import isohyet
 from isohyet import InputError
-from isohyet.forecast import contingency
-from isohyet.forecast.pentad import Scheme, rain_classes
+from isohyet.forecast.pentad import contingency
+from isohyet.forecast.pentad.scheme import Scheme, rain_classes
 from support import RECORDS, ROOT, cli, needs_records, save, synthetic_days
 
 TABLE_3 = [

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from isohyet.forecast import ascent, divergence, precipitation
-from isohyet.forecast.divergence import Triangle
+from isohyet.forecast.qpf import ascent, divergence, precipitation
+from isohyet.forecast.qpf.divergence import Triangle
 
 LAT, LON = np.array([25 + 27 / 60, 22 + 32 / 60, 26 + 11 / 60]), np.array([81 + 44 / 60, 88 + 20 / 60, 91.75])
 PRINTED = Triangle(np.array([382.6, 207.3, 277.2]) * 1852, np.array([307, 176, 29]))

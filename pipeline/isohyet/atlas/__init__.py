@@ -1,1 +1,1 @@
-"""The commands. Each runs its stages in order and holds no formula."""
+"""Making an atlas. stages.py reads as the whole job: read, summarise, plan, krige, write."""

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from isohyet.atlas import scoring
 from isohyet.atlas.fields import Fields
-from isohyet.atlas.inputs import Tables
-from isohyet.atlas.plan import Plan
-from isohyet.export import method_charts, station_charts
-from isohyet.layers import derived, scoring
+from isohyet.atlas.planning import Plan
+from isohyet.atlas.reading import Tables
+from isohyet.figures import method_charts, station_charts
+from isohyet.layers import derived
 
 Chart = tuple[str, Callable[..., Figure], tuple[Any, ...]]
 PANELS = 6

@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from isohyet.atlas.compute import Compute
-from isohyet.atlas.plan import Plan
-from isohyet.atlas.products import Products, key
+from isohyet.atlas.network import Covariates, Network, guide_covariates
+from isohyet.atlas.planning import Plan
+from isohyet.atlas.scoring import HeldOut
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate, Field
 from isohyet.kriging.model import Model, Structure
 from isohyet.layers.declaration import Layer, Source
-from isohyet.layers.networks import Covariates, Network, guide_covariates
-from isohyet.layers.scoring import HeldOut
 from isohyet.layers.surfaces import Stored, Surfaces
+from isohyet.parallel import Compute
+from isohyet.store.products import Products, key
 
 log = logging.getLogger("isohyet")
 SPATIAL_BLOCKS = 5

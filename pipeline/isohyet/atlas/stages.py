@@ -6,15 +6,15 @@ from pathlib import Path
 import pandas as pd
 import tomli_w
 
-from isohyet.atlas.compute import computing
 from isohyet.atlas.fields import Fields
-from isohyet.atlas.inputs import read_stations, report
-from isohyet.atlas.outputs import Outputs
-from isohyet.atlas.plan import make_plan
-from isohyet.atlas.products import Products, key
-from isohyet.export.manifest import Manifest
+from isohyet.atlas.planning import make_plan
+from isohyet.atlas.reading import read_stations, report
+from isohyet.atlas.writing import Outputs
 from isohyet.layers.derived import refitted_line
+from isohyet.parallel import computing
 from isohyet.settings import Settings
+from isohyet.store.manifest import Manifest
+from isohyet.store.products import Products, key
 
 LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes")
 

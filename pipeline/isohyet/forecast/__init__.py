@@ -1,1 +1,1 @@
-"""The two forecast methods: arrays in, arrays out."""
+"""The two forecasts. Only their own commands import them."""

@@ -8,10 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges import headers, numbers
-from isohyet.gauges.files import File
+from isohyet.gauges import headers
 from isohyet.gauges.series import Series, empty
 from isohyet.settings.schema import Data
+from isohyet.tables import numbers
+from isohyet.tables.files import File
 
 NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 GRD_SHAPES = {0.25: (129, 135), 1.0: (33, 35)}

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.gauges import dates, headers, noaa
+from isohyet.gauges import headers, noaa
 from isohyet.gauges.identity import identify
 from isohyet.gauges.positions import position_in_heading
 from isohyet.gauges.series import Series, empty, gather
 from isohyet.gauges.table import Table
+from isohyet.tables import dates
 
 OTHER_WEATHER = re.compile(r"t_?(max|min|avg|mean)|(max_|min_|mean_)?temp.*|humidity|rh|wind.*|pressure|snow|snwd")
 

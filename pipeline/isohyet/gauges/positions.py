@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges import headers, numbers
-from isohyet.gauges.cells import Cells
+from isohyet.gauges import headers
 from isohyet.gauges.table import Table, read_table
 from isohyet.settings.schema import Data
+from isohyet.tables import numbers
+from isohyet.tables.cells import Cells
 
 VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".sqlite", ".tab"}
 SWAPPED = "Latitude and longitude look swapped: exchange the two, or set data.trust_positions = true if they are right."

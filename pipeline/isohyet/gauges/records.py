@@ -8,7 +8,6 @@ import xarray as xr
 
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges import conventions, grids, noaa, quality
-from isohyet.gauges.files import File, as_utf8, head_of, open_files
 from isohyet.gauges.layouts import LayoutError, read_layout
 from isohyet.gauges.positions import read_sites, site_key
 from isohyet.gauges.series import Series, describe, join
@@ -17,6 +16,7 @@ from isohyet.progress import with_progress
 from isohyet.settings import Settings
 from isohyet.settings.loading import expand
 from isohyet.settings.schema import Data
+from isohyet.tables.files import File, as_utf8, head_of, open_files
 
 
 def read_records(settings: Settings, findings: list[Finding]) -> list[xr.DataArray]:

@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError, suggest
-from isohyet.gauges import dates, headers, numbers
-from isohyet.gauges.cells import Cells, read_cells
-from isohyet.gauges.files import File, open_files
+from isohyet.gauges import headers
 from isohyet.settings.schema import Data
+from isohyet.tables import dates, numbers
+from isohyet.tables.cells import Cells, read_cells
+from isohyet.tables.files import File, open_files
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u200e\u200f\u2060"))
 _GUARDED = re.compile(r"""^'(?=[=+\-@\d])|^="(.*)"$""")

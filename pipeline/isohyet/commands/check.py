@@ -1,0 +1,35 @@
+"""`isohyet check`: read and check everything, and map nothing."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+
+from isohyet.atlas.planning import make_plan
+from isohyet.atlas.reading import read_stations
+from isohyet.commands.run import atlas_settings
+from isohyet.errors import Finding
+from isohyet.parallel import computing
+from isohyet.settings import Overrides
+
+log = logging.getLogger("isohyet")
+
+
+def check(config: str | Path | None = None, *, overrides: Overrides = None) -> pd.DataFrame:
+    """Read a configuration and all its inputs, and raise the error that a run would.
+
+    Args:
+        config: A TOML configuration. None checks the bundled India atlas.
+        overrides: As for `run`.
+
+    Returns:
+        The findings about the data: station, check, detail and action.
+    """
+    settings = atlas_settings(config, overrides)
+    with computing(settings.compute.scheduler) as compute:
+        plan = make_plan(settings, read_stations(settings, compute))
+    log.info(
+        "OK: %d station records give %d layers on %s cells over %s, with %d findings.",
+        *(len(plan.stations), len(plan.layers), f"{plan.grid.mask.sum():,}", plan.region.name, len(plan.findings)),
+    )
+    return pd.DataFrame(plan.findings, columns=Finding._fields)

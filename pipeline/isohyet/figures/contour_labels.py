@@ -1,0 +1,52 @@
+"""Placing contour labels so that none collides."""
+
+from collections.abc import Collection
+
+import numpy as np
+import shapely
+from matplotlib import patheffects
+from scipy.spatial import KDTree
+
+from isohyet.figures.basemap import Basemap
+
+# Distances on the sheet, in inches.
+HALF_LABEL, FROM_OTHER_LABELS, FROM_SAME_LABELS, FROM_LINES, FROM_GAUGES = 0.13, 0.36, 1.5, 0.035, 0.075
+DENSE_GAUGES = 1000
+
+
+def _spots(line: np.ndarray, step: float) -> np.ndarray:
+    """Return x, y, the angle and the straightness (up to 1) at each step along a line long enough to label."""
+    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(line, axis=0).T))])
+    if along[-1] < 6 * step:
+        return np.empty((0, 4))
+    points = np.column_stack([np.interp(np.arange(0, along[-1], step), along, axis) for axis in line.T])
+    east, north = (points[2:] - points[:-2]).T
+    angle = (np.degrees(np.arctan2(north, east)) + 90) % 180 - 90
+    return np.column_stack([points[1:-1], angle, np.hypot(east, north) / (2 * step)])
+
+
+def label_contours(
+    sheet: Basemap, lines: dict[float, list[np.ndarray]], bold: Collection[float], gauges: np.ndarray
+) -> None:
+    """Label contours, the bold first, where they run straight, inside the region and clear of all else."""
+    inch, dots, halo = (
+        sheet.metres_per_inch,
+        KDTree(gauges),
+        [patheffects.withStroke(linewidth=1.6, foreground="white")],
+    )
+    taken: list[tuple[float, float, float]] = []
+    for level in sorted(lines, key=lambda level: level not in bold):
+        vertices = [sheet.low[None], *(line for at in lines if at != level for line in lines[at])]
+        others = KDTree(np.concatenate(vertices), leafsize=64, balanced_tree=False, compact_nodes=False)
+        spots = np.concatenate([np.empty((0, 4)), *(_spots(line, HALF_LABEL * inch) for line in lines[level])])
+        spots = spots[shapely.contains_xy(sheet.shape, spots[:, 0], spots[:, 1])]
+        clear, room = (np.minimum(tree.query(spots[:, :2])[0] / inch, HALF_LABEL) for tree in (dots, others))
+        usable = (spots[:, 3] > 0.85) & (room > FROM_LINES) & ((clear > FROM_GAUGES) | (len(gauges) > DENSE_GAUGES))
+        merit = spots[:, 3] + 4 * (clear + room)
+        for x, y, angle, _ in spots[usable][np.argsort(-merit[usable], kind="stable")]:
+            gaps = ((np.hypot(x - x0, y - y0) / inch, other == level) for other, x0, y0 in taken)
+            if all(gap > (FROM_SAME_LABELS if same else FROM_OTHER_LABELS) for gap, same in gaps):
+                taken.append((level, x, y))
+                weight = "bold" if level in bold else "normal"
+                text = sheet.axes.text(x, y, f"{level:g}", size=6, weight=weight, rotation=angle, zorder=8)
+                text.set(ha="center", va="center", path_effects=halo)

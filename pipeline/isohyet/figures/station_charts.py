@@ -1,0 +1,98 @@
+"""Charts of single stations, a panel each."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from isohyet.climatology.extremes import DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
+from isohyet.figures.house import BLUE, GREEN, GREY, ORANGE, RED, panels, printable
+from isohyet.gauges.stations import SPELL_COLUMNS
+
+CLASS_COLOURS = {"drought": RED, "normal": "#bbbbbb", "abnormal": BLUE}
+
+
+def _each(stations: pd.DataFrame, axes: list[Axes]) -> Iterator[tuple[pd.Series, Axes]]:
+    for (_, station), panel in zip(stations.iterrows(), axes, strict=True):
+        panel.set_title(printable(station["station"], f"Row {station.name + 2} of stations.csv"))
+        yield station, panel
+
+
+def _finish(figure: Figure, axes: list[Axes], across: str, up: str, keys: list | None = None) -> Figure:
+    for panel in axes:
+        panel.set(xlabel=across, ylabel=up)
+    figure.legend(handles=keys or axes[0].get_legend_handles_labels()[0], loc="outside lower center", ncols=5)
+    return figure
+
+
+def spells(stations: pd.DataFrame, fitted: np.ndarray, by_chance: np.ndarray) -> Figure:
+    """Observed wet spells beside the logarithmic series and Cochran's count by chance."""
+    figure, axes = panels(len(stations), "Wet spells, observed and fitted")
+    days = np.arange(1, 12)
+    for number, (station, panel) in enumerate(_each(stations, axes)):
+        panel.bar(days, station[SPELL_COLUMNS].to_numpy(float), color="#bbbbbb", label="observed")
+        panel.plot(days, fitted[number], "o-", ms=3, color=BLUE, label="logarithmic series")
+        panel.plot(days, by_chance[number], "s--", ms=2.5, color=ORANGE, label="chance alone (Cochran)")
+        panel.text(
+            0.97, 0.93, f"alpha = {station['alpha']:.2f}, x = {station['x']:.2f}", ha="right", transform=panel.transAxes
+        )
+        panel.set_xticks(days, [*map(str, range(1, 11)), ">10"], size=7)
+    return _finish(figure, axes, "Length (days)", "Spells a season")
+
+
+def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.DataFrame, chosen: str) -> Figure:
+    """Annual maxima at Weibull's positions on Gumbel paper, with the three fits and the chosen one's limits."""
+    figure, axes = panels(len(stations), "Maximum daily rainfall by return period")
+    ticks = np.array([2, 5, 10, 25, 100, 500])
+    curve = np.geomspace(1.02, max(200, levels["return_period_years"].max()), 120)
+    for station, panel in _each(stations, axes):
+        maxima = np.sort(years.loc[years["station"] == station["station"], "max_daily_mm"].to_numpy())
+        panel.plot(gumbel_factor(weibull_periods(len(maxima))), maxima, "o", ms=3, color="black", label="observed")
+        for name, colour, dash in zip(DISTRIBUTIONS, (BLUE, ORANGE, GREEN), ("-", "--", "-."), strict=True):
+            level = np.maximum(Distribution(name, maxima).level(curve), 0)
+            panel.plot(gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=name.replace("gev", "GEV"))
+        own = levels[(levels["station"] == station["station"]) & (levels["distribution"] == chosen)]
+        panel.vlines(
+            gumbel_factor(own["return_period_years"]),
+            own["p05_mm"],
+            own["p95_mm"],
+            color=GREY,
+            label=f"90% limits ({chosen})",
+        )
+        panel.set_xticks(gumbel_factor(ticks[ticks <= curve[-1]]), ticks[ticks <= curve[-1]])
+    return _finish(figure, axes, "Return period (years)", "Rainfall in a day (mm)")
+
+
+def drought_years(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
+    """Each year's total, coloured by its class, with the mean and one SD either side."""
+    figure, axes = panels(len(stations), "Drought, normal and abnormal years")
+    for station, panel in _each(stations, axes):
+        own = years[years["station"] == station["station"]]
+        panel.bar(own["year"], own["total_mm"], color=[CLASS_COLOURS.get(name, GREY) for name in own["class"]])
+        for sds in (-1, 0, 1):
+            panel.axhline(
+                station["annual_mean_mm"] + sds * station["annual_sd_mm"],
+                color="black",
+                lw=0.6,
+                ls="--" if sds else "-",
+            )
+        panel.locator_params(axis="x", nbins=5, integer=True)
+    keys = [Patch(color=colour, label=name) for name, colour in CLASS_COLOURS.items()]
+    return _finish(figure, axes, "Year (lines: mean and mean ± SD)", "Rainfall (mm)", keys)
+
+
+def expected_rainfall(stations: pd.DataFrame, expected: pd.DataFrame) -> Figure:
+    """Each month's rainfall at the lowest, the middle and the highest probability level."""
+    figure, axes = panels(len(stations), "Expected monthly rainfall")
+    levels = list(expected.columns[2:])
+    shown = dict.fromkeys([levels[0], levels[len(levels) // 2], levels[-1]])
+    for station, panel in _each(stations, axes):
+        own = expected[expected["station"] == station["station"]].head(12)
+        for column, colour, marker in zip(shown, (BLUE, GREEN, ORANGE), "os^", strict=False):
+            words = f"reached in {column.split('_')[1].replace('p', '.')}% of years"
+            panel.plot(range(12), own[column], marker=marker, ms=3, color=colour, label=words)
+        panel.set_xticks(range(12), list("JFMAMJJASOND"))
+    return _finish(figure, axes, "Month", "Rainfall (mm)")

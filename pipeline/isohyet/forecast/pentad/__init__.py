@@ -1,0 +1,1 @@
+"""Shukla's forecast of five days' rain: its readers, mathematics and reports."""

@@ -1,0 +1,106 @@
+"""Daily fields of a predictor, from NetCDF as ERA5, NCEP and IMD write it."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from isohyet.errors import InputError
+from isohyet.forecast.qpf.ascent import GRAVITY
+from isohyet.gauges import headers
+from isohyet.gauges.grids import pick_variable, with_plain_axes
+from isohyet.tables import numbers
+
+USUAL_NAMES = ["z", "hgt", "zg", "gh", "geopotential", "rainfall"]
+MOST_VALUES = 400_000_000
+
+
+def read_fields(
+    paths: list[Path], variable: str | None, level_hpa: float, box: tuple[float, float, float, float]
+) -> xr.DataArray:
+    """Return daily means (time x lat x lon) on consecutive days, over a box (west, south, east, north) and a cell more.
+
+    Geopotential becomes height in metres. Longitudes are given within 180 degrees of the box's middle.
+    """
+    parts = []
+    for path in paths:
+        try:
+            with xr.open_dataset(path, engine="netcdf4") as opened:
+                field = pick_variable(
+                    with_plain_axes(opened, str(path)), variable, USUAL_NAMES, str(path), "its `variable`"
+                )
+                parts.append(_cut(_at_level(field, level_hpa, path), box, path))
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"{path}: it cannot be read as NetCDF ({error}). Convert it, or fetch it again.") from None
+    try:
+        field = xr.concat(parts, "time", join="exact").sortby("time").drop_duplicates("time")
+    except ValueError:
+        raise InputError(
+            f"{paths[0]} and the files with it are on different grids. Give files of one product."
+        ) from None
+    days, starts = np.unique(field["time"].to_numpy().astype("M8[D]"), return_index=True)
+    counts = np.diff(starts, append=len(field))
+    daily = np.full(((days[-1] - days[0]).astype(int) + 1, *field.shape[1:]), np.nan, np.float32)
+    daily[(days - days[0]).astype(int)] = np.add.reduceat(field.to_numpy(), starts, dtype=float) / counts[:, None, None]
+    units = str(field.attrs.get("units", ""))
+    if "".join(filter(str.isalnum, units)).lower() == "m2s2":
+        daily, units = daily / GRAVITY, "m"
+    if headers.is_rain(str(field.name)):
+        daily = numbers.without_codes(daily, [])[0]
+    coords = {
+        "time": np.arange(days[0], days[-1] + 1).astype("M8[s]"),
+        "lat": field["lat"].values,
+        "lon": field["lon"].values,
+    }
+    return xr.DataArray(daily, coords, name=field.name, attrs={"units": units})
+
+
+def _at_level(field: xr.DataArray, level_hpa: float, path: Path) -> xr.DataArray:
+    if "level" in field.dims:
+        levels = field["level"].to_numpy().astype(float)
+        levels = levels / 100 if field["level"].attrs.get("units") == "Pa" or levels.max() > 1100 else levels
+        if not np.isclose(levels, level_hpa).any():
+            raise InputError(f"{path}: it has no {level_hpa:g} hPa level, only {levels.tolist()}. Set its `level_hpa`.")
+        field = field.isel(level=np.isclose(levels, level_hpa).argmax())
+    for axis in set(field.dims) - {"time", "lat", "lon", "expver"}:
+        if field.sizes[axis] > 1:
+            raise InputError(f"{path}: {field.name} has a further axis, {axis}. Choose one of its values first.")
+        field = field.squeeze(axis)
+    return field.reset_coords(drop=True)
+
+
+def _cut(field: xr.DataArray, box: tuple[float, float, float, float], path: Path) -> xr.DataArray:
+    west, south, east, north = box
+    middle = (west + east) / 2
+    field = field.assign_coords(lon=(field["lon"].astype(float) - middle + 180) % 360 - 180 + middle)
+    for axis, low, high in (("lat", south, north), ("lon", west, east)):
+        values = field[axis].to_numpy()
+        step = np.diff(np.unique(values)).min(initial=10)
+        field = field.isel({axis: np.flatnonzero((values >= low - step) & (values <= high + step))})
+    if field.size > MOST_VALUES:
+        raise InputError(f"{path}: it has over {MOST_VALUES:,} values round the predictors. Take daily means first.")
+    field = field.load()
+    # ERA5 keeps its final and its provisional days in two layers, each empty where the other has values.
+    field = field.mean("expver", keep_attrs=True) if "expver" in field.dims else field
+    return field.transpose("time", "lat", "lon").sortby(["lat", "lon"]).astype(np.float32)
+
+
+def at_point(field: xr.DataArray, lat: float, lon: float, name: str) -> np.ndarray:
+    """Interpolate daily fields bilinearly at a point, from those of its four cells that hold a value."""
+    middle = float(field["lon"].to_numpy().mean()) if field.sizes["lon"] else lon
+    weights = []
+    for axis, value in (("lat", lat), ("lon", (lon - middle + 180) % 360 - 180 + middle)):
+        centres = field[axis].to_numpy().astype(float)
+        if not len(centres) or not centres[0] - 1e-4 <= value <= centres[-1] + 1e-4:
+            raise InputError(f"Predictor {name}: {lat:g}, {lon:g} lies outside its grid. Check its lat and lon.")
+        weights.append(
+            np.maximum(1 - np.abs(np.arange(len(centres)) - np.interp(value, centres, np.arange(len(centres)))), 0)
+        )
+    weight = np.outer(*weights)
+    corners, weight = field.to_numpy()[:, weight > 0], weight[weight > 0]
+    known = ~np.isnan(corners) @ weight
+    if not known.any():
+        raise InputError(f"Predictor {name}: its grid has no values round {lat:g}, {lon:g}. Move the point.")
+    return np.nan_to_num(corners) @ weight / np.where(known > 0, known, np.nan)

@@ -1,0 +1,1 @@
+"""Banerji's rainfall from soundings: its readers, mathematics and reports."""

@@ -1,0 +1,57 @@
+"""What the two forecast commands share: finding their configuration, and writing their folder safely."""
+
+import logging
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from isohyet.export.csv_files import write_csv
+from isohyet.settings import Settings
+from isohyet.store.folder import OutputFolder
+from isohyet.store.manifest import write_manifest
+from isohyet.store.products import Products, versions
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger("isohyet")
+
+
+def is_configuration(path: str | Path) -> bool:
+    """Say whether an argument names a configuration rather than data."""
+    return Path(path).suffix.lower() == ".toml"
+
+
+def write_results(
+    out: str | Path,
+    kind: str,
+    settings: Settings,
+    tables: Mapping[str, pd.DataFrame],
+    charts: Mapping[str, Callable[[], "Figure"]],
+    files: Mapping[str, Callable[[Path], list[Path]]],
+    summary: Mapping[str, object],
+) -> None:
+    """Replace a folder's earlier results of this kind, all at once."""
+    from isohyet.figures import house
+
+    folder = OutputFolder(Path(out), kind)
+    with folder.claimed(list(files)), house.house_style():
+        products = Products(folder.staging, folder.path, None)
+        for name, table in tables.items():
+            products.make(name, "", write_csv, products.path(f"tables/{name}.csv"), table)
+        for name, draw in charts.items():
+            products.make(f"chart:{name}", "", house.save, draw(), products.path(f"charts/{name}"), settings.maps)
+        for name, write in files.items():
+            products.make(name, "", write, products.path(name))
+        configuration = settings.model_dump(mode="json", include={"version", "data", kind})
+        content = {
+            "configuration": configuration,
+            "versions": versions(),
+            "summary": summary,
+            "products": products.records,
+        }
+        write_manifest(folder.staging, kind, content)
+        folder.publish()
+    log.info("Wrote %s to %s", ", ".join([*files, "tables/", *(["charts/"] if charts else [])]), folder.path)

@@ -1,0 +1,138 @@
+"""index.html and the files that it loads.
+
+A page opened from a folder may not fetch files, so its data come as scripts: one of descriptions and outlines,
+and one for each block of cells, loaded when a place in that block is asked for.
+"""
+
+import base64
+import io
+import json
+import zlib
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.colors import to_rgba_array
+from PIL import Image
+
+from isohyet.layers.declaration import Layer
+from isohyet.layers.styles import Style
+from isohyet.layers.surfaces import Surfaces
+
+BLOCK = 64
+TEMPLATES = Environment(
+    loader=PackageLoader("isohyet.page"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+WEB = Path(__file__).parent / "web"
+STATION_DETAILS = {
+    "years": "Complete years",
+    "annual_mean_mm": "Mean annual rainfall (mm)",
+    "annual_sd_mm": "SD of annual rainfall (mm)",
+    "x": "Wet-spell persistence x",
+    "alpha": "Wet-spell alpha",
+    "max_daily_mean_mm": "Mean of the yearly wettest day (mm)",
+    "max_daily_100y_mm": "100-year daily rainfall (mm)",
+    "drought_years_pct": "Drought years (%)",
+}
+
+
+def _write(path: Path, content: bytes) -> Path:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    return path
+
+
+def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces) -> list[Path]:
+    """Write a layer and its bounds as pictures with a pixel a cell."""
+    written = []
+    for band in layer.bands:
+        classes = style.classify(surfaces.cells(layer, band)).astype(np.uint8)
+        picture, content = Image.fromarray(surfaces.grid.spread(classes, fill=len(style.colours))), io.BytesIO()
+        picture.putpalette((255 * to_rgba_array([*style.colours, "white"])[:, :3]).round().astype(np.uint8).tobytes())
+        picture.save(content, "png", transparency=len(style.colours))
+        written.append(_write(folder / "page" / "layers" / f"{layer.name}{band}.png", content.getvalue()))
+    return written
+
+
+def write_values(folder: Path, layers: list[Layer], surfaces: Surfaces) -> list[Path]:
+    """Write every band's values, rounded as they are shown: deflated float32 of bands x rows x columns a block."""
+    bands = [(layer, band) for layer in layers for band in layer.bands]
+    written = []
+    for row, tiles in enumerate(zip(*(surfaces.tiles(*band, BLOCK) for band in bands), strict=True)):
+        strip = np.array(
+            [tile.astype(float).round(layer.decimals) for (layer, _), (_, tile) in zip(bands, tiles, strict=True)],
+            "<f4",
+        )
+        for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
+            block = strip[:, :, left : left + BLOCK]
+            if not np.isnan(block[0]).all():
+                packed = base64.b64encode(zlib.compress(block.tobytes(), 1)).decode()
+                script = f'receiveBlock("{row}_{column}","{packed}");\n'
+                written.append(_write(folder / "page" / "values" / f"{row}_{column}.js", script.encode()))
+    return written
+
+
+def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]:
+    """Return an area's rings as latitude and longitude, without detail or specks too small to see."""
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    rings = rings[shapely.length(rings) >= min(6 * tolerance, shapely.length(rings).max())]
+    digits = 1 - int(np.floor(np.log10(tolerance)))
+    return [
+        shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in shapely.simplify(rings, tolerance)
+    ]
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return [{name: value for name, value in row.items() if pd.notna(value)} for row in table.to_dict("records")]
+
+
+def write_map_data(
+    folder: Path,
+    layers: list[Layer],
+    styles: dict[str, Style],
+    surfaces: Surfaces,
+    stations: pd.DataFrame,
+    areas: dict[str, gpd.GeoDataFrame],
+    notes: dict[str, str],
+    blocks: list[str],
+) -> list[Path]:
+    """Write the script that describes the layers, stations and areas, and copy the page's own files."""
+    grid = surfaces.grid
+    tolerance = max(grid.mask.shape) * grid.step / 3000
+    labels = {source.column: layer.title for layer in layers[:1] for source in layer.sources} | STATION_DETAILS
+    shown = stations.dropna(subset=["lat", "lon"]).filter(["station", "lat", "lon", *labels])
+    data = {
+        "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
+        "blocks": [Path(name).stem for name in blocks],
+        "layers": [
+            {key: getattr(layer, key) for key in ("name", "title", "unit", "decimals", "bands")}
+            | {"classes": dict(layer.classes), "note": notes[layer.name]}
+            | styles[layer.name]._asdict()
+            for layer in layers
+        ],
+        "stationLabels": labels,
+        "stations": _rows(shown),
+        "areas": [
+            {"kind": kind, "rings": _rings(shape, tolerance), "values": [row[layer.name] for layer in layers]}
+            | {"name": ", ".join(row[key] for key in ("name", "district", "state") if key in row)}
+            for kind, frame in areas.items()
+            for row, shape in zip(_rows(frame.drop(columns="geometry")), frame.geometry, strict=True)
+        ],
+    }
+    script = f"const ATLAS = {json.dumps(data, separators=(',', ':'), allow_nan=False)};\n".replace("<", "\\u003c")
+    copies = [_write(folder / "page" / path.name, path.read_bytes()) for path in sorted(WEB.iterdir())]
+    return [_write(folder / "page" / "atlas.js", script.encode()), *copies]
+
+
+def write_index(folder: Path, files: list[str], **content: Any) -> list[Path]:
+    """Write index.html, with links to the atlas's files."""
+    text = TEMPLATES.get_template("index.html").render(files=files, **content)
+    return [_write(folder / "index.html", text.encode())]

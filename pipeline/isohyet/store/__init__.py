@@ -1,0 +1,1 @@
+"""The output folder: its manifest, the keys of what it holds, and their reuse."""
