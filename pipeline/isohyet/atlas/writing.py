@@ -23,7 +23,6 @@ from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
 from isohyet.figures import house
 from isohyet.figures.maps import MapMaker
-from isohyet.forking import share_out
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import style_of
 from isohyet.page import site
@@ -83,9 +82,8 @@ class Outputs:
         jobs += [partial(self._rasters, layer) for layer in self.layers]
         jobs += [partial(self._chart, chart) for chart in charts(self.plan, self.tables, self.fields)]
         jobs += [partial(self._map, maker, layer) for layer in self.layers]
-        alone = self.settings.compute.scheduler != "threads"
         with house.house_style():
-            done = share_out([partial(self.products.made_by, job) for job in jobs], "writing", alone=alone)
+            done = [self.products.made_by(job) for job in jobs]
         for records, reused in done:
             self.products.records |= records
             self.products.reused |= reused

@@ -54,7 +54,7 @@ def krige_to(
     if (at is None) == (out is None):
         raise InputError("Give either --at POINTS, for estimates at points, or --out DIR, for a map.")
     settings = load(None, overrides, data__table=table, data__value=value, data__records=[])
-    tables = read_stations(settings, Compute("synchronous"))
+    tables = read_stations(settings, Compute())
     if out is None:
         return _at_points(settings, tables["stations"], Path(str(at)), findings_in(tables))
     lon, lat = tables["stations"][["lon", "lat"]].to_numpy().T

@@ -1,14 +1,11 @@
 """A kriged field: transforms, covariates, the fitted model and a solver, behind `fit` and `predict`."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
-from threadpoolctl import ThreadpoolController
 
 from isohyet.errors import InputError
 from isohyet.kriging.fitting import Fixed, fit_model
@@ -16,18 +13,12 @@ from isohyet.kriging.local import Patches
 from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Places, Points, local_axes
 from isohyet.kriging.solver import Solver, Tuned
+from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
 
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 CHUNK_TARGETS = 30_000
-
-
-@cache
-def blas() -> ThreadpoolController:
-    """Return the handle that limits BLAS to one thread: the blocks are too small to gain from its own threads."""
-    return ThreadpoolController()
 
 
 @dataclass(frozen=True)
@@ -93,7 +84,7 @@ class Field:
         self.points = self._points(stations)
         free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
         free = 1 + len(free_drifts)
-        with blas().limit(limits=1):
+        with one_blas_thread():
             if model is None and not self.constant:
                 model = fit_model(self.points, self.scaled[:, spread > 0], free_drifts=free, fixed=recipe.fixed).model
             self.model = model or Model((Structure("exponential", 1.0, 100.0),))
@@ -172,7 +163,7 @@ class Field:
         def chunk(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
             return self.solver.predict(self._points(targets[start:stop]))
 
-        with blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)
         centre, sd, transform = self._estimate(np.concatenate(estimates), np.concatenate(variances))
         for name, slope in self.slopes.items():
@@ -181,5 +172,5 @@ class Field:
 
     def leave_one_out(self) -> Estimate:
         """Return each station's estimate from all the others, with the model held as it was fitted."""
-        with blas().limit(limits=1):
+        with one_blas_thread():
             return self._estimate(*self.tuned.leave_one_out())
