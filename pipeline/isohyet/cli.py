@@ -50,7 +50,8 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Redo everything.")] = False,
 ) -> None:
     """Make an atlas, or bring one up to date."""
-    from isohyet.commands.run import atlas_settings, build, default_folder
+    from isohyet.commands.arguments import atlas_settings
+    from isohyet.commands.run import build, default_folder
 
     print(build(atlas_settings(config, overrides), out or default_folder(config), force=force).summary())
 

@@ -1,8 +1,11 @@
-"""The error that bad input raises, and the record of a fault that does not stop a run."""
+"""The error that bad input raises, and the findings that do not stop a run."""
 
+import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
+
+log = logging.getLogger("isohyet")
 
 
 class InputError(ValueError):
@@ -16,6 +19,15 @@ class Finding(NamedTuple):
     check: str
     detail: str
     action: str
+
+
+def counted(number: int, noun: str) -> str:
+    """Return a number with its noun.
+
+    >>> counted(1, "year"), counted(1200, "day")
+    ('1 year', '1,200 days')
+    """
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -37,3 +49,15 @@ def require_known(names: Iterable[str], known: Iterable[str], complaint: str) ->
     for name in names:
         if name not in choices:
             raise InputError(f"{complaint.format(name)} {suggest(name, choices)}")
+
+
+def report(findings: Iterable[Finding], most: int = 3) -> None:
+    """Warn of the first few findings of each kind, and count the rest."""
+    kinds: dict[str, list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault(finding.check, []).append(finding)
+    for check, found in kinds.items():
+        for station, _, detail, action in found[:most]:
+            log.warning("%s%s: %s (%s)", f"{station}: " if station else "", check, detail, action)
+        if len(found) > most:
+            log.warning("%s: %d more like these", check, len(found) - most)

@@ -7,7 +7,7 @@ import shapely
 
 from isohyet import InputError
 from isohyet.geography import rasters, terrain
-from isohyet.geography.boundaries import Region, bundled, india
+from isohyet.geography.boundaries import Region, bundled_areas, india
 from isohyet.geography.grid import Grid
 from isohyet.geography.zonal import overlaps_km2
 from support import NORMALS
@@ -28,7 +28,7 @@ def test_a_boundary_in_another_crs(tmp_path):
 
 @pytest.mark.parametrize("step", [0.05, 0.7])
 def test_cell_overlaps_add_up_to_each_districts_geodesic_area(step):
-    shapes = bundled("districts").geometry.to_numpy()
+    shapes = bundled_areas("districts").geometry.to_numpy()
     geodesic = [
         abs(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(shape)[0]) / 1e6
         for shape in shapely.orient_polygons(shapes)

@@ -90,7 +90,7 @@ def _check_crs(name: str, grid: Grid) -> None:
 
 def _areas(settings: Settings, region: Region, findings: list[Finding]) -> dict[str, gpd.GeoDataFrame]:
     """Return the districts, the states and the user's polygons, each cut to the region."""
-    areas = {name: region.clip(boundaries.bundled(name)) for name in ("districts", "states")}
+    areas = {name: region.clip(boundaries.bundled_areas(name)) for name in ("districts", "states")}
     if settings.output.polygons:
         own = boundaries.named_polygons(Path(settings.output.polygons), settings.output.polygon_name)
         areas["polygons"] = inside = region.clip(own.assign(whole=[shape.area for shape in own.geometry]))

@@ -1,7 +1,6 @@
 """The first stage: from records or station tables to the table of stations."""
 
 import logging
-from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -27,18 +26,6 @@ CREDITS = {
 def findings_in(tables: Tables) -> list[Finding]:
     """Return the findings of this stage."""
     return [Finding(*row) for row in tables["quality"].itertuples(index=False)]
-
-
-def report(findings: Iterable[Finding], most: int = 3) -> None:
-    """Warn of the first few findings of each kind, and count the rest."""
-    kinds: dict[str, list[Finding]] = {}
-    for finding in findings:
-        kinds.setdefault(finding.check, []).append(finding)
-    for check, found in kinds.items():
-        for station, _, detail, action in found[:most]:
-            log.warning("%s%s: %s (%s)", f"{station}: " if station else "", check, detail, action)
-        if len(found) > most:
-            log.warning("%s: %d more like these", check, len(found) - most)
 
 
 def read_stations(settings: Settings, compute: Compute) -> Tables:

@@ -8,8 +8,9 @@ import tomli_w
 
 from isohyet.atlas.fields import Fields
 from isohyet.atlas.planning import make_plan
-from isohyet.atlas.reading import read_stations, report
+from isohyet.atlas.reading import read_stations
 from isohyet.atlas.writing import Outputs
+from isohyet.errors import report
 from isohyet.layers.derived import refitted_line
 from isohyet.parallel import computing
 from isohyet.settings import Settings

@@ -7,7 +7,7 @@ import pandas as pd
 
 from isohyet.atlas.planning import make_plan
 from isohyet.atlas.reading import read_stations
-from isohyet.commands.run import atlas_settings
+from isohyet.commands.arguments import atlas_settings
 from isohyet.errors import Finding
 from isohyet.parallel import computing
 from isohyet.settings import Overrides

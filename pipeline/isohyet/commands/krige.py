@@ -9,9 +9,9 @@ import xarray as xr
 
 from isohyet.atlas.grouping import set_up
 from isohyet.atlas.network import guided
-from isohyet.atlas.reading import findings_in, read_stations, report
+from isohyet.atlas.reading import findings_in, read_stations
 from isohyet.commands.run import Outcome, build
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding, InputError, report
 from isohyet.gauges.positions import read_places, read_positions
 from isohyet.geography.boundaries import mostly_in_india
 from isohyet.kriging.field import Field

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from isohyet.answers import wording
+from isohyet.commands.arguments import atlas_settings
 from isohyet.errors import InputError
-from isohyet.settings import Overrides, Settings, bundled, load
+from isohyet.settings import Overrides, Settings
 from isohyet.store.folder import OutputFolder
 from isohyet.store.manifest import (
     COPIES,
@@ -77,15 +78,6 @@ class Outcome:
         if dataset.nbytes <= LOAD_UP_TO_BYTES:
             dataset.load().close()
         return dataset.assign_attrs(folder=str(self.folder), summary=self.summary())
-
-
-def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
-    """Load the configuration of an atlas, or the bundled one."""
-    settings = load(config or bundled("config/india.toml"), overrides)
-    for command in ("pentad", "qpf"):
-        if getattr(settings, command):
-            raise InputError(f"{config} describes a forecast, not an atlas. Run `isohyet {command} {config}`.")
-    return settings
 
 
 def default_folder(config: str | Path | None) -> Path:

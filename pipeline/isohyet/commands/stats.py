@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from isohyet.answers import wording
-from isohyet.atlas.reading import findings_in, read_stations, report
+from isohyet.atlas.reading import findings_in, read_stations
 from isohyet.atlas.screening import at_odds
-from isohyet.errors import InputError, suggest
+from isohyet.errors import InputError, report, suggest
 from isohyet.layers.derived import refitted_line, with_derived
 from isohyet.parallel import computing
 from isohyet.settings import Overrides, load

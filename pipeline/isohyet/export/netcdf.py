@@ -7,10 +7,10 @@ import numpy as np
 import pyproj
 
 from isohyet import __version__
+from isohyet.export.failures import failing_as_os_error
 from isohyet.export.geotiff import BAND_TITLES
 from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
-from isohyet.store.folder import failing_as_os_error
 
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
 

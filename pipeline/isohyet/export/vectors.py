@@ -8,12 +8,12 @@ import pandas as pd
 import pyogrio
 
 from isohyet.export.csv_files import write_csv
+from isohyet.export.failures import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.outlines import class_polygons, contour_lines
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
-from isohyet.store.folder import failing_as_os_error
 
 Named = tuple[str, gpd.GeoDataFrame]
 SHAPEFILE_FIELDS = 255

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import TransformedPath
 
 from isohyet.figures.house import new_figure
-from isohyet.geography.boundaries import Region, bundled, india, polygonal
+from isohyet.geography.boundaries import Region, bundled_areas, india, polygonal
 from isohyet.geography.terrain import bundled_covers
 
 SEA, LAND, INK = "#eef4f8", "#e6e4df", "#222222"
@@ -80,10 +80,10 @@ class Basemap:
 
     def _surroundings(self, region: Region) -> None:
         self.axes.set_facecolor(SEA)
-        for land in (bundled("land").geometry.iloc[0], *([] if region.shape is india() else [india()])):
+        for land in (bundled_areas("land").geometry.iloc[0], *([] if region.shape is india() else [india()])):
             self.axes.add_artist(PathPatch(self.path(self.project(land.segmentize(1))), fc=LAND, ec="none", zorder=0))
         for name, width in (("states", 0.3), *([] if region.shape is india() else [("districts", 0.15)])):
-            areas = bundled(name) if name == "states" else region.clip(bundled(name))
+            areas = bundled_areas(name) if name == "states" else region.clip(bundled_areas(name))
             rings = shapely.get_rings(shapely.get_parts(self.project(areas.geometry.to_numpy())))
             rings = shapely.simplify(
                 rings[shapely.length(rings) > self.metres_per_inch / 8], self.metres_per_inch / 400

@@ -1,4 +1,4 @@
-"""What the two forecast commands share: finding their configuration, and writing their folder safely."""
+"""What the two forecast commands share: writing their folder safely."""
 
 import logging
 from collections.abc import Callable, Mapping
@@ -17,11 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 log = logging.getLogger("isohyet")
-
-
-def is_configuration(path: str | Path) -> bool:
-    """Say whether an argument names a configuration rather than data."""
-    return Path(path).suffix.lower() == ".toml"
 
 
 def write_results(

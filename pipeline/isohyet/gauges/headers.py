@@ -1,12 +1,9 @@
 """What a column's heading says: its role, its month or day, and its unit."""
 
 import re
-import unicodedata
-from functools import lru_cache
 
-from isohyet.settings.types import MONTHS
+from isohyet.tables.words import plain
 
-HINDI_MONTHS = ["जनवरी", "फरवरी", "मार्च", "अप्रैल", "मई", "जून", "जुलाई", "अगस्त", "सितंबर", "अक्टूबर", "नवंबर", "दिसंबर"]
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4, "tenths_mm": 0.1}
 UNIT_SPELLINGS = {
     "tenths_mm": r"tenths?_(of_)?(a_)?mm|0_1_?mm|1_10_?mm",
@@ -44,46 +41,27 @@ NO_GAUGE = re.compile(
 )
 
 
-@lru_cache(maxsize=65536)
-def key(heading: str) -> str:
-    """Return a heading in lower case, with one underscore for each run of spaces and punctuation.
-
-    >>> key(" Daily Rainfall (mm) ")
-    'daily_rainfall_mm'
-    """
-    text = unicodedata.normalize("NFKC", heading).casefold()
-    return "_".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())
-
-
 def bare(heading: str) -> str:
-    """Return a heading's key without its unit."""
-    return _UNIT.sub("", key(heading))
+    """Return a heading's plain form without its unit."""
+    return _UNIT.sub("", plain(heading))
 
 
 def unit_of(heading: str) -> str | None:
     """Return the unit of rainfall with which a heading ends, if any."""
-    found = _UNIT.search(key(heading))
+    found = _UNIT.search(plain(heading))
     return next((unit for unit, spelt in UNIT_SPELLINGS.items() if found and re.fullmatch(spelt, found[1])), None)
 
 
 def spellings(role: str) -> list[str]:
     """Return the headings that mean a role. A role without a list is its own heading."""
-    return _SPELLINGS.get(role, [key(role)])
+    return _SPELLINGS.get(role, [plain(role)])
 
 
 def is_rain(heading: str) -> bool:
     """Say whether a heading names rainfall, alone or among other words."""
-    words = set(key(heading).split("_"))
+    words = set(plain(heading).split("_"))
     other = {"attributes", "flag", "qc", "days", "gauge", "station", "normal", "departure", "type", "cumulative"}
     return bool(words & set(_SPELLINGS["rain"])) and not words & other
-
-
-def month_number(word: str) -> int:
-    """Return the month that a name or its abbreviation stands for, or 0."""
-    word = key(word)
-    if word in HINDI_MONTHS:
-        return HINDI_MONTHS.index(word) + 1
-    return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
 
 
 def day_number(heading: str) -> int:
@@ -93,5 +71,5 @@ def day_number(heading: str) -> int:
 
 
 def known_headings(cells: list[str], own: set[str]) -> int:
-    """Score how much a row looks like headings. `own` has the keys of those that the user named."""
-    return sum(2 if bare(cell) in _KNOWN or key(cell) in own else is_rain(cell) for cell in set(cells) if cell)
+    """Score how much a row looks like headings. `own` has the plain forms of those that the user named."""
+    return sum(2 if bare(cell) in _KNOWN or plain(cell) in own else is_rain(cell) for cell in set(cells) if cell)

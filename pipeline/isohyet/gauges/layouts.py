@@ -12,6 +12,7 @@ from isohyet.gauges.positions import position_in_heading
 from isohyet.gauges.series import Series, empty, gather
 from isohyet.gauges.table import Table
 from isohyet.tables import dates
+from isohyet.tables.words import month_number, plain
 
 OTHER_WEATHER = re.compile(r"t_?(max|min|avg|mean)|(max_|min_|mean_)?temp.*|humidity|rh|wind.*|pressure|snow|snwd")
 
@@ -24,7 +25,7 @@ def read_layout(table: Table) -> Series:
     """Read a row a station-day (or station-month), a column a station, days 1 to 31 across, or months across."""
     year, month = table.find("year"), table.find("month")
     days = {headers.day_number(heading): column for column, heading in enumerate(table.headings)}
-    months = {headers.month_number(headers.bare(heading)): column for column, heading in enumerate(table.headings)}
+    months = {month_number(headers.bare(heading)): column for column, heading in enumerate(table.headings)}
     days.pop(0, None)
     months.pop(0, None)
     if not len(table):
@@ -149,7 +150,7 @@ def _column_a_station(table: Table, time: np.ndarray) -> Series:
     taken = {table.find(role) for role in ("date", *calendar, "day", "lat", "lon", "unit")}
     columns, skipped = [], []
     for column, heading in enumerate(table.headings):
-        bare = headers.bare(heading) or headers.key(heading)
+        bare = headers.bare(heading) or plain(heading)
         if headers.SUMMARY.fullmatch(bare) or headers.NO_GAUGE.fullmatch(bare):
             skipped.append(heading or "one with no heading")
         elif column not in taken:

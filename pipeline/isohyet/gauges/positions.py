@@ -12,6 +12,7 @@ from isohyet.gauges.table import Table, read_table
 from isohyet.settings.schema import Data
 from isohyet.tables import numbers
 from isohyet.tables.cells import Cells
+from isohyet.tables.words import plain
 
 VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".sqlite", ".tab"}
 SWAPPED = "Latitude and longitude look swapped: exchange the two, or set data.trust_positions = true if they are right."
@@ -78,9 +79,7 @@ def read_places(path: Path, options: Data, findings: list[Finding], *needed: str
         raise InputError(f"{path}: the sites have no CRS. Assign one in a GIS; a Shapefile needs its .prj file.")
     points = frame.geometry.representative_point().to_crs(4326)
     own = {*headers.spellings("lat"), *headers.spellings("lon"), "geometry"}
-    body = pd.DataFrame(frame[[name for name in frame if headers.key(name) not in own]]).assign(
-        lat=points.y, lon=points.x
-    )
+    body = pd.DataFrame(frame[[name for name in frame if plain(name) not in own]]).assign(lat=points.y, lon=points.x)
     cells = body.set_axis(range(body.shape[1]), axis=1).set_axis(range(1, len(body) + 1))
     return Table(Cells(str(path), path.stem, list(body.columns), cells, typed=True), options, findings)
 

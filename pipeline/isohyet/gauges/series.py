@@ -7,8 +7,8 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges.headers import key
 from isohyet.gauges.stations import MOST_STATIONS
+from isohyet.tables.words import plain
 
 MOST_VALUES = 600_000_000
 
@@ -108,7 +108,7 @@ def _stations_of(parts: list[Series], findings: list[Finding]) -> tuple[pd.DataF
         ]
         groups = listed.groupby(listed["station"].str.casefold(), sort=False)
     stations = groups.first().reset_index(drop=True)
-    spelt = stations["station"].groupby([key(name) for name in stations["station"]]).transform("first")
+    spelt = stations["station"].groupby([plain(name) for name in stations["station"]]).transform("first")
     for name, other in zip(stations["station"], spelt, strict=True):
         if name != other:
             findings.append(Finding(name, "similar names", f"{other!r} is spelt almost alike", "kept as two stations"))

@@ -10,6 +10,7 @@ from isohyet.gauges import headers
 from isohyet.gauges.positions import read_places, read_positions
 from isohyet.gauges.table import Table
 from isohyet.settings.schema import Data
+from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
 MOST_STATIONS = 50_000
@@ -27,8 +28,7 @@ def _stations(table: Table) -> pd.DataFrame:
 
 
 def _rainfall(table: Table, column: int) -> np.ndarray:
-    values = table.numbers(column, rain=True)
-    table.refuse(values < 0, column, "is negative rainfall. Correct it, or leave the cell empty if it is missing.")
+    values = table.rainfall(column)
     unit = headers.unit_of(table.headings[column]) or table.options.unit
     if unit is None:
         raise InputError(
@@ -56,7 +56,7 @@ def _known(table: Table, stations: pd.DataFrame, known: pd.Series, what: str) ->
 def read_normals(path: Path, options: Data, findings: list[Finding]) -> pd.DataFrame:
     """Read mean annual rainfall, from `annual_mm` or as the sum of twelve monthly columns, and any `annual_sd_mm`."""
     table = read_places(path, options, findings)
-    months = [column for column, heading in enumerate(table.headings) if headers.month_number(headers.bare(heading))]
+    months = [column for column, heading in enumerate(table.headings) if month_number(headers.bare(heading))]
     columns = months if table.find("annual_mm") is None and len(months) == 12 else [table.need("annual_mm")]
     stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
     if (column := table.find("annual_sd")) is not None:
@@ -88,7 +88,7 @@ def quantity_of(heading: str) -> str:
     """Return the station column that a heading stands for: a known one, or the heading's own key."""
     if headers.bare(heading) in headers.spellings("annual_mm") and headers.unit_of(heading):
         return "annual_mean_mm"
-    return "x" if headers.key(heading) in headers.spellings("x") else headers.key(heading)
+    return "x" if plain(heading) in headers.spellings("x") else plain(heading)
 
 
 def read_column(path: Path, heading: str, options: Data, findings: list[Finding]) -> pd.DataFrame:

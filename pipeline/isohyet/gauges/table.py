@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from isohyet.settings.schema import Data
 from isohyet.tables import dates, numbers
 from isohyet.tables.cells import Cells, read_cells
 from isohyet.tables.files import File, open_files
+from isohyet.tables.words import plain
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u200e\u200f\u2060"))
 _GUARDED = re.compile(r"""^'(?=[=+\-@\d])|^="(.*)"$""")
@@ -76,7 +77,7 @@ class Table:
                 wordy = (values != "") & ~np.strings.isdigit(values.astype("U1"))
                 stray = np.zeros(len(values), dtype=bool)
                 stray[wordy] = [
-                    text == heading or text.startswith("# ") or bool(headers.SUMMARY.fullmatch(headers.key(text)))
+                    text == heading or text.startswith("# ") or bool(headers.SUMMARY.fullmatch(plain(text)))
                     for text in values[wordy]
                 ]
                 other |= first & stray[codes]
@@ -125,9 +126,9 @@ class Table:
     def find(self, role: str) -> int | None:
         """Return the column that plays a role or has this heading, or None. data.columns has the last word."""
         own = {str(name): heading for name, heading in self.options.columns.items()}.get(role)
-        wanted = [headers.key(own)] if own else []
+        wanted = [plain(own)] if own else []
         for spelling in wanted + headers.spellings(role):
-            for spell in (headers.key, headers.bare):
+            for spell in (plain, headers.bare):
                 found = [column for column, heading in enumerate(self.headings) if spell(heading) == spelling]
                 if len(found) > 1:
                     raise InputError(f"{self.name}: two columns are headed {self.headings[found[0]]!r}. Rename one.")
@@ -184,6 +185,12 @@ class Table:
             self.note("missing code", f"{coded} values such as -999 in {self.headings[column]!r}", "taken as missing")
         return values
 
+    def rainfall(self, column: int) -> np.ndarray:
+        """Return a column of rainfall in which a negative value is an error."""
+        values = self.numbers(column, rain=True)
+        self.refuse(values < 0, column, "is negative rainfall. Correct it, or leave the cell empty if it is missing.")
+        return values
+
     def whole_numbers(self, column: int, lowest: int, highest: int) -> np.ndarray:
         """Return a column of years or days, none of which may be missing."""
         values = self.numbers(column)
@@ -199,14 +206,14 @@ class Table:
 
 def tables_in(file: File, options: Data, findings: list[Finding], expected: Iterable[str] = ()) -> Iterator[Table]:
     """Yield the tables of a file. `expected` names headings, beyond the usual, that mark the heading row."""
-    own = {headers.key(heading) for heading in (*options.columns.values(), *expected)}
-    for cells in read_cells(file, options.encoding, own, findings):
+    own = {plain(heading) for heading in (*options.columns.values(), *expected)}
+    for cells in read_cells(file, options.encoding, partial(headers.known_headings, own=own), findings):
         yield Table(cells, options, findings)
 
 
-def read_table(path: Path, options: Data, findings: list[Finding], *needed: str) -> Table:
+def read_table(path: Path | str, options: Data, findings: list[Finding], *needed: str) -> Table:
     """Read the one table in a file that has the needed columns."""
-    tables = [table for file in open_files(path) for table in tables_in(file, options, findings, needed)]
+    tables = [table for file in open_files(Path(path)) for table in tables_in(file, options, findings, needed)]
     if not tables:
         raise InputError(f"{path}: it holds no table. Give one with the columns {', '.join(needed)}.")
     fitting = [table for table in tables if all(table.find(role) is not None for role in needed)]

@@ -16,14 +16,14 @@ FORMER_NAMES = {"orissa": "odisha", "uttaranchal": "uttarakhand", "pondicherry":
 
 
 @cache
-def bundled(name: str) -> gpd.GeoDataFrame:
+def bundled_areas(name: str) -> gpd.GeoDataFrame:
     """Return "outline", "states", "districts" or "land". The frame is shared: do not change it."""
     return gpd.read_file(DATA / f"{name}.fgb")
 
 
 def india() -> shapely.Geometry:
     """Return the outline of India, islands included."""
-    return bundled("outline").geometry.iloc[0]
+    return bundled_areas("outline").geometry.iloc[0]
 
 
 def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
@@ -82,7 +82,7 @@ class Region:
         key = " ".join(name.casefold().replace("&", " and ").replace("_", " ").split())
         if key == "india":
             return cls("India", india())
-        states = bundled("states")
+        states = bundled_areas("states")
         for state, shape in zip(states["state"], states.geometry, strict=True):
             if state.casefold() == FORMER_NAMES.get(key, key):
                 return cls(state, shape)
@@ -96,7 +96,7 @@ class Region:
 
     def clip(self, areas: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Return the parts of some areas that lie in the region. An area that only touches it is left out."""
-        if self.shape is india() and any(areas is bundled(name) for name in ("states", "districts")):
+        if self.shape is india() and any(areas is bundled_areas(name) for name in ("states", "districts")):
             return areas
         near = areas.iloc[np.sort(areas.sindex.query(self.shape, predicate="intersects"))]
         shapes = near.geometry.to_numpy()

@@ -83,3 +83,4 @@ Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(val
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,30}$")]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
+Input = str

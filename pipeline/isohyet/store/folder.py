@@ -34,15 +34,6 @@ def link(source: Path, target: Path) -> None:
         shutil.copy2(source, target, follow_symlinks=False)
 
 
-@contextmanager
-def failing_as_os_error() -> Iterator[None]:
-    """Report a write that fails within GDAL or the NetCDF library as the OSError that it is."""
-    try:
-        yield
-    except RuntimeError as error:
-        raise OSError(f"a file could not be written ({str(error)[-120:]})") from error
-
-
 def _contents(folder: Path) -> tuple[list[str], list[str]]:
     """Return the paths of the files (links included) and of the folders within a folder."""
     files: list[str] = []

@@ -6,7 +6,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -14,12 +14,13 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges.headers import known_headings
 from isohyet.tables.files import File, as_utf8
 
 HEAD_ROWS = 60
 MOST_ROWS, MOST_COLUMNS, MOST_CELLS = 150_000_000, 50_000, 1_000_000_000
 WIDE = 100
+# Says how much a row of cells looks like headings.
+HeadingScore = Callable[[list[str]], int]
 
 
 class Cells(NamedTuple):
@@ -33,7 +34,7 @@ class Cells(NamedTuple):
     typed: bool = False
 
 
-def heading_row(rows: list[list[str]], own: set[str]) -> tuple[int, int]:
+def heading_row(rows: list[list[str]], score: HeadingScore) -> tuple[int, int]:
     """Return the row with the most known headings (of those, the fullest and first), and how many it has.
 
     A row of few cells above a wide table is a title, whatever it says.
@@ -41,7 +42,7 @@ def heading_row(rows: list[list[str]], own: set[str]) -> tuple[int, int]:
     filled = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = np.median([count for count in filled if count] or [0])
     ranks = [
-        (known_headings(row[:200], own) * (2 * count >= usual and not row[0].startswith("# ")), count, -number)
+        (score(row[:200]) * (2 * count >= usual and not row[0].startswith("# ")), count, -number)
         for number, (row, count) in enumerate(zip(rows, filled, strict=True))
         if count
     ]
@@ -49,14 +50,14 @@ def heading_row(rows: list[list[str]], own: set[str]) -> tuple[int, int]:
     return (-number, known) if known else (next((row for row, count in enumerate(filled) if count >= usual), 0), 0)
 
 
-def read_cells(file: File, encoding: str | None, own: set[str], findings: list[Finding]) -> Iterator[Cells]:
+def read_cells(file: File, encoding: str | None, score: HeadingScore, findings: list[Finding]) -> Iterator[Cells]:
     """Yield the file's table, or one for each sheet. The format is told from the content."""
     if file.content.startswith(b"PAR1"):
         yield _parquet(file)
     elif file.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        yield from _workbook(file, own)
+        yield from _workbook(file, score)
     else:
-        yield _delimited(file, as_utf8(file, encoding, findings), own)
+        yield _delimited(file, as_utf8(file, encoding, findings), score)
 
 
 def _check_rows(file: File, rows: int) -> None:
@@ -101,7 +102,7 @@ def _spell(value: Any) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def _workbook(file: File, own: set[str]) -> Iterator[Cells]:
+def _workbook(file: File, score: HeadingScore) -> Iterator[Cells]:
     import xlrd
 
     try:
@@ -112,7 +113,7 @@ def _workbook(file: File, own: set[str]) -> Iterator[Cells]:
     sheets = {title: sheet.map(_spell).astype(object) for title, sheet in sheets.items() if not sheet.empty}
     for title, sheet in sheets.items():
         head = sheet.head(HEAD_ROWS).to_numpy().tolist()
-        row, _ = heading_row(head, own)
+        row, _ = heading_row(head, score)
         body = sheet.iloc[row + 1 :].set_axis(range(row + 2, len(sheet) + 1))
         name, stem = (f"{file.name} [{title}]", str(title)) if len(sheets) > 1 else (file.name, file.stem)
         yield Cells(name, stem, head[row], body, " ".join(" ".join(line) for line in head[:row]), typed=True)
@@ -124,7 +125,7 @@ def _split(lines: list[str], separator: str) -> list[list[str]]:
     return [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
 
 
-def _delimited(file: File, content: bytes, own: set[str]) -> Cells:
+def _delimited(file: File, content: bytes, score: HeadingScore) -> Cells:
     content = re.sub(rb"\Asep=.\n", b"\n", content)
     _check_rows(file, content.count(b"\n"))
     lines = [line.decode() for line in islice(io.BytesIO(content), HEAD_ROWS)]
@@ -133,7 +134,7 @@ def _delimited(file: File, content: bytes, own: set[str]) -> Cells:
 
     def merit(separator: str) -> tuple[bool, bool, int, int]:
         rows = _split(lines, separator)
-        row, known = heading_row(rows, own)
+        row, known = heading_row(rows, score)
         several = len(rows[row]) > 1
         return (
             several and known > 0 and separator != " ",
@@ -145,7 +146,7 @@ def _delimited(file: File, content: bytes, own: set[str]) -> Cells:
     try:
         separator = max(",;\t| ", key=merit)
         rows = _split(lines, separator)
-        row, _ = heading_row(rows, own)
+        row, _ = heading_row(rows, score)
         # A quoted heading may run over several lines.
         rest = "".join(lines[row:]) if lines[row].count('"') % 2 else lines[row]
         headings = (

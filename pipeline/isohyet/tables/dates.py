@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from isohyet.gauges.headers import month_number
 from isohyet.tables.numbers import CellError, western
+from isohyet.tables.words import month_number
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
 _CLOCK = re.compile(

@@ -9,12 +9,12 @@ from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS
 from isohyet.forecast.pentad.predictors import at_point, read_fields
 from isohyet.forecast.pentad.scheme import DAYS, window_sums
-from isohyet.gauges import headers
 from isohyet.gauges.records import read_daily
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
 from isohyet.settings.loading import expand
 from isohyet.settings.types import season_days
+from isohyet.tables.words import plain
 
 COMPOSITE_MARGIN_DEG = 20
 MOST_STATIONS = 30
@@ -35,7 +35,7 @@ def read_predictors(options: Pentad, *, wide: bool) -> dict[str, xr.DataArray]:
     for name, predictor in options.predictors.items():
         groups.setdefault((tuple(predictor.files), predictor.variable, predictor.level_hpa), []).append(name)
     fields: dict[str, xr.DataArray] = {}
-    margin = COMPOSITE_MARGIN_DEG * wide
+    margin = COMPOSITE_MARGIN_DEG if wide else 0
     for (files, variable, level), names in groups.items():
         lat, lon = np.array([(options.predictors[name].lat, options.predictors[name].lon) for name in names]).T
         lon = np.unwrap(lon, period=360)
@@ -62,7 +62,7 @@ def build_cases(
     rain = window_sums(daily, starts, DAYS).round(3)
     cases = pd.DataFrame({"date": dates.astype("M8[s]"), "rain_mm": rain.sum(axis=1)})
     if len(stations) > 1:
-        cases[[f"{AT_STATION}{number}_{headers.key(name)}" for number, name in enumerate(stations, start=1)]] = rain
+        cases[[f"{AT_STATION}{number}_{plain(name)}" for number, name in enumerate(stations, start=1)]] = rain
     cases[PREVIOUS] = window_sums(daily, starts - DAYS, DAYS).sum(axis=1).round(3)
     for name, predictor in options.predictors.items():
         if name in cases:

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from scipy.constants import g as gravity
 
 from isohyet.errors import InputError
-from isohyet.forecast.qpf.ascent import GRAVITY
 from isohyet.gauges import headers
 from isohyet.gauges.grids import pick_variable, with_plain_axes
 from isohyet.tables import numbers
@@ -46,7 +46,7 @@ def read_fields(
     daily[(days - days[0]).astype(int)] = np.add.reduceat(field.to_numpy(), starts, dtype=float) / counts[:, None, None]
     units = str(field.attrs.get("units", ""))
     if "".join(filter(str.isalnum, units)).lower() == "m2s2":
-        daily, units = daily / GRAVITY, "m"
+        daily, units = daily / gravity, "m"
     if headers.is_rain(str(field.name)):
         daily = numbers.without_codes(daily, [])[0]
     coords = {

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.qpf import divergence, precipitation
@@ -17,12 +18,18 @@ GROUND_GAP_M = 300
 
 
 @dataclass(frozen=True)
-class Network:
+class Mesh:
     """Stations by name, triangles by name with their stations, and a row for each level of each column."""
 
     stations: pd.DataFrame
     triangles: dict[str, tuple[list[str], Triangle]]
     levels: pd.DataFrame
+
+    @property
+    def shapes(self) -> dict[str, shapely.Polygon]:
+        """Each triangle in longitude and latitude."""
+        corners = self.stations[["lon", "lat"]]
+        return {label: shapely.Polygon(corners.loc[names]) for label, (names, _) in self.triangles.items()}
 
 
 def _method(options: Qpf) -> Method:
@@ -78,7 +85,7 @@ def _triangles(stations: pd.DataFrame, options: Qpf, findings: list[Finding]) ->
     return triangles
 
 
-def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> Network:
+def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> Mesh:
     """Work out every column. One that cannot be is skipped with its reason, unless none can."""
     known = list(soundings["station"].unique())
     require_known(options.stations, known, "qpf.stations: the soundings have no station {!r}.")
@@ -104,15 +111,17 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
             except InputError as error:
                 failures.append(Finding(label, "missing levels", f"on {time}, {error}", "skipped"))
                 continue
-            findings += (cautions := _cautions(label, time, three, heights, partial, method))
-            caution = "; ".join(["thin triangle"] * (label in thin) + [finding.check for finding in cautions])
+            cautions = _cautions(label, time, three, heights, partial, method)
+            findings += cautions
+            doubts = ["thin triangle"] if label in thin else []
+            caution = "; ".join(doubts + [finding.check for finding in cautions])
             columns = {"height_m": heights, "divergence_per_s": partial.sum(axis=1), "vertical_velocity_ms": velocity}
             part = pd.DataFrame({"triangle": label, "time": time} | columns)
             parts.append(part.assign(rain_mm_per_h=rain, caution=caution))
     if not parts:
         raise InputError(f"Triangle {failures[-1].station}: {failures[-1].detail}")
     findings += failures
-    return Network(stations, triangles, pd.concat(parts, ignore_index=True))
+    return Mesh(stations, triangles, pd.concat(parts, ignore_index=True))
 
 
 def _cautions(

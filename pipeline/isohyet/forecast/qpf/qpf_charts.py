@@ -1,66 +1,16 @@
-"""Charts and maps of the two forecast methods."""
+"""Charts and the map of rainfall computed from soundings."""
 
 import numpy as np
 import pandas as pd
-import shapely
-import xarray as xr
 from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from isohyet.figures.house import BLUE, GREY, ORANGE, panels, printable
-from isohyet.forecast.pentad.contingency import CLASSES, REGIONS
-from isohyet.forecast.pentad.scheme import Pair
+from isohyet.figures.house import BLUE, GREY, panels, printable
+from isohyet.figures.sketch import BACKING, frame_with_outlines
 from isohyet.forecast.qpf.precipitation import rain_rate_mm_h
-from isohyet.geography.boundaries import bundled, india
 
-CLASS_COLOURS = (BLUE, GREY, ORANGE)
 MOST_PANELS = 9
-BACKING = {"fc": "#ffffffbb", "lw": 0, "pad": 1}
-
-
-def _outlines(axes: Axes, lon: np.ndarray, lat: np.ndarray, margin: float) -> None:
-    """Frame some points on a plain map, with the bundled coast and India's outline."""
-    for shape, width in ((bundled("land").geometry.iloc[0], 0.3), (india(), 0.5)):
-        rings = shapely.simplify(shapely.get_rings(shapely.get_parts(shape)), 0.02)
-        axes.add_collection(
-            LineCollection([shapely.get_coordinates(ring) for ring in rings], colors="#555555", lw=width)
-        )
-    axes.set(xlim=(lon.min() - margin, lon.max() + margin), ylim=(lat.min() - margin, lat.max() + margin))
-    axes.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)", aspect=1 / np.cos(np.radians(lat.mean())))
-
-
-def scatter(pair: Pair, points: np.ndarray, classes: np.ndarray) -> Figure:
-    """The training cases of a pair of predictors, over its three regions."""
-    figure, (axes,) = panels(1, "Training cases and their fitted regions")
-    for number, (name, colour, marker) in enumerate(zip(CLASSES, CLASS_COLOURS, "^ov", strict=True)):
-        axes.plot(
-            *points[classes == number].T, marker, ms=3.5, color=colour, label=f"{name} (region {REGIONS[number]})"
-        )
-    x, y = np.meshgrid(*(np.linspace(low, high, 300) for low, high in (axes.get_xlim(), axes.get_ylim())))
-    density = pair.regions.log_density(np.column_stack([x.ravel(), y.ravel()]))
-    for number, colour in enumerate(CLASS_COLOURS):
-        lead = (density[:, number] - np.delete(density, number, axis=1).max(axis=1)).reshape(x.shape)
-        axes.contourf(x, y, lead, [0, np.inf], colors=[colour], alpha=0.18)
-    axes.set(xlabel=printable(pair.names[0], "First predictor"), ylabel=printable(pair.names[1], "Second predictor"))
-    figure.legend(loc="outside lower center", ncols=3)
-    return figure
-
-
-def composite(difference: xr.DataArray, days: int, points: dict[str, tuple[float, float]]) -> Figure:
-    """A field before abnormal pentads minus the same before subnormal ones. Its extremes suggest predictors."""
-    figure, (axes,) = panels(1, f"{difference.name}, {days}-day mean before abnormal minus before subnormal pentads")
-    most, lon, lat = float(np.abs(difference).max()) or 1, difference["lon"].to_numpy(), difference["lat"].to_numpy()
-    cells = axes.pcolormesh(lon, lat, difference, cmap="RdBu", vmin=-most, vmax=most, shading="nearest")
-    figure.colorbar(cells, label=f"Difference in the training years ({difference.attrs['units']})", shrink=0.8)
-    figure.set_figheight(5.8)
-    _outlines(axes, lon, lat, 0)
-    for name, (y, x) in points.items():
-        axes.plot(x, y, "o", color="black", mec="white")
-        axes.annotate(name, (x, y), (5, 4), textcoords="offset points", bbox=BACKING)
-    return figure
 
 
 def rain_nomogram() -> Figure:
@@ -88,9 +38,8 @@ def rain_nomogram() -> Figure:
 
 def profiles(levels: pd.DataFrame) -> Figure:
     """Divergence, vertical velocity and rain by height, for the wettest columns."""
-    columns = sorted(levels.groupby(["triangle", "time"]), key=lambda item: -item[1]["rain_mm_per_h"].sum())[
-        :MOST_PANELS
-    ]
+    wettest_first = sorted(levels.groupby(["triangle", "time"]), key=lambda item: -item[1]["rain_mm_per_h"].sum())
+    columns = wettest_first[:MOST_PANELS]
     figure, axes = panels(3, "Profiles over the triangles, wettest first", height=4)
     for ((triangle, time), rows), colour in zip(
         columns, colormaps["viridis"](np.linspace(0, 0.9, len(columns))), strict=True
@@ -132,12 +81,12 @@ def triangle_map(triangles: pd.DataFrame, stations: pd.DataFrame) -> Figure:
     scale = Normalize(0, max(triangles["rain_12h_mm"].max(), 1))
     for shape, rain, caution in triangles[["geometry", "rain_12h_mm", "caution"]].itertuples(index=False):
         axes.fill(*shape.exterior.xy, fc=colormaps["YlGnBu"](0.6 * scale(rain)), ec="black", lw=0.7)
-        words = f"{rain:.1f}{'*' * bool(caution)}"
+        words = f"{rain:.1f}*" if caution else f"{rain:.1f}"
         axes.text(*shape.centroid.coords[0], words, ha="center", va="top", weight="bold", bbox=BACKING)
     if triangles["caution"].any():
         axes.set_title("* doubtful: tables/quality.csv says why", size=8)
     figure.set_figheight(5.8)
-    _outlines(axes, stations["lon"].to_numpy(), stations["lat"].to_numpy(), 2.5)
+    frame_with_outlines(axes, stations["lon"].to_numpy(), stations["lat"].to_numpy(), 2.5)
     for name, lat, lon in stations[["lat", "lon"]].itertuples():
         axes.plot(lon, lat, "o", color="black", ms=4)
         axes.annotate(

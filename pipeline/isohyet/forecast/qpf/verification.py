@@ -1,0 +1,57 @@
+"""Scoring the computed rain against gauges, and against a table of past forecasts."""
+
+import logging
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from isohyet.errors import Finding, InputError
+from isohyet.forecast.qpf import precipitation
+from isohyet.gauges.table import read_table
+from isohyet.settings import Settings
+from isohyet.settings.schema import Data
+from isohyet.settings.types import Input
+
+log = logging.getLogger("isohyet")
+
+
+def read_verified_days(path: Input, options: Data, findings: list[Finding]) -> tuple[np.ndarray, np.ndarray]:
+    """Return the columns `computed_mm` and `observed_mm` of a table of past forecasts."""
+    table = read_table(path, options, findings, "computed_mm", "observed_mm")
+    return table.rainfall(table.need("computed_mm")), table.rainfall(table.need("observed_mm"))
+
+
+def observed_rain(
+    settings: Settings, sums: pd.DataFrame, shapes: dict[str, shapely.Polygon], findings: list[Finding]
+) -> np.ndarray:
+    """Return the mean of each triangle's gauges as read on the morning after each morning's sounding."""
+    from isohyet.gauges.records import read_daily
+
+    records, observed = read_daily(settings, findings), np.full(len(sums), np.nan)
+    for label, rows in sums.groupby("triangle").indices.items():
+        inside = shapely.intersects_xy(shapes[label], records["lon"].to_numpy(), records["lat"].to_numpy())
+        if np.any(inside):
+            daily = records[inside].to_pandas().mean().astype(float)
+            time = sums["time"].iloc[rows]
+            ending = daily.reindex(time.dt.normalize() + pd.Timedelta(days=1))
+            observed[rows] = np.where(time.dt.hour < 6, ending, np.nan)
+    return observed
+
+
+def score(name: str, forecast: np.ndarray, observed: np.ndarray, heavy_mm: float) -> dict[str, Any]:
+    """Return the scores of daily totals, and log them."""
+    if np.isnan(forecast + observed).all():
+        raise InputError(
+            f"Nothing can be verified against {name}: no day has both a 24-hour total and rain observed. That needs "
+            "soundings at 00 and 12 UTC, and gauges with positions inside a triangle that report the next morning."
+        )
+    scores = precipitation.scores(forecast, observed, heavy_mm)
+    correlation = "unknown" if scores["correlation"] is None else f"{scores['correlation']:.2f}"
+    words = (
+        "Against {name}, {days} days: bias {bias_mm:+.1f} mm, RMSE {rmse_mm:.1f} mm, correlation {r}; "
+        "{hits} of {heavy_days} heavy days hit, {false_alarms} false alarms"
+    )
+    log.info(words.format(name=name, r=correlation, **scores))
+    return scores

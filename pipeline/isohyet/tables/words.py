@@ -1,0 +1,27 @@
+"""Words as people spell them."""
+
+import unicodedata
+from functools import lru_cache
+
+from isohyet.settings.types import MONTHS
+
+HINDI_MONTHS = ["जनवरी", "फरवरी", "मार्च", "अप्रैल", "मई", "जून", "जुलाई", "अगस्त", "सितंबर", "अक्टूबर", "नवंबर", "दिसंबर"]
+
+
+@lru_cache(maxsize=65536)
+def plain(heading: str) -> str:
+    """Return a heading in lower case, with one underscore for each run of spaces and punctuation.
+
+    >>> plain(" Daily Rainfall (mm) ")
+    'daily_rainfall_mm'
+    """
+    text = unicodedata.normalize("NFKC", heading).casefold()
+    return "_".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())
+
+
+def month_number(word: str) -> int:
+    """Return the month that a name or its abbreviation stands for, or 0."""
+    word = plain(word)
+    if word in HINDI_MONTHS:
+        return HINDI_MONTHS.index(word) + 1
+    return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
