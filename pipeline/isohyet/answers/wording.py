@@ -4,10 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from isohyet.errors import counted
+
+VARIES_WIDELY = "Rainfall varies widely here, so these averages suit few places. Ask by --at."
+
 
 def _figure(value: float, unit: str) -> str:
-    digits = f"{value:,.0f}" if value >= 100 else f"{value:.2g}" if value >= 1e-9 else "0"
-    return digits + {"mm": " mm", "percent": " points"}.get(unit.split()[0], "")
+    """Spell an error: whole from 100 up, and with two digits below that."""
+    suffix = {"mm": " mm", "percent": " points"}.get(unit.split()[0], "")
+    if value >= 100:
+        return f"{value:,.0f}{suffix}"
+    return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
 
 
 def error_line(score: Mapping[str, Any], folds: int) -> str:
@@ -44,11 +51,27 @@ def how_often(percent: float) -> str:
     if not 5 <= percent <= 95:
         return "hardly any year (under 1 of 20)" if percent < 5 else "nearly every year (over 19 of 20)"
     years = min(int(percent / 10 + 0.5), 9)
-    return f"about {years} year{'s' * (years > 1)} of 10"
+    return f"about {counted(years, 'year')} of 10"
 
 
 def sentence(template: str, decimals: int, value: float, low: float | None = None, high: float | None = None) -> str:
     """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
     places = 0 if "{value}%" in template else decimals
-    interval = "" if low is None or high is None else f" (likely {low:,.{places}f} to {high:,.{places}f})"
-    return template.format(value=f"{value:,.{places}f}", range=interval, years=how_often(value))
+    interval = "" if low is None or high is None else f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
+    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value))
+
+
+def rain_after(days: int, season: str) -> str:
+    """Return the sentence, still to be filled in, for the chance of rain after some rainy days."""
+    return f"After {counted(days, 'rainy day')} in {season}, the chance of another is {{value}}%{{range}}."
+
+
+def area_heading(place: str) -> str:
+    """Name an area above its figures."""
+    return f"{place} (each figure is an average over its area)"
+
+
+def band_shares(shares: Mapping[str, float]) -> str:
+    """Say how much of an area lies in each band of rainfall."""
+    parts = ", ".join(f"{band} on {share:.0%}" for band, share in shares.items() if share >= 0.005)
+    return f"The average year brings {parts} of its area."
