@@ -68,7 +68,7 @@ def speed(_folder: Path) -> None:
     land = terrain.bundled_terrain((250, 190, 70))
     hilly, targets = (places.knowing(land.sample(places.lon, places.lat)) for places in (real, cells))
     field = Field.fit(hilly, annual, Recipe("none", (), land.names, terrain.DISTANCE_TERMS, terrain.ROUGHNESS))
-    full = best_time(lambda: Field(hilly, annual, field.recipe, field.model).predict(targets))[0]
+    full = best_time(lambda: Field.fit(hilly, annual, field.recipe, field.model).predict(targets))[0]
     row(
         "381 stations, the atlas's terrain model against PyKrige's plain one",
         f"{full:.2f}",

@@ -85,7 +85,7 @@ def test_both_engines_solve_the_terrain_model_alike(local_above):
     recipe = Recipe("none", ("d",), land.names, terrain.DISTANCE_TERMS, terrain.ROUGHNESS, local_above=local_above)
     tuned = Field.fit(stations, VALUES[:, None], recipe)
     assert tuned.model.structures[1].terrain_weights
-    peer = Field(stations, VALUES[:, None], replace(recipe, engine="pykrige"), tuned.model).predict(targets)
+    peer = Field.fit(stations, VALUES[:, None], replace(recipe, engine="pykrige"), tuned.model).predict(targets)
     assert_agrees(tuned.predict(targets), peer.centre[:, 0], peer.sd[:, 0] ** 2)
 
 

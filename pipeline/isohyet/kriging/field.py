@@ -1,5 +1,6 @@
 """A kriged field: transforms, covariates, the fitted model and a solver, behind `fit` and `predict`."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from isohyet.errors import InputError
 from isohyet.kriging.fitting import Fixed, fit_model
 from isohyet.kriging.local import Patches
 from isohyet.kriging.model import Model, Structure
-from isohyet.kriging.points import Places, Points, local_axes
+from isohyet.kriging.points import Places, Points, local_axes, thinned
 from isohyet.kriging.solver import Solver, Tuned
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
@@ -45,13 +45,22 @@ class Estimate(NamedTuple):
     sd: np.ndarray
     transform: str
 
-    def layer(self, column: int) -> "Estimate":
-        """Return the estimate of one layer."""
-        return Estimate(self.centre[:, column], self.sd[:, column], self.transform)
+    def layer(self, column: int, rows: np.ndarray | slice = slice(None)) -> "Estimate":
+        """Return the estimate of one layer, at some targets or at all."""
+        return Estimate(self.centre[rows, column], self.sd[rows, column], self.transform)
 
     def value(self, z: float = 0.0) -> np.ndarray:
         """Return the median in the quantity's own unit, or the quantile that lies z SDs from it."""
         return TRANSFORMS[self.transform].inverse(self.centre + z * self.sd)
+
+
+class Sampled(NamedTuple):
+    """What the stations show of a covariate."""
+
+    lowest: float
+    highest: float
+    mean: float
+    sd: float
 
 
 class Field:
@@ -64,76 +73,81 @@ class Field:
     array([[1250.]])
     """
 
-    def __init__(self, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> None:
-        """Set a field up from values (stations x layers) in their own unit, fitting the model if none is given."""
+    def __init__(self, stations: Places, values: np.ndarray, recipe: Recipe) -> None:
+        """Bring values (stations x layers) and covariates to standard scales. `fit` gives a field that can predict."""
         self.stations, self.values, self.recipe = stations, values, recipe
         transformed = TRANSFORMS[recipe.transform].forward(values)
         self.offset = transformed.mean(axis=0)
         spread = np.where(np.ptp(transformed, axis=0) > 0, transformed.std(axis=0), 0)
         self.constant = not spread.any()
         # Every layer is brought to the spread of the first that varies, whose scale the model takes.
-        leader = int(np.argmax(spread > 0))
-        self.scale = spread / (spread[leader] or 1)
+        self.leader = int(np.argmax(spread > 0))
+        self.scale = spread / (spread[self.leader] or 1)
         self.scaled = (transformed - self.offset) / np.where(spread > 0, self.scale, 1)
         self.axes = local_axes(stations.xyz)
         self.sampled = {
-            name: (known.min(), known.max(), known.mean(), known.std())
+            name: Sampled(known.min(), known.max(), known.mean(), known.std())
             for name, known in stations.covariates.items()
             if np.ptp(known) > 1e-6 * np.abs(known).max()
         }
         self.points = self._points(stations)
-        free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
-        free = 1 + len(free_drifts)
-        with one_blas_thread():
-            if model is None and not self.constant:
-                model = fit_model(self.points, self.scaled[:, spread > 0], free_drifts=free, fixed=recipe.fixed).model
-            self.model = model or Model((Structure("exponential", 1.0, 100.0),))
-            self.tuned = self._solver(Tuned)
-            self.solver: Solver = self.tuned
-            if recipe.engine == "pykrige":
-                from isohyet.kriging.reference import PyKrige
-
-                self.solver = self._solver(PyKrige)
-            self.sd_scale = self.scale * self._widening(leader, len(stations) - free)
-            self.slopes = self._slopes(free_drifts)
+        self.free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
 
     @classmethod
-    def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe) -> "Field":
-        """Fit a field to values (stations x layers) in their own unit."""
-        if len(stations) < MIN_STATIONS:
-            raise InputError(
-                f"Too few stations: kriging needs {MIN_STATIONS} at different places, and there are {len(stations)}. "
-                "Add stations; they may lie outside the region."
-            )
-        return cls(stations, values, recipe)
+    def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> "Field":
+        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given."""
+        kriged = cls(stations, values, recipe)
+        with one_blas_thread():
+            kriged._solve_with(model or kriged._best_model())
+        return kriged
+
+    def _best_model(self) -> Model:
+        if self.constant:
+            return Model((Structure("exponential", 1.0, 100.0),))
+        varying = self.scaled[:, self.scale > 0]
+        return fit_model(self.points, varying, free_drifts=1 + len(self.free_drifts), fixed=self.recipe.fixed).model
+
+    def _solve_with(self, model: Model) -> None:
+        self.model = model
+        self.tuned = self._solver(Tuned)
+        self.solver: Solver = self.tuned
+        if self.recipe.engine == "pykrige":
+            from isohyet.kriging.reference import PyKrige
+
+            self.solver = self._solver(PyKrige)
+        self.sd_scale = self.scale * self._widening()
+        self.slopes = self._slopes()
 
     def _solver(self, engine: type) -> Tuned | Patches:
         if len(self.stations) > self.recipe.local_above:
             return Patches(self.model, self.points, self.scaled, engine)
         return engine(self.model, self.points, self.scaled)
 
-    def _widening(self, leader: int, freedom: int) -> np.ndarray | float:
+    def _widening(self) -> np.ndarray | float:
         """Return each layer's factor on the kriging SD.
 
         A fitted sill makes the interval Student's rather than normal. Layers that share a model differ in how
         much of their spread it explains, which their leave-one-out errors measure.
         """
         given = self.recipe.fixed.structures and all(part.sill for part in self.recipe.fixed.structures)
+        freedom = len(self.stations) - 1 - len(self.free_drifts)
         widening = 1.0 if given else float(stdtrit(max(freedom, 1), 0.95)) / Z95
         if self.scaled.shape[1] == 1 or self.constant:
             return widening
         estimate, variance = self.tuned.leave_one_out()
         misfit = ((estimate - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
-        return widening * np.sqrt(misfit / (misfit[leader] if given else misfit[self.scale > 0].mean()))
+        return widening * np.sqrt(misfit / (misfit[self.leader] if given else misfit[self.scale > 0].mean()))
 
-    def _slopes(self, free_drifts: list[str]) -> dict[str, np.ndarray]:
+    def _slopes(self) -> dict[str, np.ndarray]:
         """Return each layer's slope on each uncertain drift, by the name of that drift's SD."""
-        uncertain = {f"{name}_sd": name for name in free_drifts if f"{name}_sd" in self.stations.covariates}
+        uncertain = {f"{name}_sd": name for name in self.free_drifts if f"{name}_sd" in self.stations.covariates}
         if not uncertain:
             return {}
-        rows = slice(None, None, -(-len(self.points) // self.recipe.local_above))
+        rows = thinned(len(self.points), at_most=self.recipe.local_above)
         coefficients = Tuned(self.model, self.points[rows], self.scaled[rows]).coefficients[1:] * self.scale
-        return {sd: coefficients[free_drifts.index(name)] / self.sampled[name][3] for sd, name in uncertain.items()}
+        return {
+            sd: coefficients[self.free_drifts.index(name)] / self.sampled[name].sd for sd, name in uncertain.items()
+        }
 
     def _points(self, places: Places) -> Points:
         """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
@@ -157,7 +171,7 @@ class Field:
 
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the estimate at each target."""
-        count = 1 if len(targets) < 2000 else threads * -(-len(targets) // (threads * CHUNK_TARGETS))
+        count = 1 if len(targets) < 2000 else threads * math.ceil(len(targets) / (threads * CHUNK_TARGETS))
         edges = np.linspace(0, len(targets), count + 1).astype(int)
 
         def chunk(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,7 @@
 """The covariance model: nested structures, a nugget, anisotropy, and drifts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -71,6 +72,13 @@ class Model:
     anisotropy_angle_deg: float = 0.0
     free_drifts: int = 1
     drift_variance: float = 1.0
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> "Model":
+        """Return the model that `dataclasses.asdict` and JSON have turned into a dictionary."""
+        parts = [part | {"terrain_weights": tuple(part["terrain_weights"])} for part in saved["structures"]]
+        others = {name: value for name, value in saved.items() if name != "structures"}
+        return cls(tuple(Structure(**part) for part in parts), **others)
 
     def embed(self, structure: Structure, points: Points) -> np.ndarray:
         """Return coordinates in which the plain distance is the structure's lag: along, across, up, terrain."""

@@ -1,5 +1,6 @@
 """Places on the Earth with what is known there, and true distances between them."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -80,6 +81,15 @@ class Points:
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Points":
         return Points(self.km[rows], self.drift[rows], self.terrain[rows], self.roughness[rows])
+
+
+def thinned(count: int, *, at_most: int) -> slice:
+    """Return evenly spaced rows of `count`.
+
+    >>> list(range(10))[thinned(10, at_most=4)]
+    [0, 3, 6, 9]
+    """
+    return slice(None, None, math.ceil(count / at_most))
 
 
 def compact_blocks(km: np.ndarray, count: int) -> list[np.ndarray]:

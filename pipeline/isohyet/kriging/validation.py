@@ -5,7 +5,7 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
 
 from isohyet.kriging.field import Field
-from isohyet.kriging.points import Places, compact_blocks
+from isohyet.kriging.points import Places, compact_blocks, thinned
 
 VARIOGRAM_STATIONS = 1200
 
@@ -48,7 +48,7 @@ def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
 
     The model's includes what its shrunk drifts add. Free drifts are first taken out by least squares.
     """
-    rows = slice(None, None, -(-len(field.points) // VARIOGRAM_STATIONS))
+    rows = thinned(len(field.points), at_most=VARIOGRAM_STATIONS)
     points, model, values = field.points[rows], field.model, field.scaled[rows, 0]
     free, shrunk = np.hsplit(points.drift, [model.free_drifts])
     remove = np.eye(len(points)) - free @ np.linalg.pinv(free)
