@@ -49,9 +49,8 @@ def save(path, content):
 def read(path, **data):
     """Return records as dates x stations, and the findings."""
     findings = []
-    (records,) = read_records(
-        load(None, {f"data.{key}": value for key, value in data.items()}, data__records=path), findings
-    )
+    settings = load(None, {f"data.{key}": value for key, value in data.items()}, data__records=path)
+    (records,) = read_records(settings.data, settings.quality, findings)
     return records.to_pandas().T.astype(float).round(3), findings
 
 

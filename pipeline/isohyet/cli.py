@@ -50,10 +50,9 @@ def run(
     force: Annotated[bool, typer.Option("--force", help="Redo everything.")] = False,
 ) -> None:
     """Make an atlas, or bring one up to date."""
-    from isohyet.commands.arguments import atlas_settings
-    from isohyet.commands.run import build, default_folder
+    from isohyet.commands.run import run_to_folder
 
-    print(build(atlas_settings(config, overrides), out or default_folder(config), force=force).summary())
+    print(run_to_folder(config, out, overrides, force=force).summary())
 
 
 @app.command()
@@ -85,16 +84,21 @@ def stats(
 @app.command()
 def krige(
     table: Annotated[Path, typer.Argument(help="A table with lat, lon and the column.")],
-    value: Annotated[str, typer.Option(metavar="COLUMN", help="The column to krige.")],
+    value: Annotated[list[str], typer.Option(metavar="COLUMN", help="The column to krige. May be repeated.")],
     at: Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")] = None,
     out: Out = None,
     overrides: Set = None,
 ) -> None:
     """Krige any column of a station table, at points or as a map."""
-    from isohyet.commands.krige import Outcome, krige_to
+    from isohyet.commands.krige import krige_to
 
-    result = krige_to(table, value, at, out, overrides)
-    print(result.summary()) if isinstance(result, Outcome) else _print_table(result)
+    if at is None and out is None:
+        raise isohyet.InputError("Give either --at POINTS, for estimates at points, or --out DIR, for a map.")
+    result = krige_to(table, value if len(value) > 1 else value[0], at, out, overrides)
+    if out is None:
+        _print_table(result)
+    else:
+        print(result.summary())
 
 
 @app.command()

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 log = logging.getLogger("isohyet")
 
@@ -28,6 +28,18 @@ def counted(number: int, noun: str) -> str:
     ('1 year', '1,200 days')
     """
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def describe(dates: Any, values: Any = None) -> str:
+    """List a few dates, with their values, and count the rest.
+
+    >>> describe([1951, 1952, 1953, 1954], [1, 2, 3, 4])
+    '1951 (1), 1952 (2), 1953 (3) and 1 more'
+    """
+    shown = [str(date) for date in dates[:3]]
+    if values is not None:
+        shown = [f"{date} ({value:g})" for date, value in zip(shown, values, strict=False)]
+    return ", ".join(shown) + (f" and {len(dates) - 3:,} more" if len(dates) > 3 else "")
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

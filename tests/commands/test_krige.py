@@ -79,14 +79,14 @@ def test_a_model_fixed_in_the_configuration(tmp_path):
 def test_the_engines_agree_on_x(tmp_path):
     auto, pykrige = (estimates(tmp_path, SPELLS, "x", **{"kriging.engine": engine}) for engine in ("auto", "pykrige"))
     # Each fits its own model to its own guide, and the two searches stop a hair apart.
-    np.testing.assert_allclose(auto, pykrige, atol=5e-4)
+    np.testing.assert_allclose(auto.drop(columns="name"), pykrige.drop(columns="name"), atol=5e-4)
 
 
 def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
     seen, held_out = [], Network.held_out
 
-    def watch(network, guide, held):
-        result = held_out(network, guide, held)
+    def watch(network, held):
+        result = held_out(network, held)
         if 0 in held:
             seen.append(result.centre)
         return result

@@ -9,7 +9,9 @@ from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
 
 
-def summarise(areas: dict[str, gpd.GeoDataFrame], layers: list[Layer], surfaces: Surfaces) -> dict[str, pd.DataFrame]:
+def summarise_areas(
+    areas: dict[str, gpd.GeoDataFrame], layers: list[Layer], surfaces: Surfaces
+) -> dict[str, pd.DataFrame]:
     """Return for each kind of area its names, a column a layer, then the area, mean bounds and area in each class.
 
     A layer's column is its area-weighted mean; that of a layer of classes is the class that covers the most.

@@ -17,13 +17,26 @@ def _figure(value: float, unit: str) -> str:
     return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
 
 
-def error_line(score: Mapping[str, Any], folds: int) -> str:
+def _error_line(score: Mapping[str, Any], folds: int) -> str:
     """Return the cross-validated error as a map's caption gives it."""
     if not math.isnan(score["class_right_pct"]):
         return f"Cross-validated ({folds} folds): the right class at {score['class_right_pct']:.0f}% of gauges."
     held = score["coverage_90_pct"]
     errors = ", ".join(f"{name.upper()} {_figure(score[name], score['unit'])}" for name in ("rmse", "mae"))
     return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {held:.0f}% of gauges."
+
+
+def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], folds: int) -> str:
+    """Return the lines below a map."""
+    return (
+        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)} "
+        "Equal-area projection. Boundaries are not certified."
+    )
+
+
+def layer_note(basis: str, score: Mapping[str, Any] | None) -> str:
+    """Return the line below the page's legend."""
+    return f"{basis}. {accuracy(score) if score else ''}"
 
 
 def accuracy(score: Mapping[str, Any]) -> str:

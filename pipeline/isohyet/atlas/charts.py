@@ -1,21 +1,30 @@
 """Choosing the charts that an atlas's data allow."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from isohyet.atlas import scoring
-from isohyet.atlas.fields import Fields
+from isohyet.atlas.fields import Fit
 from isohyet.atlas.planning import Plan
-from isohyet.atlas.reading import Tables
+from isohyet.atlas.summarising import Tables
 from isohyet.figures import method_charts, station_charts
-from isohyet.layers import derived
+from isohyet.layers.amounts import line_in_use, refitted_line
+from isohyet.layers.wet_and_dry import spell_models
 
-Chart = tuple[str, Callable[..., Figure], tuple[Any, ...]]
+Charts = Iterator[tuple[str, Callable[[], Figure]]]
 PANELS = 6
+
+
+def charts(plan: Plan, tables: Tables, fits: dict[str, Fit]) -> Charts:
+    """Yield each chart's name, and what draws it."""
+    yield from _of_methods(plan)
+    if "years" in tables:
+        yield from _of_records(plan, tables)
+    yield from _of_models(plan, fits)
 
 
 def _chosen(plan: Plan, needed: str, order: str) -> pd.DataFrame:
@@ -23,46 +32,45 @@ def _chosen(plan: Plan, needed: str, order: str) -> pd.DataFrame:
     stations = plan.stations.dropna(subset=[needed]) if needed in plan.stations else plan.stations[:0]
     if plan.settings.maps.stations or stations.empty:
         return stations[stations["station"].isin(plan.settings.maps.stations)]
-    return stations.sort_values(order, kind="stable").iloc[
-        np.unique(np.linspace(0, len(stations) - 1, PANELS).round().astype(int))
-    ]
+    evenly_spaced = np.linspace(0, len(stations) - 1, PANELS).round().astype(int)
+    return stations.sort_values(order, kind="stable").iloc[np.unique(evenly_spaced)]
 
 
-def charts(plan: Plan, tables: Tables, fields: Fields) -> Iterator[Chart]:
-    """Yield each chart's name, the function that draws it, and that function's arguments."""
+def _of_methods(plan: Plan) -> Charts:
     settings, stations = plan.settings, plan.stations
+    if "x" in stations:
+        yield "nomogram", method_charts.nomogram
+    if len(chosen := _chosen(plan, "spells_over_10", "x")):
+        yield "spells", partial(station_charts.spells, chosen, *spell_models(chosen, settings.persistence.season))
+    if any(column.startswith("annual_exceed") for column in stations) and "annual_mean_mm" in stations:
+        line = line_in_use(stations, settings.annual.distribution)
+        yield "average_probability_diagram", partial(method_charts.probability_diagram, line, settings.zones.amounts_mm)
+    if refitted := refitted_line(stations):
+        yield "sd_line", partial(method_charts.sd_line, stations[["annual_mean_mm", "annual_sd_mm"]], refitted)
 
+
+def _of_records(plan: Plan, tables: Tables) -> Charts:
     def rows(table: str, chosen: pd.DataFrame) -> pd.DataFrame:
         return tables[table][tables[table]["station"].isin(chosen["station"])]
 
-    if "x" in stations:
-        yield "nomogram", method_charts.nomogram, ()
-    if len(chosen := _chosen(plan, "spells_over_10", "x")):
-        yield "spells", station_charts.spells, (chosen, *derived.spell_models(chosen, settings))
-    if "annual_mean_mm" in stations and "annual_exceed" in "".join(stations.columns):
-        line = derived.line_in_use(stations, settings)
-        yield "average_probability_diagram", method_charts.probability_diagram, (line, settings.zones.amounts_mm)
-    if refitted := derived.refitted_line(stations):
-        yield "sd_line", method_charts.sd_line, (stations[["annual_mean_mm", "annual_sd_mm"]], refitted)
-    if "years" in tables:
-        if len(chosen := _chosen(plan, "max_daily_100y_mm", "max_daily_mean_mm")):
-            arguments = chosen, rows("years", chosen), rows("extremes", chosen), settings.extremes.distribution
-            yield "probability_plot", station_charts.probability_plot, arguments
-        if len(chosen := _chosen(plan, "drought_years_pct", "annual_mean_mm")):
-            yield "drought_years", station_charts.drought_years, (chosen, rows("years", chosen))
-            yield "expected_rainfall", station_charts.expected_rainfall, (chosen, rows("expected_rainfall", chosen))
-    held_out = fields.held_out
+    if len(chosen := _chosen(plan, "max_daily_100y_mm", "max_daily_mean_mm")):
+        maxima = chosen, rows("years", chosen), rows("extremes", chosen), plan.settings.extremes.distribution
+        yield "probability_plot", partial(station_charts.probability_plot, *maxima)
+    if len(chosen := _chosen(plan, "drought_years_pct", "annual_mean_mm")):
+        yield "drought_years", partial(station_charts.drought_years, chosen, rows("years", chosen))
+        yield "expected_rainfall", partial(station_charts.expected_rainfall, chosen, rows("expected_rainfall", chosen))
+
+
+def _of_models(plan: Plan, fits: dict[str, Fit]) -> Charts:
+    """Chart each network whose first quantity is mapped, and is no constant."""
+    layers = {(layer.group, layer.name): layer for layer in plan.layers}
     for name, network in plan.networks.items():
-        layer = next((layer for layer in plan.layers if layer.name == network.sources[0].name), None)
-        if layer and layer.sources[0].group == name and fields.fits[name]["variogram"]:
-            yield (
-                f"variogram_{name}",
-                method_charts.variogram,
-                (layer.name, network.recipe.transform, fields.fits[name]["variogram"]),
-            )
-            pairs = scoring.compare(layer, plan.networks, held_out, "k-fold")
+        layer, bins = layers.get((name, network.quantities[0])), fits[name].variogram
+        if layer and bins:
+            yield f"variogram_{name}", partial(method_charts.variogram, layer.name, network.recipe.transform, bins)
+            pairs = scoring.compare(layer, plan.networks, fits, "k-fold")
+            folds = min(plan.settings.kriging.folds, len(pairs))
             yield (
                 f"cross_validation_{name}",
-                method_charts.cross_validation,
-                (layer.name, layer.unit, pairs, min(settings.kriging.folds, len(pairs))),
+                partial(method_charts.cross_validation, layer.name, layer.unit, pairs, folds),
             )

@@ -1,165 +1,171 @@
-"""The third stage: fitting, cross-validating and kriging each network."""
+"""The fourth stage: fitting, cross-validating and kriging each network."""
 
 import json
 import logging
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from isohyet.atlas.network import Covariates, Network, guide_covariates
 from isohyet.atlas.planning import Plan
-from isohyet.atlas.scoring import HeldOut
+from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate, Field
-from isohyet.kriging.model import Model, Structure
-from isohyet.layers.declaration import Layer, Source
-from isohyet.layers.surfaces import Stored, Surfaces
+from isohyet.kriging.model import Model
+from isohyet.layers.surfaces import Kriged, Surfaces
 from isohyet.parallel import Compute
-from isohyet.store.products import Products, key
+from isohyet.store.products import Products
 
 log = logging.getLogger("isohyet")
 SPATIAL_BLOCKS = 5
-Tile = tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]
+TILE_CELLS = 50_000
 
 
-def _fold(shared: tuple[Network, Field | None], held: np.ndarray) -> Estimate:
-    return shared[0].held_out(shared[1], held)
+class Fit(NamedTuple):
+    """A network's fit: as the manifest describes it, its variogram, and its held-out estimates by scheme."""
 
-
-def _tile(shared: tuple[Field, Covariates], tile: Tile) -> np.ndarray:
-    field, covariates = shared
-    estimate = field.predict(covariates.at(*tile[:2]).knowing(tile[2]), threads=1)
-    return np.array(estimate[:2], dtype=np.float32).transpose(2, 0, 1)
-
-
-class Fields:
-    """Kriges a plan's networks into the cache. Everything later reads from there, on a first run as on a rerun."""
-
-    def __init__(self, plan: Plan, products: Products, compute: Compute, map_inputs: str) -> None:
-        self.plan, self.products, self.compute = plan, products, compute
-        self.fits: dict[str, dict[str, Any]] = {}
-        self.keys: dict[str, str] = {}
-        self._fields: dict[str, Field] = {}
-        self.validated = {source.group for layer in plan.layers + plan.alternatives for source in layer.inputs}
-        gridded = {source.group for layer in plan.layers for source in layer.inputs}
-        for network in reversed(plan.networks.values()):
-            gridded |= {network.guide} if network.guide and network.name in gridded else set()
-        self.place_key = key(plan.region.name, plan.region.shape.wkb, plan.grid.step)
-        stored: dict[Source, Stored] = {}
-        fit_keys: dict[str | None, str] = {None: ""}
-        for name, network in plan.networks.items():
-            places = network.places
-            made_from = key(
-                places.lon,
-                places.lat,
-                *places.covariates.values(),
-                network.values,
-                network.recipe,
-                fit_keys[network.guide],
-            )
-            fit_keys[name] = made_from
-            path = products.path(f".cache/{name}.json")
-            products.make(
-                f"model:{name}",
-                key(made_from, plan.settings.kriging.folds, name in self.validated),
-                self._fit,
-                network,
-                path,
-            )
-            self.fits[name] = json.loads(path.read_bytes())
-            self.keys[name] = key(made_from, self.place_key, map_inputs)
-            if name in gridded:
-                path = products.path(f".cache/{name}.npy")
-                products.make(f"kriging:{name}", self.keys[name], self._krige, network, path)
-                stored |= {
-                    source: Stored(path, column, network.recipe.transform)
-                    for column, source in enumerate(network.sources)
-                }
-        self.surfaces = Surfaces(plan.region, plan.grid, stored)
-
-    def key_of(self, layer: Layer) -> str:
-        """Return the key of a layer's values."""
-        return key(layer.identity, [self.keys[source.group] for source in layer.inputs])
+    described: dict[str, Any]
+    variogram: dict[str, list[float]] | None
+    held_out: dict[str, Estimate]
 
     @property
-    def held_out(self) -> HeldOut:
-        """The cross-validation estimates of every group that has them."""
-        return {
-            name: {
-                scheme: Estimate(np.array(centre), np.array(sd), fit["transform"])
-                for scheme, (centre, sd) in fit["held_out"].items()
-            }
-            for name, fit in self.fits.items()
-        }
+    def model(self) -> Model | None:
+        """The fitted model. A constant has none."""
+        return Model.from_dict(self.described["model"]) if self.described["model"] else None
 
-    def _field(self, name: str) -> Field:
-        if name not in self._fields:
-            network, model = self.plan.networks[name], None
-            if saved := self.fits.get(name, {}).get("model"):
-                parts = (
-                    Structure(**part | {"terrain_weights": tuple(part["terrain_weights"])})
-                    for part in saved["structures"]
-                )
-                model = Model(**saved | {"structures": tuple(parts)})
-            self._fields[name] = network.field(self._field(network.guide) if network.guide else None, model)
-        return self._fields[name]
 
-    def _fit(self, network: Network, path: Path) -> list[Path]:
-        log.info("Fitting and cross-validating %s at %d stations", network.name, len(network.places))
-        field, held_out = self._field(network.name), {}
-        shared = network, self._field(network.guide) if network.guide else None
-        if network.name in self.validated:
-            for scheme, count in (("k-fold", self.plan.settings.kriging.folds), ("blocks", SPATIAL_BLOCKS)):
-                folds = validation.folds(network.places, scheme, count)
-                held_out[scheme] = pair = np.empty((2, *network.values.shape))
-                for held, estimate in zip(folds, self.compute.map_slow(_fold, shared, folds, scheme), strict=True):
-                    pair[:, held] = estimate[:2]
-            held_out["leave-one-out"] = np.array(field.leave_one_out()[:2])
-        fit = {
-            "layers": [source.name for source in network.sources],
-            "stations": len(network.places),
-            "transform": network.recipe.transform,
-            "guide": network.guide,
-            "drifts": [
-                name for name in network.recipe.free_drifts + network.recipe.shrunk_drifts if name in field.sampled
-            ],
-            "model": None if field.constant else asdict(field.model),
-            "variogram": None if field.constant else validation.variogram(field),
-            "held_out": {scheme: pair.tolist() for scheme, pair in held_out.items()},
-        }
-        path.write_text(json.dumps(fit))
-        return [path]
+@dataclass(frozen=True)
+class Fields:
+    """What this stage makes: each network's fit, and the kriged surfaces."""
 
-    def _krige(self, network: Network, path: Path) -> list[Path]:
-        grid = self.plan.grid
-        count = np.count_nonzero(grid.mask)
-        log.info("Kriging %s on %s cells", network.name, f"{count:,}")
-        tiles = [
-            (rows, cells) for rows, cells in grid.tiles(max(1, 50_000 // len(grid.lon))) if cells.stop > cells.start
-        ]
+    fits: dict[str, Fit]
+    surfaces: Surfaces
 
-        def targets() -> Iterator[Tile]:
-            for rows, cells in tiles:
-                guide = (
-                    np.load(path.with_stem(network.guide), mmap_mode="r")[0, :, cells].astype(float)
-                    if network.guide
-                    else None
-                )
-                yield *grid.centres(rows), {} if guide is None else guide_covariates(*guide)
 
-        shared = self._field(network.name), self.plan.covariates
-        header = {"descr": "<f4", "fortran_order": False, "shape": (len(network.sources), 2, int(count))}
-        # Plain writes, since a full disk under a memory map kills the process without a word.
-        with path.open("wb") as file:
-            np.lib.format.write_array_header_1_0(file, header)
-            start = file.tell()
-            for (_, cells), block in zip(
-                tiles, self.compute.map(_tile, shared, targets(), len(tiles), network.name), strict=True
-            ):
-                for number, row in enumerate(block.reshape(-1, block.shape[2])):
-                    file.seek(start + 4 * (number * count + cells.start))
-                    file.write(row.astype("<f4").tobytes())
-        return [path]
+def krige_networks(products: Products, plan: Plan, compute: Compute) -> Fields:
+    """Fit and krige into the cache. Everything later reads from there, on a first run as on a rerun."""
+    fits: dict[str, Fit] = {}
+    fitted: dict[str, Network] = {}
+    kriged: dict[str, Kriged] = {}
+    for name, network in plan.networks.items():
+        guide = network.guide.name if network.guide else ""
+        network = replace(network, guide=fitted.get(guide))
+        folds = plan.settings.kriging.folds if name in plan.validated else None
+        products.make(f"model:{name}", f".cache/{name}.json", _write_fit, network, folds, compute)
+        fits[name] = _read_fit(products.folder / f".cache/{name}.json")
+        fitted[name] = network = replace(network, model=fits[name].model)
+        if name in plan.gridded:
+            job = _Gridding(network, kriged.get(guide), plan.covariates, plan.grid)
+            made = products.make(f"kriging:{name}", f".cache/{name}.npy", _write_kriged, job, compute)
+            path = products.folder / f".cache/{name}.npy"
+            kriged[name] = Kriged(path, made.key, network.quantities, network.recipe.transform)
+    return Fields(fits, Surfaces(plan.region, plan.grid, kriged))
+
+
+def krige_in_memory(plan: Plan, compute: Compute) -> Surfaces:
+    """Fit and krige with no cross-validation and no files."""
+    kriged: dict[str, Kriged] = {}
+    for name, network in plan.networks.items():
+        if name in plan.gridded:
+            guide = kriged[network.guide.name] if network.guide else None
+            blocks = [block for _, block in _Gridding(network, guide, plan.covariates, plan.grid).blocks(compute)]
+            kriged[name] = Kriged(np.concatenate(blocks, axis=2), "", network.quantities, network.recipe.transform)
+    return Surfaces(plan.region, plan.grid, kriged)
+
+
+def _write_fit(path: Path, network: Network, folds: int | None, compute: Compute) -> list[Path]:
+    """Fit a network's model, and cross-validate it unless `folds` is None."""
+    log.info("Fitting and cross-validating %s at %d stations", network.name, len(network.places))
+    field = network.field
+    drifts = network.recipe.free_drifts + network.recipe.shrunk_drifts
+    described = {
+        "layers": network.quantities,
+        "stations": len(network.places),
+        "transform": network.recipe.transform,
+        "guide": network.guide.name if network.guide else None,
+        "drifts": [name for name in drifts if name in field.sampled],
+        "model": None if field.constant else asdict(field.model),
+    }
+    held_out = _cross_validate(network, folds, compute) if folds else {}
+    fit = {
+        "described": described,
+        "variogram": None if field.constant else validation.variogram(field),
+        "held_out": {scheme: [found.centre.tolist(), found.sd.tolist()] for scheme, found in held_out.items()},
+    }
+    path.write_text(json.dumps(fit))
+    return [path]
+
+
+def _read_fit(path: Path) -> Fit:
+    fit = json.loads(path.read_bytes())
+    held_out = {
+        scheme: Estimate(np.array(centre), np.array(sd), fit["described"]["transform"])
+        for scheme, (centre, sd) in fit["held_out"].items()
+    }
+    return Fit(fit["described"], fit["variogram"], held_out)
+
+
+def _cross_validate(network: Network, folds: int, compute: Compute) -> dict[str, Estimate]:
+    """Return each site's estimate from the sites that each scheme leaves in."""
+    schemes = {"k-fold": folds, "blocks": SPATIAL_BLOCKS}
+    tasks = [(name, held) for name, count in schemes.items() for held in validation.folds(network.places, name, count)]
+    estimates = compute.map_slow(Network.held_out, network, [held for _, held in tasks], "cross-validation")
+    shape, transform = network.values.shape, network.recipe.transform
+    held_out = {name: Estimate(np.empty(shape), np.empty(shape), transform) for name in schemes}
+    for (name, held), estimate in zip(tasks, estimates, strict=True):
+        held_out[name].centre[held] = estimate.centre
+        held_out[name].sd[held] = estimate.sd
+    return held_out | {"leave-one-out": network.field.leave_one_out()}
+
+
+class _Tile(NamedTuple):
+    lon: np.ndarray
+    lat: np.ndarray
+    guide: dict[str, np.ndarray]
+
+
+def _krige_tile(shared: tuple[Field, Covariates], tile: _Tile) -> np.ndarray:
+    """Return quantities x (centre, SD) x the tile's cells."""
+    field, covariates = shared
+    estimate = field.predict(covariates.at(tile.lon, tile.lat).knowing(tile.guide), threads=1)
+    return np.stack([estimate.centre.T, estimate.sd.T], axis=1).astype("<f4")
+
+
+@dataclass(frozen=True)
+class _Gridding:
+    """A network that is to be kriged onto a grid, with its guide as that was kriged there."""
+
+    network: Network
+    guide: Kriged | None
+    covariates: Covariates
+    grid: Grid
+
+    def blocks(self, compute: Compute) -> Iterator[tuple[slice, np.ndarray]]:
+        """Yield each tile's range of cells with its estimates."""
+        log.info("Kriging %s on %s cells", self.network.name, f"{self.grid.cell_count:,}")
+        height = max(1, TILE_CELLS // len(self.grid.lon))
+        spans = [(rows, cells) for rows, cells in self.grid.tiles(height) if cells.stop > cells.start]
+        tiles = (self._tile(rows, cells) for rows, cells in spans)
+        blocks = compute.map(_krige_tile, (self.network.field, self.covariates), tiles, len(spans), self.network.name)
+        return zip((cells for _, cells in spans), blocks, strict=True)
+
+    def _tile(self, rows: slice, cells: slice) -> _Tile:
+        guide = guide_covariates(self.guide.estimate(self.guide.quantities[0], cells)) if self.guide else {}
+        return _Tile(*self.grid.centres(rows), guide)
+
+
+def _write_kriged(path: Path, job: _Gridding, compute: Compute) -> list[Path]:
+    count = job.grid.cell_count
+    header = {"descr": "<f4", "fortran_order": False, "shape": (len(job.network.quantities), 2, count)}
+    # Plain writes, since a full disk under a memory map kills the process without a word.
+    with path.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, header)
+        start = file.tell()
+        for cells, block in job.blocks(compute):
+            for number, row in enumerate(block.reshape(-1, block.shape[2])):
+                file.seek(start + row.itemsize * (number * count + cells.start))
+                file.write(row.tobytes())
+    return [path]

@@ -1,6 +1,7 @@
-"""Choosing the covariates, stations and guide of each group of sources."""
+"""Choosing the covariates, stations and guide of each group of quantities."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,11 @@ from isohyet.geography.boundaries import mostly_in_india
 from isohyet.geography.rasters import read_drift
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
-from isohyet.layers.annual import MEAN
-from isohyet.layers.declaration import Layer, Source
-from isohyet.layers.persistence import X
+from isohyet.layers.catalogue import quantities_of
+from isohyet.layers.declaration import Layer, Quantity
+from isohyet.layers.totals import MEAN
 from isohyet.settings import Settings, bundled, schema
-from isohyet.store.products import BUNDLED_TABLES
+from isohyet.settings.loading import BUNDLED_TABLES
 
 
 def _covariates(
@@ -39,32 +40,37 @@ def _covariates(
     return Covariates(land, drifts)
 
 
-def _models(options: schema.Kriging, groups: list[str]) -> dict[str, schema.Model]:
-    """Return the user's models by group. A known column's heading, such as annual_mm, may stand for its group."""
-    models = {}
+def _group_named(name: str) -> str:
+    """Return the group that a key of kriging.models means. A known heading, such as annual_mm, may stand for one."""
+    column = quantity_of(name)
+    return {MEAN.column: MEAN.group, "x": "persistence_x"}.get(column, column)
+
+
+def _own_model(options: schema.Kriging, group: str) -> schema.Model:
+    models = {_group_named(name): model for name, model in options.models.items()}
+    return models.get(group, schema.Model())
+
+
+def _check_models(options: schema.Kriging, groups: list[str]) -> None:
     for name, model in options.models.items():
-        group = {MEAN.column: MEAN.group, X.column: X.group}.get(quantity_of(name), quantity_of(name))
-        if group not in (*groups, MEAN.group):
+        if _group_named(name) not in (*groups, MEAN.group):
             raise InputError(f"kriging.models.{name}: nothing of that name is kriged. {suggest(name, groups)}")
         if model.guide not in (None, "none", MEAN.group, *groups):
-            raise InputError(
-                f"kriging.models.{name}.guide = {model.guide!r}. {suggest(str(model.guide), [*groups, 'none'])}"
-            )
-        models[group] = model
-    return models
+            hint = suggest(str(model.guide), [*groups, "none"])
+            raise InputError(f"kriging.models.{name}.guide = {model.guide!r}. {hint}")
 
 
 def _gauges(
-    settings: Settings, stations: pd.DataFrame, sources: tuple[Source, ...], findings: list[Finding]
+    settings: Settings, stations: pd.DataFrame, quantities: list[Quantity], findings: list[Finding]
 ) -> pd.DataFrame | None:
     """Return the stations that can give a group's map. Too few is an error in a table, and a skipped map in records."""
-    gauges = stations.dropna(subset=[source.column for source in sources])
+    gauges = stations.dropna(subset=[quantity.column for quantity in quantities])
     if settings.data.records:
-        gauges = gauges[gauges[sources[0].years] >= settings.quality.min_years]
+        gauges = gauges[gauges[quantities[0].years.column] >= settings.quality.min_years]
     count = len(set(Places(gauges["lon"].to_numpy(), gauges["lat"].to_numpy()).sites())) if len(gauges) else 0
     if count >= MIN_STATIONS:
         return gauges
-    needs = f"{sources[0].group} needs {MIN_STATIONS} stations at different places"
+    needs = f"{quantities[0].group} needs {MIN_STATIONS} stations at different places"
     if not settings.data.records:
         raise InputError(
             f"Too few stations: {needs}, and there are {count}. Add more; they may lie outside the region."
@@ -74,48 +80,82 @@ def _gauges(
     return None
 
 
-def set_up(
+class _Group(NamedTuple):
+    """Quantities that share a model, their stations, the user's choices, and the name of the guide that they want."""
+
+    quantities: list[Quantity]
+    gauges: pd.DataFrame
+    own: schema.Model
+    guide: str | None
+
+
+def _groups(
+    settings: Settings, stations: pd.DataFrame, layers: list[Layer], findings: list[Finding]
+) -> dict[str, _Group]:
+    """Return the groups that have stations enough."""
+    members: dict[str, list[Quantity]] = {}
+    for quantity in quantities_of(layers):
+        members.setdefault(quantity.group, []).append(quantity)
+    _check_models(settings.kriging, list(members))
+    groups = {}
+    for name, quantities in members.items():
+        if (gauges := _gauges(settings, stations, quantities, findings)) is not None:
+            own = _own_model(settings.kriging, name)
+            groups[name] = _Group(quantities, gauges, own, own.guide or (MEAN.group if quantities[0].guided else None))
+    return groups
+
+
+def _guides_first(groups: dict[str, _Group]) -> list[str]:
+    ordered: list[str] = []
+
+    def add(name: str, waiting: list[str]) -> None:
+        if name in waiting:
+            raise InputError(f'kriging.models: {" and ".join(waiting)} guide each other. Set one guide to "none".')
+        if (guide := groups[name].guide) in groups:
+            add(str(guide), [*waiting, name])
+        if name not in ordered:
+            ordered.append(name)
+
+    for name in groups:
+        add(name, [])
+    return ordered
+
+
+def _network(
+    group: _Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
+) -> Network:
+    first = group.quantities[0]
+    recipe = recipe_for(first.scale.transform, guide is not None, group.own, options, known)
+    site, sites = merge_sites(group.gauges, group.quantities, recipe.transform, findings)
+    places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
+    names = tuple(quantity.name for quantity in group.quantities)
+    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide)
+
+
+def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network:
+    """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
+    own = _own_model(options, MEAN.group)
+    group = _Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), schema.Data(), []), own, None)
+    return _network(group, None, Covariates(covariates.terrain, ()), options, [])
+
+
+def make_networks(
     settings: Settings, stations: pd.DataFrame, layers: list[Layer], targets: Places, findings: list[Finding]
 ) -> tuple[Covariates, dict[str, Network]]:
     """Return the covariates, and a network for each group that has stations enough, each guide before its users."""
-    groups: dict[str, tuple[Source, ...]] = {}
-    for source in dict.fromkeys(source for layer in layers for source in layer.inputs):
-        groups[source.group] = (*groups.get(source.group, ()), source)
-    models = _models(settings.kriging, list(groups))
-    gauges = {
-        name: rows for name in groups if (rows := _gauges(settings, stations, groups[name], findings)) is not None
-    }
-    if not gauges:
+    groups = _groups(settings, stations, layers, findings)
+    if not groups:
         return Covariates(None, ()), {}
     lon, lat = stations["lon"].to_numpy(), stations["lat"].to_numpy()
     covariates = _covariates(settings.kriging, lon, lat, targets, findings)
-
-    def guide_of(name: str) -> str | None:
-        return models.get(name, schema.Model()).guide or groups[name][0].guide
-
-    borrowed = MEAN.group not in groups and MEAN.group in map(guide_of, gauges) and mostly_in_india(lon, lat)
-    if borrowed:
-        groups[MEAN.group] = (MEAN,)
-        gauges[MEAN.group] = read_normals(bundled(BUNDLED_TABLES["normals"]), schema.Data(), [])
+    networks: dict[str, Network] = {}
+    has_annual = any(layer.group == MEAN.group for layer in layers)
+    wants_annual = any(group.guide == MEAN.group for group in groups.values())
+    if wants_annual and not has_annual and mostly_in_india(lon, lat):
+        networks[MEAN.group] = _bundled_normals(settings.kriging, covariates)
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
-    networks: dict[str, Network] = {}
-
-    def add(name: str, waiting: tuple[str, ...]) -> None:
-        if name in waiting:
-            raise InputError(f'kriging.models: {" and ".join(waiting)} guide each other. Set one guide to "none".')
-        guide, own, sources = guide_of(name), models.get(name, schema.Model()), groups[name]
-        guide = guide if guide in gauges else None
-        if guide and guide not in networks:
-            add(guide, (*waiting, name))
-        lent = borrowed and name == MEAN.group
-        known = Covariates(covariates.terrain, ()) if lent else covariates
-        recipe = recipe_for(sources[0].transform, guide, own, settings.kriging, known)
-        site, sites = merge_sites(gauges[name], sources, recipe.transform, [] if lent else findings)
-        places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
-        networks[name] = Network(name, sources, site, places, sites.to_numpy(), recipe, guide)
-
-    for name in gauges:
-        if name not in networks:
-            add(name, ())
+    for name in _guides_first(groups):
+        guide = networks.get(str(groups[name].guide))
+        networks[name] = _network(groups[name], guide, covariates, settings.kriging, findings)
     return covariates, networks

@@ -1,6 +1,7 @@
-"""A group of sources at its stations, ready to krige: merged sites, values, a recipe and a guide."""
+"""A group of quantities at its stations, ready to krige: merged sites, values, a recipe and a guide."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.model import Model
 from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.declaration import Source
+from isohyet.layers.declaration import Quantity
 from isohyet.settings import schema
 
 GUIDE = "guide"
@@ -36,51 +37,61 @@ class Covariates:
 
 @dataclass(frozen=True)
 class Network:
-    """`values` are sites x sources. `site` gives, for each row of the station table that takes part, its site."""
+    """`values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
+
+    The map of `guide` serves as a drift. `model` is given where it was fitted before.
+    """
 
     name: str
-    sources: tuple[Source, ...]
+    quantities: tuple[str, ...]
     site: pd.Series
     places: Places
     values: np.ndarray
     recipe: Recipe
-    guide: str | None
+    guide: "Network | None"
+    model: Model | None = None
 
-    def field(self, guide: Field | None, model: Model | None = None) -> Field:
-        """Return the kriged field, with a model that was fitted before or with a new one."""
-        return Field(guided(self.places, guide), self.values, self.recipe, model)
+    @cached_property
+    def field(self) -> Field:
+        """The kriged field, fitted on first use."""
+        return Field.fit(guided(self.places, self.guide), self.values, self.recipe, self.model)
 
-    def held_out(self, guide: Field | None, held: np.ndarray) -> Estimate:
+    def held_out(self, held: np.ndarray) -> Estimate:
         """Estimate some sites with the whole model chosen and fitted anew without them.
 
         The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
         """
-        if guide is not None:
+        places = self.places
+        if self.guide:
+            guide = self.guide.field
             apart = guide.stations.distance_to(self.places[held]) > SAME_GAUGE_KM
-            guide = (
-                Field(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
-                if apart.sum() > 2
-                else guide
-            )
-        places, kept = guided(self.places, guide), np.setdiff1d(np.arange(len(self.values)), held)
-        return Field(places[kept], self.values[kept], self.recipe).predict(places[held], threads=1)
+            if apart.sum() > 2:
+                guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
+            places = _knowing(places, guide)
+        kept = np.setdiff1d(np.arange(len(self.values)), held)
+        return Field.fit(places[kept], self.values[kept], self.recipe).predict(places[held], threads=1)
 
 
-def guide_covariates(centre: np.ndarray, sd: np.ndarray) -> dict[str, np.ndarray]:
+def guide_covariates(estimate: Estimate) -> dict[str, np.ndarray]:
     """Name a guide's estimate and its SD as a field expects them."""
-    return {GUIDE: centre, f"{GUIDE}_sd": sd}
+    return {GUIDE: estimate.centre, f"{GUIDE}_sd": estimate.sd}
 
 
-def guided(places: Places, guide: Field | None) -> Places:
+def _knowing(places: Places, guide: Field) -> Places:
+    return places.knowing(guide_covariates(guide.predict(places).layer(0)))
+
+
+def guided(places: Places, guide: Network | None) -> Places:
     """Return places that also know a guide's estimate there."""
-    return places if guide is None else places.knowing(guide_covariates(*guide.predict(places).layer(0)[:2]))
+    return _knowing(places, guide.field) if guide else places
 
 
 def recipe_for(
-    transform: str, guide: str | None, own: schema.Model, options: schema.Kriging, known: Covariates
+    transform: str, has_guide: bool, own: schema.Model, options: schema.Kriging, known: Covariates
 ) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
+    rasters = tuple(stack.names[0] for stack in known.drifts)
     land: dict[str, Any] = {}
     if known.terrain:
         land = {
@@ -90,7 +101,7 @@ def recipe_for(
         }
     return Recipe(
         own.transform or transform,
-        (*([GUIDE] if guide else []), *(stack.names[0] for stack in known.drifts)),
+        (GUIDE, *rasters) if has_guide else rasters,
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,
@@ -99,10 +110,10 @@ def recipe_for(
 
 
 def merge_sites(
-    stations: pd.DataFrame, sources: tuple[Source, ...], transform: str, findings: list[Finding]
+    stations: pd.DataFrame, quantities: list[Quantity], transform: str, findings: list[Finding]
 ) -> tuple[pd.Series, pd.DataFrame]:
     """Return each station's site, and each site's position and mean values. Note what will make an odd map."""
-    columns, name = [source.column for source in sources], sources[0].group
+    columns, name = [quantity.column for quantity in quantities], quantities[0].group
     values, scale = stations[columns].to_numpy(), TRANSFORMS[transform]
     if (outside := ((values < scale.lowest) | (values > scale.highest)).any(axis=1)).any():
         raise InputError(

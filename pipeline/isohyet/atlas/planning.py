@@ -1,4 +1,4 @@
-"""The second stage: deciding which layers the stations support, and setting up what is to be kriged."""
+"""The third stage: deciding which layers the stations support, and setting up what is to be kriged."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,11 +7,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
+import shapely
 
 from isohyet.atlas import screening
-from isohyet.atlas.grouping import set_up
+from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.network import Covariates, Network
-from isohyet.atlas.reading import Tables, findings_in
+from isohyet.atlas.reading import credit
+from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import boundaries
 from isohyet.geography.boundaries import Region
@@ -22,6 +24,9 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import check_colours
 from isohyet.settings import Settings
+from isohyet.settings.types import Input
+
+CHECKED_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,41 +43,96 @@ class Plan:
     layers: list[Layer]
     alternatives: list[Layer]
     networks: dict[str, Network]
+    captions: dict[str, str]
+
+    @property
+    def validated(self) -> set[str]:
+        """The networks that are cross-validated: all but one that is only a guide."""
+        return {quantity.group for quantity in catalogue.quantities_of(self.layers + self.alternatives)}
+
+    @property
+    def gridded(self) -> set[str]:
+        """The networks that are kriged onto the grid: those that are mapped, and their guides."""
+        names = {quantity.group for quantity in catalogue.quantities_of(self.layers)}
+        for network in reversed(self.networks.values()):
+            if network.guide and network.name in names:
+                names.add(network.guide.name)
+        return names
+
+    def credit(self, layer: Layer) -> str:
+        """Return the source and period of a layer's gauges."""
+        return credit(self.settings.data, self.stations.loc[self.networks[layer.group].site.index])
+
+    @property
+    def credits(self) -> list[str]:
+        """Every source, each once."""
+        return list(dict.fromkeys(map(self.credit, self.layers))) or [credit(self.settings.data, self.stations)]
 
 
 def make_plan(settings: Settings, tables: Tables) -> Plan:
     """Check everything that can be checked without kriging."""
     findings = findings_in(tables)
-    stations, declared = catalogue.declare(settings, tables["stations"])
-    check_colours(settings.maps.colours, declared)
-    require_known(settings.maps.stations, stations["station"], "maps.stations: there is no station {!r}.")
-    lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
-    few = bool(settings.data.records) and len(lon) < MIN_STATIONS
-    if settings.grid.region != "stations":
-        region = Region.named(settings.grid.region)
-    elif len(lon):
-        region = Region.around(lon, lat)
-    else:
-        raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
+    declared = catalogue.for_stations(settings, tables["stations"])
+    stations = declared.stations
+    _check_settings(settings, declared)
+    region = _region(settings.grid.region, stations)
     grid = Grid.covering(region.shape, settings.grid.resolution)
     _check_crs(settings.output.crs, grid)
-    usable = stations[
-        screening.on_the_map(stations, region, findings, trusted=settings.data.trust_positions, needed=not few)
-    ]
+    usable = _usable(settings, stations, region, findings)
+    wanted = declared.layers + declared.alternatives
+    covariates, networks = make_networks(settings, usable, wanted, _some_cells(grid), findings)
+
+    def supported(layers: list[Layer]) -> list[Layer]:
+        return [layer for layer in layers if all(quantity.group in networks for quantity in layer.inputs)]
+
+    areas = _areas(settings, region, findings) if supported(declared.layers) else {}
+    return Plan(
+        settings=settings,
+        stations=stations,
+        findings=list(dict.fromkeys(findings)),
+        region=region,
+        grid=grid,
+        areas=areas,
+        covariates=covariates,
+        layers=supported(declared.layers),
+        alternatives=supported(declared.alternatives),
+        networks=networks,
+        captions=declared.captions,
+    )
+
+
+def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
+    if settings.zones.limits == "printed" and any(layer.spread for layer in declared.layers):
+        raise InputError('zones.limits = "printed" needs an SD line. Set annual.distribution = "singh".')
+    catalogue.check_models(declared.layers + declared.alternatives)
+    check_colours(settings.maps.colours, declared.layers)
+    require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
+
+
+def _region(name: str, stations: pd.DataFrame) -> Region:
+    if name != "stations":
+        return Region.named(name)
+    lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
+    if not len(lon):
+        raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
+    return Region.around(lon, lat)
+
+
+def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings: list[Finding]) -> pd.DataFrame:
+    """Return the stations that may serve the map."""
+    placed = len(stations[["lon", "lat"]].dropna())
+    map_expected = not settings.data.records or placed >= MIN_STATIONS
+    trusted = settings.data.trust_positions
+    usable = stations[screening.on_the_map(stations, region, findings, trusted=trusted, needed=map_expected)]
     findings += screening.at_odds(usable)
-    sample = np.flatnonzero(grid.mask)[:: max(1, np.count_nonzero(grid.mask) // 20_000)]
-    targets = Places(grid.lon[sample % len(grid.lon)], grid.lat[sample // len(grid.lon)])
-    alternatives = (
-        catalogue.alternative_layers(settings) if "value" not in tables["stations"] and "x" in stations else []
-    )
-    covariates, networks = set_up(settings, usable, declared + alternatives, targets, findings)
-    layers, alternatives = (
-        [layer for layer in group if all(s.group in networks for s in layer.inputs)]
-        for group in (declared, alternatives)
-    )
-    areas = _areas(settings, region, findings) if layers else {}
-    findings = list(dict.fromkeys(findings))
-    return Plan(settings, stations, findings, region, grid, areas, covariates, layers, alternatives, networks)
+    return usable
+
+
+def _some_cells(grid: Grid) -> Places:
+    """Return enough of the region's cells to check that a raster covers it."""
+    cells = np.flatnonzero(grid.mask)[:: max(1, grid.cell_count // CHECKED_CELLS)]
+    row, column = np.divmod(cells, len(grid.lon))
+    return Places(grid.lon[column], grid.lat[row])
 
 
 def _check_crs(name: str, grid: Grid) -> None:
@@ -92,21 +152,19 @@ def _areas(settings: Settings, region: Region, findings: list[Finding]) -> dict[
     """Return the districts, the states and the user's polygons, each cut to the region."""
     areas = {name: region.clip(boundaries.bundled_areas(name)) for name in ("districts", "states")}
     if settings.output.polygons:
-        own = boundaries.named_polygons(Path(settings.output.polygons), settings.output.polygon_name)
-        areas["polygons"] = inside = region.clip(own.assign(whole=[shape.area for shape in own.geometry]))
-        if inside.empty:
-            raise InputError(f"{settings.output.polygons}: none of its polygons lies in {region.name}. Check its CRS.")
-        cut = [
-            name
-            for name, shape, whole in zip(inside["name"], inside.geometry, inside.pop("whole"), strict=True)
-            if shape.area < 0.99 * whole
-        ]
-        findings += [
-            Finding("", "polygon outside", f"{name} lies partly outside the region", "its part inside is used")
-            for name in cut
-        ]
-        findings += [
-            Finding("", "polygon outside", f"{name} lies outside the region", "left out")
-            for name in own["name"][~own["name"].isin(inside["name"])]
-        ]
+        areas["polygons"] = _own_polygons(settings.output.polygons, settings.output.polygon_name, region, findings)
     return {name: frame for name, frame in areas.items() if len(frame)}
+
+
+def _own_polygons(source: Input, field: str | None, region: Region, findings: list[Finding]) -> gpd.GeoDataFrame:
+    own = boundaries.named_polygons(Path(source), field)
+    inside = region.clip(own.assign(whole=shapely.area(own.geometry.to_numpy())))
+    if inside.empty:
+        raise InputError(f"{source}: none of its polygons lies in {region.name}. Check its CRS.")
+    is_cut = shapely.area(inside.geometry.to_numpy()) < 0.99 * inside.pop("whole")
+    for name in inside["name"][is_cut]:
+        detail = f"{name} lies partly outside the region"
+        findings.append(Finding("", "polygon outside", detail, "its part inside is used"))
+    for name in own["name"][~own["name"].isin(inside["name"])]:
+        findings.append(Finding("", "polygon outside", f"{name} lies outside the region", "left out"))
+    return inside

@@ -1,18 +1,21 @@
-"""Cross-validation of layers, from their sources' held-out estimates."""
+"""Cross-validation of layers, from their quantities' held-out estimates."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from isohyet.atlas.fields import Fit
 from isohyet.atlas.network import Network
+from isohyet.atlas.planning import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.declaration import Layer, Source
+from isohyet.layers.catalogue import quantities_of
+from isohyet.layers.declaration import Layer
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
-# The held-out estimates at each site, by group and then by scheme.
-HeldOut = dict[str, dict[str, Estimate]]
 
 
 def _observed(network: Network) -> Estimate:
@@ -20,46 +23,56 @@ def _observed(network: Network) -> Estimate:
     return Estimate(centre, np.zeros_like(centre), network.recipe.transform)
 
 
-def compare(layer: Layer, networks: dict[str, Network], held_out: HeldOut, scheme: str) -> pd.DataFrame:
+def compare(layer: Layer, networks: dict[str, Network], fits: dict[str, Fit], scheme: str) -> pd.DataFrame:
     """Return a layer as the stations give it and as it was estimated without them: a row a site."""
-    sites = (
-        pd.DataFrame({source.group: networks[source.group].site for source in layer.inputs}).dropna().drop_duplicates()
-    )
-    observed: dict[Source, Estimate] = {}
-    estimated: dict[Source, Estimate] = {}
-    for source in layer.inputs:
-        network, rows = networks[source.group], sites[source.group].to_numpy(int)
-        for into, whole in ((observed, _observed(network)), (estimated, held_out[source.group][scheme])):
-            centre, sd, transform = whole.layer(network.sources.index(source))
-            into[source] = Estimate(centre[rows], sd[rows], transform)
-    bands = {band.strip("_") or "estimate": layer.evaluate(estimated, band) for band in layer.bands}
-    return pd.DataFrame({"observed": layer.evaluate(observed)} | bands, sites.index)
+    site_in = {quantity.group: networks[quantity.group].site for quantity in layer.inputs}
+    sites = pd.DataFrame(site_in).dropna().drop_duplicates()
+    observed, estimated = {}, {}
+    for quantity in layer.inputs:
+        network = networks[quantity.group]
+        rows, column = sites[quantity.group].to_numpy(int), network.quantities.index(quantity.name)
+        observed[quantity.name] = _observed(network).layer(column, rows)
+        estimated[quantity.name] = fits[quantity.group].held_out[scheme].layer(column, rows)
+    return pd.DataFrame({"observed": layer.evaluate(observed)} | layer.columns(estimated), sites.index)
 
 
-def validation_table(layers: list[tuple[Layer, bool]], networks: dict[str, Network], held_out: HeldOut) -> pd.DataFrame:
-    """Score each layer under each scheme. A layer comes with whether it is mapped."""
-    rows = []
-    for layer, mapped in layers:
-        for scheme in SCHEMES if layer.has_interval else ():
-            observed, estimate, low, high = compare(layer, networks, held_out, scheme).to_numpy(float).T
-            row: dict[str, object] = {"layer": layer.name, "scheme": scheme, "unit": layer.unit}
-            row |= validation.scores(observed, estimate, low, high)
-            row["log_error"] = row["log_error"] if layer.unit == "mm" else np.nan
-            row["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
-            rows.append(row | {"mapped": mapped, "method": layer.basis})
+def validation_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
+    """Score each layer that has an interval under each scheme, and then the alternatives that are not mapped."""
+    rows = [
+        _scores(layer, scheme, compare(layer, plan.networks, fits, scheme)) | {"mapped": mapped, "method": layer.basis}
+        for layers, mapped in ((plan.layers, True), (plan.alternatives, False))
+        for layer in layers
+        if layer.has_interval
+        for scheme in SCHEMES
+    ]
     return pd.DataFrame(rows)
 
 
-def suspect_stations(network: Network, left_out: Estimate, stations: pd.DataFrame) -> list[Finding]:
-    """List the stations that their neighbours cannot account for."""
-    estimate, expected = left_out.layer(0), left_out.layer(0).value()
-    marked = validation.suspects(_observed(network).centre[:, 0], estimate.centre, estimate.sd)
-    return [
-        Finding(
-            stations.loc[row, "station"],
-            "suspect",
-            f"{network.sources[0].name} is {network.values[site, 0]:.5g}, but the others give {expected[site]:.5g}",
-            "kept; it is an unusual place, or its value or position is wrong",
-        )
-        for row, site in network.site[marked[network.site]].items()
-    ]
+def _scores(layer: Layer, scheme: str, compared: pd.DataFrame) -> dict[str, Any]:
+    observed, estimate, low, high = compared.to_numpy(float).T
+    scores = validation.scores(observed, estimate, low, high)
+    if layer.unit != "mm":
+        scores["log_error"] = np.nan
+    scores["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
+    return {"layer": layer.name, "scheme": scheme, "unit": layer.unit} | scores
+
+
+def headline_scores(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """Return the row of the validation table that each map quotes."""
+    quoted = table[table["mapped"] & (table["scheme"] == "k-fold")]
+    return {row["layer"]: row for row in quoted.to_dict("records")}
+
+
+def suspect_stations(plan: Plan, fits: dict[str, Fit]) -> list[Finding]:
+    """List, for each mapped network, the stations that their neighbours cannot account for."""
+    findings = []
+    for name in dict.fromkeys(quantity.group for quantity in quantities_of(plan.layers)):
+        network, left_out = plan.networks[name], fits[name].held_out["leave-one-out"].layer(0)
+        suspect = validation.suspects(_observed(network).centre[:, 0], left_out.centre, left_out.sd)
+        expected = left_out.value()
+        for row, site in network.site[suspect[network.site]].items():
+            own = f"{network.quantities[0]} is {network.values[site, 0]:.5g}"
+            detail = f"{own}, but the others give {expected[site]:.5g}"
+            action = "kept; it is an unusual place, or its value or position is wrong"
+            findings.append(Finding(plan.stations.loc[row, "station"], "suspect", detail, action))
+    return findings

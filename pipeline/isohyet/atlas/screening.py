@@ -28,7 +28,7 @@ def on_the_map(
         for name in stations["station"][~placed]
     ]
     from_region = distance = distance_km(region.shape, lon, lat)
-    if region.shape is not india() and india().intersects(region.shape.representative_point()):
+    if not region.is_india and india().intersects(region.shape.representative_point()):
         distance = np.minimum(distance, distance_km(india(), lon, lat))
     far = distance > FARTHEST_KM
     if not trusted and (swapped := distance_km(region.shape, lat[far], lon[far]) < OFFSHORE_KM).any():

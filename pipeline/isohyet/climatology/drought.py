@@ -16,7 +16,8 @@ def year_classes(totals: np.ndarray) -> np.ndarray:
     >>> year_classes(np.array([[900.0, 1000, 1100, np.nan]]))
     array([[-1.,  0.,  1., nan]])
     """
-    _, mean, sd = (moment[:, None] for moment in moments(totals))
+    usual = moments(totals)
+    mean, sd = usual.mean[:, None], usual.sd[:, None]
     return np.where(np.isnan(totals + sd), np.nan, (totals >= mean + sd).astype(int) - (totals <= mean - sd))
 
 
@@ -25,7 +26,7 @@ def month_classes(monthly: np.ndarray, *, reference: str = "month") -> np.ndarra
 
     The mean is the calendar month's own, or with reference="annual" a twelfth of the year's.
     """
-    mean = moments(monthly)[1][:, None]
+    mean = moments(monthly).mean[:, None]
     if reference == "annual":
         mean = mean.mean(axis=2, keepdims=True)
     return np.where(np.isnan(monthly + mean), np.nan, (monthly > 2 * mean).astype(int) - (monthly < mean / 2))

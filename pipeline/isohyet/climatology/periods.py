@@ -1,5 +1,7 @@
 """Calendar periods, and the completeness rules for totals. Series are stations x time, NaN where missing."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 MonthDay = tuple[int, int]
@@ -46,7 +48,7 @@ def monthly_totals(daily: np.ndarray, first_year: int, years: int, *, max_missin
     return np.where(complete, totals * lengths / np.maximum(observed, 1), np.nan).reshape(len(daily), years, 12)
 
 
-def season_months(first: int, last: int) -> np.ndarray:
+def months_from(first: int, last: int) -> np.ndarray:
     """Return a season's months, counted from 0 for January of the year in which it starts."""
     return first - 1 + np.arange((last - first) % 12 + 1)
 
@@ -54,7 +56,7 @@ def season_months(first: int, last: int) -> np.ndarray:
 def season_totals(monthly: np.ndarray, first: int, last: int) -> np.ndarray:
     """Return totals from month `first` to month `last`, by the year of the start. One missing month makes NaN."""
     following = np.concatenate([monthly[:, 1:], np.full_like(monthly[:, :1], np.nan)], axis=1)
-    return np.concatenate([monthly, following], axis=2)[:, :, season_months(first, last)].sum(axis=2)
+    return np.concatenate([monthly, following], axis=2)[:, :, months_from(first, last)].sum(axis=2)
 
 
 def annual_maxima(daily: np.ndarray, first_year: int, complete: np.ndarray) -> np.ndarray:
@@ -63,9 +65,17 @@ def annual_maxima(daily: np.ndarray, first_year: int, complete: np.ndarray) -> n
     return np.where(complete, np.fmax.reduceat(daily, starts, axis=1), np.nan).astype(float)
 
 
-def moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the count, mean and sample SD along the years (axis 1), leaving NaN out."""
+class Moments(NamedTuple):
+    """How many years have a value, and their mean and sample SD."""
+
+    years: np.ndarray
+    mean: np.ndarray
+    sd: np.ndarray
+
+
+def moments(values: np.ndarray) -> Moments:
+    """Return the moments along the years (axis 1), leaving NaN out."""
     count = (~np.isnan(values)).sum(axis=1)
     mean = np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)
     squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
-    return count, mean, np.sqrt(squares / np.where(count > 1, count - 1, np.nan))
+    return Moments(count, mean, np.sqrt(squares / np.where(count > 1, count - 1, np.nan)))

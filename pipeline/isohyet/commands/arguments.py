@@ -6,6 +6,7 @@ from typing import Any
 
 from isohyet.errors import InputError
 from isohyet.settings import Overrides, Settings, bundled, load
+from isohyet.settings.types import Input
 
 # A path, or data in memory: a DataFrame, GeoDataFrame, Series, DataArray or Dataset.
 Tabular = Any
@@ -28,3 +29,8 @@ def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
         if getattr(settings, command):
             raise InputError(f"{config} describes a forecast, not an atlas. Run `isohyet {command} {config}`.")
     return settings
+
+
+def points_from(at: Tabular) -> Input:
+    """Return points as a table to read."""
+    return Path(at)

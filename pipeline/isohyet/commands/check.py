@@ -6,9 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from isohyet.atlas.planning import make_plan
-from isohyet.atlas.reading import read_stations
+from isohyet.atlas.summarising import findings_table, summarise
 from isohyet.commands.arguments import atlas_settings
-from isohyet.errors import Finding
 from isohyet.parallel import computing
 from isohyet.settings import Overrides
 
@@ -27,9 +26,9 @@ def check(config: str | Path | None = None, *, overrides: Overrides = None) -> p
     """
     settings = atlas_settings(config, overrides)
     with computing(settings.compute.scheduler) as compute:
-        plan = make_plan(settings, read_stations(settings, compute))
+        plan = make_plan(settings, summarise(settings, compute))
     log.info(
         "OK: %d station records give %d layers on %s cells over %s, with %d findings.",
-        *(len(plan.stations), len(plan.layers), f"{plan.grid.mask.sum():,}", plan.region.name, len(plan.findings)),
+        *(len(plan.stations), len(plan.layers), f"{plan.grid.cell_count:,}", plan.region.name, len(plan.findings)),
     )
-    return pd.DataFrame(plan.findings, columns=Finding._fields)
+    return findings_table(plan.findings)

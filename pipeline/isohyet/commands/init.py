@@ -5,7 +5,7 @@ from pathlib import Path
 
 from isohyet.errors import InputError
 from isohyet.settings import bundled
-from isohyet.store.products import BUNDLED_TABLES
+from isohyet.settings.loading import BUNDLED_TABLES
 
 
 def init(folder: str | Path = ".") -> list[Path]:
@@ -25,7 +25,8 @@ def init(folder: str | Path = ".") -> list[Path]:
     files |= {f"examples/{path.name}": path.read_bytes() for path in examples}
     paths = [Path(folder) / name for name in files]
     for path in paths:
-        if taken := [path] * path.exists() + [parent for parent in path.parents if parent.is_file()]:
+        taken = [path] if path.exists() else [parent for parent in path.parents if parent.is_file()]
+        if taken:
             raise InputError(
                 f"{taken[0]} already exists, and was left as it is. Name a new folder: isohyet init my-atlas."
             )

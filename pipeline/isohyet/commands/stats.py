@@ -3,25 +3,27 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 
 import pandas as pd
 
 from isohyet.answers import wording
-from isohyet.atlas.reading import findings_in, read_stations
 from isohyet.atlas.screening import at_odds
-from isohyet.errors import InputError, report, suggest
-from isohyet.layers.derived import refitted_line, with_derived
+from isohyet.atlas.summarising import findings_in, findings_table, summarise
+from isohyet.commands.arguments import Tabular, settings_from
+from isohyet.errors import InputError, report, require_known
+from isohyet.layers import catalogue
+from isohyet.layers.amounts import refitted_line
+from isohyet.layers.declaration import Listing
 from isohyet.parallel import computing
-from isohyet.settings import Overrides, load
+from isohyet.settings import Overrides
 
 log = logging.getLogger("isohyet")
 
 
 def stats(
-    files: str | Path | Sequence[str | Path],
+    files: Tabular | Sequence[Tabular],
     *,
-    sites: str | Path | None = None,
+    sites: Tabular | None = None,
     years: str | tuple[int, int] | None = None,
     unit: str | None = None,
     table: str = "stations",
@@ -37,17 +39,18 @@ def stats(
         table: "stations" (a row a station), "years", "expected_rainfall", "extremes" or "quality".
         overrides: As for `run`.
     """
-    choices = ("stations", "years", "expected_rainfall", "extremes", "quality")
-    if table not in choices:
-        raise InputError(f"There is no table {table!r}. {suggest(table, choices)}")
-    settings = load(None, overrides, data__records=files, data__sites=sites, data__years=years, data__unit=unit)
+    settings = settings_from(
+        None, overrides, data__records=files, data__sites=sites, data__years=years, data__unit=unit
+    )
+    listings = [item.name for item in catalogue.from_records(settings) if isinstance(item, Listing)]
+    require_known([table], ["stations", *listings, "quality"], "There is no table {!r}.")
     if not settings.data.records:
         raise InputError("No file of records was named. Give at least one.")
     with computing(settings.compute.scheduler) as compute:
-        tables = read_stations(settings, compute)
-    findings = findings_in(tables) + at_odds(tables["stations"])
+        tables = summarise(settings, compute)
+    stations = catalogue.for_stations(settings, tables["stations"]).stations
+    findings = findings_in(tables) + at_odds(stations)
     report(findings, most=20)
-    if line := refitted_line(tables["stations"]):
+    if line := refitted_line(stations):
         log.info(wording.refitted_line(asdict(line)))
-    quality = pd.DataFrame(findings, columns=tables["quality"].columns)
-    return (tables | {"stations": with_derived(tables["stations"], settings), "quality": quality})[table]
+    return (tables | {"stations": stations, "quality": findings_table(findings)})[table]

@@ -11,7 +11,6 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from isohyet.layers.declaration import Layer
-from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
 
 NO_VALUE, NO_CLASS = -9999.0, 255
@@ -23,18 +22,20 @@ def filled(layer: Layer, tile: np.ndarray) -> np.ndarray:
     return np.nan_to_num(tile, nan=NO_CLASS).astype(np.uint8) if layer.classes else np.nan_to_num(tile, nan=NO_VALUE)
 
 
-def write_geotiffs(folder: Path, layer: Layer, style: Style, surfaces: Surfaces, crs: str) -> list[Path]:
+def write_geotiffs(
+    stem: Path, layer: Layer, class_colours: tuple[str, ...], surfaces: Surfaces, crs: str
+) -> list[Path]:
     """Write a layer and its bounds. In another CRS a cell takes the nearest one's value, which keeps every order."""
     height, width = surfaces.grid.mask.shape
     kind = {"dtype": "uint8", "nodata": NO_CLASS} if layer.classes else {"dtype": "float32", "nodata": NO_VALUE}
     place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": surfaces.grid.transform}
     written = []
     for band in layer.bands:
-        path = folder / f"{layer.name}{band}.tif"
+        path = stem.with_name(f"{stem.name}{band}.tif")
         # GDAL can let a full disk pass unreported, so it writes to memory and Python writes the file.
         with MemoryFile() as plain, MemoryFile() as optimized:
             with plain.open(driver="GTiff", count=1, **kind, **place) as raster:
-                _describe(raster, layer, band, style)
+                _describe(raster, layer, band, class_colours)
                 for rows, tile in surfaces.tiles(layer, band):
                     raster.write(filled(layer, tile), 1, window=Window.from_slices(rows, (0, width)))
             with plain.open() as raster, WarpedVRT(raster, crs=crs, tolerance=1e-6) as warped:
@@ -45,13 +46,13 @@ def write_geotiffs(folder: Path, layer: Layer, style: Style, surfaces: Surfaces,
     return written
 
 
-def _describe(raster: rasterio.io.DatasetWriter, layer: Layer, band: str, style: Style) -> None:
+def _describe(raster: rasterio.io.DatasetWriter, layer: Layer, band: str, class_colours: tuple[str, ...]) -> None:
     raster.set_band_description(1, layer.title + BAND_TITLES[band])
     raster.set_band_unit(1, layer.unit)
     raster.update_tags(METHOD=layer.basis, **({} if band else {"ESTIMATE": "median"}))
     raster.update_tags(1, **{f"CLASS_{code}": name for code, name in layer.classes})
     if layer.classes:
-        colours = (255 * to_rgba_array(style.colours)).round().astype(int).tolist()
+        colours = (255 * to_rgba_array(class_colours)).round().astype(int).tolist()
         raster.write_colormap(
             1, {code: tuple(colour) for (code, _), colour in zip(layer.classes, colours, strict=True)}
         )

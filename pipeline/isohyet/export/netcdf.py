@@ -1,6 +1,7 @@
 """atlas.nc: every layer on the grid of longitude and latitude, by the CF conventions."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import netCDF4
 import numpy as np
@@ -12,41 +13,58 @@ from isohyet.export.geotiff import BAND_TITLES
 from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
 
 
 @failing_as_os_error()
 def write_netcdf(path: Path, layers: list[Layer], surfaces: Surfaces, source: str) -> list[Path]:
     """Write the layers and their bounds, a tile at a time."""
-    grid = surfaces.grid
     with netCDF4.Dataset(path, "w") as file:
-        file.Conventions = "CF-1.8"
-        file.title = f"Rainfall atlas: {surfaces.region.name}"
-        file.source = source
-        file.history = f"Made by isohyet {__version__}"
-        file.comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
-        for name, long_name, units, axis in (
-            ("lat", "latitude", "degrees_north", "Y"),
-            ("lon", "longitude", "degrees_east", "X"),
-        ):
-            file.createDimension(name, len(getattr(grid, name)))
-            coordinate = file.createVariable(name, "f8", (name,))
-            coordinate.setncatts({"standard_name": long_name, "long_name": long_name, "units": units, "axis": axis})
-            coordinate[:] = getattr(grid, name)
-        file.createVariable("crs", "i4").setncatts(pyproj.CRS(4326).to_cf())
-        chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 128))
-        for layer in layers:
-            kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)
-            for band in layer.bands:
-                variable = file.createVariable(
-                    layer.name + band, kind, ("lat", "lon"), zlib=True, complevel=1, fill_value=fill, chunksizes=chunks
-                )
-                # The default cache would keep every variable's chunks in memory until the file closes.
-                variable.set_var_chunk_cache(2**16)
-                variable.setncatts(_attributes(layer, band))
-                for rows, tile in surfaces.tiles(layer, band):
-                    variable[rows] = np.nan_to_num(tile, nan=fill).astype(kind)
+        _fill(file, layers, surfaces, source)
     return [path]
+
+
+def as_dataset(layers: list[Layer], surfaces: Surfaces, source: str) -> "xr.Dataset":
+    """Return what `write_netcdf` would write, by way of a file in memory."""
+    import xarray as xr
+
+    file = netCDF4.Dataset("in memory", "w", memory=2**16)
+    _fill(file, layers, surfaces, source)
+    with xr.open_dataset(xr.backends.NetCDF4DataStore(file)) as dataset:
+        return dataset.load()
+
+
+def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source: str) -> None:
+    grid = surfaces.grid
+    file.Conventions = "CF-1.8"
+    file.title = f"Rainfall atlas: {surfaces.region.name}"
+    file.source = source
+    file.history = f"Made by isohyet {__version__}"
+    file.comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
+    for name, long_name, units, axis in (
+        ("lat", "latitude", "degrees_north", "Y"),
+        ("lon", "longitude", "degrees_east", "X"),
+    ):
+        file.createDimension(name, len(getattr(grid, name)))
+        coordinate = file.createVariable(name, "f8", (name,))
+        coordinate.setncatts({"standard_name": long_name, "long_name": long_name, "units": units, "axis": axis})
+        coordinate[:] = getattr(grid, name)
+    file.createVariable("crs", "i4").setncatts(pyproj.CRS(4326).to_cf())
+    chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 128))
+    for layer in layers:
+        kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)
+        for band in layer.bands:
+            variable = file.createVariable(
+                layer.name + band, kind, ("lat", "lon"), zlib=True, complevel=1, fill_value=fill, chunksizes=chunks
+            )
+            # The default cache would keep every variable's chunks in memory until the file closes.
+            variable.set_var_chunk_cache(2**16)
+            variable.setncatts(_attributes(layer, band))
+            for rows, tile in surfaces.tiles(layer, band):
+                variable[rows] = np.nan_to_num(tile, nan=fill).astype(kind)
 
 
 def _attributes(layer: Layer, band: str) -> dict[str, object]:

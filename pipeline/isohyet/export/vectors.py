@@ -1,6 +1,7 @@
 """The GeoPackage, and the same layers as GeoJSON and Shapefiles."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
@@ -12,7 +13,6 @@ from isohyet.export.failures import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.outlines import class_polygons, contour_lines
 from isohyet.layers.declaration import Layer
-from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
 
 Named = tuple[str, gpd.GeoDataFrame]
@@ -25,18 +25,35 @@ def station_points(stations: pd.DataFrame) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(placed, geometry=gpd.points_from_xy(placed["lon"], placed["lat"]), crs=4326)
 
 
-def layer_shapes(layers: list[Layer], styles: dict[str, Style], surfaces: Surfaces) -> Iterator[Named]:
-    """Yield the polygons of each layer of classes, and the contours of the others."""
-    grid, region = surfaces.grid, surfaces.region.shape
-    for layer in layers:
-        if layer.classes:
-            polygons = class_polygons(surfaces.raster(layer), grid, region)
-            yield layer.name, polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
-        elif layer.has_interval:
-            yield (
-                f"{layer.name}_contours",
-                contour_lines(surfaces.raster(layer), grid, styles[layer.name].edges, region),
-            )
+@dataclass(frozen=True)
+class AtlasShapes:
+    """An atlas's vector layers, each traced when its turn comes. `levels` has the contours' levels by layer."""
+
+    stations: pd.DataFrame
+    layers: list[Layer]
+    levels: dict[str, tuple[float, ...]]
+    surfaces: Surfaces
+    areas: dict[str, gpd.GeoDataFrame]
+
+    def __iter__(self) -> Iterator[Named]:
+        """Yield the stations, the polygons of each layer of classes or the contours of any other, then the areas."""
+        grid, region = self.surfaces.grid, self.surfaces.region.shape
+        yield "stations", station_points(self.stations)
+        for layer in self.layers:
+            if layer.classes:
+                polygons = class_polygons(self.surfaces.raster(layer), grid, region)
+                yield layer.name, polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
+            elif layer.has_interval:
+                lines = contour_lines(self.surfaces.raster(layer), grid, self.levels[layer.name], region)
+                yield f"{layer.name}_contours", lines
+        yield from self.areas.items()
+
+
+def _geometry_type(frame: gpd.GeoDataFrame) -> str | None:
+    """Return the type to declare, where GDAL cannot tell it. Only a layer of contours can be empty."""
+    if frame.empty:
+        return "LineString"
+    return "MultiPolygon" if "Polygon" in frame.geom_type.iloc[0] else None
 
 
 @failing_as_os_error()
@@ -47,7 +64,7 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
     folder, written = package.parent / "vectors", [package]
     try:
         for name, frame in shapes:
-            kind = "LineString" if frame.empty else "MultiPolygon" if "Polygon" in frame.geom_type.iloc[0] else None
+            kind = _geometry_type(frame)
             placed = frame.to_crs(crs)
             if kind == "MultiPolygon":
                 placed.geometry = [polygonal(shape) for shape in placed.make_valid()]

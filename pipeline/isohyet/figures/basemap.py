@@ -80,9 +80,9 @@ class Basemap:
 
     def _surroundings(self, region: Region) -> None:
         self.axes.set_facecolor(SEA)
-        for land in (bundled_areas("land").geometry.iloc[0], *([] if region.shape is india() else [india()])):
+        for land in (bundled_areas("land").geometry.iloc[0], *([] if region.is_india else [india()])):
             self.axes.add_artist(PathPatch(self.path(self.project(land.segmentize(1))), fc=LAND, ec="none", zorder=0))
-        for name, width in (("states", 0.3), *([] if region.shape is india() else [("districts", 0.15)])):
+        for name, width in (("states", 0.3), *([] if region.is_india else [("districts", 0.15)])):
             areas = bundled_areas(name) if name == "states" else region.clip(bundled_areas(name))
             rings = shapely.get_rings(shapely.get_parts(self.project(areas.geometry.to_numpy())))
             rings = shapely.simplify(

@@ -1,11 +1,12 @@
 """What all maps and charts share: type, colours and saving."""
 
 import logging
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Literal, cast
+from typing import Literal, NamedTuple, cast
 
 import matplotlib
 import numpy as np
@@ -14,12 +15,17 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from isohyet.settings.schema import Maps
-
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
 INDIC_FONTS = ("Noto Sans Devanagari", "Nirmala UI", "Kohinoor Devanagari", "Lohit Devanagari", "FreeSans")
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+
+
+class Printing(NamedTuple):
+    """The formats and the resolution in which figures are saved."""
+
+    formats: tuple[str, ...]
+    dpi: int
 
 
 @cache
@@ -68,7 +74,7 @@ def new_figure(width: float, height: float, layout: Literal["constrained"] | Non
 def panels(count: int, title: str, *, columns: int = 3, height: float = 2.5) -> tuple[Figure, list]:
     """Return a figure with a title and a number of panels."""
     columns = min(columns, count)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = new_figure(max(3.1 * columns, 6.5), (height if count > 1 else 3.8) * rows + 0.7)
     figure.suptitle(title, fontweight="bold")
     axes = list(np.ravel(figure.subplots(rows, columns)))
@@ -77,7 +83,7 @@ def panels(count: int, title: str, *, columns: int = 3, height: float = 2.5) -> 
     return figure, axes[:count]
 
 
-def save(figure: Figure, stem: Path, options: Maps) -> list[Path]:
+def save(figure: Figure, stem: Path, options: Printing) -> list[Path]:
     """Save a figure as PNG, which the page shows, and in any other format asked for."""
     stem.parent.mkdir(parents=True, exist_ok=True)
     paths = [stem.with_name(f"{stem.name}.{kind}") for kind in dict.fromkeys(["png", *options.formats])]
@@ -90,3 +96,9 @@ def save(figure: Figure, stem: Path, options: Maps) -> list[Path]:
     for path in paths[1:]:
         figure.savefig(path, metadata=UNDATED[path.suffix[1:]])
     return paths
+
+
+def draw_and_save(stem: Path, draw: Callable[[], Figure], options: Printing) -> list[Path]:
+    """Draw a chart in the house style, and save it."""
+    with house_style():
+        return save(draw(), stem, options)

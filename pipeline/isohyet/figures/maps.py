@@ -1,5 +1,7 @@
 """Printed maps of the layers."""
 
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,51 +16,62 @@ from matplotlib.path import Path as Outline
 from isohyet.figures import map_margins as margins
 from isohyet.figures.basemap import INK, Basemap
 from isohyet.figures.contour_labels import label_contours
-from isohyet.figures.house import save
+from isohyet.figures.house import Printing, house_style, save
+from isohyet.geography.boundaries import Region
+from isohyet.geography.grid import Grid
 from isohyet.geography.outlines import widened
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
-from isohyet.settings.schema import Maps
 
 MOST_CELLS_ACROSS = 1100
 
 
+@dataclass(frozen=True)
 class MapMaker:
-    """Draws one map after another on the same sheet."""
+    """Draws one map after another on the same sheet. Land over `far_km` from a gauge is veiled."""
 
-    def __init__(self, surfaces: Surfaces, options: Maps) -> None:
-        self.surfaces, self.options = surfaces, options
-        self.thin = -(-max(surfaces.grid.mask.shape) // MOST_CELLS_ACROSS)
-        self._far: dict[bytes, Outline | None] = {}
+    region: Region
+    grid: Grid
+    printing: Printing
+    far_km: float
+    _far: dict[bytes, Outline | None] = field(default_factory=dict, compare=False)
+
+    @property
+    def thin(self) -> int:
+        """Every so many cells are drawn, since the sheet cannot show more."""
+        return math.ceil(max(self.grid.mask.shape) / MOST_CELLS_ACROSS)
 
     @cached_property
     def sheet(self) -> Basemap:
         """The sheet, which is made only if a map has to be drawn."""
-        return Basemap(self.surfaces.region)
+        return Basemap(self.region)
 
     @cached_property
     def mesh(self) -> np.ndarray:
         """The projected centres of the cells that are drawn, as x and y."""
-        grid = self.surfaces.grid
+        grid = self.grid
         return np.moveaxis(self.sheet.xy(*np.meshgrid(grid.lon[:: self.thin], grid.lat[:: self.thin])), 2, 0).copy()
 
     @cached_property
     def islets(self) -> np.ndarray:
         """A point (lon, lat) on each lone island that is too small to show its colour."""
-        parts = shapely.get_parts(self.surfaces.region.shape)
-        size = np.ptp(np.reshape(self.surfaces.region.shape.bounds, (2, 2)), axis=0).max() / 300
+        parts = shapely.get_parts(self.region.shape)
+        size = np.ptp(np.reshape(self.region.shape.bounds, (2, 2)), axis=0).max() / 300
         small = shapely.area(parts) < size**2
         points = shapely.point_on_surface(parts[small])
         near = shapely.STRtree(parts[~small]).query(points, "dwithin", 6 * size)[0]
         return shapely.get_coordinates(np.delete(points, near))
 
-    def draw(self, stem: Path, layer: Layer, style: Style, gauges: Places, caption: str) -> list[Path]:
+    @house_style()
+    def draw(
+        self, stem: Path, layer: Layer, surfaces: Surfaces, style: Style, gauges: Places, caption: str
+    ) -> list[Path]:
         """Draw and save one layer's map, and leave the sheet clean."""
-        raster = self.surfaces.raster(layer)
+        raster = surfaces.raster(layer)
         sheet = self.sheet
-        sheet.figure.set_dpi(self.options.dpi)
+        sheet.figure.set_dpi(self.printing.dpi)
         before = {*sheet.axes.get_children(), *sheet.figure.get_children()}
         lines = self._fill(widened(raster, 2 * self.thin)[:: self.thin, :: self.thin], layer, style)
         self._islets(raster, style)
@@ -67,12 +80,12 @@ class MapMaker:
         size = float(np.clip(2000 / len(points), 0.6, 7))
         sheet.axes.plot(*points.T, "o", ms=size**0.5 + 0.3, mfc=INK, mec="white", mew=0.17 * size**0.5, zorder=7)
         label_contours(sheet, lines, layer.bold, points)
-        margins.add_title(sheet, self.surfaces.region.name, layer)
+        margins.add_title(sheet, self.region.name, layer)
         margins.add_scale(sheet, layer, style)
-        margins.add_keys(sheet, layer, self.options.far_km if veiled else None, islets=len(self.islets) > 0)
+        margins.add_keys(sheet, layer, self.far_km if veiled else None, islets=len(self.islets) > 0)
         margins.add_caption(sheet, caption)
         try:
-            return save(sheet.figure, stem, self.options)
+            return save(sheet.figure, stem, self.printing)
         finally:
             for artist in {*sheet.axes.get_children(), *sheet.figure.get_children()} - before:
                 artist.remove()
@@ -115,7 +128,7 @@ class MapMaker:
         return lines if layer.hatched_from or not layer.classes else {}
 
     def _islets(self, raster: np.ndarray, style: Style) -> None:
-        column, row = self.surfaces.grid.to_cells(self.islets).astype(int).T
+        column, row = self.grid.to_cells(self.islets).astype(int).T
         colours = to_rgba_array(style.colours)[style.classify(raster[row, column])]
         x, y = self.sheet.xy(*self.islets.T).T
         self.sheet.axes.scatter(x, y, s=11, marker="D", c=colours, ec=INK, lw=0.3, zorder=6)
@@ -123,13 +136,13 @@ class MapMaker:
     def _veil(self, gauges: Places) -> bool:
         """Fade and stipple the land that is far from any gauge. Say whether there is any."""
         look = {"fc": "#ffffff38", "ec": "#55555590", "hatch": margins.STIPPLE, "zorder": 2.5}
-        key, grid = gauges.lon.tobytes() + gauges.lat.tobytes(), self.surfaces.grid
+        key, grid = gauges.lon.tobytes() + gauges.lat.tobytes(), self.grid
         if key not in self._far:
             lon, lat = np.meshgrid(grid.lon[:: self.thin], grid.lat[:: self.thin])
             inside = grid.mask[:: self.thin, :: self.thin]
             distance = np.full(inside.shape, np.nan)
             distance[inside] = Places(lon[inside], lat[inside]).distance_to(gauges)
-            self._far[key] = self._area(self._tracer(widened(distance)), self.options.far_km, np.inf, **look)
+            self._far[key] = self._area(self._tracer(widened(distance)), self.far_km, np.inf, **look)
         elif (outline := self._far[key]) is not None:
             self._paint(outline, **look)
         return self._far[key] is not None

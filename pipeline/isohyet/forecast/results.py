@@ -10,8 +10,9 @@ import pandas as pd
 from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
 from isohyet.store.folder import OutputFolder
+from isohyet.store.keys import versions
 from isohyet.store.manifest import write_manifest
-from isohyet.store.products import Products, versions
+from isohyet.store.products import Products
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,21 +32,22 @@ def write_results(
     """Replace a folder's earlier results of this kind, all at once."""
     from isohyet.figures import house
 
+    printing = house.Printing(tuple(settings.maps.formats), settings.maps.dpi)
     folder = OutputFolder(Path(out), kind)
-    with folder.claimed(list(files)), house.house_style():
-        products = Products(folder.staging, folder.path, None)
+    with folder.claimed(list(files)):
+        products = Products(folder.staging, folder.path, {})
         for name, table in tables.items():
-            products.make(name, "", write_csv, products.path(f"tables/{name}.csv"), table)
+            products.make(name, f"tables/{name}.csv", write_csv, table)
         for name, draw in charts.items():
-            products.make(f"chart:{name}", "", house.save, draw(), products.path(f"charts/{name}"), settings.maps)
+            products.make(f"chart:{name}", f"charts/{name}", house.draw_and_save, draw, printing)
         for name, write in files.items():
-            products.make(name, "", write, products.path(name))
+            products.make(name, name, write)
         configuration = settings.model_dump(mode="json", include={"version", "data", kind})
         content = {
             "configuration": configuration,
             "versions": versions(),
             "summary": summary,
-            "products": products.records,
+            "products": products.listed,
         }
         write_manifest(folder.staging, kind, content)
         folder.publish()

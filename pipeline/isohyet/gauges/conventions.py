@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding, InputError, describe
 from isohyet.gauges.headers import MM_PER_UNIT
-from isohyet.gauges.series import Series, describe
+from isohyet.gauges.series import Series
+from isohyet.kriging.points import thinned
 from isohyet.settings.schema import Data
 
 # A yearly total in this range, read as mm, is beyond belief in inches or cm. Whole numbers may be tenths of a mm.
@@ -44,7 +45,7 @@ def _lists_rainy_days_only(series: Series) -> np.ndarray:
 
 
 def _evident_unit(series: Series, rainy_only: np.ndarray, findings: list[Finding]) -> str:
-    sample = slice(None, None, -(-len(series.values) // 200))
+    sample = thinned(len(series.values), at_most=200)
     values = np.where(series.values[sample] >= 0, series.values[sample], np.nan)
     known = ~np.isnan(values)
     span = values.shape[1] - known[:, ::-1].argmax(axis=1) - known.argmax(axis=1)

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import Finding, InputError
-from isohyet.gauges.series import Series, describe, gather
+from isohyet.errors import Finding, InputError, describe
+from isohyet.gauges.series import Series, gather
 from isohyet.gauges.table import Table
 
 _ID = rb"[A-Z]{2}[A-Z0-9]{9}"

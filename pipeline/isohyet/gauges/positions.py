@@ -10,6 +10,7 @@ from isohyet.errors import Finding, InputError
 from isohyet.gauges import headers
 from isohyet.gauges.table import Table, read_table
 from isohyet.settings.schema import Data
+from isohyet.settings.types import Input
 from isohyet.tables import numbers
 from isohyet.tables.cells import Cells
 from isohyet.tables.words import plain
@@ -64,8 +65,9 @@ def position_in_heading(heading: str) -> tuple[float, float]:
     return np.nan, np.nan
 
 
-def read_places(path: Path, options: Data, findings: list[Finding], *needed: str) -> Table:
+def read_places(source: Input, options: Data, findings: list[Finding], *needed: str) -> Table:
     """Read a table with lat and lon, or a vector file, whose points (or areas' inner points) give them."""
+    path = Path(source)
     zipped_shapes = path.suffix.lower() == ".zip" and path.is_file() and b".shp" in path.read_bytes()[-65536:]
     if path.suffix.lower() not in VECTOR_SUFFIXES and not zipped_shapes:
         return read_table(path, options, findings, "lat", "lon", *needed)
@@ -82,6 +84,15 @@ def read_places(path: Path, options: Data, findings: list[Finding], *needed: str
     body = pd.DataFrame(frame[[name for name in frame if plain(name) not in own]]).assign(lat=points.y, lon=points.x)
     cells = body.set_axis(range(body.shape[1]), axis=1).set_axis(range(1, len(body) + 1))
     return Table(Cells(str(path), path.stem, list(body.columns), cells, typed=True), options, findings)
+
+
+def read_points(source: Input, options: Data, findings: list[Finding]) -> pd.DataFrame:
+    """Return the lat and lon of points to estimate at, and their `name` if they have one."""
+    table = read_places(source, options, findings)
+    lat, lon = read_positions(table)
+    points = pd.DataFrame({"lat": lat, "lon": lon})
+    named = [column for role in ("name", "station", "area") if (column := table.find(role)) is not None]
+    return points.assign(name=table.text(named[0])) if named else points
 
 
 def read_sites(path: Path, options: Data, findings: list[Finding]) -> dict[str, tuple[float, float]]:

@@ -6,22 +6,21 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import Finding, InputError, describe, suggest
 from isohyet.gauges import conventions, grids, noaa, quality
 from isohyet.gauges.layouts import LayoutError, read_layout
 from isohyet.gauges.positions import read_sites, site_key
-from isohyet.gauges.series import Series, describe, join
+from isohyet.gauges.series import Series, join
 from isohyet.gauges.table import tables_in
 from isohyet.progress import with_progress
 from isohyet.settings import Settings
 from isohyet.settings.loading import expand
-from isohyet.settings.schema import Data
+from isohyet.settings.schema import Data, Quality
 from isohyet.tables.files import File, as_utf8, head_of, open_files
 
 
-def read_records(settings: Settings, findings: list[Finding]) -> list[xr.DataArray]:
+def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr.DataArray]:
     """Return the records as station x time in mm, NaN where missing: one array of days, one of months, or both."""
-    data = settings.data
     parts: list[Series] = []
     spans = []
     paths = expand(data.records)
@@ -31,7 +30,7 @@ def read_records(settings: Settings, findings: list[Finding]) -> list[xr.DataArr
             count = len(parts)
             for series in _read(file, data, own):
                 spans += [series.start.astype("M8[Y]"), series.time[-1].astype("M8[Y]")]
-                _treat_failed(series, settings, own)
+                _treat_failed(series, data, rules, own)
                 conventions.settle(series, data, own)
                 series.cut(data.years)
                 if series.values.size and not np.isnan(series.values).all():
@@ -53,7 +52,7 @@ def read_records(settings: Settings, findings: list[Finding]) -> list[xr.DataArr
         raise InputError(f"{both[0]} has both a daily and a monthly record. Leave one of them out of data.records.")
     sites = read_sites(Path(data.sites), data, findings) if data.sites else None
     for records in arrays:
-        findings += quality.check_values(records, settings.quality)
+        findings += quality.check_values(records, rules)
         if sites is not None:
             _place(records, sites, findings)
     return arrays
@@ -63,7 +62,7 @@ def read_daily(settings: Settings, findings: list[Finding]) -> xr.DataArray:
     """Return records that must be daily."""
     if not settings.data.records:
         raise InputError("No records of rainfall were named. Set data.records.")
-    records = read_records(settings, findings)
+    records = read_records(settings.data, settings.quality, findings)
     if records[-1].attrs["step"] != "day":
         raise InputError(
             f"{records[-1]['station'].item(0)} has a monthly record, but days are needed. Give daily records."
@@ -96,14 +95,14 @@ def _read(file: File, data: Data, findings: list[Finding]) -> Iterator[Series]:
         raise unread[0]
 
 
-def _treat_failed(series: Series, settings: Settings, findings: list[Finding]) -> None:
+def _treat_failed(series: Series, data: Data, rules: Quality, findings: list[Finding]) -> None:
     """List the values that failed the provider's checks, and drop them unless asked not to."""
     if series.failed is None:
         return
     rows, steps = series.failed
-    first, last = settings.data.years or (0, 9999)
+    first, last = data.years or (0, 9999)
     year = (series.start + steps).astype("M8[Y]").astype(int) + 1970
-    drop = settings.quality.flagged == "drop"
+    drop = rules.flagged == "drop"
     for row in np.unique(rows[wanted := (year >= first) & (year <= last)]):
         detail = f"failed the provider's check on {describe(series.start + steps[wanted & (rows == row)])}"
         action = 'taken as missing; quality.flagged = "keep" keeps it' if drop else "kept"

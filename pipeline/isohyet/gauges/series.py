@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding, InputError, describe
 from isohyet.gauges.stations import MOST_STATIONS
 from isohyet.tables.words import plain
 
@@ -55,12 +55,6 @@ def empty(source: str, stations: int, steps: int) -> np.ndarray:
             f"{MOST_VALUES:,} values. Look for a mistyped year, or use fewer stations or years (data.years)."
         )
     return np.full((stations, steps), np.nan, dtype=np.float32)
-
-
-def describe(time: np.ndarray, values: np.ndarray | None = None) -> str:
-    """List a few dates, with their values, and count the rest."""
-    shown = [f"{time[at]}" + ("" if values is None else f" ({values[at]:g})") for at in range(min(len(time), 3))]
-    return ", ".join(shown) + (f" and {len(time) - 3:,} more" if len(time) > 3 else "")
 
 
 def _duplicates(name: str, same: np.ndarray, differing: np.ndarray) -> list[Finding]:

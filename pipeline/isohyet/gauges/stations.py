@@ -10,6 +10,7 @@ from isohyet.gauges import headers
 from isohyet.gauges.positions import read_places, read_positions
 from isohyet.gauges.table import Table
 from isohyet.settings.schema import Data
+from isohyet.settings.types import Input
 from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
@@ -53,7 +54,7 @@ def _known(table: Table, stations: pd.DataFrame, known: pd.Series, what: str) ->
     return stations[known].reset_index(drop=True)
 
 
-def read_normals(path: Path, options: Data, findings: list[Finding]) -> pd.DataFrame:
+def read_normals(path: Input, options: Data, findings: list[Finding]) -> pd.DataFrame:
     """Read mean annual rainfall, from `annual_mm` or as the sum of twelve monthly columns, and any `annual_sd_mm`."""
     table = read_places(path, options, findings)
     months = [column for column, heading in enumerate(table.headings) if month_number(headers.bare(heading))]
@@ -64,7 +65,7 @@ def read_normals(path: Path, options: Data, findings: list[Finding]) -> pd.DataF
     return _known(table, stations, stations["annual_mean_mm"].notna(), "annual rainfall")
 
 
-def read_spells(path: Path, options: Data, findings: list[Finding]) -> pd.DataFrame:
+def read_spells(path: Input, options: Data, findings: list[Finding]) -> pd.DataFrame:
     """Read wet spells: `x` (with `alpha`), the counts a season by length, or both."""
     table = read_places(path, options, findings)
     stations = _stations(table)
@@ -91,18 +92,29 @@ def quantity_of(heading: str) -> str:
     return "x" if plain(heading) in headers.spellings("x") else plain(heading)
 
 
-def read_column(path: Path, heading: str, options: Data, findings: list[Finding]) -> pd.DataFrame:
-    """Read any one column, as `value`."""
-    table = read_places(path, options, findings, heading)
+def value_column(number: int) -> str:
+    """Return the column in which `read_columns` puts one of its headings."""
+    return f"column {number}"
+
+
+def read_columns(path: Input, headings: list[str], options: Data, findings: list[Finding]) -> pd.DataFrame:
+    """Read any columns. A station is left out of each that it has no value for."""
+    table = read_places(path, options, findings, *headings)
+    stations = _stations(table)
+    values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
+    for heading, column in zip(headings, values, strict=True):
+        _known(table, stations, values[column].notna(), heading)
+    return stations.join(values)[values.notna().any(axis=1)].reset_index(drop=True)
+
+
+def _any_values(table: Table, heading: str) -> np.ndarray:
     column, quantity = table.need(heading), quantity_of(heading)
     if quantity == "x":
-        values = _persistence(table, column)
-    elif quantity == "annual_mean_mm":
-        values = _rainfall(table, column)
-    else:
-        values = table.numbers(column, rain=headers.unit_of(heading) is not None)
-        change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
-        if (quantity.endswith("_mm") or headers.is_rain(heading)) and not change:
-            table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")
-    stations = _stations(table).assign(value=values)
-    return _known(table, stations, stations["value"].notna(), heading)
+        return _persistence(table, column)
+    if quantity == "annual_mean_mm":
+        return _rainfall(table, column)
+    values = table.numbers(column, rain=headers.unit_of(heading) is not None)
+    change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
+    if (quantity.endswith("_mm") or headers.is_rain(heading)) and not change:
+        table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")
+    return values

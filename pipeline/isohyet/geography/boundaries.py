@@ -73,6 +73,7 @@ class Region:
 
     name: str
     shape: shapely.Geometry
+    is_india: bool = False
 
     @classmethod
     def named(cls, name: str) -> "Region":
@@ -81,7 +82,7 @@ class Region:
             return cls(Path(name).stem, read_polygons(Path(name)).union_all())
         key = " ".join(name.casefold().replace("&", " and ").replace("_", " ").split())
         if key == "india":
-            return cls("India", india())
+            return cls("India", india(), is_india=True)
         states = bundled_areas("states")
         for state, shape in zip(states["state"], states.geometry, strict=True):
             if state.casefold() == FORMER_NAMES.get(key, key):
@@ -96,7 +97,7 @@ class Region:
 
     def clip(self, areas: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Return the parts of some areas that lie in the region. An area that only touches it is left out."""
-        if self.shape is india() and any(areas is bundled_areas(name) for name in ("states", "districts")):
+        if self.is_india and any(areas is bundled_areas(name) for name in ("states", "districts")):
             return areas
         near = areas.iloc[np.sort(areas.sindex.query(self.shape, predicate="intersects"))]
         shapes = near.geometry.to_numpy()

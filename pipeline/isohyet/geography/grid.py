@@ -43,6 +43,11 @@ class Grid:
         return Affine(self.step, 0, self.west, 0, -self.step, self.north)
 
     @property
+    def cell_count(self) -> int:
+        """How many cells the region touches."""
+        return int(np.count_nonzero(self.mask))
+
+    @property
     def bounds(self) -> tuple[float, float, float, float]:
         """West, south, east and north edges."""
         height, width = self.mask.shape

@@ -1,1 +1,1 @@
-"""The mapped quantities: how each is got at the stations, declared, evaluated on the grid and styled."""
+"""The quantities, a family a file: how each is got at the stations, kriged, drawn and put in words."""

@@ -1,79 +1,159 @@
-"""What a kriged quantity and a mapped layer are."""
+"""The parts of a declaration: a statistic, the quantity that is kriged from it, and the layers that show that."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from enum import IntEnum, auto
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.layers.needs import Need
+from isohyet.layers.record import Record
 
 BOUNDS = {"_p05": -Z95, "_p95": Z95}
 
 
 @dataclass(frozen=True)
-class Source:
-    """A column of the station table that is kriged.
+class Statistic:
+    """A column of the station table. With a `caption`, the page shows it beside each gauge."""
 
-    The sources of one `group` share their stations and their model. `guide` names a group whose map serves as
-    a drift. `years` is the column that says how many years stand behind each station's value.
+    column: str
+    _: KW_ONLY
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Measured(Statistic):
+    """A statistic that `measure` gets from a record, a value a station. It is empty where a need is not met."""
+
+    measure: Callable[[Record], np.ndarray]
+    needs: tuple[Need, ...]
+
+
+@dataclass(frozen=True)
+class Derived(Statistic):
+    """A statistic that follows from others, whether those came from records or from a table.
+
+    `formula` is given the station table, if that has all the statistics that it `uses`.
+    """
+
+    formula: Callable[[pd.DataFrame], np.ndarray]
+    uses: tuple[Statistic, ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A further table from a record, with several rows a station."""
+
+    name: str
+    rows: Callable[[Record], pd.DataFrame]
+    needs: tuple[Need, ...]
+
+
+YEARS = Measured("years", lambda record: record.complete_years, needs=(), caption="Complete years")
+
+
+class Scale(NamedTuple):
+    """The values that a quantity can take, and the transform under which it is kriged."""
+
+    lowest: float
+    highest: float
+    transform: str
+
+
+AMOUNT = Scale(0, np.inf, "cube_root")
+PERCENT = Scale(0, 100, "arcsine")
+FRACTION = Scale(0, 1, "logit")
+SIGNED = Scale(-np.inf, np.inf, "none")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A statistic that is kriged.
+
+    Quantities that name one `shared_model` are kriged from the same stations with the same model. If `guided`, the
+    map of annual rainfall serves as a drift. `years` says how many years stand behind each station's value.
     """
 
     name: str
-    column: str
-    transform: str
-    group: str
-    guide: str | None = "annual_mean"
-    years: str = "years"
+    statistic: Statistic
+    scale: Scale
+    _: KW_ONLY
+    shared_model: str | None = None
+    guided: bool = True
+    years: Statistic = YEARS
+
+    @property
+    def column(self) -> str:
+        """Its column of the station table."""
+        return self.statistic.column
+
+    @property
+    def group(self) -> str:
+        """The name of its model and its network of stations."""
+        return self.shared_model or self.name
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The sources at some places. `sample[source]` is its median there, or the quantile that `z` asks for."""
+    """Quantities at some places, by name. `sample[quantity]` is the median, or the quantile that `z` asks for."""
 
-    estimates: Mapping[Source, Estimate]
-    z: Mapping[Source, float] = field(default_factory=dict)
+    estimates: Mapping[str, Estimate]
+    z: Mapping[str, float] = field(default_factory=dict)
 
-    def __getitem__(self, source: Source) -> np.ndarray:
-        return self.estimates[source].value(self.z.get(source, 0.0))
+    def __getitem__(self, quantity: Quantity) -> np.ndarray:
+        return self.estimates[quantity.name].value(self.z.get(quantity.name, 0.0))
 
-    def chance_between(self, source: Source, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """Return the probability that a source's true value lies between two limits, which may be infinite."""
-        centre, sd, name = self.estimates[source]
-        transform = TRANSFORMS[name]
+    def chance_between(self, quantity: Quantity, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Return the probability that a quantity's true value lies between two limits, which may be infinite."""
+        estimate = self.estimates[quantity.name]
+        transform = TRANSFORMS[estimate.transform]
 
         def below(limit: np.ndarray) -> np.ndarray:
             inside = np.clip(limit, max(transform.lowest, -1e30), min(transform.highest, 1e30))
-            chance = ndtr((transform.forward(inside) - centre) / np.maximum(sd, 1e-12))
+            chance = ndtr((transform.forward(inside) - estimate.centre) / np.maximum(estimate.sd, 1e-12))
             return np.where(limit <= transform.lowest, 0, chance)
 
         return below(high) - below(low)
 
 
-@dataclass(frozen=True)
-class Layer:
-    """One mapped quantity. Every output is made from these declarations.
+class Topic(IntEnum):
+    """What a layer is about. An atlas lists its layers in this order."""
 
-    `derive` must rise with each of the `sources`, so that their bounds give its bounds. It may also use
-    `spread`, in either direction. `basis` says in words how it is derived, and `parameters` holds the numbers
-    behind that, so that a rerun sees a change. `sentence` is how `isohyet query` says it. The colours change at
-    `edges` if those are fixed or the values span enough of them, and `bold` edges get heavy lines.
+    YEAR = auto()
+    SPELLS = auto()
+    SEASONS = auto()
+    EXTREMES = auto()
+    DROUGHT = auto()
+    OTHER = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """One map. Every output is made from these declarations.
+
+    `derive` must rise with each of the `quantities`, so that their bounds give its bounds. It may also use
+    `spread`, in either direction. Its values are held within `scale`. `basis` says in words how it is derived,
+    and `sentence` is how `isohyet query` says it. The colours change at `edges` if those are fixed or the values
+    span enough of them, and `bold` edges get heavy lines.
     """
 
     name: str
     title: str
     unit: str
-    sources: tuple[Source, ...]
+    quantities: tuple[Quantity, ...]
     derive: Callable[[Sample], np.ndarray]
+    scale: Scale
     colours: str
     basis: str
+    topic: Topic = Topic.OTHER
     sentence: str = ""
-    valid: tuple[float, float] = (0, np.inf)
     decimals: int = 0
-    spread: Source | None = None
-    parameters: Any = None
+    spread: Quantity | None = None
     edges: tuple[float, ...] = ()
     fixed_edges: bool = False
     bold: tuple[float, ...] = ()
@@ -82,26 +162,51 @@ class Layer:
     has_interval: bool = True
 
     @property
-    def inputs(self) -> tuple[Source, ...]:
-        """Every source that the layer reads."""
-        return (*self.sources, self.spread) if self.spread else self.sources
+    def inputs(self) -> tuple[Quantity, ...]:
+        """Every quantity that the layer reads."""
+        return (*self.quantities, self.spread) if self.spread else self.quantities
+
+    @property
+    def group(self) -> str:
+        """The network whose gauges its map shows."""
+        return self.quantities[0].group
 
     @property
     def bands(self) -> tuple[str, ...]:
         """The suffixes of the layer's rasters: the estimate, then its bounds."""
         return ("", *BOUNDS) if self.has_interval else ("",)
 
-    @property
-    def identity(self) -> str:
-        """All that decides the layer's numbers and wording, given its sources."""
-        return repr([getattr(self, item.name) for item in fields(self) if item.name not in ("derive", "colours")])
-
-    def evaluate(self, estimates: Mapping[Source, Estimate], band: str = "") -> np.ndarray:
+    def evaluate(self, estimates: Mapping[str, Estimate], band: str = "") -> np.ndarray:
         """Return the estimate, or a bound of its 90% interval. With a `spread`, the interval errs on the wide side."""
-        z = dict.fromkeys(self.sources, BOUNDS.get(band, 0.0))
-        corners = [z | {self.spread: turn} for turn in BOUNDS.values()] if band and self.spread else [z]
+        z = {quantity.name: BOUNDS.get(band, 0.0) for quantity in self.quantities}
+        corners = [z]
+        if band and self.spread:
+            corners = [z | {self.spread.name: either} for either in BOUNDS.values()]
         values = [self.derive(Sample(estimates, corner)) for corner in corners]
-        return np.clip(np.min(values, axis=0) if band == "_p05" else np.max(values, axis=0), *self.valid)
+        outermost = np.min(values, axis=0) if band == "_p05" else np.max(values, axis=0)
+        return np.clip(outermost, self.scale.lowest, self.scale.highest)
+
+    def columns(self, estimates: Mapping[str, Estimate]) -> dict[str, np.ndarray]:
+        """Return `estimate`, `p05` and `p95`, for a table."""
+        return {band.strip("_") or "estimate": self.evaluate(estimates, band) for band in self.bands}
+
+
+Declaration = Statistic | Listing | Layer
+
+
+def kriged(quantity: Quantity, *, title: str, unit: str, colours: str, **more: Any) -> Layer:
+    """Declare a layer that shows a quantity as it is."""
+    return Layer(
+        name=quantity.name,
+        title=title,
+        unit=unit,
+        quantities=(quantity,),
+        derive=lambda sample: sample[quantity],
+        scale=quantity.scale,
+        colours=colours,
+        basis="Kriged from the stations' values",
+        **more,
+    )
 
 
 def label(number: float) -> str:
@@ -111,9 +216,3 @@ def label(number: float) -> str:
     ('500', '2p33')
     """
     return f"{number:.10g}".replace(".", "p")
-
-
-def kriged(source: Source, title: str, unit: str, colours: str, **more: Any) -> Layer:
-    """Declare a layer that shows a source as it is."""
-    basis = "Kriged from the stations' values"
-    return Layer(source.name, title, unit, (source,), lambda sample: sample[source], colours, basis, **more)

@@ -1,40 +1,50 @@
-"""Layers on the grid, evaluated a tile at a time from the kriged sources on disk."""
+"""Layers on the grid, evaluated a tile at a time from the kriged quantities."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import TILE_CELLS, Grid
 from isohyet.kriging.field import Estimate
-from isohyet.layers.declaration import Layer, Source
+from isohyet.layers.declaration import Layer
 
 
-class Stored(NamedTuple):
-    """Where a kriged source lies: a .npy of layers x (centre, SD) x the region's cells, and its layer there."""
+@dataclass(frozen=True)
+class Kriged:
+    """A kriged network: quantities x (centre, SD) x the region's cells, as an array or as a .npy file.
 
-    path: Path
-    column: int
+    `key` says what it was made from, and stands for its content in the keys of the outputs.
+    """
+
+    data: np.ndarray | Path = field(compare=False)
+    key: str
+    quantities: tuple[str, ...]
     transform: str
+
+    def estimate(self, quantity: str, cells: slice) -> Estimate:
+        """Return one quantity in a range of cells."""
+        data = np.load(self.data, mmap_mode="r") if isinstance(self.data, Path) else self.data
+        centre, sd = data[self.quantities.index(quantity), :, cells].astype(float)
+        return Estimate(centre, sd, self.transform)
 
 
 @dataclass(frozen=True)
 class Surfaces:
-    """The region, its grid and the kriged sources: all that an output needs to get any layer's values."""
+    """The region, its grid and the kriged networks: all that an output needs to get any layer's values."""
 
     region: Region
     grid: Grid
-    stored: dict[Source, Stored]
+    kriged: dict[str, Kriged]
+
+    def of(self, layer: Layer) -> "Surfaces":
+        """Return just what one layer reads, so that its outputs are not redone when another layer changes."""
+        return replace(self, kriged={quantity.group: self.kriged[quantity.group] for quantity in layer.inputs})
 
     def _evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
-        estimates = {}
-        for source in layer.inputs:
-            path, column, transform = self.stored[source]
-            centre, sd = np.load(path, mmap_mode="r")[column, :, cells].astype(float)
-            estimates[source] = Estimate(centre, sd, transform)
+        estimates = {item.name: self.kriged[item.group].estimate(item.name, cells) for item in layer.inputs}
         return layer.evaluate(estimates, band).astype(np.float32)
 
     def tiles(self, layer: Layer, band: str = "", height: int | None = None) -> Iterator[tuple[slice, np.ndarray]]:
@@ -44,7 +54,7 @@ class Surfaces:
 
     def cells(self, layer: Layer, band: str = "") -> np.ndarray:
         """Return the values of the region's cells, in row order."""
-        starts = range(0, np.count_nonzero(self.grid.mask), TILE_CELLS)
+        starts = range(0, self.grid.cell_count, TILE_CELLS)
         return np.concatenate([self._evaluate(layer, band, slice(start, start + TILE_CELLS)) for start in starts])
 
     def raster(self, layer: Layer, band: str = "") -> np.ndarray:

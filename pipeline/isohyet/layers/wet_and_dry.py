@@ -1,54 +1,248 @@
-"""The layers of spell persistence."""
+"""Wet and dry spells: their counts, Srinivasan's persistence x, and the chance that rain goes on."""
+
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from isohyet.climatology.persistence import rain_probability
-from isohyet.layers.declaration import Layer, Sample, Source, kriged
+from isohyet.climatology import periods, persistence, spells
+from isohyet.errors import Finding
+from isohyet.gauges.stations import SPELL_COLUMNS
+from isohyet.layers.declaration import (
+    FRACTION,
+    PERCENT,
+    Declaration,
+    Derived,
+    Layer,
+    Measured,
+    Quantity,
+    Sample,
+    Statistic,
+    Topic,
+    kriged,
+)
+from isohyet.layers.needs import DAYS, Need
+from isohyet.layers.record import Record, once_a_record
+from isohyet.settings import Settings
 from isohyet.settings.schema import Persistence
+from isohyet.settings.types import season_days
 
-X = Source("persistence_x", "x", "logit", "persistence_x", years="seasons")
-DRY_X = Source("dry_persistence_x", "dry_x", "logit", "dry_persistence_x", years="seasons")
 X_EDGES = tuple(hundredths / 100 for hundredths in range(45, 100, 5))
 
 
-def x_layer(source: Source, kind: str, season: str) -> Layer:
-    """Declare the persistence parameter of wet or dry spells."""
-    sentence = f"{kind}-spell persistence x is {{value}}{{range}}."
-    title = f"{kind}-spell persistence x, {season}"
-    colours = "YlGnBu" if source is X else "YlOrBr"
-    return kriged(source, title, "0 to 1", colours, sentence=sentence, valid=(0, 1), decimals=3, edges=X_EDGES)
+class Fit(NamedTuple):
+    """The logarithmic series of each station, and its spells a season in the classes of SPELL_COLUMNS."""
+
+    alpha: np.ndarray
+    x: np.ndarray
+    classes: np.ndarray
 
 
-def rain_day_layer(day: int, days: list[int], method: str, season: str) -> Layer:
-    """Declare the chance of rain on a day of a spell, from kriged x or from the stations' own chances."""
-    own = tuple(
-        Source(f"rain_day_{early}", f"rain_day_{early}_pct", "arcsine", "rain_day", years="seasons")
-        for early in reversed(days)
-        if early <= day
+class SpellModels(NamedTuple):
+    """Wet spells a season, by length, as the logarithmic series gives them and as chance alone does."""
+
+    fitted: np.ndarray
+    by_chance: np.ndarray
+
+
+def declare(settings: Settings) -> list[Declaration]:
+    """Declare this family."""
+    options = settings.persistence
+    wet, dry = x_layer(options, "wet"), x_layer(options, "dry")
+    x, seasons = wet.quantities[0], wet.quantities[0].years
+    chances = _chances(options, x)
+
+    def rainy_share(record: Record) -> np.ndarray:
+        counted = _counted(record, options)
+        return counted.wet_days / np.where(counted.seasons > 0, counted.observed_days, np.nan)
+
+    return [
+        seasons,
+        _alpha(options, "wet"),
+        wet,
+        *_classes(options, "wet"),
+        *(chance.statistic for chance in chances.values()),
+        *(_rain_day(day, options.season, options.method, x, chances) for day in options.days),
+        _alpha(options, "dry"),
+        dry,
+        *_classes(options, "dry"),
+        Measured("rainy_share", rainy_share, needs=_needs(options)),
+        *_goodness_of_fit(options, uses=(seasons, x.statistic)),
+    ]
+
+
+def alternatives(options: Persistence) -> list[Layer]:
+    """Declare the chances of rain by the method that was not chosen. They are cross-validated but not mapped."""
+    other = "direct" if options.method == "from_x" else "from_x"
+    x = x_layer(options, "wet").quantities[0]
+    return [_rain_day(day, options.season, other, x, _chances(options, x)) for day in options.days]
+
+
+@once_a_record
+def _counted(record: Record, options: Persistence) -> spells.Spells:
+    seasons = periods.season_slices(record.years[0], len(record.years), *season_days(options.season))
+    return spells.count_spells(
+        record.values,
+        seasons if record.is_daily else [],
+        threshold_mm=options.threshold_mm,
+        max_missing_percent=record.rules.max_missing_spell_percent,
     )
 
-    def derive(sample: Sample) -> np.ndarray:
-        if method == "from_x":
-            return 100 * rain_probability(sample[X], day)
-        return np.minimum(np.max([sample[source] for source in own], axis=0), 100 * sample[X])
 
+@once_a_record
+def _fit(record: Record, options: Persistence, kind: str) -> Fit:
+    counted = _counted(record, options)
+    seasons = np.where(counted.seasons > 0, counted.seasons, np.nan)
+    a_season = getattr(counted, kind) / seasons[:, None]
+    classes = spells.binned(a_season)
+    classes[counted.seasons == 0] = np.nan
+    estimator = getattr(persistence, options.estimator)
+    alpha, x = estimator(classes if options.estimator == "censored" else a_season)
+    return Fit(alpha, x, classes)
+
+
+def _needs(options: Persistence) -> tuple[Need, ...]:
+    reason = "no spells: no season of daily values is complete enough (quality.max_missing_spell_percent)"
+    return DAYS, Need(lambda record: _counted(record, options).seasons > 0, lambda record, row: reason)
+
+
+def _named(kind: str, name: str) -> str:
+    """Return the name of a column or a layer: those of wet spells have no prefix."""
+    return name if kind == "wet" else f"dry_{name}"
+
+
+def _alpha(options: Persistence, kind: str) -> Measured:
+    def alpha(record: Record) -> np.ndarray:
+        return _fit(record, options, kind).alpha
+
+    reason = f"no {_named(kind, 'alpha')}: no {kind} spell lasts two days"
+    a_long_spell = Need(lambda record: ~np.isnan(alpha(record)), lambda record, row: reason)
+    caption = "Wet-spell alpha" if kind == "wet" else ""
+    return Measured(_named(kind, "alpha"), alpha, needs=(*_needs(options), a_long_spell), caption=caption)
+
+
+def _classes(options: Persistence, kind: str) -> list[Measured]:
+    def spells_in(number: int, name: str) -> Measured:
+        return Measured(name, lambda record: _fit(record, options, kind).classes[:, number], needs=_needs(options))
+
+    return [spells_in(number, _named(kind, name)) for number, name in enumerate(SPELL_COLUMNS)]
+
+
+def x_layer(options: Persistence, kind: str) -> Layer:
+    """Declare the persistence parameter of "wet" or "dry" spells."""
+    title = f"{kind.capitalize()}-spell persistence x"
+    seasons = Measured("seasons", lambda record: _counted(record, options).seasons, needs=())
+    x = Measured(
+        _named(kind, "x"),
+        lambda record: _fit(record, options, kind).x,
+        needs=_needs(options),
+        caption=title if kind == "wet" else "",
+    )
+    return kriged(
+        Quantity(_named(kind, "persistence_x"), x, FRACTION, years=seasons),
+        title=f"{title}, {options.season}",
+        unit="0 to 1",
+        colours="YlGnBu" if kind == "wet" else "YlOrBr",
+        topic=Topic.SPELLS,
+        sentence=f"{title} is {{value}}{{range}}.",
+        decimals=3,
+        edges=X_EDGES,
+    )
+
+
+def _chances(options: Persistence, x: Quantity) -> dict[int, Quantity]:
+    """Declare each station's own chance of rain on each of the days."""
+
+    def on(day: int) -> Quantity:
+        chance = Derived(
+            f"rain_day_{day}_pct",
+            lambda stations: 100 * persistence.rain_probability(stations[x.column].to_numpy(), day),
+            uses=(x.statistic,),
+        )
+        return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years)
+
+    return {day: on(day) for day in options.days}
+
+
+def _rain_day(day: int, season: str, method: str, x: Quantity, chances: dict[int, Quantity]) -> Layer:
+    """Declare the chance of rain on a day of a spell, from kriged x or from the stations' own chances."""
+    so_far = tuple(chances[earlier] for earlier in sorted(chances, reverse=True) if earlier <= day)
+
+    def from_x(sample: Sample) -> np.ndarray:
+        return 100 * persistence.rain_probability(sample[x], day)
+
+    def direct(sample: Sample) -> np.ndarray:
+        """The chance never falls from one day to the next, and never passes x."""
+        highest = np.max([sample[chance] for chance in so_far], axis=0)
+        return np.minimum(highest, 100 * sample[x])
+
+    quantities, derive, basis = {
+        "from_x": ((x,), from_x, "Logarithmic series of kriged x"),
+        "direct": ((*so_far, x), direct, "Kriged from the stations' chances, kept in order"),
+    }[method]
     before = "a rainy day" if day == 2 else f"{day - 1} rainy days"
     return Layer(
-        f"rain_day_{day}",
-        f"Chance of rain on day {day}, after {before}, {season}",
-        "percent",
-        (X,) if method == "from_x" else (*own, X),
-        derive,
-        "YlGnBu",
-        "Logarithmic series of kriged x" if method == "from_x" else "Kriged from the stations' chances, kept in order",
-        f"After {before} in {season}, the chance of another is {{value}}%{{range}}.",
-        valid=(0, 100),
+        name=f"rain_day_{day}",
+        title=f"Chance of rain on day {day}, after {before}, {season}",
+        unit="percent",
+        quantities=quantities,
+        derive=derive,
+        scale=PERCENT,
+        colours="YlGnBu",
+        basis=basis,
+        topic=Topic.SPELLS,
+        sentence=f"After {before} in {season}, the chance of another is {{value}}%{{range}}.",
         decimals=1,
         edges=tuple(range(30, 90, 5) if day > 3 else range(25, 80, 5)),
     )
 
 
-def persistence_layers(options: Persistence, method: str) -> list[Layer]:
-    """Declare x for wet and dry spells, and the chance of rain on each of the days."""
-    days = [rain_day_layer(day, options.days, method, options.season) for day in options.days]
-    return [x_layer(X, "Wet", options.season), *days, x_layer(DRY_X, "Dry", options.season)]
+def _goodness_of_fit(options: Persistence, uses: tuple[Statistic, ...]) -> list[Derived]:
+    """Declare chi-squared and its p-value, for the logarithmic series and for chance alone."""
+
+    def of(name: str, model: str, parameters: int) -> list[Derived]:
+        def test(stations: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+            seasons = stations["seasons"].to_numpy()[:, None]
+            observed = stations[SPELL_COLUMNS].to_numpy() * seasons
+            expected = getattr(spell_models(stations, options.season), model) * seasons
+            return persistence.goodness_of_fit(observed, expected, fitted=parameters)
+
+        return [
+            Derived(f"{name}_chi2", lambda stations: test(stations)[0], uses),
+            Derived(f"{name}_p", lambda stations: test(stations)[1], uses),
+        ]
+
+    return of("spell_fit", "fitted", parameters=2) + of("chance_fit", "by_chance", parameters=1)
+
+
+def _season_length(season: str) -> int:
+    """Return the days in a season, in a common year."""
+    days = periods.season_slices(2001, 2, *season_days(season))[0]
+    return days.stop - days.start
+
+
+def spell_models(stations: pd.DataFrame, season: str) -> SpellModels:
+    """Return what each model expects at some stations."""
+    return SpellModels(
+        fitted=persistence.expected_counts(stations["alpha"].to_numpy(), stations["x"].to_numpy()),
+        by_chance=persistence.cochran_counts(stations["rainy_share"].to_numpy(), _season_length(season)),
+    )
+
+
+def fit_spell_table(stations: pd.DataFrame, options: Persistence, findings: list[Finding]) -> pd.DataFrame:
+    """Fill in alpha and x from the counts where a table gives no x, or everywhere if the censored fit is asked for.
+
+    An open class hides its spells' lengths, so a table with spells over 10 days always takes the censored fit.
+    """
+    counts = stations[SPELL_COLUMNS].to_numpy()
+    spells_a_season = counts.sum(axis=1)
+    wanted = (spells_a_season > 0) & (stations["x"].isna().to_numpy() | (options.estimator == "censored"))
+    if wanted.any():
+        estimator = "censored" if (counts[wanted, -1] > 0).any() else options.estimator
+        stations.loc[wanted, ["alpha", "x"]] = np.column_stack(getattr(persistence, estimator)(counts[wanted]))
+        findings.append(Finding("", "fitted x", f"x at {wanted.sum()} stations is from the counts", f"{estimator} fit"))
+    x = stations["x"]
+    alpha = stations["alpha"].fillna(spells_a_season / -np.log1p(-x.where(x > 0)))
+    rainy_days = alpha * x / (1 - x)
+    rainy_share = rainy_days / _season_length(options.season)
+    return stations.assign(alpha=alpha, rainy_share=rainy_share.where(rainy_share < 1))

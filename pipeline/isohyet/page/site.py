@@ -19,9 +19,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_rgba_array
 from PIL import Image
 
+from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
+from isohyet.store.products import write_bytes
 
 BLOCK = 64
 TEMPLATES = Environment(
@@ -32,22 +34,6 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 WEB = Path(__file__).parent / "web"
-STATION_DETAILS = {
-    "years": "Complete years",
-    "annual_mean_mm": "Mean annual rainfall (mm)",
-    "annual_sd_mm": "SD of annual rainfall (mm)",
-    "x": "Wet-spell persistence x",
-    "alpha": "Wet-spell alpha",
-    "max_daily_mean_mm": "Mean of the yearly wettest day (mm)",
-    "max_daily_100y_mm": "100-year daily rainfall (mm)",
-    "drought_years_pct": "Drought years (%)",
-}
-
-
-def _write(path: Path, content: bytes) -> Path:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
-    return path
 
 
 def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces) -> list[Path]:
@@ -58,26 +44,33 @@ def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces)
         picture, content = Image.fromarray(surfaces.grid.spread(classes, fill=len(style.colours))), io.BytesIO()
         picture.putpalette((255 * to_rgba_array([*style.colours, "white"])[:, :3]).round().astype(np.uint8).tobytes())
         picture.save(content, "png", transparency=len(style.colours))
-        written.append(_write(folder / "page" / "layers" / f"{layer.name}{band}.png", content.getvalue()))
+        written += write_bytes(folder / f"{layer.name}{band}.png", content.getvalue())
     return written
 
 
 def write_values(folder: Path, layers: list[Layer], surfaces: Surfaces) -> list[Path]:
     """Write every band's values, rounded as they are shown: deflated float32 of bands x rows x columns a block."""
     bands = [(layer, band) for layer in layers for band in layer.bands]
-    written = []
-    for row, tiles in enumerate(zip(*(surfaces.tiles(*band, BLOCK) for band in bands), strict=True)):
-        strip = np.array(
-            [tile.astype(float).round(layer.decimals) for (layer, _), (_, tile) in zip(bands, tiles, strict=True)],
-            "<f4",
-        )
+    used, written = _blocks_in_use(surfaces.grid), []
+    for row, tiles in enumerate(zip(*(surfaces.tiles(layer, band, BLOCK) for layer, band in bands), strict=True)):
+        rounded = [tile.astype(float).round(layer.decimals) for (layer, _), (_, tile) in zip(bands, tiles, strict=True)]
+        strip = np.array(rounded, "<f4")
         for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
-            block = strip[:, :, left : left + BLOCK]
-            if not np.isnan(block[0]).all():
-                packed = base64.b64encode(zlib.compress(block.tobytes(), 1)).decode()
-                script = f'receiveBlock("{row}_{column}","{packed}");\n'
-                written.append(_write(folder / "page" / "values" / f"{row}_{column}.js", script.encode()))
+            if (name := f"{row}_{column}") in used:
+                packed = base64.b64encode(zlib.compress(strip[:, :, left : left + BLOCK].tobytes(), 1)).decode()
+                written += write_bytes(folder / f"{name}.js", f'receiveBlock("{name}","{packed}");\n'.encode())
     return written
+
+
+def _blocks_in_use(grid: Grid) -> list[str]:
+    """Return "row_column" for each block that holds some of the region."""
+    height, width = grid.mask.shape
+    return [
+        f"{row}_{column}"
+        for row, top in enumerate(range(0, height, BLOCK))
+        for column, left in enumerate(range(0, width, BLOCK))
+        if grid.mask[top : top + BLOCK, left : left + BLOCK].any()
+    ]
 
 
 def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]:
@@ -98,27 +91,25 @@ def write_map_data(
     folder: Path,
     layers: list[Layer],
     styles: dict[str, Style],
-    surfaces: Surfaces,
-    stations: pd.DataFrame,
-    areas: dict[str, gpd.GeoDataFrame],
     notes: dict[str, str],
-    blocks: list[str],
+    grid: Grid,
+    stations: pd.DataFrame,
+    captions: dict[str, str],
+    areas: dict[str, gpd.GeoDataFrame],
 ) -> list[Path]:
     """Write the script that describes the layers, stations and areas, and copy the page's own files."""
-    grid = surfaces.grid
     tolerance = max(grid.mask.shape) * grid.step / 3000
-    labels = {source.column: layer.title for layer in layers[:1] for source in layer.sources} | STATION_DETAILS
-    shown = stations.dropna(subset=["lat", "lon"]).filter(["station", "lat", "lon", *labels])
+    shown = stations.dropna(subset=["lat", "lon"]).filter(["station", "lat", "lon", *captions])
     data = {
         "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
-        "blocks": [Path(name).stem for name in blocks],
+        "blocks": _blocks_in_use(grid),
         "layers": [
             {key: getattr(layer, key) for key in ("name", "title", "unit", "decimals", "bands")}
             | {"classes": dict(layer.classes), "note": notes[layer.name]}
             | styles[layer.name]._asdict()
             for layer in layers
         ],
-        "stationLabels": labels,
+        "stationLabels": captions,
         "stations": _rows(shown),
         "areas": [
             {"kind": kind, "rings": _rings(shape, tolerance), "values": [row[layer.name] for layer in layers]}
@@ -128,11 +119,12 @@ def write_map_data(
         ],
     }
     script = f"const ATLAS = {json.dumps(data, separators=(',', ':'), allow_nan=False)};\n".replace("<", "\\u003c")
-    copies = [_write(folder / "page" / path.name, path.read_bytes()) for path in sorted(WEB.iterdir())]
-    return [_write(folder / "page" / "atlas.js", script.encode()), *copies]
+    written = write_bytes(folder / "atlas.js", script.encode())
+    for path in sorted(WEB.iterdir()):
+        written += write_bytes(folder / path.name, path.read_bytes())
+    return written
 
 
-def write_index(folder: Path, files: list[str], **content: Any) -> list[Path]:
+def write_index(path: Path, content: dict[str, Any]) -> list[Path]:
     """Write index.html, with links to the atlas's files."""
-    text = TEMPLATES.get_template("index.html").render(files=files, **content)
-    return [_write(folder / "index.html", text.encode())]
+    return write_bytes(path, TEMPLATES.get_template("index.html").render(content).encode())

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
@@ -36,10 +36,13 @@ def _on_threads(task: Callable[[Any], Result], items: Iterable[Any]) -> Iterator
 
 @dataclass(frozen=True)
 class Compute:
-    """Runs tasks, and returns their results in order. With neither helpers nor a cluster, it runs them one by one."""
+    """Runs tasks, and returns their results in order. With neither helpers nor a cluster, it runs them one by one.
 
-    helpers: Helpers | None = None
-    cluster: Cluster | None = None
+    Results are the same whichever it has, so neither counts in an output's key.
+    """
+
+    helpers: Helpers | None = field(default=None, compare=False)
+    cluster: Cluster | None = field(default=None, compare=False)
 
     def map(self, task: Task[Result], shared: Any, items: Iterable[Any], count: int, label: str) -> Iterator[Result]:
         """Yield the results of `count` tasks that release Python's lock, and so gain from threads."""

@@ -21,6 +21,7 @@ PATH_KEYS = (
     *("kriging.elevation", "kriging.drifts", "output.polygons", "grid.region"),
     *("pentad.cases", "pentad.predictors.*.files", "qpf.soundings", "qpf.verification"),
 )
+BUNDLED_TABLES = {"normals": "stations/normals_1991_2020.csv", "spells": "stations/wet_spells_1951_1960.csv"}
 
 
 def bundled(name: str) -> Path:

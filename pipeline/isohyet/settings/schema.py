@@ -11,12 +11,14 @@ from isohyet.settings.types import (
     Listed,
     Months,
     Name,
+    OneOrMore,
     Percent,
     Positive,
     Season,
     Section,
     Text,
     Years,
+    as_list,
 )
 
 Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm"]
@@ -32,7 +34,7 @@ class Data(Section):
     normals: str | None = None
     spells: str | None = None
     table: str | None = None
-    value: Text | None = None
+    value: OneOrMore | None = None
     unit: Unit | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     two_digit_years_from: int | None = Field(None, ge=1700, le=2100)
@@ -43,6 +45,11 @@ class Data(Section):
     columns: dict[Role, Text] = {}
     trust_positions: bool = False
     source: str | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        """The columns of `table` that are to be mapped."""
+        return as_list(self.value) if self.value else []
 
 
 class Quality(Section):

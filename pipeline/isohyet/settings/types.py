@@ -3,6 +3,7 @@
 import calendar
 import codecs
 import re
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -49,6 +50,12 @@ def season_days(text: str) -> tuple[tuple[int, int], tuple[int, int]]:
     return days[0], days[1]
 
 
+def season_months(text: str) -> tuple[int, int]:
+    """Return a season's first and last month."""
+    (first, _), (last, _) = season_days(text)
+    return first, last
+
+
 def _season(text: str) -> str:
     season_days(text)
     return text
@@ -80,7 +87,8 @@ Season = Annotated[str, AfterValidator(_season)]
 Months = Annotated[str, AfterValidator(_whole_months)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
+OneOrMore = Text | Annotated[list[Text], Field(min_length=1)]
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,30}$")]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
-Input = str
+Input = str | Path

@@ -1,0 +1,41 @@
+"""Which files an atlas is made from, and their hashes. It loads no heavy library, so an unchanged rerun is quick."""
+
+from pathlib import Path
+
+from isohyet.errors import InputError
+from isohyet.settings import Settings
+from isohyet.settings.loading import BUNDLED_TABLES, bundled, expand
+from isohyet.settings.schema import Data
+from isohyet.settings.types import Input
+from isohyet.store.manifest import file_hash
+
+SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
+
+
+def station_tables(data: Data) -> dict[str, Input]:
+    """Return the station tables in use, by kind. With no data named, those are the bundled two."""
+    if data.records:
+        return {}
+    if data.table or data.value:
+        if not (data.table and data.value):
+            raise InputError("data.table and data.value go together. Name both the table and its column.")
+        return {"table": data.table}
+    named = {kind: getattr(data, kind) for kind in BUNDLED_TABLES if getattr(data, kind)}
+    chosen = named or dict.fromkeys(BUNDLED_TABLES, "bundled")
+    return {kind: bundled(BUNDLED_TABLES[kind]) if table == "bundled" else table for kind, table in chosen.items()}
+
+
+def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
+    """Return the SHA-256 of every input file: those of the stations, and those of the map."""
+    data, kriging = settings.data, settings.kriging
+    return {
+        "stations": _hashes(*expand(data.records), data.sites, *station_tables(data).values()),
+        "map": _hashes(settings.grid.region, kriging.elevation, *kriging.drifts, settings.output.polygons),
+    }
+
+
+def _hashes(*inputs: Input | None) -> dict[str, str]:
+    """Hash files with their side files. Every path is absolute by now, unlike the name of a region."""
+    paths = [Path(item) for item in inputs if item and Path(item).is_absolute()]
+    sides = [path.with_suffix(suffix) for path in paths for suffix in SIDE_FILES.get(path.suffix.lower(), ())]
+    return {str(path): file_hash(path) for path in (*paths, *filter(Path.exists, sides))}

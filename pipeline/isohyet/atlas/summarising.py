@@ -1,0 +1,134 @@
+"""The second stage: from the inputs to a table with a row a station, and the tables that go with it."""
+
+import logging
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from isohyet.atlas.reading import read_blocks, read_station_tables
+from isohyet.errors import Finding, counted, describe
+from isohyet.layers import catalogue
+from isohyet.layers.declaration import Listing, Measured
+from isohyet.layers.record import Record
+from isohyet.parallel import Compute
+from isohyet.settings import Settings
+from isohyet.settings.schema import Data, Persistence, Quality
+from isohyet.store.products import Products
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+log = logging.getLogger("isohyet")
+# `stations` and `quality`, and from records each declared listing.
+Tables = dict[str, pd.DataFrame]
+Wanted = list[Measured | Listing]
+
+
+def summarise(settings: Settings, compute: Compute) -> Tables:
+    """Read the inputs, and return their tables."""
+    return _summariser(settings, compute)()
+
+
+def summarise_into(products: Products, settings: Settings, hashes: dict[str, str], compute: Compute) -> Tables:
+    """Like `summarise`, by way of the cache. `hashes` are those of the input files."""
+    cached = products.make("statistics", ".cache/stations", _write_tables, _summariser(settings, compute), hashes)
+    return {Path(name).stem: pd.read_parquet(products.folder / name) for name in cached.files}
+
+
+def findings_in(tables: Tables) -> list[Finding]:
+    """Return the findings of this stage."""
+    return [Finding(*row) for row in tables["quality"].itertuples(index=False)]
+
+
+def findings_table(findings: list[Finding]) -> pd.DataFrame:
+    """Return findings as the table `quality`."""
+    return pd.DataFrame(findings, columns=Finding._fields)
+
+
+def _summariser(settings: Settings, compute: Compute) -> Callable[[], Tables]:
+    """Return the work to do, holding only the settings that it needs: a change in any other need not redo it."""
+    if settings.data.records:
+        return partial(_from_records, settings.data, settings.quality, catalogue.from_records(settings), compute)
+    return partial(_from_tables, settings.data, settings.persistence)
+
+
+def _write_tables(folder: Path, summariser: Callable[[], Tables], _hashes: dict[str, str]) -> list[Path]:
+    folder.mkdir()
+    written = []
+    for name, table in summariser().items():
+        written.append(folder / f"{name}.parquet")
+        table.to_parquet(written[-1])
+    return written
+
+
+def _from_tables(data: Data, spells: Persistence) -> Tables:
+    findings: list[Finding] = []
+    stations = read_station_tables(data, spells, findings)
+    return {"stations": stations, "quality": findings_table(findings)}
+
+
+def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) -> Tables:
+    findings: list[Finding] = []
+    blocks = read_blocks(data, rules, findings)
+    log.info("Working out the statistics of %s", counted(sum(map(len, blocks)), "station"))
+    parts = compute.map_slow(_summarise_block, (rules, wanted), blocks, "statistics")
+    findings += [finding for part in parts for finding in part.left_out]
+    findings += [finding for part in parts for finding in part.unsupported]
+    tables = {name: pd.concat([part.tables[name] for part in parts], ignore_index=True) for name in parts[0].tables}
+    return tables | {"quality": findings_table(findings)}
+
+
+class _Summary(NamedTuple):
+    tables: Tables
+    left_out: list[Finding]
+    unsupported: list[Finding]
+
+
+def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> _Summary:
+    rules, wanted = shared
+    record = Record.of(rain, rules)
+    columns = {name: rain[name].to_numpy() for name in ("station", "name", "lat", "lon") if name in rain.coords}
+    listings = {}
+    reasons: list[dict[str, None]] = [{} for _ in record.stations]
+    for item in wanted:
+        supported = _supported(record, item, reasons)
+        if isinstance(item, Listing):
+            listings[item.name] = item.rows(record)
+        elif supported.all():
+            columns[item.column] = item.measure(record)
+        else:
+            columns[item.column] = np.where(supported, item.measure(record) if supported.any() else np.nan, np.nan)
+    unsupported = [
+        Finding(name, "unsupported", reason, "left empty")
+        for name, own in zip(record.stations, reasons, strict=True)
+        for reason in own
+    ]
+    return _Summary({"stations": pd.DataFrame(columns)} | listings, _left_out(record), unsupported)
+
+
+def _supported(record: Record, item: Measured | Listing, reasons: list[dict[str, None]]) -> np.ndarray:
+    """Return which stations meet all of an item's needs. For each other one, note the first that it fails."""
+    supported = np.ones(len(record.stations), dtype=bool)
+    for need in item.needs:
+        failing = supported & ~need.met(record)
+        for row in np.flatnonzero(failing).tolist():
+            if reason := need.reason(record, row):
+                reasons[row][reason] = None
+        supported &= ~failing
+    return supported
+
+
+def _left_out(record: Record) -> list[Finding]:
+    """Name the years that the completeness rule leaves out, from each station's first value to its last."""
+    findings = []
+    for name, has_values, complete in zip(record.stations, record.has_values, record.complete, strict=True):
+        begun = np.logical_or.accumulate(has_values)
+        not_ended = np.logical_or.accumulate(has_values[::-1])[::-1]
+        if (gaps := begun & not_ended & ~complete).any():
+            detail = describe(record.years[gaps])
+            findings.append(Finding(name, "incomplete year", detail, "left out of the yearly statistics"))
+    return findings

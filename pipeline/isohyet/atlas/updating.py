@@ -1,0 +1,106 @@
+"""Making an atlas in its folder, or finding that the one there is up to date."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from isohyet.answers import wording
+from isohyet.atlas.inputs import input_hashes
+from isohyet.errors import InputError
+from isohyet.settings import Settings
+from isohyet.store.folder import OutputFolder
+from isohyet.store.keys import key, versions
+from isohyet.store.manifest import (
+    COPIES,
+    Manifest,
+    files_of,
+    intact,
+    read_copy,
+    read_manifest,
+    write_manifest,
+)
+from isohyet.store.products import Products
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+LOAD_UP_TO_BYTES = 2**29
+MAIN_FILES = {
+    "index.html": "open this in a browser",
+    "atlas.qgz": "open this in QGIS",
+    "atlas.gpkg": "stations, contours, zones and districts",
+    "atlas.nc": "every layer, as NetCDF",
+    "atlas.toml": "the settings, to repeat this run",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished atlas, and which of its products were taken over from the one before."""
+
+    folder: Path
+    manifest: Manifest
+    reused: set[str]
+
+    def summary(self) -> str:
+        """Say what was written, where, and what was reused."""
+        manifest, files = self.manifest, list(files_of(self.manifest))
+        lines = [f"The atlas is in {self.folder} (layers: {len(manifest['layers'])})."]
+        counts = Counter(name.partition("/")[0] for name in files if not name.endswith(".aux.xml"))
+        lines += [f"  {name:<11} {words}" for name, words in MAIN_FILES.items() if name in counts]
+        lines += [
+            f"  {name + '/':<11} {counts[name]} files"
+            for name in ("maps", "charts", "rasters", "vectors", "tables")
+            if name in counts
+        ]
+        if line := manifest["refitted_sd_line"]:
+            lines.append(f"{wording.refitted_line(line)}.")
+        if manifest["findings"]:
+            lines.append(f"Findings about the data: {manifest['findings']}, in tables/quality.csv.")
+        if self.reused == set(manifest["products"]):
+            lines.append("Nothing had changed, so everything was reused. --force redoes it all.")
+        elif self.reused:
+            total, kept = _kinds(manifest["products"]), _kinds(self.reused)
+            words = [kind if total[kind] == 1 else f"{kind} ({kept[kind]} of {total[kind]})" for kind in sorted(kept)]
+            lines.append(f"Reused: {', '.join(words)}.")
+        return "\n".join(lines)
+
+    def dataset(self) -> "xr.Dataset":
+        """Return the layers, in memory unless they are very large."""
+        import xarray as xr
+
+        dataset = xr.open_dataset(self.folder / "atlas.nc") if self.manifest["layers"] else xr.Dataset()
+        if dataset.nbytes <= LOAD_UP_TO_BYTES:
+            dataset.load().close()
+        return dataset.assign_attrs(folder=str(self.folder), summary=self.summary())
+
+
+def _kinds(products: Iterable[str]) -> Counter[str]:
+    return Counter(name.partition(":")[0] for name in products)
+
+
+def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outcome:
+    """Make an atlas in a folder. Only a run that has something to do imports the heavy libraries."""
+    folder, hashes = OutputFolder(out, "atlas"), input_hashes(settings)
+    configuration = settings.model_dump(mode="json", exclude={"compute"})
+    made_from = key(configuration, hashes)
+    with folder.claimed(list(MAIN_FILES)):
+        previous = None if force else read_manifest(folder.path)
+        if previous and previous["key"] == made_from and _is_whole(folder.path, previous):
+            return Outcome(folder.path, previous, set(previous["products"]))
+        from isohyet.atlas.stages import run_stages
+
+        products = Products(folder.staging, folder.path, previous["products"] if previous else {})
+        content = run_stages(settings, hashes["stations"], products)
+        if input_hashes(settings) != hashes:
+            raise InputError("An input file changed during the run, so nothing was written. Run it again.")
+        content |= {"configuration": configuration, "inputs": hashes, "versions": versions(), "key": made_from}
+        manifest = write_manifest(folder.staging, "atlas", content | {"products": products.listed})
+        folder.publish()
+    return Outcome(folder.path, manifest, {name for name, made in products.made.items() if made.reused})
+
+
+def _is_whole(folder: Path, manifest: Manifest) -> bool:
+    return all(read_copy(folder / name) for name in COPIES) and intact(folder, files_of(manifest))

@@ -1,0 +1,62 @@
+"""Layers for the columns of someone's own station table."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import InputError
+from isohyet.gauges import headers
+from isohyet.gauges.stations import quantity_of, value_column
+from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Statistic, kriged
+from isohyet.layers.totals import mean_layer
+from isohyet.layers.wet_and_dry import x_layer
+from isohyet.settings import Settings
+
+# Names that the station and district tables, or the GIS formats, use for something else.
+TAKEN = "lat lon crs station state district name table geometry fid geom years seasons first_year alpha area_km2"
+
+
+def declare(settings: Settings, stations: pd.DataFrame) -> tuple[pd.DataFrame, list[Layer]]:
+    """Return a layer for each heading of data.value, and the stations with their columns named as those need."""
+    known = {
+        layer.quantities[0].column: layer
+        for layer in (mean_layer(settings.zones.amounts_mm), x_layer(settings.persistence, "wet"))
+    }
+    layers: dict[str, Layer] = {}
+    for number, heading in enumerate(settings.data.headings):
+        column = value_column(number)
+        layer = known.get(quantity_of(heading)) or _plain_layer(heading, _name(heading, number), stations[column])
+        if any(other.name == layer.name for other in layers.values()):
+            raise InputError(f"Two of the columns would both make the layer {layer.name}. Leave {heading!r} out.")
+        layers[column] = layer
+    columns = {column: layer.quantities[0].column for column, layer in layers.items()}
+    return stations.rename(columns=columns), list(layers.values())
+
+
+def _name(heading: str, number: int) -> str:
+    """Return a name that every format can hold."""
+    name = quantity_of(heading)
+    if not (name.isascii() and name[:1].isalpha()):
+        return f"value_{number + 1}" if number else "value"
+    return f"{name}_value" if name in TAKEN.split() else name
+
+
+def _plain_layer(heading: str, name: str, column: pd.Series) -> Layer:
+    """Declare a quantity of which nothing is known but its heading and its values."""
+    values = column.dropna()
+    if quantity_of(heading).endswith(("_pct", "_percent")) and values.between(0, 100).all():
+        scale, unit = PERCENT, "percent"
+    else:
+        scale, unit = AMOUNT if values.min() >= 0 else SIGNED, headers.unit_of(heading) or "as in the table"
+    magnitude = np.floor(np.log10(values.abs().max() or 1)) if len(values) else 0
+    layer = kriged(
+        Quantity(name, Statistic(name, caption=heading), scale, guided=False),
+        title=heading,
+        unit=unit,
+        colours="viridis_r",
+        sentence=heading.replace("{", "(").replace("}", ")") + " is {value}{range}.",
+        decimals=int(np.clip(3 - magnitude, 0, 12)),
+    )
+    # The scale is only inferred, so it must not bind a user who chooses another transform.
+    return replace(layer, scale=SIGNED)

@@ -1,0 +1,35 @@
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+from isohyet.settings import load
+from isohyet.store.keys import key
+
+
+def closing_over(value):
+    return lambda: value
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda n: np.where(np.arange(5000) == 2500, n, 0),
+        lambda n: pd.DataFrame({"a": np.where(np.arange(5000) == 2500, n, 0)}),
+        lambda n: pd.DataFrame({f"column {n}": [1]}),
+        lambda n: np.zeros(6).reshape(n, -1),
+        lambda n: shapely.Point(n, 0),
+        lambda n: closing_over(load(None, {"quality.min_years": n})),
+        lambda n: partial(closing_over, value=n),
+        lambda n: ("a" * n, "a" * (5 - n)),
+    ],
+)
+def test_a_key_follows_all_of_the_content_and_nothing_else(make):
+    assert key(make(2)) == key(make(2)) != key(make(3))
+
+
+def test_a_value_of_unknown_content_is_refused():
+    with pytest.raises(TypeError, match="no key can be made"):
+        key(object())
