@@ -1,12 +1,13 @@
 """Which files an atlas is made from, and their hashes. It loads no heavy library, so an unchanged rerun is quick."""
 
+import hashlib
 from pathlib import Path
 
 from isohyet.errors import InputError
 from isohyet.settings import Settings
 from isohyet.settings.loading import BUNDLED_TABLES, bundled, expand
 from isohyet.settings.schema import Data
-from isohyet.settings.types import Input
+from isohyet.settings.types import InMemory, Input
 from isohyet.store.manifest import file_hash
 
 SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
@@ -36,6 +37,8 @@ def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
 
 def _hashes(*inputs: Input | None) -> dict[str, str]:
     """Hash files with their side files. Every path is absolute by now, unlike the name of a region."""
-    paths = [Path(item) for item in inputs if item and Path(item).is_absolute()]
+    paths = [Path(item) for item in inputs if isinstance(item, str | Path) and Path(item).is_absolute()]
     sides = [path.with_suffix(suffix) for path in paths for suffix in SIDE_FILES.get(path.suffix.lower(), ())]
-    return {str(path): file_hash(path) for path in (*paths, *filter(Path.exists, sides))}
+    hashes = {str(path): file_hash(path) for path in (*paths, *filter(Path.exists, sides))}
+    in_memory = [item for item in inputs if isinstance(item, InMemory)]
+    return hashes | {item.file_name: hashlib.sha256(item.content).hexdigest() for item in in_memory}

@@ -1,7 +1,6 @@
 """The third stage: deciding which layers the stations support, and setting up what is to be kriged."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -24,7 +23,7 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import check_colours
 from isohyet.settings import Settings
-from isohyet.settings.types import Input
+from isohyet.settings.types import InMemory, Input
 
 CHECKED_CELLS = 20_000
 
@@ -109,7 +108,7 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
 
 
-def _region(name: str, stations: pd.DataFrame) -> Region:
+def _region(name: str | InMemory, stations: pd.DataFrame) -> Region:
     if name != "stations":
         return Region.named(name)
     lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
@@ -157,7 +156,7 @@ def _areas(settings: Settings, region: Region, findings: list[Finding]) -> dict[
 
 
 def _own_polygons(source: Input, field: str | None, region: Region, findings: list[Finding]) -> gpd.GeoDataFrame:
-    own = boundaries.named_polygons(Path(source), field)
+    own = boundaries.named_polygons(source, field)
     inside = region.clip(own.assign(whole=shapely.area(own.geometry.to_numpy())))
     if inside.empty:
         raise InputError(f"{source}: none of its polygons lies in {region.name}. Check its CRS.")

@@ -6,7 +6,7 @@ from typing import Any
 
 from isohyet.errors import InputError
 from isohyet.settings import Overrides, Settings, bundled, load
-from isohyet.settings.types import Input
+from isohyet.settings.types import InMemory, Input
 
 # A path, or data in memory: a DataFrame, GeoDataFrame, Series, DataArray or Dataset.
 Tabular = Any
@@ -17,13 +17,24 @@ def is_configuration(argument: Tabular) -> bool:
     return isinstance(argument, str | os.PathLike) and Path(argument).suffix.lower() == ".toml"
 
 
+def _pack(value: Any, key: str, number: int | None) -> InMemory:
+    from isohyet.tables.memory import pack  # late, as it loads pandas
+
+    return pack(value, key, number)
+
+
 def settings_from(config: str | Path | None, overrides: Overrides, **arguments: Any) -> Settings:
     """Return the settings of a configuration, of overrides, and of a command's arguments as section__key=value."""
-    return load(config, overrides, **arguments)
+    return load(config, overrides, _pack, **arguments)
 
 
 def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
     """Load the configuration of an atlas, or the bundled one."""
+    if not isinstance(config, str | os.PathLike | None):
+        raise InputError(
+            f"config is the path of a TOML file, not a {type(config).__name__}. "
+            'Give data as an override: overrides={"data.records": ...} or {"data.normals": ...}.'
+        )
     settings = settings_from(config or bundled("config/india.toml"), overrides)
     for command in ("pentad", "qpf"):
         if getattr(settings, command):
@@ -33,4 +44,8 @@ def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
 
 def points_from(at: Tabular) -> Input:
     """Return points as a table to read."""
-    return Path(at)
+    if isinstance(at, str | os.PathLike):
+        return Path(at)
+    from isohyet.tables.memory import points_table
+
+    return _pack(points_table(at), "points", None)

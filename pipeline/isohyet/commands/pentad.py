@@ -23,7 +23,7 @@ def pentad(
     """Forecast whether five days' rain will be abnormal, normal or subnormal, and verify that on years held out.
 
     Args:
-        cases: A table with `date`, `rain_mm` and predictors, or a TOML configuration with a [pentad] table.
+        cases: A file or DataFrame with `date`, `rain_mm` and predictors, or a TOML configuration with [pentad].
         pairs: Pairs of predictors, each as "A,B" or ("A", "B").
         train: The years to fit on, as "1951-1960". All others verify.
         scheme: A saved scheme.json, to use instead of `pairs` and `train`.

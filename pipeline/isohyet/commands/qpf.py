@@ -22,7 +22,7 @@ def qpf(
     """Work out rainfall over each triangle of a network of soundings.
 
     Args:
-        soundings: Tables or IGRA2 files of soundings, or one TOML configuration with a [qpf] table.
+        soundings: Tables, DataFrames or IGRA2 files of soundings, or one TOML configuration with a [qpf] table.
         profile: Return each level rather than the totals.
         verify: Daily gauge records, with positions, to score the 24-hour totals against.
         out: A folder for the tables, the charts and a GeoPackage of the triangles.

@@ -1,8 +1,9 @@
 """`isohyet query`: ask a finished atlas about a point or a district."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from isohyet.answers.answer import Answer, about_district, about_point
 from isohyet.answers.place_names import parse_point
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 def query(
     folder: str | Path,
     *,
-    at: str | tuple[float, float] | None = None,
+    at: Any = None,
     district: str | None = None,
     after: int | None = None,
 ) -> "pd.DataFrame":
@@ -24,16 +25,44 @@ def query(
 
     Args:
         folder: The atlas's folder.
-        at: Latitude and longitude, as a pair or as "18.52,73.86". Give this or `district`.
+        at: Latitude and longitude, as a pair or as "18.52,73.86"; or several points, as for `krige`.
+            Give this or `district`.
         district: A district's name, with its state after a comma where several share the name.
         after: Also give the chance of rain after this many rainy days.
 
     Returns:
         A row a layer, with `value`, `p05`, `p95` and `unit`. The attributes `place` and `sentences` put it in words.
+        For several points the rows are by place and layer, and `sentences` is by place.
     """
     import pandas as pd
 
-    found = answer(folder, at, district, after)
+    if at is None or district is not None or _is_one_point(at):
+        return _as_table(answer(folder, at, district, after))
+    from isohyet.commands.arguments import points_from
+    from isohyet.gauges.positions import read_points
+    from isohyet.settings.schema import Data
+
+    atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Data(), [])
+    tables = [_as_table(about_point(atlas, point.lat, point.lon, after)) for point in points.itertuples()]
+    places = points["name"].tolist() if "name" in points else [table.attrs["place"] for table in tables]
+    result = pd.concat(tables, keys=places, names=["place"])
+    result.attrs = {"sentences": {place: table.attrs["sentences"] for place, table in zip(places, tables, strict=True)}}
+    return result
+
+
+def _is_one_point(at: Any) -> bool:
+    """Say whether `at` is meant as one latitude and longitude, rather than as a table or a list of pairs."""
+    import numpy as np
+
+    if isinstance(at, str):
+        return not Path(at).is_file()
+    is_table = isinstance(at, os.PathLike | Mapping) or hasattr(at, "columns") or hasattr(at, "crs")
+    return not is_table and (not np.iterable(at) or all(np.ndim(item) == 0 for item in at))
+
+
+def _as_table(found: Answer) -> "pd.DataFrame":
+    import pandas as pd
+
     table = pd.DataFrame.from_dict(found.pop("layers"), orient="index").rename_axis("layer")
     table.attrs = found
     return table

@@ -21,6 +21,7 @@ def run(
         config: A TOML configuration. None makes the bundled India atlas.
         out: The output folder. The default is outputs/ and the configuration's name.
         overrides: Settings that outrank the file's, as {"grid.resolution": 0.1} or ["grid.resolution=0.1"].
+            A key that names a table, records or polygons also takes data in memory, as in {"data.records": frame}.
         force: Redo everything.
 
     Returns:

@@ -32,8 +32,8 @@ def stats(
     """Work out the statistics of daily or monthly records. What a record cannot support is NaN, and is logged.
 
     Args:
-        files: Files, folders or globs of records.
-        sites: A table or vector file of the stations' positions.
+        files: Records: files, folders or globs, or a DataFrame, Series or DataArray; or a list of those.
+        sites: The stations' positions: a table or a vector file, a DataFrame or a GeoDataFrame.
         years: The years to use, as "1951-1960" or (1951, 1960).
         unit: The unit of files that state none: "mm", "cm", "inches" or "tenths_mm".
         table: "stations" (a row a station), "years", "expected_rainfall", "extremes" or "quality".

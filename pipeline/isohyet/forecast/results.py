@@ -9,6 +9,7 @@ import pandas as pd
 
 from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
+from isohyet.store.copies import keep_copies
 from isohyet.store.folder import OutputFolder
 from isohyet.store.keys import versions
 from isohyet.store.manifest import write_manifest
@@ -36,6 +37,7 @@ def write_results(
     folder = OutputFolder(Path(out), kind)
     with folder.claimed(list(files)):
         products = Products(folder.staging, folder.path, {})
+        keep_copies(products, settings)
         for name, table in tables.items():
             products.make(name, f"tables/{name}.csv", write_csv, table)
         for name, draw in charts.items():

@@ -49,11 +49,7 @@ def pick_variable(dataset: xr.Dataset, name: str | None, usual: list[str], sourc
 
 def _cells(source: str, cube: xr.DataArray, unit: str | None, options: Data, findings: list[Finding]) -> Series:
     """Turn a cube of time x lat x lon into a series of the cells that hold any value."""
-    time = cube["time"].to_numpy().astype("M8[D]")
-    if len(np.unique(time)) < len(time):
-        raise InputError(f"{source}: it has several fields a day. Add them up to daily totals first.")
-    if len(time) > 1 and np.diff(np.sort(time)).min() >= np.timedelta64(28, "D"):
-        time = time.astype("M8[M]")
+    time = _steps(cube["time"].to_numpy(), source)
     flat = cube.to_numpy().reshape(len(time), -1)
     used = np.flatnonzero((flat > -90).any(axis=0))
     values = empty(source, len(used), int((time.max() - time.min()).astype(int)) + 1)
@@ -72,13 +68,65 @@ def _cells(source: str, cube: xr.DataArray, unit: str | None, options: Data, fin
     return Series(source, pd.DataFrame({"station": names, "lat": lat, "lon": lon}), time.min(), values, unit, True)
 
 
-def read_netcdf(file: File, options: Data, findings: list[Finding]) -> Series:
-    """Read a NetCDF grid of daily or monthly totals."""
+def open_netcdf(content: bytes) -> xr.Dataset:
+    """Open a NetCDF file's bytes."""
     import netCDF4
 
+    return xr.open_dataset(xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content)))
+
+
+def _is_grid(dataset: xr.Dataset) -> bool:
+    return any(variable.ndim > 2 for variable in dataset.data_vars.values())
+
+
+def _steps(time: np.ndarray, source: str) -> np.ndarray:
+    """Return times as days, or as months where they are a month apart."""
+    days = time.astype("M8[D]")
+    if len(np.unique(days)) < len(days):
+        raise InputError(f"{source}: it has several fields a day. Add them up to daily totals first.")
+    monthly = len(days) > 1 and np.diff(np.sort(days)).min() >= np.timedelta64(28, "D")
+    return days.astype("M8[M]") if monthly else days
+
+
+def _stated_unit(rain: xr.DataArray, source: str, options: Data, *, monthly: bool) -> str | None:
+    stated = str(rain.attrs.get("units", ""))
+    unit = headers.unit_of(re.sub(r"\s*(day|d)\^?-1$", "", stated))
+    if (stated and unit is None and options.unit is None) or (monthly and "d" in stated.lower()):
+        raise InputError(f"{source}: its unit is {stated!r}, not a total in mm. Convert it, or set data.unit.")
+    return unit
+
+
+def read_station_series(file: File, dataset: xr.Dataset, options: Data, findings: list[Finding]) -> Series:
+    """Read a variable of time, or of time and station, with the positions that stand beside it."""
+    times = [name for name in dataset.dims if dataset[name].dtype.kind == "M"]
+    dated = {str(name).lower(): item for name, item in dataset.items() if times and times[0] in item.dims}
+    wanted = [options.columns["rain"].lower()] if "rain" in options.columns else headers.spellings("rain")
+    chosen = list(dated) if len(dated) == 1 else [name for name in dated if name in wanted]
+    if len(chosen) != 1:
+        raise InputError(f"{file.name}: no one variable is rain by date. Name it with data.columns.rain.")
+    rain = dated[chosen[0]].transpose(..., times[0])
+    named = rain.ndim == 2 and rain.dims[0] in rain.coords
+    count = len(rain) if rain.ndim == 2 else 1
+    names = rain[rain.dims[0]].to_numpy().astype(str) if named else [f"{file.stem} {n + 1}" for n in range(count)]
+    stations = pd.DataFrame({"station": names, "lat": np.nan, "lon": np.nan})
+    for axis in ("lat", "lon"):
+        for name in dataset.variables:
+            if str(name).lower() in AXES[axis]:
+                stations[axis] = dataset[name].to_numpy().astype(float)
+    time = _steps(rain[times[0]].to_numpy(), file.name)
+    values = empty(file.name, count, int((time.max() - time.min()).astype(int)) + 1)
+    values[:, (time - time.min()).astype(int)] = rain.to_numpy()
+    series = Series(file.name, stations, time.min(), numbers.without_codes(values, options.missing)[0])
+    series.unit = _stated_unit(rain, file.name, options, monthly=series.monthly)
+    return series
+
+
+def read_netcdf(file: File, options: Data, findings: list[Finding]) -> Series:
+    """Read a NetCDF grid of daily or monthly totals."""
     try:
-        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=file.content))
-        with xr.open_dataset(store) as opened:
+        with open_netcdf(file.content) as opened:
+            if not _is_grid(opened):
+                return read_station_series(file, opened, options, findings)
             dataset = with_plain_axes(opened, file.name)
             cube = pick_variable(
                 dataset, options.columns.get("rain"), headers.spellings("rain"), file.name, "data.columns.rain"
@@ -93,11 +141,8 @@ def read_netcdf(file: File, options: Data, findings: list[Finding]) -> Series:
         raise
     except (OSError, ValueError, RuntimeError) as error:
         raise InputError(f"{file.name}: it cannot be read as a grid of rainfall ({error}). Fetch it again.") from None
-    stated = str(cube.attrs.get("units", ""))
-    unit = headers.unit_of(re.sub(r"\s*(day|d)\^?-1$", "", stated))
-    series = _cells(file.name, cube, unit, options, findings)
-    if (stated and unit is None and options.unit is None) or (series.monthly and "d" in stated.lower()):
-        raise InputError(f"{file.name}: its unit is {stated!r}, not a total in mm. Convert it, or set data.unit.")
+    series = _cells(file.name, cube, None, options, findings)
+    series.unit = _stated_unit(cube, file.name, options, monthly=series.monthly)
     return series
 
 

@@ -10,10 +10,10 @@ from isohyet.errors import Finding, InputError
 from isohyet.gauges import headers
 from isohyet.gauges.table import Table, read_table
 from isohyet.settings.schema import Data
-from isohyet.settings.types import Input
+from isohyet.settings.types import InMemory, Input
 from isohyet.tables import numbers
 from isohyet.tables.cells import Cells
-from isohyet.tables.words import plain
+from isohyet.tables.shapes import with_degrees
 
 VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".sqlite", ".tab"}
 SWAPPED = "Latitude and longitude look swapped: exchange the two, or set data.trust_positions = true if they are right."
@@ -67,6 +67,8 @@ def position_in_heading(heading: str) -> tuple[float, float]:
 
 def read_places(source: Input, options: Data, findings: list[Finding], *needed: str) -> Table:
     """Read a table with lat and lon, or a vector file, whose points (or areas' inner points) give them."""
+    if isinstance(source, InMemory):
+        return read_table(source, options, findings, "lat", "lon", *needed)
     path = Path(source)
     zipped_shapes = path.suffix.lower() == ".zip" and path.is_file() and b".shp" in path.read_bytes()[-65536:]
     if path.suffix.lower() not in VECTOR_SUFFIXES and not zipped_shapes:
@@ -77,11 +79,7 @@ def read_places(source: Input, options: Data, findings: list[Finding], *needed: 
         frame = gpd.read_file(path)
     except RuntimeError as error:
         raise InputError(f"{path}: cannot be read as a vector file ({error}). Check the path and format.") from None
-    if getattr(frame, "crs", None) is None:
-        raise InputError(f"{path}: the sites have no CRS. Assign one in a GIS; a Shapefile needs its .prj file.")
-    points = frame.geometry.representative_point().to_crs(4326)
-    own = {*headers.spellings("lat"), *headers.spellings("lon"), "geometry"}
-    body = pd.DataFrame(frame[[name for name in frame if plain(name) not in own]]).assign(lat=points.y, lon=points.x)
+    body = with_degrees(frame, str(path))
     cells = body.set_axis(range(body.shape[1]), axis=1).set_axis(range(1, len(body) + 1))
     return Table(Cells(str(path), path.stem, list(body.columns), cells, typed=True), options, findings)
 
@@ -95,7 +93,7 @@ def read_points(source: Input, options: Data, findings: list[Finding]) -> pd.Dat
     return points.assign(name=table.text(named[0])) if named else points
 
 
-def read_sites(path: Path, options: Data, findings: list[Finding]) -> dict[str, tuple[float, float]]:
+def read_sites(path: Input, options: Data, findings: list[Finding]) -> dict[str, tuple[float, float]]:
     """Return latitude and longitude by the key of each station's name, and of its code where there is one."""
     table = read_places(path, options, findings)
     lat, lon = read_positions(table, required=False)

@@ -43,14 +43,16 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
         if data.years and spans:
             held = f"The records run from {min(spans)} to {max(spans)}"
             raise InputError(f"There is no rainfall in data.years, {data.years[0]}-{data.years[1]}. {held}.")
-        raise InputError(f"{', '.join(data.records)}: there is no rainfall value. Check the files and data.missing.")
+        raise InputError(
+            f"{', '.join(map(str, data.records))}: there is no rainfall value. Check the files and data.missing."
+        )
     del series, file
     kinds = [[part for part in parts if part.monthly == monthly] for monthly in (False, True)]
     parts.clear()
     arrays = [join(kind, findings) for kind in kinds if kind]
     if len(arrays) == 2 and (both := np.intersect1d(arrays[0]["station"], arrays[1]["station"])).size:
         raise InputError(f"{both[0]} has both a daily and a monthly record. Leave one of them out of data.records.")
-    sites = read_sites(Path(data.sites), data, findings) if data.sites else None
+    sites = read_sites(data.sites, data, findings) if data.sites else None
     for records in arrays:
         findings += quality.check_values(records, rules)
         if sites is not None:

@@ -13,6 +13,7 @@ import pandas as pd
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges import headers
 from isohyet.settings.schema import Data
+from isohyet.settings.types import Input
 from isohyet.tables import dates, numbers
 from isohyet.tables.cells import Cells, read_cells
 from isohyet.tables.files import File, open_files
@@ -45,6 +46,7 @@ class Table:
     def __init__(self, cells: Cells, options: Data, findings: list[Finding]) -> None:
         self.name, self.stem, self.titles, self.typed = cells.name, cells.stem, cells.titles, cells.typed
         self.headings = [tidy(heading) for heading in cells.headings]
+        self.row_word = cells.row_word
         self.options, self.findings = options, findings
         self.lines = cells.body.index
         self._columns = [self._column(cells.body[column]) for column in cells.body]
@@ -120,7 +122,7 @@ class Table:
         """Raise an error that points at the first of the marked rows, if any is marked."""
         if rows.any():
             row = int(rows.argmax())
-            place = f"{self.name}, line {self.lines[row]}, column {self.headings[column]!r}"
+            place = f"{self.name}, {self.row_word} {self.lines[row]}, column {self.headings[column]!r}"
             raise InputError(f"{place}: {self.cell(row, column)!r} {problem}")
 
     def find(self, role: str) -> int | None:
@@ -211,9 +213,9 @@ def tables_in(file: File, options: Data, findings: list[Finding], expected: Iter
         yield Table(cells, options, findings)
 
 
-def read_table(path: Path | str, options: Data, findings: list[Finding], *needed: str) -> Table:
+def read_table(path: Input, options: Data, findings: list[Finding], *needed: str) -> Table:
     """Read the one table in a file that has the needed columns."""
-    tables = [table for file in open_files(Path(path)) for table in tables_in(file, options, findings, needed)]
+    tables = [table for file in open_files(path) for table in tables_in(file, options, findings, needed)]
     if not tables:
         raise InputError(f"{path}: it holds no table. Give one with the columns {', '.join(needed)}.")
     fitting = [table for table in tables if all(table.find(role) is not None for role in needed)]

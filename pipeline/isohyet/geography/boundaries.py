@@ -10,6 +10,7 @@ import pyogrio
 import shapely
 
 from isohyet.errors import InputError, suggest
+from isohyet.settings.types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
 FORMER_NAMES = {"orissa": "odisha", "uttaranchal": "uttarakhand", "pondicherry": "puducherry"}
@@ -32,13 +33,14 @@ def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     return shapely.MultiPolygon(list(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)]))
 
 
-def read_polygons(path: Path) -> gpd.GeoDataFrame:
+def read_polygons(path: Input) -> gpd.GeoDataFrame:
     """Read the user's polygons, from any vector format and CRS, as valid polygons in degrees."""
+    file = path.content if isinstance(path, InMemory) else path
     try:
-        layers = [name for name, kind in pyogrio.list_layers(path) if kind and not kind.startswith(("Point", "Line"))]
+        layers = [name for name, kind in pyogrio.list_layers(file) if kind and not kind.startswith(("Point", "Line"))]
         if len(layers) > 1:
             raise InputError(f"{path}: it holds several layers ({', '.join(layers)}). Save the one to use by itself.")
-        frame = gpd.read_file(path, layer=layers[0]) if layers else None
+        frame = pyogrio.read_dataframe(file, layer=layers[0]) if layers else None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Give a GeoPackage, Shapefile or GeoJSON.") from None
     if frame is not None:
@@ -54,7 +56,7 @@ def read_polygons(path: Path) -> gpd.GeoDataFrame:
     return frame
 
 
-def named_polygons(path: Path, field: str | None) -> gpd.GeoDataFrame:
+def named_polygons(path: Input, field: str | None) -> gpd.GeoDataFrame:
     """Read the user's polygons with a `name`: from the given field, or "name", or the first of text, or by number."""
     frame = read_polygons(path)
     fields = [str(name) for name in frame if name != "geometry"]
@@ -76,8 +78,10 @@ class Region:
     is_india: bool = False
 
     @classmethod
-    def named(cls, name: str) -> "Region":
+    def named(cls, name: str | InMemory) -> "Region":
         """Return India, a state, or the polygons of a vector file."""
+        if isinstance(name, InMemory):
+            return cls(Path(name.file_name).stem, read_polygons(name).union_all())
         if Path(name).is_absolute():
             return cls(Path(name).stem, read_polygons(Path(name)).union_all())
         key = " ".join(name.casefold().replace("&", " and ").replace("_", " ").split())

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from isohyet.settings.types import Listed, Positive, Season, Section, Text, Years
+from isohyet.settings.types import Given, Listed, Positive, Season, Section, Text, Years
 
 Count = Annotated[int, Field(ge=0)]
 Counts = tuple[tuple[Count, Count, Count], tuple[Count, Count, Count], tuple[Count, Count, Count]]
@@ -13,7 +13,7 @@ Counts = tuple[tuple[Count, Count, Count], tuple[Count, Count, Count], tuple[Cou
 class Predictor(Section):
     """A gridded variable at one point, averaged over the days just before the pentad."""
 
-    files: Listed[str]
+    files: Listed[Given]
     lat: float = Field(ge=-90, le=90)
     lon: float = Field(ge=-180, le=360)
     days: int = Field(1, ge=1, le=30)
@@ -24,7 +24,7 @@ class Predictor(Section):
 class Pentad(Section):
     """Pentad forecasts, from a table of cases, from records and predictors, or from ready contingency tables."""
 
-    cases: str | None = None
+    cases: Given | None = None
     stations: Listed[Text] = []
     season: Season = "Jul"
     step_days: int = Field(1, ge=1, le=5)
@@ -38,7 +38,7 @@ class Pentad(Section):
 class Qpf(Section):
     """Quantitative precipitation forecasts from soundings."""
 
-    soundings: Listed[str] = []
+    soundings: Listed[Given] = []
     stations: Listed[Text] = []
     levels_m: Annotated[list[float], Field(min_length=2, max_length=500)] | None = None
     max_gap_m: Positive = 3000
@@ -48,4 +48,4 @@ class Qpf(Section):
     altitudes: dict[str, tuple[Positive, float]] = {}
     density_g_m3: list[Positive] = []
     mixing_ratio_drop: list[float] = []
-    verification: str | None = None
+    verification: Given | None = None

@@ -1,10 +1,11 @@
 """From a TOML file and KEY=VALUE overrides to validated settings with absolute paths."""
 
 import codecs
-import copy
 import glob
+import os
+import reprlib
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -12,15 +13,19 @@ from pydantic import BaseModel, ValidationError
 
 from isohyet.errors import InputError, suggest
 from isohyet.settings.schema import Settings
-from isohyet.settings.types import as_list
+from isohyet.settings.types import InMemory, as_list
 
 Overrides = Mapping[str, Any] | Iterable[str] | None
+# Turns data in memory into a file's bytes, given the key that it is for and its place in any list there.
+Pack = Callable[[Any, str, int | None], InMemory]
 
 PATH_KEYS = (
     *(f"data.{key}" for key in ("records", "sites", "normals", "spells", "table")),
     *("kriging.elevation", "kriging.drifts", "output.polygons", "grid.region"),
     *("pentad.cases", "pentad.predictors.*.files", "qpf.soundings", "qpf.verification"),
 )
+_BRIEF = reprlib.Repr()
+_BRIEF.maxstring = 200
 BUNDLED_TABLES = {"normals": "stations/normals_1991_2020.csv", "spells": "stations/wet_spells_1951_1960.csv"}
 
 
@@ -30,10 +35,13 @@ def bundled(name: str) -> Path:
     return (package / "bundled" if (package / "bundled").is_dir() else package.parents[1]) / name
 
 
-def expand(patterns: Iterable[str]) -> list[Path]:
+def expand(patterns: Iterable[str | InMemory]) -> list[Path | InMemory]:
     """Return the files that some paths, folders and globs name, each once."""
-    files: dict[Path, None] = {}
+    files: dict[Path | InMemory, None] = {}
     for pattern in patterns:
+        if isinstance(pattern, InMemory):
+            files[pattern] = None
+            continue
         path = Path(pattern)
         if path.is_dir():
             found = [item for item in path.iterdir() if not item.name.lower().startswith((".", "~$", "readme"))]
@@ -49,18 +57,20 @@ def expand(patterns: Iterable[str]) -> list[Path]:
     return list(files)
 
 
-def load(config: str | Path | None = None, overrides: Overrides = None, **fixed: Any) -> Settings:
+def load(
+    config: str | Path | None = None, overrides: Overrides = None, pack: Pack | None = None, **fixed: Any
+) -> Settings:
     """Read a configuration, apply overrides, and validate it.
 
     `fixed` holds a command's own arguments, as section__key=value; those that are None are left out.
     """
-    raw = _anchor(_read(Path(config)), Path(config).absolute().parent) if config else {}
+    raw = _anchor(_read(Path(config)), Path(config).absolute().parent, pack) if config else {}
     given = {key.replace("__", "."): value for key, value in fixed.items() if value is not None}
     for key, value in (_parse(overrides) | given).items():
-        nested = copy.deepcopy(value)
+        nested = value
         for part in reversed(key.split(".")):
             nested = {part: nested}
-        _merge(raw, _anchor(nested, Path.cwd()), key.split("."))
+        _merge(raw, _anchor(nested, Path.cwd(), pack), key.split("."))
     where = f"{config}: " if config else ""
     if isinstance(raw.get("version"), int) and raw["version"] > 1:
         raise InputError(f"{where}version = {raw['version']!r}, but this isohyet reads version 1. Upgrade isohyet.")
@@ -120,27 +130,46 @@ def _merge(raw: dict[str, Any], nested: dict[str, Any], parts: list[str]) -> Non
         raw[head] = nested[head]
 
 
-def _anchor(raw: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Make every path absolute. "bundled" and the name of a region are no paths."""
+def _is_path_key(parts: tuple[str, ...]) -> bool:
+    return any(
+        len(pattern) == len(parts) and all(want in (part, "*") for want, part in zip(pattern, parts, strict=True))
+        for pattern in (key.split(".") for key in PATH_KEYS)
+    )
 
-    def absolute(value: Any, key: str) -> Any:
-        if isinstance(value, list | tuple):
-            return [absolute(item, key) for item in value]
-        if not isinstance(value, str | Path) or value == "bundled":
-            return value
-        path = folder / Path(value).expanduser()
-        return value if key == "region" and not path.suffix and "/" not in str(value) else str(path.resolve())
 
-    def visit(table: Any, head: str, *rest: str) -> None:
-        for key in [key for key in table if head in (key, "*")] if isinstance(table, dict) else ():
-            if rest:
-                visit(table[key], *rest)
-            else:
-                table[key] = absolute(table[key], key)
+def _anchor(value: Any, folder: Path, pack: Pack | None, parts: tuple[str, ...] = ()) -> Any:
+    """Return a copy of some settings with every path made absolute, and any data in memory packed."""
+    if not _is_path_key(parts):
+        if isinstance(value, Mapping):
+            return {name: _anchor(item, folder, pack, (*parts, name)) for name, item in value.items()}
+        return value
+    key = ".".join(parts)
 
-    for dotted in PATH_KEYS:
-        visit(raw, *dotted.split("."))
-    return raw
+    def anchored(item: Any, number: int | None) -> Any:
+        if isinstance(item, str | os.PathLike):
+            return _absolute(item, folder, key)
+        return item if pack is None or item is None or isinstance(item, int | float) else pack(item, key, number)
+
+    if isinstance(value, list | tuple):
+        return [anchored(item, number if len(value) > 1 else None) for number, item in enumerate(value, start=1)]
+    return anchored(value, None)
+
+
+def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
+    """Make a path absolute. "bundled" and the name of a region are no paths."""
+    path = Path(name)
+    if name == "bundled" or (key == "grid.region" and not path.suffix and len(path.parts) <= 1):
+        return str(name)
+    return str((folder / path.expanduser()).resolve())
+
+
+def inputs_of(value: Any, parts: tuple[str, ...] = ()) -> Iterator[str | InMemory]:
+    """Yield every path, and all data in memory, that some settings name."""
+    if _is_path_key(parts):
+        yield from (item for item in as_list(value) if item is not None)
+    elif isinstance(value, BaseModel | Mapping):
+        for name, item in dict(value).items():
+            yield from inputs_of(item, (*parts, name))
 
 
 def keys_of(section: type[BaseModel], prefix: str = "") -> dict[str, None]:
@@ -158,7 +187,7 @@ def _explain(error: Mapping[str, Any]) -> str:
     if error["type"] == "missing":
         return f"{key} lacks a value that it needs. See docs/configuration.md."
     if error["type"] != "extra_forbidden":
-        return f"{key} = {error['input']!r}: {error['msg'].removeprefix('Value error, ')}."
+        return f"{key} = {_BRIEF.repr(error['input'])}: {error['msg'].removeprefix('Value error, ')}."
     parent, _, last = key.rpartition(".")
     known = [name.replace("*", "".join(key.split(".")[2:3]) or "NAME") for name in keys_of(Settings)]
     if elsewhere := [name for name in known if name.endswith(f".{last}")]:

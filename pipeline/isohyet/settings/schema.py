@@ -8,6 +8,7 @@ from isohyet.settings.forecasts import Pentad, Qpf
 from isohyet.settings.types import (
     Ascending,
     Encoding,
+    Given,
     Listed,
     Months,
     Name,
@@ -28,12 +29,12 @@ Role = Literal["station", "date", "year", "month", "day", "rain", "lat", "lon"]
 class Data(Section):
     """The inputs, and what cannot be told from the files themselves."""
 
-    records: Listed[str] = []
-    sites: str | None = None
+    records: Listed[Given] = []
+    sites: Given | None = None
     years: Years | None = None
-    normals: str | None = None
-    spells: str | None = None
-    table: str | None = None
+    normals: Given | None = None
+    spells: Given | None = None
+    table: Given | None = None
     value: OneOrMore | None = None
     unit: Unit | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -67,7 +68,7 @@ class Grid(Section):
     """Where to map, and how finely."""
 
     resolution: float = Field(0.05, gt=0, le=5)
-    region: str = "india"
+    region: Given = "india"
 
 
 class Persistence(Section):
@@ -156,7 +157,7 @@ class Output(Section):
 
     crs: Text = "EPSG:4326"
     vectors: Listed[Literal["geojson", "shapefile"]] = []
-    polygons: str | None = None
+    polygons: Given | None = None
     polygon_name: str | None = None
 
 

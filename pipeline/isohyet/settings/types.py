@@ -3,10 +3,11 @@
 import calendar
 import codecs
 import re
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
 T = TypeVar("T")
 MONTHS = "january february march april may june july august september october november december".split()
@@ -75,11 +76,38 @@ def _encoding(name: str) -> str:
     return name
 
 
+@dataclass(frozen=True)
+class InMemory:
+    """Data that a program handed over, as the bytes of a file, so that it passes the same checks as one.
+
+    `label` names it in messages. `file_name` is where an output folder keeps its copy.
+    """
+
+    label: str
+    file_name: str
+    content: bytes = field(repr=False)
+
+    def __str__(self) -> str:
+        return self.label
+
+
+def _path_or_data(value: Any) -> str | InMemory:
+    if not isinstance(value, str | InMemory):
+        raise ValueError("Give a path")
+    return value
+
+
+def _as_path(value: str | InMemory) -> str:
+    return value.file_name if isinstance(value, InMemory) else value
+
+
 def as_list(value: Any) -> Any:
     """Take one value for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
+Input = str | Path | InMemory
+Given = Annotated[str | InMemory, PlainValidator(_path_or_data), PlainSerializer(_as_path)]
 Listed = Annotated[list[T], BeforeValidator(as_list)]
 Ascending = Annotated[Listed[T], AfterValidator(lambda values: sorted(set(values))), Field(max_length=24)]
 Years = Annotated[tuple[int, int], BeforeValidator(year_span)]
@@ -91,4 +119,3 @@ OneOrMore = Text | Annotated[list[Text], Field(min_length=1)]
 Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,30}$")]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
-Input = str | Path

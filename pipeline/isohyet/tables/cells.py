@@ -32,6 +32,7 @@ class Cells(NamedTuple):
     body: pd.DataFrame
     titles: str = ""
     typed: bool = False
+    row_word: str = "line"
 
 
 def heading_row(rows: list[list[str]], score: HeadingScore) -> tuple[int, int]:
@@ -93,7 +94,7 @@ def _parquet(file: File) -> Cells:
         columns = {"date": index} | columns
     body = pd.DataFrame(dict(enumerate(columns.values())), copy=False)
     body.index += 1
-    return Cells(file.name, file.stem, list(columns), body, typed=True)
+    return Cells(file.name, file.stem, list(columns), body, typed=True, row_word="row")
 
 
 def _spell(value: Any) -> str:

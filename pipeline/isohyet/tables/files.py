@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from isohyet.errors import Finding, InputError
+from isohyet.settings.types import InMemory, Input
 
 MOST_BYTES = 4 * 2**30
 MOST_MEMBERS = 100_000
@@ -17,20 +18,21 @@ STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") f
 
 
 class File(NamedTuple):
-    """A file's content, under the name that messages use for it."""
+    """A file's content, under the name that messages use for it. Data in memory has the `path` of its saved copy."""
 
     name: str
     content: bytes
+    path: Path | None = None
 
     @property
     def stem(self) -> str:
         """The name without folder and extension."""
-        return Path(self.name.removesuffix(".gz")).stem
+        return (self.path or Path(self.name.removesuffix(".gz"))).stem
 
     @property
     def suffix(self) -> str:
         """The extension, in lower case."""
-        return Path(self.name.removesuffix(".gz")).suffix.lower()
+        return (self.path or Path(self.name.removesuffix(".gz"))).suffix.lower()
 
 
 def _check_size(name: str | Path, size: int) -> None:
@@ -40,8 +42,12 @@ def _check_size(name: str | Path, size: int) -> None:
         )
 
 
-def open_files(path: Path) -> Iterator[File]:
+def open_files(source: Input) -> Iterator[File]:
     """Yield a file, or each member of an archive. A workbook, although a zip, is one file."""
+    if isinstance(source, InMemory):
+        yield File(source.label, source.content, Path(source.file_name))
+        return
+    path = Path(source)
     try:
         _check_size(path, path.stat().st_size)
         content = path.read_bytes()

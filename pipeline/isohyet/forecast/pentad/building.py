@@ -13,7 +13,7 @@ from isohyet.gauges.records import read_daily
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
 from isohyet.settings.loading import expand
-from isohyet.settings.types import season_days
+from isohyet.settings.types import InMemory, season_days
 from isohyet.tables.words import plain
 
 COMPOSITE_MARGIN_DEG = 20
@@ -31,7 +31,7 @@ def mean_before(field: xr.DataArray, values: np.ndarray, dates: np.ndarray, days
 
 def read_predictors(options: Pentad, *, wide: bool) -> dict[str, xr.DataArray]:
     """Return each predictor's daily fields. Those from one product share an array, `wide` enough for a composite."""
-    groups: dict[tuple[tuple[str, ...], str | None, float], list[str]] = {}
+    groups: dict[tuple[tuple[str | InMemory, ...], str | None, float], list[str]] = {}
     for name, predictor in options.predictors.items():
         groups.setdefault((tuple(predictor.files), predictor.variable, predictor.level_hpa), []).append(name)
     fields: dict[str, xr.DataArray] = {}

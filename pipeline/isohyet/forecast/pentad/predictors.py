@@ -8,7 +8,8 @@ from scipy.constants import g as gravity
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers
-from isohyet.gauges.grids import pick_variable, with_plain_axes
+from isohyet.gauges.grids import open_netcdf, pick_variable, with_plain_axes
+from isohyet.settings.types import InMemory
 from isohyet.tables import numbers
 
 USUAL_NAMES = ["z", "hgt", "zg", "gh", "geopotential", "rainfall"]
@@ -16,7 +17,7 @@ MOST_VALUES = 400_000_000
 
 
 def read_fields(
-    paths: list[Path], variable: str | None, level_hpa: float, box: tuple[float, float, float, float]
+    paths: list[Path | InMemory], variable: str | None, level_hpa: float, box: tuple[float, float, float, float]
 ) -> xr.DataArray:
     """Return daily means (time x lat x lon) on consecutive days, over a box (west, south, east, north) and a cell more.
 
@@ -25,7 +26,7 @@ def read_fields(
     parts = []
     for path in paths:
         try:
-            with xr.open_dataset(path, engine="netcdf4") as opened:
+            with _open(path) as opened:
                 field = pick_variable(
                     with_plain_axes(opened, str(path)), variable, USUAL_NAMES, str(path), "its `variable`"
                 )
@@ -57,7 +58,11 @@ def read_fields(
     return xr.DataArray(daily, coords, name=field.name, attrs={"units": units})
 
 
-def _at_level(field: xr.DataArray, level_hpa: float, path: Path) -> xr.DataArray:
+def _open(source: Path | InMemory) -> xr.Dataset:
+    return open_netcdf(source.content) if isinstance(source, InMemory) else xr.open_dataset(source, engine="netcdf4")
+
+
+def _at_level(field: xr.DataArray, level_hpa: float, path: Path | InMemory) -> xr.DataArray:
     if "level" in field.dims:
         levels = field["level"].to_numpy().astype(float)
         levels = levels / 100 if field["level"].attrs.get("units") == "Pa" or levels.max() > 1100 else levels
@@ -71,7 +76,7 @@ def _at_level(field: xr.DataArray, level_hpa: float, path: Path) -> xr.DataArray
     return field.reset_coords(drop=True)
 
 
-def _cut(field: xr.DataArray, box: tuple[float, float, float, float], path: Path) -> xr.DataArray:
+def _cut(field: xr.DataArray, box: tuple[float, float, float, float], path: Path | InMemory) -> xr.DataArray:
     west, south, east, north = box
     middle = (west + east) / 2
     field = field.assign_coords(lon=(field["lon"].astype(float) - middle + 180) % 360 - 180 + middle)

@@ -12,6 +12,7 @@ from isohyet.forecast.qpf.divergence import KNOT_MS
 from isohyet.gauges.positions import read_positions
 from isohyet.gauges.table import Table, tables_in
 from isohyet.settings.schema import Data
+from isohyet.settings.types import InMemory
 from isohyet.tables.files import as_utf8, head_of, open_files
 from isohyet.tables.numbers import CellError
 
@@ -40,7 +41,7 @@ IGRA_FIELDS = {
 
 
 def read_soundings(
-    paths: list[Path], options: Data, findings: list[Finding], *, winds_only: bool = False
+    paths: list[Path | InMemory], options: Data, findings: list[Finding], *, winds_only: bool = False
 ) -> pd.DataFrame:
     """Return a row a level, with station, lat, lon, time and the six variables. Any variable may be NaN."""
     parts = []
