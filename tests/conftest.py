@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 
 import pytest
@@ -5,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 import isohyet
 
+# The only start method that Windows has.
+multiprocessing.set_start_method("spawn", force=True)
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -117,7 +117,8 @@ def test_zone_polygons_tile_india_and_agree_with_the_raster(india_folder, name):
     assert shapely.union_all(shapes).symmetric_difference(india_outline()).area < 1e-9
     lon, lat = np.random.default_rng(0).uniform([68, 6], [98, 37], (4000, 2)).T
     with rasterio.open(india_folder / "rasters" / f"{name}.tif") as raster:
-        codes = raster.read(1)[rasterio.transform.rowcol(raster.transform, lon.clip(68.2, 97.4), lat.clip(6.8, 37))]
+        cells = rasterio.transform.rowcol(raster.transform, lon.clip(68.2, 97.4), lat.clip(6.8, 37))
+        codes = raster.read(1)[tuple(np.array(cells, dtype=int))]
     shapely.prepare(shapes)
     for zone, shape in zip(zones["zone"], shapes, strict=True):
         assert (codes[shapely.contains_xy(shape, lon, lat)] == zone).all()

@@ -54,7 +54,8 @@ def profiles(levels: pd.DataFrame) -> Figure:
             label=f"{printable(triangle, 'triangle')}, {time}",
         )
         axes[1].plot(100 * rows["vertical_velocity_ms"], km, "o-", ms=3, color=colour)
-        axes[2].stairs(rows["rain_mm_per_h"][1:], km, orientation="horizontal", color=colour, lw=1.5, baseline=None)
+        rain = rows["rain_mm_per_h"].to_numpy()
+        axes[2].stairs(rain[1:], km.to_numpy(), orientation="horizontal", color=colour, lw=1.5, baseline=None)
     for panel, name in zip(
         axes,
         ("Divergence (10⁻⁵ per second)", "Upward velocity (cm/s)", "Rain from the layer (mm an hour)"),
