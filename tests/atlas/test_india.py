@@ -149,3 +149,9 @@ def test_accuracy_targets(tmp_path):
     assert (np.log(annual["estimate"] / annual["observed"]) ** 2).mean() <= 0.28**2
     assert 0.86 <= annual["observed"].between(annual["p05"], annual["p95"]).mean() <= 0.94
     assert (held_out(SPELLS, "x", tmp_path)["error"] ** 2).mean() <= 0.055**2
+
+
+@pytest.mark.parametrize("after", [0, 2.5, "3", [2, 3]])
+def test_after_takes_a_whole_number_of_days(india_folder, after):
+    with pytest.raises(InputError, match="whole number of rainy days"):
+        isohyet.query(india_folder, at=(18.52, 73.86), after=after)

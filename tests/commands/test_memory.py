@@ -34,6 +34,7 @@ RECORDS = {
     "dates as text": DAYS.set_axis(DAYS.index.strftime("%Y-%m-%d").rename(None)),
     "periods": DAYS.to_period("D"),
     "a time zone": DAYS.tz_localize("Asia/Kolkata"),
+    "sparse numbers": DAYS.astype(pd.SparseDtype(float, 0)),
     "nullable numbers": DAYS.astype("Float64"),
     "mixed objects": DAYS.astype(object).where(DAYS > 0, "NIL"),
     "a long Series": LONG,
@@ -80,10 +81,30 @@ def test_tables_and_named_points(tmp_path, table, at):
     files = save(tmp_path / "t.csv", TABLE), save(tmp_path / "p.csv", POINTS)
     expected = isohyet.krige(files[0], "annual_mm", at=files[1], overrides=QUICK)
     assert expected["name"].tolist() == ["west", "east"]
-    assert_frame_equal(isohyet.krige(table, "annual_mm", at=at, overrides=QUICK), expected, rtol=1e-6)
+    found = isohyet.krige(table, "annual_mm", at=at, overrides=QUICK)
+    assert_frame_equal(found.reset_index(drop=True), expected, rtol=1e-6)
 
 
-@pytest.mark.parametrize("at", [(17.5, 78), [(17.5, 78)], np.array([[17.5, 78]]), as_points(POINTS[:1]).geometry])
+def test_a_filtered_frame_of_points_gets_its_own_estimates_back():
+    some = TABLE[TABLE["lon"] > 79]
+    joined = some.assign(estimate=isohyet.krige(TABLE, "annual_mm", at=some, overrides=QUICK)["estimate"])
+    np.testing.assert_allclose(joined["estimate"], 950 + 100 * (some["lon"] - 79), atol=60)
+    columns = isohyet.krige(TABLE, "annual_mm", at=(POINTS["lat"], POINTS["lon"]), overrides=QUICK)
+    assert_frame_equal(columns[["lat", "lon"]], POINTS[["lat", "lon"]])
+
+
+@pytest.mark.parametrize(
+    "at",
+    [
+        (17.5, 78),
+        "17.5,78",
+        shapely.Point(78, 17.5),
+        POINTS.loc[0, ["lat", "lon"]],
+        [(17.5, 78)],
+        np.array([[17.5, 78]]),
+        as_points(POINTS[:1]).geometry,
+    ],
+)
 def test_pairs(at):
     found = isohyet.krige(TABLE, "annual_mm", at=at, overrides=QUICK)
     assert list(found) == ["lat", "lon", "estimate", "p05", "p95"]
@@ -104,7 +125,7 @@ def test_a_grid_with_no_folder_is_the_one_that_a_folder_holds(tmp_path, monkeypa
     assert not list(tmp_path.iterdir())
     written = isohyet.krige(save(tmp_path / "t.csv", TABLE), ["annual_mm", "july_mm"], out="out", overrides=QUICK)
     xr.testing.assert_equal(grid, written)
-    asked = isohyet.query("out", at=POINTS)
+    asked = isohyet.query(written, at=POINTS)
     assert asked.loc["east"].equals(isohyet.query("out", at=(18.5, 80))) and list(asked.attrs["sentences"]) == [
         "west",
         "east",
@@ -150,6 +171,7 @@ def test_both_forecasts(tmp_path):
         (lambda: isohyet.krige(TABLE.assign(annual_mm=-5), "annual_mm", at=POINTS), "row 1, .* negative rainfall"),
         (lambda: isohyet.krige(TABLE, "annual_mm", at=[(78, 17.5)]), "swapped"),
         (lambda: isohyet.krige(TABLE, "annual_mm", at=[(1, 2, 3)]), r"no \(lat, lon\) pairs"),
+        (lambda: isohyet.krige(TABLE, "annual_mm", at=[(17, 78), (np.nan, np.nan)]), "row 2.* is no position"),
         (lambda: isohyet.krige(TABLE, "anual_mm", at=POINTS), "Did you mean 'annual_mm'"),
         (lambda: isohyet.krige(as_points(TABLE).set_crs(None, allow_override=True), "annual_mm"), "no CRS"),
         (lambda: isohyet.stats(DAYS / 25.4), "states no unit"),

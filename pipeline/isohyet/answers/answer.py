@@ -64,10 +64,11 @@ def _rounded(figure: float | None, layer: dict[str, Any]) -> float | None:
     return int(figure) if layer["classes"] else float(f"{figure:.7g}")
 
 
-def _with_rain_day(atlas: StoredAtlas, layers: Described, figures: Figures, after: int) -> tuple[Described, Figures]:
+def _with_rain_day(atlas: StoredAtlas, layers: Described, figures: Figures, after: Any) -> tuple[Described, Figures]:
     """Put the chance of rain after some rainy days first, working it out from x if it is no layer."""
-    if not 1 <= after <= 365:
-        raise InputError(f"--after {after}: give a number of rainy days from 1 to 365.")
+    if after not in range(1, 366):
+        raise InputError(f"--after {after!r}: give a whole number of rainy days from 1 to 365.")
+    after = int(after)
     if "persistence_x" not in layers:
         raise InputError("This atlas has no map of wet spells. It needs daily records or a table of spells.")
     name = f"rain_day_{after + 1}"

@@ -1,9 +1,11 @@
 """From a public function's arguments to settings."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
+from isohyet.answers.place_names import parse_point
 from isohyet.errors import InputError
 from isohyet.settings import Overrides, Settings, bundled, load
 from isohyet.settings.types import InMemory, Input
@@ -44,6 +46,8 @@ def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
 
 def points_from(at: Tabular) -> Input:
     """Return points as a table to read."""
+    if isinstance(at, str) and re.fullmatch(r"[-+\d.\s]+,[-+\d.\s]+", at):
+        at = parse_point(at)
     if isinstance(at, str | os.PathLike):
         return Path(at)
     from isohyet.tables.memory import points_table

@@ -33,11 +33,12 @@ def krige(
         table: A table with `lat`, `lon` and the columns, or points: a file, a DataFrame or a GeoDataFrame.
         value: A column's heading, or a list of them.
         at: Points to estimate at: a table like the first, a (lat, lon) pair, a list of pairs, or pairs by name.
-        out: A folder for an atlas of these layers. With neither this nor `at`, the grid is only returned.
+        out: A folder for an atlas of these layers, instead of `at`. With neither, the grid is only returned.
         overrides: As for `run`.
 
     Returns:
         With `at`, the points in order with `estimate` (the median), `p05`, `p95`, and `name` if they have names.
+        A DataFrame of points keeps its index.
         For a list of headings, each has the columns HEADING, HEADING_p05 and HEADING_p95 instead.
         Without `at`, the layers and their bounds by latitude and longitude.
     """
@@ -52,10 +53,14 @@ def krige_to(
     if at is not None and out is not None:
         raise InputError("Give either --at POINTS, for estimates at points, or --out DIR, for a map.")
     headings = value if isinstance(value, str | int | float) else list(value)
+    if headings == []:
+        raise InputError("No column was named. Give a heading, or a list of them.")
     settings = settings_from(None, overrides, data__table=table, data__value=headings, data__records=[])
     tables = summarise(settings, Compute())
     if at is not None:
-        return krige_at(settings, tables, points_from(at))
+        result = krige_at(settings, tables, points_from(at))
+        has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
+        return result.set_axis(at.index) if has_index and len(at) == len(result) else result
     settings = _with_region(settings, tables)
     if out is not None:
         return update_atlas(settings, Path(out))

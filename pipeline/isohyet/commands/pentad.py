@@ -36,6 +36,8 @@ def pentad(
     if scheme and (pairs or train):
         raise InputError("A saved scheme has its own pairs and years. Give either --scheme, or --pair and --train.")
     config, table = (cases, None) if is_configuration(cases) else (None, cases)
+    if isinstance(pairs, str) or (pairs and all(isinstance(name, str) and "," not in name for name in pairs)):
+        pairs = [pairs if isinstance(pairs, str) else ",".join(map(str, pairs))]
     named = [_two_names(pair) for pair in pairs] if pairs else None
     settings = settings_from(config, overrides, pentad__cases=table, pentad__pairs=named, pentad__train=train)
     if (options := settings.pentad) is None:
@@ -46,7 +48,7 @@ def pentad(
 
 
 def _two_names(pair: str | tuple[str, str]) -> list[str]:
-    names = [name.strip() for name in pair.split(",")] if isinstance(pair, str) else list(pair)
+    names = [name.strip() for name in pair.split(",")] if isinstance(pair, str) else list(map(str, pair))
     if len(names) != 2 or names[0] == names[1]:
         raise InputError(f"--pair {','.join(names)}: name two different predictors, as in --pair A,B.")
     return names

@@ -24,7 +24,7 @@ def query(
     """Read every layer of an atlas at a point, or its mean over a district.
 
     Args:
-        folder: The atlas's folder.
+        folder: The atlas's folder, or the Dataset that `run` returned.
         at: Latitude and longitude, as a pair or as "18.52,73.86"; or several points, as for `krige`.
             Give this or `district`.
         district: A district's name, with its state after a comma where several share the name.
@@ -36,6 +36,10 @@ def query(
     """
     import pandas as pd
 
+    if hasattr(folder, "attrs"):
+        if "folder" not in folder.attrs:
+            raise InputError("This grid was not written to a folder. Read it with .sel(), or make it with out=...")
+        folder = folder.attrs["folder"]
     if at is None or district is not None or _is_one_point(at):
         return _as_table(answer(folder, at, district, after))
     from isohyet.commands.arguments import points_from
@@ -45,6 +49,8 @@ def query(
     atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Data(), [])
     tables = [_as_table(about_point(atlas, point.lat, point.lon, after)) for point in points.itertuples()]
     places = points["name"].tolist() if "name" in points else [table.attrs["place"] for table in tables]
+    if len(set(places)) < len(places):
+        places = [f"{place} ({number})" for number, place in enumerate(places, start=1)]
     result = pd.concat(tables, keys=places, names=["place"])
     result.attrs = {"sentences": {place: table.attrs["sentences"] for place, table in zip(places, tables, strict=True)}}
     return result

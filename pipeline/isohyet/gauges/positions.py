@@ -89,7 +89,8 @@ def read_points(source: Input, options: Data, findings: list[Finding]) -> pd.Dat
     table = read_places(source, options, findings)
     lat, lon = read_positions(table)
     points = pd.DataFrame({"lat": lat, "lon": lon})
-    named = [column for role in ("name", "station", "area") if (column := table.find(role)) is not None]
+    roles = ("name", "station", "town", "point", "label", "area")
+    named = [column for role in roles if (column := table.find(role)) is not None]
     return points.assign(name=table.text(named[0])) if named else points
 
 

@@ -142,7 +142,7 @@ def _anchor(value: Any, folder: Path, pack: Pack | None, parts: tuple[str, ...] 
     if not _is_path_key(parts):
         if isinstance(value, Mapping):
             return {name: _anchor(item, folder, pack, (*parts, name)) for name, item in value.items()}
-        return value
+        return value.tolist() if hasattr(value, "tolist") else value  # numpy's arrays and numbers
     key = ".".join(parts)
 
     def anchored(item: Any, number: int | None) -> Any:

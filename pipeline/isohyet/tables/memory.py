@@ -42,15 +42,28 @@ def pack(value: Any, key: str, number: int | None = None) -> InMemory:
     return InMemory(label, f"{stem}.parquet", _parquet(_as_table(value, label), label))
 
 
-def points_table(at: Any) -> Any:
-    """Return a (lat, lon) pair, a list of pairs, or pairs by name as a table. A table is returned as it is."""
-    if isinstance(at, pd.DataFrame | pd.Series) or _is_xarray(at):
-        return at
-    if isinstance(at, Mapping) and {"lat", "lon"} <= set(at):
-        return pd.DataFrame({name: np.atleast_1d(column) for name, column in at.items()})
+def points_table(at: Any) -> pd.DataFrame:
+    """Return points as a table. Its rows are numbered, so that one with no position is an error and no blank line."""
+    if _is_xarray(at):
+        at = at.to_dataframe(name="value") if hasattr(at, "to_dataset") else at.to_dataframe()
+    if isinstance(at, pd.Series | Mapping) and "lat" in at and "lon" in at:
+        at = pd.DataFrame({name: np.atleast_1d(column) for name, column in at.items()})
+    elif isinstance(at, tuple | list) and len(at) == 2 and all(hasattr(part, "name") for part in at):
+        at = pd.DataFrame({"lat": np.asarray(at[0]), "lon": np.asarray(at[1])})
+    elif not isinstance(at, pd.DataFrame) and not hasattr(at, "to_crs"):
+        at = _pairs(at)
+    return _as_table(at, "at").assign(row=np.arange(len(at)))
+
+
+def _pairs(at: Any) -> pd.DataFrame:
+    """Return a (lat, lon) pair or a Shapely point, a list of them, or some by name, as a table."""
+
+    def pair(point: Any) -> Any:
+        return (point.y, point.x) if getattr(point, "geom_type", "") == "Point" else point
+
     try:
-        pairs = np.array(list(at.values() if isinstance(at, Mapping) else at), dtype=float, ndmin=2)
-        table = pd.DataFrame(pairs, columns=["lat", "lon"])
+        points = at.values() if isinstance(at, Mapping) else pair(at)
+        table = pd.DataFrame(np.array([pair(point) for point in points], dtype=float, ndmin=2), columns=["lat", "lon"])
     except (TypeError, ValueError):
         raise InputError(
             "at: the points are no (lat, lon) pairs. Give [(18.52, 73.86), ...], or a table with lat and lon."
@@ -90,7 +103,9 @@ def _index_heading(index: pd.Index) -> str | None:
 
 
 def _arrow_column(column: pd.Series) -> pa.Array:
-    if isinstance(column.dtype, pd.PeriodDtype):
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
+    elif isinstance(column.dtype, pd.PeriodDtype):
         column = column.astype(str).where(column.notna())
     elif isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_localize(None)
@@ -140,6 +155,8 @@ def _flatgeobuf(value: Any, key: str) -> bytes:
         raise InputError(f"{key}: a {type(value).__name__} has no areas with a CRS. Give a path or a GeoDataFrame.")
     if value.crs is None:
         raise InputError(f"{key}: the {type(value).__name__} has no CRS. Assign one with set_crs.")
+    if value.empty:
+        raise InputError(f"{key}: the {type(value).__name__} is empty. Give one with at least one polygon.")
     frame = value.to_frame("geometry") if isinstance(value, gpd.GeoSeries) else value
     content = io.BytesIO()
     frame.to_file(content, driver="FlatGeobuf", layer="areas", geometry_type="Unknown", SPATIAL_INDEX="NO")
