@@ -24,7 +24,7 @@ TABLE = synthetic_stations()
         ("data.normals=t.csv", TABLE[:3], "Too few stations"),
         ("data.normals=t.csv", TABLE.assign(lat=18, lon=79), "Too few stations"),
         ("data.normals=t.csv", TABLE.assign(annual_mm=-5), "negative rainfall"),
-        ("data.normals=t.csv", TABLE.eval("lon = lon - 100"), "No station lies within"),
+        ('data={normals="t.csv"} grid.region=india', TABLE.eval("lon = lon - 100"), "No station lies within"),
         ("data.spells=t.csv", SPELLS.assign(x=75), "outside 0 to 1"),
         ("data.normals=absent.csv", TABLE, "No such file"),
         ("data.records=absent/*.csv", TABLE, "no such file"),
@@ -47,7 +47,7 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, monkeypatch, capsys, set
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(isohyet.cli, "_report_to_stderr", lambda: None)
     for command in ("check", "run"):
-        monkeypatch.setattr(sys, "argv", ["isohyet", command, "--set", setting])
+        monkeypatch.setattr(sys, "argv", ["isohyet", command, *(f"--set={item}" for item in setting.split())])
         with pytest.raises(SystemExit, match="2"):
             isohyet.cli.main()
         said = capsys.readouterr()

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import isohyet
+from isohyet.errors import FolderInUseError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -74,7 +75,9 @@ def stats(
     sites: Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' positions.")] = None,
     years: Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")] = None,
     unit: Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")] = None,
-    table: Annotated[str, typer.Option(help="stations, years, expected_rainfall, extremes or quality.")] = "stations",
+    table: Annotated[
+        str, typer.Option(help="stations, years, expected_rainfall, extremes, quality, or records as they were read.")
+    ] = "stations",
     overrides: Set = None,
 ) -> None:
     """Print each station's statistics as CSV."""
@@ -170,7 +173,13 @@ def main() -> None:
     except isohyet.InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
-    except (OSError, MemoryError) as error:
+    except MemoryError:
+        print("Error: out of memory. Use fewer stations or years, or a coarser grid.", file=sys.stderr)
+        sys.exit(1)
+    except FolderInUseError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)
+    except OSError as error:
         fix = "Make room or allow writing there, and run it again; an earlier atlas is still whole."
-        print(f"Error: {error or 'out of memory'}. {fix}", file=sys.stderr)
+        print(f"Error: {error}. {fix}", file=sys.stderr)
         sys.exit(1)

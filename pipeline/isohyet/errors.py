@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message gives the place, the cause and the fix."""
 
 
+class FolderInUseError(OSError):
+    """Finished work that could not be put in its folder. The message says where it is, and what to close."""
+
+
 class Finding(NamedTuple):
     """Something noticed in the data, and what was done about it: a row of tables/quality.csv."""
 
@@ -66,7 +70,7 @@ def require_known(names: Iterable[str], known: Iterable[str], complaint: str) ->
 def report(findings: Iterable[Finding], most: int = 3) -> None:
     """Warn of the first few findings of each kind, and count the rest."""
     kinds: dict[str, list[Finding]] = {}
-    for finding in findings:
+    for finding in dict.fromkeys(findings):
         kinds.setdefault(finding.check, []).append(finding)
     for check, found in kinds.items():
         for station, _, detail, action in found[:most]:

@@ -108,7 +108,7 @@ def change(table, station, **values):
         (lambda table: table.drop(index=range(1, 9)), "qpf.max_gap_m"),
         (lambda table: table[table["station"] != "C"], "needs three stations"),
         (lambda table: table.assign(temperature_c=table["temperature_c"] + 273), "Check its unit"),
-        (lambda table: pd.concat([table, table[:1].assign(wind_speed_ms=40)]), "two different readings"),
+        (lambda table: pd.concat([table, table[:5].assign(wind_speed_ms=40)]), "two different readings"),
     ],
 )
 def test_bad_soundings(tmp_path, spoil, message):

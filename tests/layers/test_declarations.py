@@ -18,6 +18,7 @@ from isohyet.layers.needs import A_YEAR, SEVERAL_YEARS
 from support import QUICK, save, synthetic_stations
 
 SITES = synthetic_stations(12)
+SEASON = np.array([30, 25, 28, 40, 35, 130, 220, 190, 140, 70, 32, 26])
 LOOK = {"title": "Change in annual rainfall", "unit": "mm", "colours": "RdBu"}
 
 
@@ -31,7 +32,11 @@ def data(tmp_path):
     """Three years of months, and one station with a single year."""
     months = pd.date_range("2001-01-01", "2003-12-01", freq="MS", name="date")
     rain = pd.DataFrame(
-        {site.station: 80 + (months.year - 2001) / 2 * change_at(site.lon) / 12 for site in SITES.itertuples()}, months
+        {
+            site.station: SEASON[months.month - 1] + (months.year - 2001) / 2 * change_at(site.lon) / 12
+            for site in SITES.itertuples()
+        },
+        months,
     )
     rain.loc["2002":, "gauge 0"] = np.nan
     records, sites = save(tmp_path / "rain.csv", rain.reset_index()), save(tmp_path / "sites.csv", SITES)

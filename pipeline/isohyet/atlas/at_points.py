@@ -8,6 +8,7 @@ from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.network import guided
 from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.errors import Finding, counted, report
+from isohyet.gauges.context import Context
 from isohyet.gauges.positions import read_points
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
@@ -20,7 +21,7 @@ log = logging.getLogger("isohyet")
 def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
     """Return the points in order, with the estimate and interval of each column of data.value, and any names."""
     findings = findings_in(tables)
-    points = read_points(at, settings.data, findings)
+    points = read_points(at, Context(settings.data, findings))
     lon, lat = points["lon"].to_numpy(), points["lat"].to_numpy()
     declared = catalogue.for_stations(settings, tables["stations"])
     covariates, networks = make_networks(settings, declared.stations, declared.layers, Places(lon, lat), findings)

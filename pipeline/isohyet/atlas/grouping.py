@@ -8,6 +8,7 @@ import pandas as pd
 
 from isohyet.atlas.network import Covariates, Network, merge_sites, recipe_for
 from isohyet.errors import Finding, InputError, suggest
+from isohyet.gauges.context import Context
 from isohyet.gauges.stations import quantity_of, read_normals
 from isohyet.geography import terrain
 from isohyet.geography.boundaries import mostly_in_india
@@ -135,7 +136,7 @@ def _network(
 def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network:
     """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
     own = _own_model(options, MEAN.group)
-    group = _Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), schema.Data(), []), own, None)
+    group = _Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
     return _network(group, None, Covariates(covariates.terrain, ()), options, [])
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from isohyet.errors import InputError
 from isohyet.settings import Settings
-from isohyet.settings.loading import BUNDLED_TABLES, bundled, expand
+from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data
 from isohyet.settings.types import InMemory, Input
+from isohyet.store.listing import record_files
 from isohyet.store.manifest import file_hash
 
 SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
@@ -30,7 +31,7 @@ def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
     """Return the SHA-256 of every input file: those of the stations, and those of the map."""
     data, kriging = settings.data, settings.kriging
     return {
-        "stations": _hashes(*expand(data.records), data.sites, *station_tables(data).values()),
+        "stations": _hashes(*record_files(data.records), data.sites, *station_tables(data).values()),
         "map": _hashes(settings.grid.region, kriging.elevation, *kriging.drifts, settings.output.polygons),
     }
 

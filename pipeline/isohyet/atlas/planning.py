@@ -74,7 +74,7 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     declared = catalogue.for_stations(settings, tables["stations"])
     stations = declared.stations
     _check_settings(settings, declared)
-    region = _region(settings.grid.region, stations)
+    region = _region(settings.grid.region, stations, findings)
     grid = Grid.covering(region.shape, settings.grid.resolution)
     _check_crs(settings.output.crs, grid)
     usable = _usable(settings, stations, region, findings)
@@ -108,10 +108,18 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
 
 
-def _region(name: str | InMemory, stations: pd.DataFrame) -> Region:
+def _region(name: str | InMemory | None, stations: pd.DataFrame, findings: list[Finding]) -> Region:
+    """Return the region that is set. Unless one is, gauges that cover little of India are mapped round themselves."""
+    lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
+    if name is None:
+        if len(lon) < MIN_STATIONS or boundaries.spread_over_india(lon, lat):
+            return Region.named("india")
+        action = 'the area round them is mapped; grid.region names another, such as a state or "india"'
+        findings.append(Finding("", "region", "the stations cover little of India", action))
+        near = boundaries.distance_km(boundaries.india(), lon, lat) <= screening.FARTHEST_KM
+        return Region.around(*(np.array([lon, lat])[:, near] if near.mean() > 0.5 else (lon, lat)))
     if name != "stations":
         return Region.named(name)
-    lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
     if not len(lon):
         raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
     return Region.around(lon, lat)

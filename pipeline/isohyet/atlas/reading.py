@@ -9,6 +9,7 @@ import pandas as pd
 from isohyet.atlas.inputs import station_tables
 from isohyet.errors import Finding
 from isohyet.gauges import stations
+from isohyet.gauges.context import Context
 from isohyet.layers.wet_and_dry import fit_spell_table
 from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data, Persistence, Quality
@@ -43,7 +44,9 @@ def read_blocks(data: Data, rules: Quality, findings: list[Finding]) -> "list[xr
 
 def read_station_tables(data: Data, spells: Persistence, findings: list[Finding]) -> pd.DataFrame:
     """Return the stations of the tables in use, one table below the other."""
-    parts = [_read_table(kind, source, data, spells, findings) for kind, source in station_tables(data).items()]
+    context = Context(data, findings)
+    parts = [_read_table(kind, source, context, spells) for kind, source in station_tables(data).items()]
+    context.note_unused(records=False)
     return pd.concat(parts, ignore_index=True)
 
 
@@ -51,14 +54,15 @@ def _is_bundled(kind: str, source: Input) -> bool:
     return kind in BUNDLED_TABLES and str(source) == str(bundled(BUNDLED_TABLES[kind]))
 
 
-def _read_table(kind: str, source: Input, data: Data, spells: Persistence, findings: list[Finding]) -> pd.DataFrame:
+def _read_table(kind: str, source: Input, context: Context, spells: Persistence) -> pd.DataFrame:
     if kind == "table":
-        return stations.read_columns(source, data.headings, data, findings)
-    options = Data(years=SPELL_YEARS) if _is_bundled(kind, source) else data
+        return stations.read_columns(source, context.options.headings, context)
+    if _is_bundled(kind, source):
+        context = Context(Data(years=SPELL_YEARS), context.findings)
     if kind == "normals":
-        table = stations.read_normals(source, options, findings)
+        table = stations.read_normals(source, context)
     else:
-        table = fit_spell_table(stations.read_spells(source, options, findings), spells, findings)
+        table = fit_spell_table(stations.read_spells(source, context), spells, context.findings)
     table.insert(3, "table", kind)
     return table
 

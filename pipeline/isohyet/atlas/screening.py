@@ -40,7 +40,8 @@ def on_the_map(
             f"to the stations' own state or boundary file{outside}."
         )
     for row in np.flatnonzero(distance > OFFSHORE_KM):
-        detail = f"{lat[row]:g}, {lon[row]:g} is {distance[row]:,.0f} km outside {region.name}"
+        nearest = "India" if distance[row] < from_region[row] else region.name
+        detail = f"{lat[row]:g}, {lon[row]:g} is {distance[row]:,.0f} km outside {nearest}"
         findings.append(Finding(names[row], "off the map", detail, "not mapped" if far[row] else "kept"))
     usable = placed.copy()
     usable[placed] = ~far

@@ -79,7 +79,24 @@ def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) 
     findings += [finding for part in parts for finding in part.left_out]
     findings += [finding for part in parts for finding in part.unsupported]
     tables = {name: pd.concat([part.tables[name] for part in parts], ignore_index=True) for name in parts[0].tables}
+    if not tables["stations"]["years"].any():
+        findings.append(_no_usable_year(blocks, rules))
     return tables | {"quality": findings_table(findings)}
+
+
+def _no_usable_year(blocks: "list[xr.DataArray]", rules: Quality) -> Finding:
+    """Say why no station has a whole year, with the figures of the one that comes nearest."""
+    best = max(blocks, key=lambda block: int(block.count("time").max()))
+    record = Record.of(best, rules)
+    months = np.isfinite(record.monthly).sum(axis=2)
+    row, year = np.unravel_index(months.argmax(), months.shape)
+    detail = (
+        f"no station has a year with all 12 months; at best, {record.stations[row]} has {months[row, year]} in "
+        f"{record.years[year]}. A month may lack {rules.max_missing_percent:g}% of its days"
+        " (quality.max_missing_percent)"
+    )
+    action = 'the yearly statistics are empty; if absent days were dry, set data.absent_days = "dry"'
+    return Finding("", "no usable year", detail, action)
 
 
 class _Summary(NamedTuple):

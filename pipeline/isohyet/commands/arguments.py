@@ -7,7 +7,7 @@ from typing import Any
 
 from isohyet.answers.place_names import parse_point
 from isohyet.errors import InputError
-from isohyet.settings import Overrides, Settings, bundled, load
+from isohyet.settings import Overrides, Settings, load
 from isohyet.settings.types import InMemory, Input
 
 # A path, or data in memory: a DataFrame, GeoDataFrame, Series, DataArray or Dataset.
@@ -37,7 +37,10 @@ def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
             f"config is the path of a TOML file, not a {type(config).__name__}. "
             'Give data as an override: overrides={"data.records": ...} or {"data.normals": ...}.'
         )
-    settings = settings_from(config or bundled("config/india.toml"), overrides)
+    settings = settings_from(config, overrides)
+    data = settings.data
+    if settings.grid.region is None and not (data.records or data.normals or data.spells or data.table):
+        settings = settings.model_copy(update={"grid": settings.grid.model_copy(update={"region": "india"})})
     for command in ("pentad", "qpf"):
         if getattr(settings, command):
             raise InputError(f"{config} describes a forecast, not an atlas. Run `isohyet {command} {config}`.")

@@ -1,6 +1,5 @@
 """`isohyet krige`: any columns of any station table, at points or on a grid."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,15 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.atlas.at_points import krige_at
-from isohyet.atlas.summarising import Tables, summarise
+from isohyet.atlas.summarising import summarise
 from isohyet.atlas.updating import Outcome, update_atlas
 from isohyet.commands.arguments import Tabular, points_from, settings_from
 from isohyet.errors import InputError
-from isohyet.geography.boundaries import mostly_in_india
 from isohyet.parallel import Compute
-from isohyet.settings import Overrides, Settings
-
-log = logging.getLogger("isohyet")
+from isohyet.settings import Overrides
 
 
 def krige(
@@ -61,18 +57,8 @@ def krige_to(
         result = krige_at(settings, tables, points_from(at))
         has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
         return result.set_axis(at.index) if has_index and len(at) == len(result) else result
-    settings = _with_region(settings, tables)
     if out is not None:
         return update_atlas(settings, Path(out))
     from isohyet.atlas.in_memory import krige_grid
 
     return krige_grid(settings, tables)
-
-
-def _with_region(settings: Settings, tables: Tables) -> Settings:
-    """Map the area round stations that lie outside India, unless a region is set."""
-    lon, lat = tables["stations"][["lon", "lat"]].to_numpy().T
-    if "region" in settings.grid.model_fields_set or not len(lon) or mostly_in_india(lon, lat):
-        return settings
-    log.info("The stations lie outside India, so the map covers the area round them. grid.region names another.")
-    return settings.model_copy(update={"grid": settings.grid.model_copy(update={"region": "stations"})})

@@ -43,10 +43,11 @@ def query(
     if at is None or district is not None or _is_one_point(at):
         return _as_table(answer(folder, at, district, after))
     from isohyet.commands.arguments import points_from
+    from isohyet.gauges.context import Context
     from isohyet.gauges.positions import read_points
     from isohyet.settings.schema import Data
 
-    atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Data(), [])
+    atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Context(Data(), []))
     tables = [_as_table(about_point(atlas, point.lat, point.lon, after)) for point in points.itertuples()]
     places = points["name"].tolist() if "name" in points else [table.attrs["place"] for table in tables]
     if len(set(places)) < len(places):

@@ -10,12 +10,13 @@ from isohyet.answers import wording
 from isohyet.atlas.screening import at_odds
 from isohyet.atlas.summarising import findings_in, findings_table, summarise
 from isohyet.commands.arguments import Tabular, settings_from
-from isohyet.errors import InputError, report, require_known
+from isohyet.errors import Finding, InputError, report, require_known
+from isohyet.gauges.records import as_rows, read_records
 from isohyet.layers import catalogue
 from isohyet.layers.amounts import refitted_line
 from isohyet.layers.declaration import Listing
 from isohyet.parallel import computing
-from isohyet.settings import Overrides
+from isohyet.settings import Overrides, Settings
 
 log = logging.getLogger("isohyet")
 
@@ -36,16 +37,19 @@ def stats(
         sites: The stations' positions: a table or a vector file, a DataFrame or a GeoDataFrame.
         years: The years to use, as "1951-1960" or (1951, 1960).
         unit: The unit of files that state none: "mm", "cm", "inches" or "tenths_mm".
-        table: "stations" (a row a station), "years", "expected_rainfall", "extremes" or "quality".
+        table: "stations" (a row a station), "years", "expected_rainfall", "extremes", "quality", or
+            "records" for each value as it was read.
         overrides: As for `run`.
     """
     settings = settings_from(
         None, overrides, data__records=files, data__sites=sites, data__years=years, data__unit=unit
     )
     listings = [item.name for item in catalogue.from_records(settings) if isinstance(item, Listing)]
-    require_known([table], ["stations", *listings, "quality"], "There is no table {!r}.")
+    require_known([table], ["stations", *listings, "quality", "records"], "There is no table {!r}.")
     if not settings.data.records:
         raise InputError("No file of records was named. Give at least one.")
+    if table == "records":
+        return _as_read(settings)
     with computing(settings.compute.scheduler) as compute:
         tables = summarise(settings, compute)
     stations = catalogue.for_stations(settings, tables["stations"]).stations
@@ -54,3 +58,10 @@ def stats(
     if line := refitted_line(stations):
         log.info(wording.refitted_line(asdict(line)))
     return (tables | {"stations": stations, "quality": findings_table(findings)})[table]
+
+
+def _as_read(settings: Settings) -> pd.DataFrame:
+    findings: list[Finding] = []
+    rows = as_rows(read_records(settings.data, settings.quality, findings))
+    report(findings, most=20)
+    return rows

@@ -7,9 +7,9 @@ from isohyet.errors import Finding, describe
 from isohyet.settings.schema import Quality
 
 # Just above the world records: 1825 mm in a day (Reunion, 1966) and 9300 mm in a month (Cherrapunji, 1861).
-IMPOSSIBLE_MM = {"day": 1900, "month": 9500}
-HIGH_MM = {"day": 700, "month": 4000}
-STUCK_STEPS = {"day": 7, "month": 4}
+IMPOSSIBLE_MM = {"day": 1900, "month": 9500, "year": 30_000}
+HIGH_MM = {"day": 700, "month": 4000, "year": 15_000}
+STUCK_STEPS = {"day": 7, "month": 4, "year": 4}
 STUCK_FROM_MM = 1
 NINES = np.array([999, 999.9, 999.99], dtype=np.float32)
 
@@ -25,7 +25,7 @@ def _stuck(row: np.ndarray, steps: int) -> np.ndarray:
 def check_values(records: xr.DataArray, rules: Quality) -> list[Finding]:
     """Check every station's values, and make missing, in place, those that cannot be right."""
     step, findings = records.attrs["step"], []
-    time = records["time"].to_numpy().astype("M8[M]" if step == "month" else "M8[D]")
+    time = records["time"].to_numpy().astype(f"M8[{step[0].upper()}]")
     years, starts, lengths = np.unique(time.astype("M8[Y]"), return_index=True, return_counts=True)
 
     for name, row in zip(records["station"].to_numpy(), records.to_numpy(), strict=True):

@@ -5,16 +5,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import Finding, InputError
+from isohyet.errors import InputError
 from isohyet.gauges import headers
-from isohyet.gauges.positions import read_places, read_positions
+from isohyet.gauges.context import Context
+from isohyet.gauges.positions import position_columns, read_places, read_positions
+from isohyet.gauges.series import MOST_STATIONS
 from isohyet.gauges.table import Table
-from isohyet.settings.schema import Data
+from isohyet.gauges.units import unit_in
 from isohyet.settings.types import Input
+from isohyet.tables.dates import parse_months
 from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
-MOST_STATIONS = 50_000
 MOST_ANNUAL_MM = 30_000
 
 
@@ -30,12 +32,14 @@ def _stations(table: Table) -> pd.DataFrame:
 
 def _rainfall(table: Table, column: int) -> np.ndarray:
     values = table.rainfall(column)
-    unit = headers.unit_of(table.headings[column]) or table.options.unit
+    unit = unit_in(table.unit_of(column) or table.options.unit or "")
     if unit is None:
         raise InputError(
             f"{table.name}: the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit."
         )
-    values = values * headers.MM_PER_UNIT[unit]
+    if unit.per not in (None, "month", "year"):
+        raise InputError(f"{table.name}: {table.headings[column]!r} is in {unit}, a rate. Give totals, in mm.")
+    values = values * unit.mm
     table.refuse(values > MOST_ANNUAL_MM, column, "is more than ever fell in a year. Check the unit and data.missing.")
     return values
 
@@ -50,13 +54,21 @@ def _persistence(table: Table, column: int) -> np.ndarray:
 
 def _known(table: Table, stations: pd.DataFrame, known: pd.Series, what: str) -> pd.DataFrame:
     for name in stations["station"][~known]:
-        table.findings.append(Finding(name, "no value", f"{Path(table.name).name} gives no {what}", "left out"))
-    return stations[known].reset_index(drop=True)
+        table.context.note(name, "no value", f"{Path(table.name).name} gives no {what}", "left out")
+    return _placed(table, stations[known])
 
 
-def read_normals(path: Input, options: Data, findings: list[Finding]) -> pd.DataFrame:
+def _placed(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
+    for name in stations["station"][stations["lat"].isna()]:
+        table.context.note(name, "no position", f"{Path(table.name).name} puts it at 0, 0", "left out")
+    return stations.dropna(subset="lat").reset_index(drop=True)
+
+
+def read_normals(path: Input, context: Context) -> pd.DataFrame:
     """Read mean annual rainfall, from `annual_mm` or as the sum of twelve monthly columns, and any `annual_sd_mm`."""
-    table = read_places(path, options, findings)
+    table = read_places(path, context)
+    if table.find("annual_mm") is None and table.find("month") is not None:
+        return _normals_by_month(table)
     months = [column for column, heading in enumerate(table.headings) if month_number(headers.bare(heading))]
     columns = months if table.find("annual_mm") is None and len(months) == 12 else [table.need("annual_mm")]
     stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
@@ -65,9 +77,27 @@ def read_normals(path: Input, options: Data, findings: list[Finding]) -> pd.Data
     return _known(table, stations, stations["annual_mean_mm"].notna(), "annual rainfall")
 
 
-def read_spells(path: Input, options: Data, findings: list[Finding]) -> pd.DataFrame:
+def _normals_by_month(table: Table) -> pd.DataFrame:
+    """Read a table with a row for each month of each station. A station that lacks a month has no total."""
+    rain = table.named_by_user("rain") or [at for at, heading in enumerate(table.headings) if headers.is_rain(heading)]
+    rain = rain or [at for at in range(len(table.headings)) if table.unit_of(at) and at not in position_columns(table)]
+    if len(rain) != 1:
+        raise InputError(
+            f"{table.name}: it is not clear which column holds the rainfall. Name it with data.columns.rain."
+        )
+    rows = _stations(table).assign(month=table.parsed(table.need("month"), parse_months), mm=_rainfall(table, rain[0]))
+    place = ["lat", "lon"] if table.find("station") is None else ["station", "lat", "lon"]
+    again = "is given twice for its station. Give normals; a record of several years belongs in data.records."
+    table.refuse(rows.duplicated([*place, "month"]).to_numpy(), table.need("month"), again)
+    groups = rows.groupby(place, sort=False, dropna=False)
+    stations = groups.head(1)[["station", "lat", "lon"]].reset_index(drop=True)
+    stations["annual_mean_mm"] = groups["mm"].sum(min_count=12).to_numpy()
+    return _known(table, stations, stations["annual_mean_mm"].notna(), "rainfall for all twelve months")
+
+
+def read_spells(path: Input, context: Context) -> pd.DataFrame:
     """Read wet spells: `x` (with `alpha`), the counts a season by length, or both."""
-    table = read_places(path, options, findings)
+    table = read_places(path, context)
     stations = _stations(table)
     counted = table.find("spells_1") is not None
     for name in ["alpha", *SPELL_COLUMNS]:
@@ -79,15 +109,15 @@ def read_spells(path: Input, options: Data, findings: list[Finding]) -> pd.DataF
     # Testing the fit needs whole counts, and so the number of seasons behind the means.
     if counted and (column := table.find("seasons")) is not None:
         stations["seasons"] = table.whole_numbers(column, 1, 500)
-    elif counted and options.years:
-        stations["seasons"] = options.years[1] - options.years[0] + 1
+    elif counted and (years := context.options.years):
+        stations["seasons"] = years[1] - years[0] + 1
     known = stations["x"].notna() | (stations[SPELL_COLUMNS].sum(axis=1, skipna=False) > 0)
     return _known(table, stations, known, "x and no full counts")
 
 
 def quantity_of(heading: str) -> str:
     """Return the station column that a heading stands for: a known one, or the heading's own key."""
-    if headers.bare(heading) in headers.spellings("annual_mm") and headers.unit_of(heading):
+    if headers.bare(heading) in headers.spellings("annual_mm") and unit_in(heading):
         return "annual_mean_mm"
     return "x" if plain(heading) in headers.spellings("x") else plain(heading)
 
@@ -97,14 +127,19 @@ def value_column(number: int) -> str:
     return f"column {number}"
 
 
-def read_columns(path: Input, headings: list[str], options: Data, findings: list[Finding]) -> pd.DataFrame:
+def read_columns(path: Input, headings: list[str], context: Context) -> pd.DataFrame:
     """Read any columns. A station is left out of each that it has no value for."""
-    table = read_places(path, options, findings, *headings)
+    table = read_places(path, context, *headings)
     stations = _stations(table)
+    if (month := table.find("month")) is not None and stations.duplicated().mean() > 0.5:
+        raise InputError(
+            f"{table.name}: it has a row for each {table.headings[month]} of each station, so no one value a station. "
+            "Keep one month's rows; or for the year's map, give the table as data.normals to `isohyet run`."
+        )
     values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
     for heading, column in zip(headings, values, strict=True):
-        _known(table, stations, values[column].notna(), heading)
-    return stations.join(values)[values.notna().any(axis=1)].reset_index(drop=True)
+        _known(table, stations.dropna(subset="lat"), values[column].notna()[stations["lat"].notna()], heading)
+    return _placed(table, stations.join(values)[values.notna().any(axis=1)])
 
 
 def _any_values(table: Table, heading: str) -> np.ndarray:
@@ -113,7 +148,7 @@ def _any_values(table: Table, heading: str) -> np.ndarray:
         return _persistence(table, column)
     if quantity == "annual_mean_mm":
         return _rainfall(table, column)
-    values = table.numbers(column, rain=headers.unit_of(heading) is not None)
+    values = table.numbers(column, rain=unit_in(heading) is not None)
     change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
     if (quantity.endswith("_mm") or headers.is_rain(heading)) and not change:
         table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")

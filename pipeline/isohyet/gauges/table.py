@@ -1,137 +1,155 @@
 """The one table reader. Every command gets its columns of text, numbers, dates and degrees from here."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from isohyet.errors import Finding, InputError, suggest
+from isohyet.errors import InputError, suggest
 from isohyet.gauges import headers
-from isohyet.settings.schema import Data
-from isohyet.settings.types import Input
+from isohyet.gauges.context import Context
+from isohyet.gauges.marks import CARRIED, UNKNOWN
+from isohyet.gauges.units import unit_in
+from isohyet.settings.types import Input, as_list
 from isohyet.tables import dates, numbers
-from isohyet.tables.cells import Cells, read_cells
+from isohyet.tables.blocks import Block, blocks_in
 from isohyet.tables.files import File, open_files
+from isohyet.tables.headings import filled_cells
+from isohyet.tables.opening import sheets_in
+from isohyet.tables.sheets import DITTO, Column, Kind
 from isohyet.tables.words import plain
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u200e\u200f\u2060"))
-_GUARDED = re.compile(r"""^'(?=[=+\-@\d])|^="(.*)"$""")
+# Rows of headings with one of these in their first cell give a fact about each column, and are no part of its name.
+FACTS = ("lat", "lon", "east", "north", "elevation", "village", "mandal", "city", "district", "region", "state")
+SAID_MISSING = {"missing", "m"}
 
 
-def tidy(cell: Any) -> str:
-    """Return a cell as text, without stray spaces, invisible marks, or a spreadsheet's guard on a name."""
-    text = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
-    text = " ".join(text.split())
-    return _GUARDED.sub(lambda found: found[1] or "", text) if text[:1] in "'=" else text
-
-
-def _all_tidy(texts: list[str]) -> bool:
-    """Say at a glance that no text needs tidying, as is usual."""
-    joined = f"|{'|'.join(texts)}|"
-    return (
-        joined.isascii() and joined.isprintable() and not any(mark in joined for mark in ("| ", " |", "  ", "|'", "|="))
-    )
+def _spread(levels: list[list[str]]) -> list[list[str]]:
+    """Carry each heading that stands over several columns into the empty cells to its right."""
+    spread = [["" if cell == DITTO else cell for cell in level] for level in levels]
+    for number, level in enumerate(spread[:-1]):
+        has_below = [any(cells) for cells in zip(*spread[number + 1 :], strict=True)]
+        for column in range(1, len(level)):
+            if not level[column] and has_below[column] and has_below[column - 1] and column > 1:
+                level[column] = level[column - 1]
+    return spread
 
 
 class Table:
-    """A table whose columns are found by role and parsed on request, each distinct cell once."""
+    """A block whose columns are found by role and parsed on request, each distinct cell once.
 
-    def __init__(self, cells: Cells, options: Data, findings: list[Finding]) -> None:
-        self.name, self.stem, self.titles, self.typed = cells.name, cells.stem, cells.titles, cells.typed
-        self.headings = [tidy(heading) for heading in cells.headings]
-        self.row_word = cells.row_word
-        self.options, self.findings = options, findings
-        self.lines = cells.body.index
-        self._columns = [self._column(cells.body[column]) for column in cells.body]
-        self._drop_other_rows()
+    `headings` has each column's chief heading, `parts` all its headings from the top down, and `facts` any rows
+    such as one of latitudes. `own` names the headings of some roles, as data.columns does, and a named format may
+    have columns `set_aside`.
+    """
 
-    @staticmethod
-    def _column(series: pd.Series) -> tuple[np.ndarray | None, np.ndarray]:
-        """Return codes and distinct texts, or None and the values where the file has them as numbers."""
-        if series.dtype.kind in "fiu":
-            return None, series.to_numpy(dtype=series.dtype if series.dtype == np.float32 else float, na_value=np.nan)
-        coded = isinstance(series.dtype, pd.CategoricalDtype)
-        codes, distinct = (series.cat.codes.to_numpy(), series.cat.categories) if coded else pd.factorize(series)
-        texts = distinct.to_numpy(object).tolist()
-        if not (distinct.inferred_type == "string" and _all_tidy(texts)):
-            texts = list(map(tidy, texts))
-        return codes if coded else codes.astype(np.int32), np.array([*texts, ""], dtype=object)
+    def __init__(self, block: Block, file: File, context: Context) -> None:
+        self.block, self.file, self.context, self.options = block, file, context, context.options
+        self.sheet = block.body
+        self.name = self.sheet.name
+        self.own: dict[str, str | list[str]] = {str(role): item for role, item in self.options.columns.items()}
+        self.set_aside: set[int] = set()
+        self.facts: dict[str, list[str]] = {}
+        levels = []
+        for number, level in enumerate(block.levels):
+            label = headers.label_role(level[0])
+            if number != block.main and label in (*FACTS, "code"):
+                self.facts[label] = level
+            else:
+                levels.append(level)
+        numbered = [[f"column {number + 1}" for number in range(len(self.sheet.columns))]]
+        self.levels = _spread(levels) or numbered
+        self.parts = [tuple(filled_cells(list(cells))) for cells in zip(*self.levels, strict=True)]
+        chief = block.levels[block.main] if block.levels else numbered[0]
+        self.headings = [
+            cell if cell in parts else (parts[-1] if parts else "")
+            for cell, parts in zip(chief, self.parts, strict=True)
+        ]
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.sheet)
 
-    def _drop_other_rows(self) -> None:
-        """Drop empty rows, repeated headings, a row of units, totals, comments and closing notes."""
-        filled = np.zeros(len(self), dtype=np.int32)
-        other, prose = np.zeros((2, len(self)), dtype=bool)
-        for heading, (codes, values) in zip(self.headings, self._columns, strict=True):
-            if codes is None:
-                filled += ~np.isnan(values)
-                continue
-            if (first := filled == 0).any():
-                wordy = (values != "") & ~np.strings.isdigit(values.astype("U1"))
-                stray = np.zeros(len(values), dtype=bool)
-                stray[wordy] = [
-                    text == heading or text.startswith("# ") or bool(headers.SUMMARY.fullmatch(plain(text)))
-                    for text in values[wordy]
-                ]
-                other |= first & stray[codes]
-                prose |= first & wordy[codes]
-            filled += (values != "")[codes]
-        keep = (filled > 0) & ~other
-        if len(self.headings) > 1:
-            data_rows = np.flatnonzero(keep & ~(prose & (filled == 1)))
-            keep[data_rows[-1] + 1 if len(data_rows) else 0 :] = False
-        if keep.any() and prose[top := int(keep.argmax())]:
-            units = [self.cell(top, column) for column in range(len(self.headings))]
-            if any(unit and not headers.bare(unit) for unit in units) and not re.search(r"\d", "".join(units)):
-                self.headings = [
-                    f"{heading} {unit}" if headers.unit_of(unit) and not headers.unit_of(heading) else heading
-                    for heading, unit in zip(self.headings, units, strict=True)
-                ]
-                keep[top] = filled[top] = 0
-        if len(skipped := self.lines[~keep & (filled > 0)]):
-            self.note(
-                "other rows", f"{len(skipped)} rows of totals, notes or headings, from line {skipped[0]}", "skipped"
-            )
-        self.select(keep)
+    @property
+    def lines(self) -> np.ndarray:
+        """Each row's line in its file."""
+        return np.asarray(self.sheet.lines)
+
+    def column(self, number: int) -> Column:
+        """Return a column's cells."""
+        return self.sheet.columns[number]
 
     def select(self, keep: np.ndarray) -> None:
         """Keep only some rows."""
         if not keep.all():
-            self.lines = self.lines[keep]
-            self._columns = [(None, v[keep]) if codes is None else (codes[keep], v) for codes, v in self._columns]
+            self.sheet = self.sheet.select(keep)
+
+    def put(self, number: int, cells: Column) -> None:
+        """Replace a column's cells."""
+        columns = list(self.sheet.columns)
+        columns[number] = cells
+        self.sheet = replace(self.sheet, columns=columns)
+
+    def append(self, heading: str, cells: Column) -> None:
+        """Add a column that a named format has worked out."""
+        self.sheet = replace(self.sheet, columns=[*self.sheet.columns, cells])
+        self.levels = [[*level, heading] for level in self.levels]
+        self.headings.append(heading)
+        self.parts.append((heading,))
+        self.__dict__.pop("_by_spelling", None)
 
     def note(self, check: str, detail: str, action: str) -> None:
         """Record a finding about this table."""
-        self.findings.append(Finding("", check, f"{Path(self.name).name}: {detail}", action))
+        self.context.note("", check, f"{Path(self.name).name}: {detail}", action)
 
-    def cell(self, row: int, column: int) -> str:
-        """Return one cell as text."""
-        codes, values = self._columns[column]
-        return tidy(float(values[row])) if codes is None else values[codes[row]]
+    def place(self, row: int) -> str:
+        """Return where a row is, for a message."""
+        return f"{self.name}, {self.sheet.row_word} {self.sheet.lines[row]}"
 
     def refuse(self, rows: np.ndarray, column: int, problem: str) -> None:
         """Raise an error that points at the first of the marked rows, if any is marked."""
         if rows.any():
             row = int(rows.argmax())
-            place = f"{self.name}, {self.row_word} {self.lines[row]}, column {self.headings[column]!r}"
-            raise InputError(f"{place}: {self.cell(row, column)!r} {problem}")
+            cell = self.column(column).cell(row)
+            raise InputError(f"{self.place(row)}, column {self.headings[column]!r}: {cell!r} {problem}")
+
+    def headed(self, heading: str) -> list[int]:
+        """Return the columns that have a heading: exactly, or else but for case, punctuation or a unit."""
+        spells: tuple[Callable[[str], str], ...] = (str, plain, headers.bare)
+        for spell in spells:
+            wanted = heading if spell is str else plain(heading)
+            for names in ([[name] for name in self.headings], self.parts):
+                if found := [column for column, parts in enumerate(names) if wanted in map(spell, parts)]:
+                    return found
+        return []
+
+    def named_by_user(self, role: str) -> list[int]:
+        """Return the columns that data.columns gives a role."""
+        found = [column for heading in as_list(self.own.get(role, [])) for column in self.headed(heading)]
+        if found:
+            self.context.used.add(f"columns {role}")
+        return found
+
+    @cached_property
+    def _by_spelling(self) -> list[dict[str, list[int]]]:
+        indexes: list[dict[str, list[int]]] = [{}, {}]
+        for column, heading in enumerate(self.headings):
+            if not self.context.ignores(heading):
+                for index, spelling in zip(indexes, (plain(heading), headers.bare(heading)), strict=True):
+                    index.setdefault(spelling, []).append(column)
+        return indexes
 
     def find(self, role: str) -> int | None:
         """Return the column that plays a role or has this heading, or None. data.columns has the last word."""
-        own = {str(name): heading for name, heading in self.options.columns.items()}.get(role)
-        wanted = [plain(own)] if own else []
-        for spelling in wanted + headers.spellings(role):
-            for spell in (plain, headers.bare):
-                found = [column for column, heading in enumerate(self.headings) if spell(heading) == spelling]
+        if found := self.named_by_user(role):
+            return found[-1]
+        if self.headings.count(role) == 1 and not self.context.ignores(role):
+            return self.headings.index(role)
+        for spelling in headers.spellings(role):
+            for index in self._by_spelling:
+                found = index.get(spelling, [])
                 if len(found) > 1:
                     raise InputError(f"{self.name}: two columns are headed {self.headings[found[0]]!r}. Rename one.")
                 if found:
@@ -145,23 +163,27 @@ class Table:
         fix = f" Rename one, or set data.columns.{role}." if role in ("lat", "lon", "date", "station", "rain") else ""
         raise InputError(f"{self.name}: there is no column {role!r}. {suggest(role, filter(None, self.headings))}{fix}")
 
-    def coded(self, column: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return a column as codes and the distinct texts that its rows use."""
-        codes, values = self._columns[column]
-        codes, used = pd.factorize(values if codes is None else codes, use_na_sentinel=False)
-        codes = codes.astype(np.int32)
-        if values.dtype != object:
-            return codes, np.array(["" if np.isnan(value) else tidy(float(value)) for value in used], dtype=object)
-        return codes, values[used]
+    def unit_of(self, column: int) -> str | None:
+        """Return the part of a column's headings that states a unit."""
+        return next((part for part in reversed(self.parts[column]) if unit_in(part)), None)
+
+    def usual_kind(self, column: int) -> Kind:
+        """Return the commonest kind of a column's cells, leaving blanks and fillers aside."""
+        counts = np.bincount(self.column(column)[slice(None, None, 1 + len(self) // 50_000)].kinds, minlength=len(Kind))
+        if not counts[Kind.WORD :].any():
+            counts = np.bincount(self.column(column).kinds, minlength=len(Kind))
+        if counts[Kind.WORD :].any():
+            return Kind(Kind.WORD + int(counts[Kind.WORD :].argmax()))
+        return Kind.FILLER if counts[Kind.FILLER] else Kind.BLANK
 
     def text(self, column: int) -> np.ndarray:
         """Return a column as text."""
-        codes, texts = self.coded(column)
+        codes, texts = self.column(column).coded()
         return texts[codes]
 
     def parsed(self, column: int, parse: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """Parse a column's distinct texts, and turn a complaint about one of them into an error with its line."""
-        codes, texts = self.coded(column)
+        codes, texts = self.column(column).coded()
         try:
             return parse(texts)[codes]
         except numbers.CellError as error:
@@ -170,22 +192,48 @@ class Table:
 
     @cached_property
     def decimal_mark(self) -> str | None:
-        """The decimal mark that the table as a whole shows, or None."""
-        texts = (text for codes, values in self._columns if codes is not None for text in values[:2000])
-        return "." if self.typed else numbers.decimal_mark(texts)
+        """The decimal mark that the sheet as a whole shows, or None."""
+        texts = (text for column in self.sheet.columns if column.codes is not None for text in column.values[:2000])
+        return "." if self.sheet.typed else numbers.decimal_mark(texts)
+
+    def _marked(self, texts: np.ndarray, *, rain: bool) -> np.ndarray:
+        """Read numbers, with UNKNOWN for a value that is said to be missing, and CARRIED for one in the next."""
+        missing = self.options.missing
+        values = numbers.parse(texts, self.options.decimal or (lambda: self.decimal_mark), missing, rain=rain)
+        own = {numbers.western(word): word for word in missing}
+        for index in np.flatnonzero(np.isnan(values)):
+            text = numbers.western(texts[index])
+            if text in own:
+                self.context.used.add(f"missing {own[text]}")
+            if text in own or text in SAID_MISSING:
+                values[index] = UNKNOWN
+            elif text in numbers.CARRIED_WORDS:
+                values[index] = CARRIED
+        return values
+
+    def readings(self, column: int, *, rain: bool = True) -> np.ndarray:
+        """Return a column as numbers: NaN where it is empty, or a mark. In rainfall, a trace and NIL are zero."""
+        cells = self.column(column)
+        if cells.codes is None:
+            values = cells.values
+            self.refuse(np.isinf(values), column, "is not a finite number. Correct it, or leave the cell empty.")
+        else:
+            values = self.parsed(column, lambda texts: self._marked(texts, rain=rain))
+        coded = numbers.missing_codes(values, self.options.missing)
+        if len(coded):
+            self.context.used.update(
+                f"missing {code}" for code in numbers.codes_among(values[coded], self.options.missing)
+            )
+            detail = f"{len(coded)} values such as {values[coded[0]]:g} in {self.headings[column]!r}"
+            self.note("missing code", detail, "taken as missing")
+            values = values.copy()
+            values[coded] = UNKNOWN
+        return values
 
     def numbers(self, column: int, *, rain: bool = False) -> np.ndarray:
-        """Return a column as numbers, NaN where missing. In rainfall, a trace and NIL are zero."""
-        codes, values = self._columns[column]
-        missing = self.options.missing
-        if codes is not None:
-            mark = self.options.decimal or (lambda: self.decimal_mark)
-            values = self.parsed(column, lambda texts: numbers.parse(texts, mark, missing, rain=rain))
-        self.refuse(np.isinf(values), column, "is not a finite number. Correct it, or leave the cell empty.")
-        values, coded = numbers.without_codes(values, missing)
-        if coded:
-            self.note("missing code", f"{coded} values such as -999 in {self.headings[column]!r}", "taken as missing")
-        return values
+        """Return a column as numbers, NaN where missing."""
+        values = self.readings(column, rain=rain)
+        return np.where(np.isinf(values), np.nan, values)
 
     def rainfall(self, column: int) -> np.ndarray:
         """Return a column of rainfall in which a negative value is an error."""
@@ -201,26 +249,87 @@ class Table:
         return values.astype(int)
 
     def times(self, column: int) -> np.ndarray:
-        """Return a column of dates, with their time of day, as datetime64."""
-        options = self.options
-        return self.parsed(column, lambda texts: dates.parse(texts, options.date_order, options.two_digit_years_from))
+        """Return a column of dates as datetime64: to the minute, or months if none has a day."""
+        order = self.options.date_order or _order_in(self.headings[column])
+
+        def parse(texts: np.ndarray) -> np.ndarray:
+            first = next(iter(texts), "")
+            if not re.match(r"\d{4}", first):
+                self.context.used.add("date_order")
+            if not re.search(r"\d{4}", first):
+                self.context.used.add("two_digit_years_from")
+            return dates.parse(texts, order, self.options.two_digit_years_from)
+
+        return self.parsed(column, parse)
 
 
-def tables_in(file: File, options: Data, findings: list[Finding], expected: Iterable[str] = ()) -> Iterator[Table]:
-    """Yield the tables of a file. `expected` names headings, beyond the usual, that mark the heading row."""
-    own = {plain(heading) for heading in (*options.columns.values(), *expected)}
-    for cells in read_cells(file, options.encoding, partial(headers.known_headings, own=own), findings):
-        yield Table(cells, options, findings)
+def _order_in(heading: str) -> str | None:
+    """Return the order that a heading such as "Date (dd/mm/yyyy)" states."""
+    found = re.search(r"(dd?|mm?|yy+)\W(dd?|mm?m?)\W(dd?|yy+)", heading.casefold())
+    order = "".join(part[0] for part in found.groups()) if found else None
+    return order if order in ("dmy", "mdy", "ymd") else None
 
 
-def read_table(path: Input, options: Data, findings: list[Finding], *needed: str) -> Table:
-    """Read the one table in a file that has the needed columns."""
-    tables = [table for file in open_files(path) for table in tables_in(file, options, findings, needed)]
+def blocks_of(file: File, context: Context, expected: Iterable[str] = ()) -> list[list[Block]]:
+    """Return the blocks of each of a file's sheets. `expected` names headings beyond the usual."""
+    own = [heading for headings in context.options.columns.values() for heading in as_list(headings)]
+    words = headers.vocabulary({plain(heading) for heading in (*own, *expected)})
+    sheets = sheets_in(file, context.options.encoding, context.findings)
+    if any(not sheet.typed for sheet in sheets):
+        context.used.add("encoding")
+    return [blocks_in(sheet, words) for sheet in sheets if not context.ignores(sheet.title)]
+
+
+def tables_in(file: File, context: Context, expected: Iterable[str] = ()) -> list[Table]:
+    """Return a file's tables of anything but records. Blocks under the same headings are one table."""
+    tables = []
+    for blocks in blocks_of(file, context, expected):
+        alike: dict[tuple[int, tuple[str, ...]], list[Block]] = {}
+        for block in blocks:
+            alike.setdefault((id(block.sheet), tuple(block.levels[block.main] if block.levels else ())), []).append(
+                block
+            )
+        for first, *others in alike.values():
+            rows = np.concatenate([np.arange(len(block.sheet))[block.rows] for block in (first, *others)])
+            tables.append(table := Table(replace(first, rows=rows), file, context))
+            refuse_extra_cells(table)
+            _drop_totals(table, [title.line for block in (first, *others)[1:] for title in block.titles])
+    return tables
+
+
+def refuse_extra_cells(table: Table) -> None:
+    """Stop at a row that runs on past the headings, since its cells may all have shifted."""
+    for column in table.block.overflow:
+        extra = table.column(column).kinds != Kind.BLANK
+        if extra.any() and not table.context.ignores(f"column {column + 1}"):
+            raise InputError(
+                f"{table.place(int(extra.argmax()))}: the row has more cells than there are headings. "
+                "Put quotes round values that hold the separator (decimal commas, names), or add the heading."
+            )
+
+
+def _drop_totals(table: Table, text_lines: list[int]) -> None:
+    labelled = np.zeros(len(table), bool)
+    for column in range(min(2, len(table.parts))):
+        labelled |= table.column(column).words_where(lambda text: text.casefold() in headers.SUMMARY)
+    skipped = sorted([*table.lines[labelled], *text_lines, *(title.line for title in table.block.footers)])
+    if skipped:
+        table.note("other rows", f"{len(skipped)} rows of totals or notes, from line {skipped[0]}", "skipped")
+    table.select(~labelled)
+
+
+def read_table(source: Input, context: Context, *needed: str, hints: Iterable[str] = ()) -> Table:
+    """Read the one table in a file that has the needed columns. `hints` are headings that it may have too."""
+    tables = [table for file in open_files(source) for table in tables_in(file, context, [*needed, *hints])]
     if not tables:
-        raise InputError(f"{path}: it holds no table. Give one with the columns {', '.join(needed)}.")
+        raise InputError(f"{source}: it holds no table. Give one with the columns {', '.join([*needed, *hints])}.")
     fitting = [table for table in tables if all(table.find(role) is not None for role in needed)]
+    fitting = [table for table in fitting if any(table.find(role) is not None for role in hints)] or fitting
     if len(fitting) > 1:
-        raise InputError(f"{fitting[0].name} and {fitting[1].name} both fit. Save the table to use by itself.")
+        raise InputError(
+            f"{fitting[0].name} and {fitting[1].name} both hold such a table. Save the one to use by itself, "
+            "or name the other sheet in data.ignore."
+        )
     table = fitting[0] if fitting else max(tables, key=len)
     for role in needed:
         table.need(role)

@@ -123,3 +123,10 @@ def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np
 def mostly_in_india(lon: np.ndarray, lat: np.ndarray) -> bool:
     """Say whether at least half of some points lie in India or just off its coast."""
     return bool(np.median(distance_km(india(), lon, lat)) < 5)
+
+
+def spread_over_india(lon: np.ndarray, lat: np.ndarray) -> bool:
+    """Say whether some points lie mostly in India, and enclose at least a third of it."""
+    hull = shapely.multipoints(np.column_stack([lon, lat])).convex_hull
+    outline = india().simplify(0.1)
+    return mostly_in_india(lon, lat) and hull.intersection(outline).area >= outline.area / 3

@@ -11,6 +11,7 @@ from rasterio.features import rasterize
 from isohyet.errors import InputError
 
 MOST_CELLS = 40_000_000
+FINEST_COUNTED = 1e-9  # degrees; a finer step would overflow the count of cells
 TILE_CELLS = 200_000
 
 
@@ -26,11 +27,12 @@ class Grid:
     @classmethod
     def covering(cls, region: shapely.Geometry, step: float) -> "Grid":
         """Return the grid over a region whose cell edges are multiples of the step, with a cell to spare."""
-        left, bottom, right, top = np.floor(np.array(region.bounds) / step) + np.array([-1, -1, 2, 2])
-        if (cells := (right - left) * (top - bottom)) > MOST_CELLS:
+        counted = max(step, FINEST_COUNTED)
+        left, bottom, right, top = np.floor(np.array(region.bounds) / counted) + np.array([-1, -1, 2, 2])
+        if (cells := (right - left) * (top - bottom)) > MOST_CELLS or counted > step:
             raise InputError(
-                f"grid.resolution = {step:g} makes {cells:,.0f} cells, past the limit of {MOST_CELLS:,}. "
-                f"Use {step * np.sqrt(cells / MOST_CELLS) * 1.1:.2g} degrees or more, or a smaller grid.region."
+                f"grid.resolution = {step:g} makes {cells:,.0f} cells or more, past the limit of {MOST_CELLS:,}. "
+                f"Use {counted * np.sqrt(cells / MOST_CELLS) * 1.1:.2g} degrees or more, or a smaller grid.region."
             )
         west, north = round(left * step, 10), round(top * step, 10)
         size, transform = (int(top - bottom), int(right - left)), Affine(step, 0, west, 0, -step, north)

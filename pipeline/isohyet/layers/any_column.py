@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.gauges import headers
 from isohyet.gauges.stations import quantity_of, value_column
+from isohyet.gauges.units import unit_in
 from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Statistic, kriged
 from isohyet.layers.totals import mean_layer
 from isohyet.layers.wet_and_dry import x_layer
 from isohyet.settings import Settings
 
+LONGEST_NAME = 100
 # Names that the station and district tables, or the GIS formats, use for something else.
 TAKEN = "lat lon crs station state district name table geometry fid geom years seasons first_year alpha area_km2"
 
@@ -39,6 +40,8 @@ def _name(heading: str, number: int) -> str:
     name = quantity_of(heading)
     if not (name.isascii() and name[:1].isalpha()):
         return f"value_{number + 1}" if number else "value"
+    if len(name) > LONGEST_NAME:
+        return f"{name[: LONGEST_NAME - 4]}_{number + 1}"
     return f"{name}_value" if name in TAKEN.split() else name
 
 
@@ -48,7 +51,7 @@ def _plain_layer(heading: str, name: str, column: pd.Series) -> Layer:
     if quantity_of(heading).endswith(("_pct", "_percent")) and values.between(0, 100).all():
         scale, unit = PERCENT, "percent"
     else:
-        scale, unit = AMOUNT if values.min() >= 0 else SIGNED, headers.unit_of(heading) or "as in the table"
+        scale, unit = AMOUNT if values.min() >= 0 else SIGNED, str(unit_in(heading) or "as in the table")
     magnitude = np.floor(np.log10(values.abs().max() or 1)) if len(values) else 0
     layer = kriged(
         Quantity(name, Statistic(name, caption=heading), scale, guided=False),

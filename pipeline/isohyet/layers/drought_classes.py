@@ -93,7 +93,7 @@ def _years(record: Record, *, reference: str) -> pd.DataFrame:
     months = _month_classes(record, reference=reference)[record.complete]
 
     def months_in(code: int) -> np.ndarray:
-        return np.where(record.is_long[station], (months == code).sum(axis=1), np.nan)
+        return np.where(record.is_long[station] & (record.step != "year"), (months == code).sum(axis=1), np.nan)
 
     classes = pd.Series(_year_classes(record)[record.complete])
     return pd.DataFrame(

@@ -42,5 +42,9 @@ MANY_YEARS = Need(
 )
 DAYS = Need(
     lambda record: np.full(len(record.stations), record.is_daily),
-    lambda record, row: "no spells or daily maxima: the record is monthly",
+    lambda record, row: f"no spells or daily maxima: the record is {record.step}ly",
+)
+MONTHS = Need(
+    lambda record: np.full(len(record.stations), record.step != "year"),
+    lambda record, row: "no seasons or drought months: the record is yearly",
 )

@@ -21,14 +21,16 @@ Result = TypeVar("Result")
 class Record:
     """Rainfall in mm over whole calendar years, NaN where missing. Every array has a row a station.
 
-    `values` has a column a day if `is_daily`, and otherwise a column a month. `years` names the years.
+    `values` has a column for each "day", "month" or "year", as `step` says. `years` names the years. `shared` has,
+    by station, the totals over several days: each one's first day, its days and its mm. Their days are missing.
     """
 
     stations: np.ndarray
     years: np.ndarray
     values: np.ndarray
-    is_daily: bool
+    step: str
     rules: Quality
+    shared: dict[str, list[tuple[int, int, float]]]
     remembered: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
@@ -36,20 +38,30 @@ class Record:
         """Return the record of some stations as the readers give them."""
         year = rain["time"].dt.year.to_numpy()
         years = np.arange(year[0], year[-1] + 1)
-        return cls(rain["station"].to_numpy(), years, rain.to_numpy(), rain.attrs["step"] == "day", rules)
+        return cls(rain["station"].to_numpy(), years, rain.to_numpy(), rain.attrs["step"], rules, rain.attrs["shared"])
+
+    @property
+    def is_daily(self) -> bool:
+        """Whether it has a value a day."""
+        return self.step == "day"
 
     @cached_property
     def monthly(self) -> np.ndarray:
         """Totals as stations x years x 12. A month that the completeness rule leaves out is NaN."""
-        if not self.is_daily:
+        if self.step == "year":
+            return np.full((*self.values.shape, 12), np.nan)
+        if self.step == "month":
             return self.values.reshape(len(self.values), -1, 12).astype(float).round(3)
-        limit = self.rules.max_missing_percent
-        return periods.monthly_totals(self.values, self.years[0], len(self.years), max_missing_percent=limit).round(3)
+        daily, limit = self.values.copy() if self.shared else self.values, self.rules.max_missing_percent
+        for row, name in zip(daily, self.stations, strict=True):
+            for first, days, mm in self.shared.get(name, ()):
+                row[first : first + days] = mm / days
+        return periods.monthly_totals(daily, self.years[0], len(self.years), max_missing_percent=limit).round(3)
 
     @cached_property
     def annual(self) -> np.ndarray:
         """Totals as stations x years. A year that lacks a month is NaN."""
-        return self.monthly.sum(axis=2)
+        return self.values.astype(float).round(3) if self.step == "year" else self.monthly.sum(axis=2)
 
     @cached_property
     def complete(self) -> np.ndarray:
@@ -70,7 +82,7 @@ class Record:
     def has_values(self) -> np.ndarray:
         """Which years hold any value at all."""
         if not self.is_daily:
-            return ~np.isnan(self.monthly).all(axis=2)
+            return self.complete | ~np.isnan(self.monthly).all(axis=2)
         return ~np.isnan(periods.annual_maxima(self.values, self.years[0], np.ones_like(self.complete)))
 
 

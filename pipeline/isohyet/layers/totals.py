@@ -19,7 +19,7 @@ from isohyet.layers.declaration import (
     kriged,
     label,
 )
-from isohyet.layers.needs import A_YEAR, MANY_YEARS, SEVERAL_YEARS, Need
+from isohyet.layers.needs import A_YEAR, MANY_YEARS, MONTHS, SEVERAL_YEARS, Need
 from isohyet.layers.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.types import season_months
@@ -96,8 +96,8 @@ def _season(name: str, months: str) -> list[Layer]:
 
     a_season = Need(lambda record: moments(record).years > 0, too_few)
     several_seasons = Need(lambda record: moments(record).years >= record.rules.min_years, too_few)
-    mean = Measured(f"{name}_mean_mm", lambda record: moments(record).mean, needs=(a_season,))
-    sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(several_seasons,))
+    mean = Measured(f"{name}_mean_mm", lambda record: moments(record).mean, needs=(MONTHS, a_season))
+    sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(MONTHS, several_seasons))
     return [
         kriged(
             Quantity(f"{name}_mean", mean, AMOUNT, shared_model=name),

@@ -35,6 +35,13 @@ def bundled(name: str) -> Path:
     return (package / "bundled" if (package / "bundled").is_dir() else package.parents[1]) / name
 
 
+def _within(folder: Path) -> list[Path]:
+    """Return a folder's files. If it holds only folders, return theirs."""
+    items = [item for item in folder.iterdir() if not item.name.lower().startswith((".", "~$", "readme"))]
+    files = [item for item in items if item.is_file()]
+    return files or [file for item in items if item.is_dir() and not item.is_symlink() for file in _within(item)]
+
+
 def expand(patterns: Iterable[str | InMemory]) -> list[Path | InMemory]:
     """Return the files that some paths, folders and globs name, each once."""
     files: dict[Path | InMemory, None] = {}
@@ -44,7 +51,7 @@ def expand(patterns: Iterable[str | InMemory]) -> list[Path | InMemory]:
             continue
         path = Path(pattern)
         if path.is_dir():
-            found = [item for item in path.iterdir() if not item.name.lower().startswith((".", "~$", "readme"))]
+            found = _within(path)
         else:
             # The folders that exist are taken literally, so that a name such as "rain [2020]" is no pattern.
             root = next(parent for parent in [path, *path.absolute().parents] if parent.exists())
@@ -66,7 +73,8 @@ def load(
     """
     raw = _anchor(_read(Path(config)), Path(config).absolute().parent, pack) if config else {}
     given = {key.replace("__", "."): value for key, value in fixed.items() if value is not None}
-    for key, value in (_parse(overrides) | given).items():
+    overridden = _parse(overrides)
+    for key, value in (overridden | given).items():
         nested = value
         for part in reversed(key.split(".")):
             nested = {part: nested}
@@ -77,7 +85,18 @@ def load(
     try:
         return Settings.model_validate(raw)
     except ValidationError as error:
-        raise InputError(where + "\n".join(map(_explain, error.errors()))) from None
+        lines = [_blamed(fault, list(overridden), list(given), where) + _explain(fault) for fault in error.errors()]
+        raise InputError("\n".join(lines)) from None
+
+
+def _blamed(fault: Mapping[str, Any], overridden: list[str], given: list[str], file: str) -> str:
+    """Return the start of a message: where the faulty key was set."""
+    key = ".".join(map(str, fault["loc"])) + "."
+
+    def covers(keys: list[str]) -> bool:
+        return any(key.startswith(f"{other}.") or other.startswith(key) for other in keys)
+
+    return "" if covers(given) else "--set: " if covers(overridden) else file
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -158,6 +177,11 @@ def _anchor(value: Any, folder: Path, pack: Pack | None, parts: tuple[str, ...] 
 def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
     """Make a path absolute. "bundled" and the name of a region are no paths."""
     path = Path(name)
+    if any(letter < " " for letter in str(name)):
+        raise InputError(
+            f"{key} = {str(name)!r}: within double quotes, a backslash and a letter make a control character. "
+            "Write paths with /."
+        )
     if name == "bundled" or (key == "grid.region" and not path.suffix and len(path.parts) <= 1):
         return str(name)
     return str((folder / path.expanduser()).resolve())

@@ -7,6 +7,7 @@ from pydantic import Field
 from isohyet.settings.forecasts import Pentad, Qpf
 from isohyet.settings.types import (
     Ascending,
+    Clock,
     Encoding,
     Given,
     Listed,
@@ -22,8 +23,10 @@ from isohyet.settings.types import (
     as_list,
 )
 
-Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm"]
-Role = Literal["station", "date", "year", "month", "day", "rain", "lat", "lon"]
+Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "mm/hr", "kg m-2 s-1"]
+Role = Literal["station", "date", "year", "month", "day", "day_of_year", "hour", "rain", "lat", "lon"]
+Layout = Literal["rows", "stations_across", "hours_across", "days_across", "months_across", "years_across"]
+Step = Literal["hour", "day", "ten_days", "month", "year"]
 
 
 class Data(Section):
@@ -43,7 +46,13 @@ class Data(Section):
     encoding: Encoding | None = None
     missing: Listed[Text] = []
     absent_days: Literal["dry", "missing"] | None = None
-    columns: dict[Role, Text] = {}
+    columns: dict[Role, OneOrMore] = {}
+    ignore: Listed[Text] = []
+    layout: Layout | None = None
+    step: Step | None = None
+    day_ends: Clock | None = None
+    water_year: Literal["start", "end", "calendar"] | None = None
+    crs: Text | None = None
     trust_positions: bool = False
     source: str | None = None
 
@@ -62,13 +71,14 @@ class Quality(Section):
     min_years_extremes: int = Field(10, ge=5)
     flagged: Literal["drop", "keep"] = "drop"
     stuck: Literal["drop", "keep"] = "keep"
+    implausible: Literal["drop", "keep"] = "drop"
 
 
 class Grid(Section):
     """Where to map, and how finely."""
 
     resolution: float = Field(0.05, gt=0, le=5)
-    region: Given = "india"
+    region: Given | None = None
 
 
 class Persistence(Section):

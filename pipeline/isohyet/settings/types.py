@@ -68,6 +68,29 @@ def _whole_months(text: str) -> str:
     return _season(text)
 
 
+def _name(text: str) -> str:
+    name = "_".join(text.lower().replace("-", " ").split())
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,30}", name):
+        raise ValueError(
+            "A season's name goes into file names. Use up to 31 English letters and digits, a letter first"
+        )
+    return name
+
+
+def _clock(value: Any) -> str:
+    found = re.fullmatch(r"(\d\d?)(?::(\d\d)(?::00)?)?", str(value))
+    if not found or int(found[2] or 0) > 59 or 60 * int(found[1]) + int(found[2] or 0) > 1440:
+        raise ValueError('Write a time of day, as in "08:30"')
+    return f"{int(found[1]):02d}:{found[2] or '00'}"
+
+
+def _one_or_more(value: Any) -> str | list[str]:
+    items = as_list(value)
+    if not items or not all(isinstance(item, str | int | float) for item in items):
+        raise ValueError("Give a heading, or a list of headings")
+    return [str(item) for item in items] if isinstance(value, list | tuple) else str(value)
+
+
 def _encoding(name: str) -> str:
     try:
         codecs.lookup(name)
@@ -115,7 +138,8 @@ Season = Annotated[str, AfterValidator(_season)]
 Months = Annotated[str, AfterValidator(_whole_months)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
-OneOrMore = Text | Annotated[list[Text], Field(min_length=1)]
-Name = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,30}$")]
+OneOrMore = Annotated[str | list[str], PlainValidator(_one_or_more), PlainSerializer(lambda value: value)]
+Clock = Annotated[str, BeforeValidator(_clock)]
+Name = Annotated[str, AfterValidator(_name)]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]

@@ -1,9 +1,10 @@
-"""Dates as people write them. A whole column has one order of day and month."""
+"""Dates and times as people write them. A whole column has one order of day and month."""
 
 import datetime
 import re
 from contextlib import suppress
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,56 +12,102 @@ from isohyet.tables.numbers import CellError, western
 from isohyet.tables.words import month_number
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
-_CLOCK = re.compile(
-    r"(?:[t ,]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc))\s*([ap]m)?\s*(z|utc|gmt|ist|[-+]\d\d:?\d\d)?$"
-)
+_YEAR = r"(?:1[7-9]|2[01])\d\d"
+_ZONE = r"(?:z|utc|gmt|ist|hrs?|[-+]\d\d(?::?\d\d)?)"
+_CLOCK = re.compile(rf"(?:^|[t ,_]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc|\s*[ap]m))\s*([ap]m)?\s*{_ZONE}?$")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-_ISO_DAYS = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d)++", re.ASCII)
+_ISO_DAYS = re.compile(rf"(?:{_YEAR}-\d\d-\d\d)++", re.ASCII)
+_COMPACT = re.compile(rf"({_YEAR})([01]\d)([0-3]\d)(?:[t _:]?([0-2]\d)([0-5]\d)?(?:[0-5]\d)?z?)?")
 _SERIAL = re.compile(r"\d{1,5}(\.\d+)?")
+_SPLIT_YEAR = re.compile(rf"({_YEAR})\s*(?:[-–/_]|to)\s*(\d\d|\d{{4}})")
+_IN_FIGURES = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_YEAR}[-/–]\d{{1,4}}|\d\d?[-/]{_YEAR}")
 _NOT_A_DATE = "is not a date. Write dates as 1951-06-30, or check data.date_order."
+_NO_CENTURY = "has no century. Set data.two_digit_years_from to the record's first year."
+
+
+class Fields(NamedTuple):
+    """A date's numbers, their order where the spelling shows it ("ym" for a month), and the minute of the day."""
+
+    numbers: tuple[str, ...]
+    order: str | None
+    minute: int
+
+
+def _without_clock(text: str) -> tuple[str, int]:
+    clock = _CLOCK.search(text)
+    if not clock:
+        return text, 0
+    hour = int(clock[1])
+    if clock[3]:
+        hour = hour % 12 + (12 if clock[3] == "pm" else 0)
+    return text[: clock.start()], 60 * hour + int(clock[2] or 0)
+
+
+def _pieces(text: str) -> list[str]:
+    return re.findall(r"\d+|[^\d\s/.,'’_-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+
+
+def looks_like_date(text: str) -> bool:
+    """Say whether a text in lower case is a date, a month of a year, a day of a month, a split year or a time."""
+    if not any(letter.isdigit() for letter in text) or len(text) > 40:
+        return False
+    day, _ = _without_clock(_WEEKDAY.sub("", text))
+    if not day or _IN_FIGURES.fullmatch(day) or _COMPACT.fullmatch(day):
+        return True
+    pieces = _pieces(day)
+    words = [piece for piece in pieces if not piece.isdecimal()]
+    return len(pieces) in (2, 3) and len(words) == 1 and bool(month_number(words[0]))
 
 
 @lru_cache(maxsize=2**17)
-def _fields(text: str) -> tuple[list[str], str | None, int]:
-    """Return a date's three fields, their order where the spelling shows it, and the minute of the day."""
-    text, minutes = _WEEKDAY.sub("", western(text)), 0
-    if clock := _CLOCK.search(text):
-        hour = int(clock[1]) % 12 + 12 * (clock[3] == "pm") if clock[3] else int(clock[1])
-        text, minutes = text[: clock.start()], 60 * hour + int(clock[2] or 0)
-    if re.fullmatch(r"(1[7-9]|2[01])\d\d[01]\d[0-3]\d(\d\d)?", text):
-        return [text[:4], text[4:6], text[6:8]], "ymd", minutes + 60 * int(text[8:] or 0)
-    fields = re.findall(r"\d+|[^\d\s/.,'-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    named = next((place for place, field in enumerate(fields) if not field.isdecimal()), None)
+def _fields(text: str) -> Fields:
+    text = _WEEKDAY.sub("", western(text)).removesuffix(".0")
+    if found := _COMPACT.fullmatch(text):
+        return Fields(found.group(1, 2, 3), "ymd", 60 * int(found[4] or 0) + int(found[5] or 0))
+    text, minute = _without_clock(text)
+    if found := _COMPACT.fullmatch(text):
+        return Fields(found.group(1, 2, 3), "ymd", minute)
+    if found := re.fullmatch(rf"({_YEAR})([01]\d)", text):
+        return Fields(found.group(1, 2), "ym", minute)
+    if found := re.fullmatch(rf"({_YEAR})-?([0-3]\d\d)", text):
+        return Fields(found.group(1, 2), "yj", minute)
+    pieces = _pieces(text)
+    named = next((place for place, piece in enumerate(pieces) if not piece.isdecimal()), None)
     if named is not None:
-        fields[named] = str(month_number(fields[named]))
-    if len(fields) == 2 and 4 in map(len, fields):
-        return [*sorted(fields, key=len, reverse=True), "1"], "ymd", minutes
-    if len(fields) != 3 or not all(field.isdecimal() for field in fields):
-        raise ValueError(text)
-    return (
-        fields,
-        "ymd" if len(fields[0]) == 4 else {0: "mdy", 1: "dmy"}.get(named if named is not None else 2),
-        minutes,
-    )
+        pieces[named] = str(month_number(pieces[named]))
+    if len(pieces) not in (2, 3) or not all(piece.isdecimal() for piece in pieces):
+        raise ValueError(_NOT_A_DATE)
+    if len(pieces[0]) == 4:
+        return Fields(tuple(pieces), "ymd"[: len(pieces)], minute)
+    if len(pieces) == 3:
+        return Fields(tuple(pieces), {0: "mdy", 1: "dmy"}.get(-1 if named is None else named), minute)
+    if named == 0 or len(pieces[1]) == 4:
+        return Fields(tuple(pieces), "my", minute)
+    raise ValueError(_NOT_A_DATE)
 
 
-def _shown_order(unsure: dict[int, list[str]]) -> str:
-    """Return the order that a day past the 12th gives away."""
-    day_first = [index for index, fields in unsure.items() if int(fields[0]) > 12]
-    month_first = [index for index, fields in unsure.items() if int(fields[1]) > 12]
+def _shown_order(unsure: dict[int, tuple[str, ...]]) -> str:
+    """Return the order that a day past the 12th gives away, or that makes the dates the firsts of many months."""
+    day_first = [index for index, numbers in unsure.items() if int(numbers[0]) > 12]
+    month_first = [index for index, numbers in unsure.items() if int(numbers[1]) > 12]
     if day_first and month_first:
         odd = min(day_first, month_first, key=len)[0]
         raise CellError(odd, "has day and month the other way round from other rows. Correct it; see data.date_order.")
-    if not day_first and not month_first:
-        raise CellError(min(unsure), 'may be day first or month first. Set data.date_order to "dmy" or "mdy".')
-    return "dmy" if day_first else "mdy"
+    if day_first or month_first:
+        return "dmy" if day_first else "mdy"
+    firsts, seconds = ({int(numbers[place]) for numbers in unsure.values()} for place in (0, 1))
+    if len(unsure) > 12 and sorted([firsts, seconds], key=len) == [{1}, set(range(1, 13))]:
+        return "dmy" if firsts == {1} else "mdy"
+    raise CellError(min(unsure), 'may be day first or month first. Set data.date_order to "dmy" or "mdy".')
 
 
 def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None) -> np.ndarray:
-    """Read dates as datetime64 to the minute. A month without a day is its first. A time zone is not applied.
+    """Read dates as datetime64 to the minute, or as months if none has a day. A time zone is not applied.
 
     >>> parse(np.array(["1/2/2004", "13-02-2004 08:30", "3 Mar 2004"]), None, None).astype(str).tolist()
     ['2004-02-01T00:00', '2004-02-13T08:30', '2004-03-03T00:00']
+    >>> parse(np.array(["Jan-91", "1991-02"]), None, 1950).astype(str).tolist()
+    ['1991-01', '1991-02']
     """
     if _ISO_DAYS.fullmatch("".join(texts)) and all(len(text) == 10 for text in texts):
         with suppress(ValueError):
@@ -68,46 +115,112 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
     if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
         return np.datetime64("1899-12-30T00:00") + np.round(1440 * days).astype("m8[m]")
-    split = []
-    for index, text in enumerate(texts):
-        try:
+    split, minutes = [], []
+    try:
+        for text in texts:
             split.append(_fields(text))
-        except ValueError:
-            raise CellError(index, _NOT_A_DATE) from None
-    unsure = {index: fields for index, (fields, shown, _) in enumerate(split) if shown is None}
+    except ValueError as error:
+        raise CellError(len(split), str(error)) from None
+    unsure = {index: fields.numbers for index, fields in enumerate(split) if fields.order is None}
     if unsure and order is None:
         order = _shown_order(unsure)
-    minutes = []
-    for index, text in enumerate(texts):
-        try:
-            minutes.append(_minutes(text, order, two_digit_years_from))
-        except ValueError as error:
-            raise CellError(index, str(error)) from None
-    return np.array(minutes, dtype=np.int64).astype("M8[m]")
+    try:
+        for fields in split:
+            minutes.append(_minutes(fields, order, two_digit_years_from))
+    except ValueError as error:
+        raise CellError(len(minutes), str(error)) from None
+    moments = np.array(minutes, dtype=np.int64).astype("M8[m]")
+    is_month = np.array([fields.order in ("ym", "my") for fields in split], dtype=bool)
+    if is_month.any() and not is_month.all() and (moments.astype("M8[M]") != moments).any():
+        raise CellError(
+            int(is_month.argmax()), "is a month among days. Give its day, or remove the row if it is a total."
+        )
+    return moments.astype("M8[M]") if is_month.any() else moments
 
 
-@lru_cache(maxsize=2**17)
-def _minutes(text: str, order: str | None, two_digit_years_from: int | None) -> int:
-    """Return the minutes since 1970. The cache serves the many files of a network, which repeat the same dates."""
-    fields, shown, minutes = _fields(text)
-    part = dict(zip(shown or order or "", fields, strict=True))
-    year = int(part["y"])
-    if len(part["y"]) <= 2:
+def full_year(text: str, two_digit_years_from: int | None) -> int:
+    """Return a year with its century."""
+    year = int(text)
+    if len(text) <= 2:
         if two_digit_years_from is None:
-            raise ValueError("has no century. Set data.two_digit_years_from to the record's first year.")
+            raise ValueError(_NO_CENTURY)
         year = two_digit_years_from + (year - two_digit_years_from) % 100
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise ValueError(f"lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")
+    return year
+
+
+@lru_cache(maxsize=2**17)
+def _minutes(fields: Fields, order: str | None, two_digit_years_from: int | None) -> int:
+    """Return the minutes since 1970. The cache serves the many files of a network, which repeat the same dates."""
+    part = dict(zip(fields.order or order or "", fields.numbers, strict=True))
+    year = full_year(part["y"], two_digit_years_from)
     try:
-        return 1440 * (datetime.date(year, int(part["m"]), int(part["d"])) - datetime.date(1970, 1, 1)).days + minutes
+        date = datetime.date(year, int(part.get("m", 1)), int(part.get("d", 1)))
+        date += datetime.timedelta(int(part.get("j", 1)) - 1)
     except (ValueError, OverflowError):
         raise ValueError(_NOT_A_DATE) from None
+    if date.year != year or fields.minute > 1440:
+        raise ValueError(_NOT_A_DATE)
+    return 1440 * (date - datetime.date(1970, 1, 1)).days + fields.minute
+
+
+def split_year(text: str) -> int | None:
+    """Return the first year of a label such as "1990-91", or None if it is no such label."""
+    found = _SPLIT_YEAR.fullmatch(text.casefold())
+    return int(found[1]) if found and int(found[2]) % 100 == (int(found[1]) + 1) % 100 else None
+
+
+def parse_years(texts: np.ndarray, two_digit_years_from: int | None) -> np.ndarray:
+    """Read years. A split year is its first."""
+    years = []
+    for index, text in enumerate(texts):
+        digits = western(text).removesuffix(".0")
+        try:
+            if not (split_year(text) or digits.isdecimal()):
+                raise ValueError("is not a year. Correct it or remove the row.")
+            years.append(split_year(text) or full_year(digits, two_digit_years_from))
+        except ValueError as error:
+            raise CellError(index, str(error)) from None
+    return np.array(years, dtype=int)
 
 
 def parse_months(texts: np.ndarray) -> np.ndarray:
-    """Read months, by name or by number, as 1 to 12."""
-    months = [int(float(text)) if re.fullmatch(r"\d\d?(\.0)?", text) else month_number(text) for text in texts]
-    for index, month in enumerate(months):
-        if not 1 <= month <= 12:
+    """Read months, by name or by number or by both, as 1 to 12."""
+    months = []
+    for index, text in enumerate(texts):
+        pieces = _pieces(western(text).removesuffix(".0"))
+        named = {int(piece) if piece.isdecimal() else month_number(piece) for piece in pieces if piece != "m"}
+        if len(named) != 1 or not 1 <= min(named) <= 12:
             raise CellError(index, "is not a month. Write 1 to 12, or the month's name.")
+        months.append(named.pop())
     return np.array(months, dtype=int)
+
+
+def month_and_day(text: str) -> tuple[int, int] | None:
+    """Return the month and the day in a date with no year, such as "1-Jan" or "Jan 1"."""
+    pieces = sorted(_pieces(western(text)), key=str.isdecimal)
+    if len(pieces) == 2 and month_number(pieces[0]) and pieces[1].isdecimal() and 1 <= int(pieces[1]) <= 31:
+        return month_number(pieces[0]), int(pieces[1])
+    return None
+
+
+def parse_clock(texts: np.ndarray) -> np.ndarray:
+    """Read times of day as minutes: 08:30, 8 am, 0830, or a bare hour.
+
+    >>> parse_clock(np.array(["08:30", "5 pm", "24:00"])).tolist(), parse_clock(np.array(["0", "830", "1730"])).tolist()
+    ([510, 1020, 1440], [0, 510, 1050])
+    """
+    plain = [western(text).removesuffix(".0") for text in texts]
+    with_minutes = any(text.isdecimal() and len(text) > 2 for text in plain)
+    minutes = []
+    for index, text in enumerate(plain):
+        if text.isdecimal():
+            hour, minute = divmod(int(text), 100) if with_minutes else (int(text), 0)
+            rest, total = "" if minute < 60 else text, 60 * hour + minute
+        else:
+            rest, total = _without_clock(text)
+        if rest or not text or total > 1440:
+            raise CellError(index, "is not a time of day. Write it as 08:30.")
+        minutes.append(total)
+    return np.array(minutes, dtype=int)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from isohyet.errors import Finding, InputError
 from isohyet.settings.types import InMemory, Input
+from isohyet.tables import limits
 
-MOST_BYTES = 4 * 2**30
-MOST_MEMBERS = 100_000
+UNPACK = "If it is sound, unpack it or save it as CSV."
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
@@ -23,6 +23,16 @@ class File(NamedTuple):
     name: str
     content: bytes
     path: Path | None = None
+
+    @property
+    def in_memory(self) -> bool:
+        """Whether a program handed it over."""
+        return self.path is not None
+
+    @property
+    def folders(self) -> tuple[str, ...]:
+        """The folders, and any archive, that it lies in."""
+        return () if self.in_memory else Path(self.name).parent.parts
 
     @property
     def stem(self) -> str:
@@ -35,11 +45,16 @@ class File(NamedTuple):
         return (self.path or Path(self.name.removesuffix(".gz"))).suffix.lower()
 
 
-def _check_size(name: str | Path, size: int) -> None:
-    if size > MOST_BYTES:
-        raise InputError(
-            f"{name}: it holds more than the limit of {MOST_BYTES / 2**30:g} GB. Split it into several files."
-        )
+def _gunzipped(path: Path, content: bytes) -> bytes:
+    """Unpack a piece at a time, so that a file past the limits is refused before it has taken the memory."""
+    pieces, size = [], 0
+    with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
+        while piece := packed.read(2**22):
+            pieces.append(piece)
+            size += len(piece)
+            limits.check_bytes(path, size)
+            limits.check_expansion(path, size, len(content), "bytes", UNPACK)
+    return b"".join(pieces)
 
 
 def open_files(source: Input) -> Iterator[File]:
@@ -49,19 +64,19 @@ def open_files(source: Input) -> Iterator[File]:
         return
     path = Path(source)
     try:
-        _check_size(path, path.stat().st_size)
+        limits.check_bytes(path, path.stat().st_size)
         content = path.read_bytes()
         if content.startswith(b"\x1f\x8b") and path.suffix.lower() != ".grd":
-            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MOST_BYTES + 1)
-            _check_size(path, len(content))
+            content = _gunzipped(path, content)
         if not content.startswith(b"PK\x03\x04"):
             yield File(str(path), content)
             return
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
-            _check_size(path, sum(member.file_size for member in members))
-            if len(members) > MOST_MEMBERS:
-                raise InputError(f"{path}: it holds more than the limit of {MOST_MEMBERS:,} files. Split it.")
+            size = sum(member.file_size for member in members)
+            limits.check_bytes(path, size)
+            limits.check_expansion(path, size, len(content), "bytes", UNPACK)
+            limits.check_at_most(path, len(members), limits.MOST_MEMBERS, "files")
             if {"xl/workbook.xml", "mimetype"} & set(archive.namelist()):
                 yield File(str(path), content)
                 return
@@ -75,9 +90,15 @@ def open_files(source: Input) -> Iterator[File]:
         raise InputError(f"{path}: {error.strerror}. Check the path.") from None
 
 
-def head_of(file: File) -> bytes:
+def head_of(file: File, size: int = 8000) -> bytes:
     """Return a file's first lines, near enough to ASCII, whatever their encoding, to tell its format."""
-    return file.content[:2000].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
+    return (
+        file.content[:size]
+        .replace(b"\x00", b"")
+        .lstrip(b"\xef\xbb\xbf\xff\xfe")
+        .replace(b"\r\n", b"\n")
+        .replace(b"\r", b"\n")
+    )
 
 
 def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:

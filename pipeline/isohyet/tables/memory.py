@@ -81,7 +81,7 @@ def _as_table(value: pd.DataFrame | pd.Series, label: str) -> pd.DataFrame:
         value = value.to_frame("geometry" if value.dtype.name == "geometry" else value.name or "rain")
     if hasattr(value, "to_crs"):
         value = with_degrees(value, label)
-    headings = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in value.columns]
+    headings = [str(tuple(map(str, name)) if isinstance(name, tuple) else name) for name in value.columns]
     table = value.set_axis(headings, axis=1).reset_index(drop=True)
     for level in reversed(range(value.index.nlevels)):
         index = value.index.get_level_values(level)

@@ -6,7 +6,28 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-MISSING_WORDS = {"", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "null", "none", "missing", "m", "nd", "nr", "?"}
+MISSING_WORDS = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "missing",
+    "m",
+    "nd",
+    "nr",
+    "?",
+    "no data",
+    "not available",
+    "n.r.",
+}
+# Marks of a day whose amount is included in the next reading.
+CARRIED_WORDS = {"*", "acc", "accum", "accumulated", "→", "->", "↓"}
 DRY_WORDS = {"t", "tr", "tr.", "trace", "traces", "nil", "dry"}
 MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 _SHOWS = {
@@ -45,11 +66,21 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def _is_missing(text: str, missing: list[str]) -> bool:
-    return text in MISSING_WORDS or not text.strip("-—*.") or text in [western(word) for word in missing]
+    return (
+        text in MISSING_WORDS
+        or text in CARRIED_WORDS
+        or not text.strip("-—*.")
+        or text in [western(word) for word in missing]
+    )
+
+
+def is_filler(text: str) -> bool:
+    """Say whether a text in lower case stands in for a number: a mark of a missing value, or of a dry day."""
+    return _is_missing(text, []) or text in DRY_WORDS or text in CARRIED_WORDS
 
 
 def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list[str], *, rain: bool) -> np.ndarray:
-    """Read numbers. `mark` is the decimal mark, or gives the table's where the column itself does not show it.
+    """Read numbers. `mark` is the decimal mark, or gives the table's where neither a number nor its column shows it.
 
     >>> parse(np.array(["1.234,5", "TR", "NA", "0,5"]), lambda: None, [], rain=True).tolist()
     [1234.5, 0.0, nan, 0.5]
@@ -72,9 +103,14 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
         if _is_missing(text, missing) or (rain and text in DRY_WORDS):
             values[index] = np.nan if _is_missing(text, missing) else 0
             continue
-        if found is None and "," in text and not re.search("[a-z]", text):
+        own = found if isinstance(mark, str) else decimal_mark([text]) or found
+        if own is None and "," in text and not re.search("[a-z]", text):
             raise CellError(index, 'may have a decimal comma or a thousands comma. Set data.decimal to "," or ".".')
-        text = re.sub(r"[. ']" if found == "," else r"[, ']", "_", text).replace(",", ".")
+        text = re.sub(r"[. ']" if own == "," else r"[, ']", "_", text).replace(",", ".")
+        if text == '"':
+            raise CellError(
+                index, "is merged with the cell before it. Give each day its own value, or leave all empty."
+            )
         if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
             raise CellError(
                 index, "is not a number. Correct it, or list it in data.missing if it marks a missing value."
@@ -83,15 +119,25 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
     return values
 
 
-def without_codes(values: np.ndarray, missing: list[str]) -> tuple[np.ndarray, int]:
-    """Return the values with the usual missing codes and the user's as NaN, and how many there were."""
+def missing_codes(values: np.ndarray, missing: list[str]) -> np.ndarray:
+    """Return the flat positions of the usual missing codes, and of the user's."""
     own = [float(code) for code in missing if _PLAIN.fullmatch(code)]
-    candidates = np.flatnonzero((values < -90) | np.isin(values, np.array(own, dtype=values.dtype)))
-    coded = candidates[np.isclose(values.flat[candidates][:, None], [*MISSING_CODES, *own], rtol=1e-6).any(axis=1)]
-    if len(coded):
-        values = values.copy()
-        values.flat[coded] = np.nan
-    return values, len(coded)
+    candidates = np.flatnonzero(
+        (values < -90) | np.isin(values, np.array(own, dtype=values.dtype)) if own else values < -90
+    )
+    return candidates[np.isclose(values.flat[candidates][:, None], [*MISSING_CODES, *own], rtol=1e-6).any(axis=1)]
+
+
+def codes_among(values: np.ndarray, missing: list[str]) -> list[str]:
+    """Return those of the user's missing codes that some values hold."""
+    return [code for code in missing if _PLAIN.fullmatch(code) and np.isclose(values, float(code), rtol=1e-6).any()]
+
+
+def without_codes(values: np.ndarray) -> np.ndarray:
+    """Return the values with the usual missing codes as NaN."""
+    values = values.copy()
+    values.flat[missing_codes(values, [])] = np.nan
+    return values
 
 
 def parse_degrees(texts: np.ndarray) -> np.ndarray:
@@ -111,4 +157,4 @@ def parse_degrees(texts: np.ndarray) -> np.ndarray:
                 raise CellError(index, "is not a position. Write 18.9, or degrees and minutes as 18°54'N.")
             sign = -1 if found[2] == "-" or {found[1], found[6]} & {"s", "w"} else 1
             values[index] = sign * (float(found[3]) + float(found[4] or 0) / 60 + float(found[5] or 0) / 3600)
-    return without_codes(values, [])[0]
+    return without_codes(values)

@@ -1,5 +1,6 @@
 """Words as people spell them."""
 
+import re
 import unicodedata
 from functools import lru_cache
 
@@ -19,9 +20,20 @@ def plain(heading: str) -> str:
     return "_".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())
 
 
+@lru_cache(maxsize=65536)
 def month_number(word: str) -> int:
     """Return the month that a name or its abbreviation stands for, or 0."""
     word = plain(word)
     if word in HINDI_MONTHS:
         return HINDI_MONTHS.index(word) + 1
     return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
+
+
+@lru_cache(maxsize=65536)
+def words_of(heading: str) -> tuple[str, ...]:
+    """Return a heading's words in lower case, with those that are run together by capitals set apart.
+
+    >>> words_of("DailyRainFall (mm)")
+    ('daily', 'rain', 'fall', 'mm')
+    """
+    return tuple(plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)).split("_")) if plain(heading) else ()

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
+from isohyet.gauges.context import Context
 from isohyet.gauges.table import read_table
 from isohyet.settings.schema import Data
 from isohyet.settings.types import Input
@@ -17,7 +18,7 @@ def read_cases(
     path: Input, predictors: list[str], options: Data, findings: list[Finding], *, need_rain: bool
 ) -> pd.DataFrame:
     """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors."""
-    table = read_table(path, options, findings, "date", *(["rain_mm"] if need_rain else []), *predictors)
+    table = read_table(path, Context(options, findings), "date", *(["rain_mm"] if need_rain else []), *predictors)
     dates = table.times(table.need("date")).astype("M8[D]")
     table.refuse(pd.Index(dates).duplicated(), table.need("date"), "is listed twice. Keep one case for each date.")
     rain = table.find("rain_mm")

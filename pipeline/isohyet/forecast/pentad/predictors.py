@@ -8,12 +8,41 @@ from scipy.constants import g as gravity
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers
-from isohyet.gauges.grids import open_netcdf, pick_variable, with_plain_axes
+from isohyet.gauges.formats.cf import open_netcdf
 from isohyet.settings.types import InMemory
 from isohyet.tables import numbers
 
 USUAL_NAMES = ["z", "hgt", "zg", "gh", "geopotential", "rainfall"]
 MOST_VALUES = 400_000_000
+AXES = {
+    "time": ("time", "valid_time", "date", "t"),
+    "lat": ("lat", "latitude", "y"),
+    "lon": ("lon", "longitude", "x"),
+    "level": ("level", "lev", "plev", "pressure_level", "isobaricinhpa", "isobaric", "pressure", "lev_p"),
+}
+
+
+def _with_plain_axes(dataset: xr.Dataset, source: str) -> xr.Dataset:
+    """Rename a dataset's axes to time, lat, lon and level, however it spells them."""
+    plain = {name: axis for axis, spelt in AXES.items() for name in dataset.dims if str(name).lower() in spelt}
+    dataset = dataset.rename({name: axis for name, axis in plain.items() if name != axis})
+    if lacking := [axis for axis in ("time", "lat", "lon") if axis not in dataset.indexes]:
+        raise InputError(f"{source}: the grid has no {lacking[0]} axis. It needs time, latitude and longitude.")
+    if dataset["time"].dtype.kind != "M":
+        raise InputError(f"{source}: its times are not dates of the ordinary calendar. Convert them first.")
+    return dataset
+
+
+def _pick_variable(dataset: xr.Dataset, name: str | None, usual: list[str], source: str, setting: str) -> xr.DataArray:
+    """Return the named variable, the only gridded one, or the one with a usual name."""
+    gridded = {str(key).lower(): item for key, item in dataset.items() if {"time", "lat", "lon"} <= set(item.dims)}
+    chosen = (
+        [name.lower()] if name else list(gridded) if len(gridded) == 1 else [key for key in usual if key in gridded]
+    )
+    if len(chosen) != 1 or chosen[0] not in gridded:
+        problem = f"there is no variable {name!r}" if name else "it is not clear which variable to read"
+        raise InputError(f"{source}: {problem}. It has: {', '.join(gridded) or 'none on a grid'}. Set {setting}.")
+    return gridded[chosen[0]]
 
 
 def read_fields(
@@ -27,14 +56,17 @@ def read_fields(
     for path in paths:
         try:
             with _open(path) as opened:
-                field = pick_variable(
-                    with_plain_axes(opened, str(path)), variable, USUAL_NAMES, str(path), "its `variable`"
+                field = _pick_variable(
+                    _with_plain_axes(opened, str(path)), variable, USUAL_NAMES, str(path), "its `variable`"
                 )
-                parts.append(_cut(_at_level(field, level_hpa, path), box, path))
+                parts.append(_in_metres(_cut(_at_level(field, level_hpa, path), box, path)))
         except InputError:
             raise
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"{path}: it cannot be read as NetCDF ({error}). Convert it, or fetch it again.") from None
+    units = {str(part.attrs.get("units", "")) for part in parts}
+    if len(units) > 1:
+        raise InputError(f"{paths[0]} and the files with it are in different units, {sorted(units)}. Give one product.")
     try:
         field = xr.concat(parts, "time", join="exact").sortby("time").drop_duplicates("time")
     except ValueError:
@@ -45,17 +77,22 @@ def read_fields(
     counts = np.diff(starts, append=len(field))
     daily = np.full(((days[-1] - days[0]).astype(int) + 1, *field.shape[1:]), np.nan, np.float32)
     daily[(days - days[0]).astype(int)] = np.add.reduceat(field.to_numpy(), starts, dtype=float) / counts[:, None, None]
-    units = str(field.attrs.get("units", ""))
-    if "".join(filter(str.isalnum, units)).lower() == "m2s2":
-        daily, units = daily / gravity, "m"
     if headers.is_rain(str(field.name)):
-        daily = numbers.without_codes(daily, [])[0]
+        daily = numbers.without_codes(daily)
     coords = {
         "time": np.arange(days[0], days[-1] + 1).astype("M8[s]"),
         "lat": field["lat"].values,
         "lon": field["lon"].values,
     }
-    return xr.DataArray(daily, coords, name=field.name, attrs={"units": units})
+    return xr.DataArray(daily, coords, name=field.name, attrs={"units": units.pop()})
+
+
+def _in_metres(field: xr.DataArray) -> xr.DataArray:
+    """Turn geopotential into height, a file at a time, since the files of one product may differ in that."""
+    units = "".join(filter(str.isalnum, str(field.attrs.get("units", "")))).lower()
+    if units == "m2s2":
+        return (field / gravity).astype(np.float32).assign_attrs(units="m")
+    return field.assign_attrs(units="m") if units in ("gpm", "metres", "meters") else field
 
 
 def _open(source: Path | InMemory) -> xr.Dataset:
@@ -63,6 +100,10 @@ def _open(source: Path | InMemory) -> xr.Dataset:
 
 
 def _at_level(field: xr.DataArray, level_hpa: float, path: Path | InMemory) -> xr.DataArray:
+    # A file of one level may hold it as a lone coordinate.
+    lone = [name for name in field.coords if str(name).lower() in AXES["level"] and field[name].ndim == 0]
+    if lone and "level" not in field.dims:
+        field = field.expand_dims(lone[0]).rename({lone[0]: "level"} if lone[0] != "level" else {})
     if "level" in field.dims:
         levels = field["level"].to_numpy().astype(float)
         levels = levels / 100 if field["level"].attrs.get("units") == "Pa" or levels.max() > 1100 else levels

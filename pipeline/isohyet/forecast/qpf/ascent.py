@@ -15,6 +15,18 @@ def mixing_ratio(pressure_hpa: np.ndarray, dewpoint_c: np.ndarray) -> np.ndarray
     return EPSILON * vapour / (pressure_hpa - vapour)
 
 
+def dewpoint_c(temperature_c: np.ndarray, humidity_pct: np.ndarray) -> np.ndarray:
+    """Return the dewpoint at a relative humidity, by the same formula. Air with no vapour has none.
+
+    >>> dewpoint_c(np.array([22.2, 20.0]), np.array([82, 100])).round(1).tolist()
+    [19.0, 20.0]
+    """
+    log_ratio = np.log(np.where(humidity_pct > 0, humidity_pct, np.nan) / 100) + 17.67 * temperature_c / (
+        temperature_c + 243.5
+    )
+    return 243.5 * log_ratio / (17.67 - log_ratio)
+
+
 def virtual_temperature_k(temperature_c: np.ndarray, ratio: np.ndarray) -> np.ndarray:
     """Return the temperature at which dry air would have the same density."""
     return (temperature_c + FREEZING_K) * (1 + ratio / EPSILON) / (1 + ratio)

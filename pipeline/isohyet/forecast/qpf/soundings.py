@@ -1,4 +1,4 @@
-"""Upper-air soundings, from tables (with winds as numbers or as ddff) and from IGRA2 files."""
+"""Upper-air soundings, from tables (with winds as numbers or as ddff) from IGRA2 and from Wyoming."""
 
 import re
 from pathlib import Path
@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
+from isohyet.forecast.qpf import wyoming
 from isohyet.forecast.qpf.ascent import FREEZING_K, GRAVITY
 from isohyet.forecast.qpf.divergence import KNOT_MS
+from isohyet.forecast.qpf.igra import IGRA, read_igra
+from isohyet.gauges.context import Context
 from isohyet.gauges.positions import read_positions
 from isohyet.gauges.table import Table, tables_in
 from isohyet.settings.schema import Data
 from isohyet.settings.types import InMemory
-from isohyet.tables.files import as_utf8, head_of, open_files
+from isohyet.tables.files import File, as_utf8, head_of, open_files
 from isohyet.tables.numbers import CellError
 
+CLASH, MOST_CLASHES = 2, 2  # degrees or metres a second; and levels in an ascent
 # Each variable's limits, and its other headings with the factor and offset that convert them.
 VARIABLES: dict[str, tuple[float, float, dict[str, tuple[float, float]]]] = {
     "height_m": (-1000, 60_000, {"height_km": (1000, 0), "geopotential_m2s2": (1 / GRAVITY, 0)}),
@@ -29,40 +33,49 @@ VARIABLES: dict[str, tuple[float, float, dict[str, tuple[float, float]]]] = {
         {"wind_speed_m_s": (1, 0), "wind_speed_kt": (KNOT_MS, 0), "wind_speed_knots": (KNOT_MS, 0)},
     ),
 }
-IGRA = re.compile(rb"\s*#[A-Z0-9]{11} \d{4} \d\d \d\d \d\d ")
-IGRA_FIELDS = {
-    "pressure_hpa": (9, 15, 0.01),
-    "height_m": (16, 21, 1),
-    "temperature_c": (22, 27, 0.1),
-    "depression": (34, 39, 0.1),
-    "wind_direction_deg": (40, 45, 1),
-    "wind_speed_ms": (46, 51, 0.1),
-}
 
 
 def read_soundings(
     paths: list[Path | InMemory], options: Data, findings: list[Finding], *, winds_only: bool = False
 ) -> pd.DataFrame:
     """Return a row a level, with station, lat, lon, time and the six variables. Any variable may be NaN."""
-    parts = []
-    for file in (file for path in paths for file in open_files(path)):
-        if IGRA.match(head_of(file)):
-            parts.append(_igra(file.name, as_utf8(file, options.encoding, findings).decode(), options.years, findings))
-        else:
-            parts += [_from_table(table, winds_only) for table in tables_in(file, options, findings, VARIABLES)]
+    parts = [part for path in paths for file in open_files(path) for part in _read(file, options, findings, winds_only)]
     levels = pd.concat(parts, ignore_index=True).drop_duplicates() if parts else pd.DataFrame()
     if options.years and len(levels):
         levels = levels[levels["time"].dt.year.between(*options.years)]
     if levels.empty:
         raise InputError(f"{paths[0]}: it holds no soundings. Check the file, and data.years if that is set.")
+    return _without_clashes(levels.reset_index(drop=True), findings)
+
+
+def _read(file: File, options: Data, findings: list[Finding], winds_only: bool) -> list[pd.DataFrame]:
+    head = head_of(file)
+    if IGRA.match(head):
+        return [read_igra(file.name, as_utf8(file, options.encoding, findings).decode(), options.years, findings)]
+    if wyoming.LIST_TITLE.search(head.decode(errors="ignore")):
+        return [wyoming.read_wyoming_list(file.name, as_utf8(file, options.encoding, findings).decode())]
+    return [
+        wyoming.read_wyoming_table(table) if wyoming.is_wyoming_table(table) else _from_table(table, winds_only)
+        for table in tables_in(file, Context(options, findings), VARIABLES)
+    ]
+
+
+def _without_clashes(levels: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
+    """Leave out a level that has two different readings. Many such mean that two ascents are taken for one.
+
+    Two lines may share a level without clashing, one with its wind and one with its temperature.
+    """
     for vertical in ("height_m", "pressure_hpa"):
-        # Two lines may share a level, one with its wind and one with its temperature, but may not disagree.
         keys = ["station", "time", vertical]
         twice = levels[levels[vertical].notna() & levels.duplicated(keys, keep=False)]
-        other = twice.groupby(keys)[["temperature_c", "wind_speed_ms"]]
-        if (clash := (other.max() - other.min() > 2).any(axis=1)).any():
-            station, time, level = clash.idxmax()
-            raise InputError(f"{station} has two different readings at {vertical} = {level:g} on {time}. Remove one.")
+        readings = twice.groupby(keys)[["temperature_c", "wind_speed_ms"]]
+        clashing = twice[(readings.transform("max") - readings.transform("min") > CLASH).any(axis=1)]
+        for (station, time), rows in clashing.groupby(["station", "time"]):
+            what = f"two different readings at {vertical} = {rows[vertical].iloc[0]:g} on {time}"
+            if rows[vertical].nunique() > MOST_CLASHES:
+                raise InputError(f"{station} has {what}, and at other levels. Remove one of the two ascents.")
+            findings.append(Finding(station, "level given twice", what, "that level is left out"))
+        levels = levels.drop(clashing.index)
     return levels
 
 
@@ -103,26 +116,3 @@ def _from_table(table: Table, winds_only: bool) -> pd.DataFrame:
         tens, knots = np.divmod(table.parsed(coded, _ddff), 100)
         levels |= {"wind_direction_deg": 10 * tens, "wind_speed_ms": KNOT_MS * knots}
     return pd.DataFrame(levels)
-
-
-def _igra(source: str, text: str, years: tuple[int, int] | None, findings: list[Finding]) -> pd.DataFrame:
-    rows, header, untimed = [], None, 0
-    for number, line in enumerate(text.splitlines(), start=1):
-        try:
-            if line.startswith("#"):
-                wanted = not years or years[0] <= int(line[13:17]) <= years[1]
-                untimed += wanted and line[24:26] == "99"
-                header = None
-                if wanted and line[24:26] != "99":
-                    time = np.datetime64(f"{line[13:17]}-{line[18:20]}-{line[21:23]}T{line[24:26]}", "s")
-                    header = (line[1:12], int(line[55:62]) / 1e4, int(line[63:71]) / 1e4, time)
-            elif header and line.strip():
-                rows.append((*header, *(int(line[start:stop]) for start, stop, _ in IGRA_FIELDS.values())))
-        except ValueError:
-            raise InputError(f"{source}, line {number}: this is no whole IGRA2 line. Fetch the file again.") from None
-    if untimed:
-        findings.append(Finding("", "no hour", f"{untimed} soundings in {Path(source).name} have no hour", "left out"))
-    levels = pd.DataFrame(rows, columns=["station", "lat", "lon", "time", *IGRA_FIELDS]).astype({"time": "M8[s]"})
-    for name, (_, _, factor) in IGRA_FIELDS.items():
-        levels[name] = levels[name].astype(float).where(~levels[name].isin([-9999, -8888])) * factor
-    return levels.assign(dewpoint_c=levels["temperature_c"] - levels.pop("depression"))

@@ -9,6 +9,7 @@ import shapely
 
 from isohyet.errors import Finding, InputError
 from isohyet.forecast.qpf import precipitation
+from isohyet.gauges.context import Context
 from isohyet.gauges.table import read_table
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data
@@ -19,7 +20,7 @@ log = logging.getLogger("isohyet")
 
 def read_verified_days(path: Input, options: Data, findings: list[Finding]) -> tuple[np.ndarray, np.ndarray]:
     """Return the columns `computed_mm` and `observed_mm` of a table of past forecasts."""
-    table = read_table(path, options, findings, "computed_mm", "observed_mm")
+    table = read_table(path, Context(options, findings), "computed_mm", "observed_mm")
     return table.rainfall(table.need("computed_mm")), table.rainfall(table.need("observed_mm"))
 
 

@@ -1,0 +1,107 @@
+"""Finding the columns that say when: the date, or its year, month, day and hour."""
+
+import re
+
+import numpy as np
+
+from isohyet.gauges import headers
+from isohyet.gauges.table import Table
+from isohyet.tables import dates
+from isohyet.tables.sheets import Kind
+
+_CLOCK_ONLY = re.compile(r"\d\d?(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m)\D*", re.IGNORECASE)
+_UNNAMED = re.compile(r"|index|id|unnamed.*|column_\d+|level_\d")
+NUMBER_RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 2400), "year": (0, dates.LAST_YEAR)}
+
+
+def time_columns(table: Table, free: list[int]) -> dict[str, int]:
+    """Return the column of each part of the time. A heading proposes a part, and the cells decide which it is."""
+    found: dict[str, list[tuple[int, int]]] = {}
+    own = {column: role for role in headers.TIME_ROLES for column in table.named_by_user(role)}
+    for column in free:
+        said, rank = (own[column], -1) if column in own else _said(table, column)
+        if role := _shown(table, column, said, weak=column not in own and rank >= 100):
+            found.setdefault(role, []).append((rank if role == said else max(rank, 200), column))
+    parts = {role: min(columns)[1] for role, columns in found.items()}
+    # Beside a date, a column headed Time that holds numbers is the hour.
+    for _, column in found.get("date", []) + found.get("day", []) + found.get("day_of_year", []):
+        if (
+            headers.bare(table.headings[column]) == "time"
+            and table.usual_kind(column) == Kind.NUMBER
+            and len(parts) > 1
+        ):
+            others = {role: at for role, at in parts.items() if at != column}
+            if others.keys() & {"date", "day", "day_of_year"} or len(found.get("date", [])) > 1:
+                parts = parts | others | {"hour": column} if parts.get("date") != column else others | {"hour": column}
+                parts = {role: at for role, at in parts.items() if at != column or role == "hour"}
+    if "year" not in parts:
+        weak = [role for role, at in parts.items() if headers.bare(table.headings[at]) == "mon" and at not in own]
+        parts = {role: column for role, column in parts.items() if role not in weak or "date" not in parts}
+    return parts
+
+
+def _said(table: Table, column: int) -> tuple[str | None, int]:
+    """Return the part that a column's headings name, and a rank: lower for a likelier spelling."""
+    for part in reversed(table.parts[column]):
+        if role := headers.time_role(part):
+            spelt, known = headers.bare(part), headers.spellings(role)
+            if spelt in headers.WEAK_TIMES:
+                return (role, 100) if len(table.parts[column]) == 1 else (None, 300)
+            return role, known.index(spelt) if spelt in known else 50
+    return None, 300
+
+
+def _shown(table: Table, column: int, said: str | None, *, weak: bool) -> str | None:
+    """Return the part of the time that a column holds."""
+    kind = table.usual_kind(column)
+    if kind == Kind.MONTH:
+        return "month" if said or not headers.role_of(table.headings[column], headers.PLACE_ROLES) else None
+    if kind == Kind.DATE:
+        return _of_dates(_sample(table, column, kind), said)
+    if kind == Kind.NUMBER and (said or _UNNAMED.fullmatch(headers.bare(table.headings[column]))):
+        return _of_numbers(_sample(table, column, kind), said, weak=weak)
+    # Words under "Day" are weekdays. Under another heading they are faults, which reading the column will name.
+    return said if kind == Kind.WORD and not weak and said in ("date", "year", "month") else None
+
+
+def _sample(table: Table, column: int, kind: Kind) -> list[str]:
+    cells = table.column(column)[slice(None, None, 1 + len(table) // 100_000)]
+    return list(cells[cells.kinds == kind].coded()[1][:2000])
+
+
+def _of_dates(texts: list[str], said: str | None) -> str:
+    if all(map(_CLOCK_ONLY.fullmatch, texts)):
+        return "hour"
+    if all(map(dates.split_year, texts)) and (said == "year" or len(texts) > 1):
+        return "year"
+    # "Jan-01" is a month of 2001, unless the days of a month run on in the same way.
+    pairs = [dates.month_and_day(text) for text in texts]
+    if all(pairs) and said != "month":
+        months = [pair[0] for pair in pairs if pair]
+        if texts[0][0].isdecimal() or months[:3] == months[:1] * 3:
+            return "month_day"
+    return "date"
+
+
+def _of_numbers(texts: list[str], said: str | None, *, weak: bool) -> str | None:
+    try:
+        values = np.array([float(text) for text in texts])
+    except ValueError:
+        return None if weak else said
+    low, high, usual = values.min(), values.max(), np.median(values)
+    whole = not (values % 1).any()
+    are_years = whole and low >= dates.FIRST_YEAR and high <= dates.LAST_YEAR
+    if said is None:
+        if whole and all(re.fullmatch(r"(1[7-9]|2[01])\d\d[01]\d[0-3]\d", text) for text in texts):
+            return "date"
+        return "year" if are_years and (np.abs(np.diff(values)) == 1).mean() > 0.8 else None
+    if weak:
+        lowest, highest = NUMBER_RANGES[said]
+        return said if whole and lowest <= low and high <= highest else None
+    if said in ("year", "month", "day") and usual > 100_000:
+        return "date"
+    if said in ("date", "day") and whole and (high <= 31 or (said == "day" and usual <= 31)):
+        return "day"
+    if said in ("date", "day") and whole and high <= 366:
+        return "day_of_year"
+    return "year" if said == "date" and are_years else said

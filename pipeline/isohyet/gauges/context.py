@@ -1,0 +1,59 @@
+"""What every reader is handed."""
+
+from dataclasses import dataclass, field
+
+from isohyet.errors import Finding
+from isohyet.settings.schema import Data, Quality
+from isohyet.tables.words import plain
+
+ONLY_FOR_RECORDS = ("sites", "layout", "step", "day_ends", "water_year", "absent_days")
+WHY_UNUSED = {
+    "crs": "no table has positions that need it",
+    "day_ends": "no record has several readings a day",
+    "water_year": "no record has years that run past December",
+    "absent_days": "no day or month is absent from a year that has entries",
+    "date_order": "every date shows its own order",
+    "two_digit_years_from": "no year has two digits",
+    "layout": "no table was left to the general reader",
+    "encoding": "no file is text",
+}
+
+
+@dataclass(frozen=True)
+class Context:
+    """The settings, the findings so far, and which settings have had an effect, as "crs" or "ignore NAME"."""
+
+    options: Data
+    findings: list[Finding]
+    rules: Quality = field(default_factory=Quality)
+    used: set[str] = field(default_factory=set)
+
+    def note(self, station: str, check: str, detail: str, action: str) -> None:
+        """Record a finding."""
+        self.findings.append(Finding(station, check, detail, action))
+
+    def ignores(self, name: str) -> bool:
+        """Say whether data.ignore names a column or a sheet."""
+        matches = [entry for entry in self.options.ignore if entry == name or plain(entry) == plain(name) != ""]
+        self.used.update(f"ignore {entry}" for entry in matches)
+        return bool(matches)
+
+    def note_unused(self, *, records: bool) -> None:
+        """Name each setting that had no effect, since whoever set it expected one."""
+        options = self.options
+        unused = {
+            f"data.{key}": why for key, why in WHY_UNUSED.items() if getattr(options, key) and key not in self.used
+        }
+        if options.absent_days == "missing":
+            unused.pop("data.absent_days", None)
+        if not records:
+            unused = {key: why for key, why in unused.items() if key == "data.crs"}
+            unused |= {f"data.{key}": "it is for records" for key in ONLY_FOR_RECORDS if getattr(options, key)}
+        for role, heading in options.columns.items():
+            if f"columns {role}" not in self.used:
+                unused[f"data.columns.{role}"] = f"no table has a column {heading!r}"
+        for key, what in (("ignore", "column or sheet"), ("missing", "cell")):
+            if idle := [entry for entry in getattr(options, key) if f"{key} {entry}" not in self.used]:
+                unused[f"data.{key}"] = f"no {what} is {' or '.join(map(repr, idle))}"
+        for key, why in unused.items():
+            self.note("", "unused setting", f"{key} had no effect: {why}", "ignored")

@@ -1,0 +1,97 @@
+"""Giving stations their positions from a table of sites, which outranks the records' own."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from isohyet.errors import InputError, suggest
+from isohyet.gauges import headers
+from isohyet.gauges.context import Context
+from isohyet.gauges.positions import read_places, read_positions
+from isohyet.gauges.series import Station
+from isohyet.settings.types import Input
+
+SAME_SITE_DEG = 0.01
+# Sites by the key of each name that they have.
+Sites = dict[str, list[Station]]
+
+
+def site_key(name: str) -> str:
+    """Return the form in which names are matched: letter case and spacing do not count."""
+    return "".join(name.casefold().replace("_", " ").split())
+
+
+def _number_key(name: str) -> str:
+    """A spreadsheet saves the code 007 as 7."""
+    return f"number {int(name)}" if name.isdecimal() else ""
+
+
+def read_sites(source: Input, context: Context) -> Sites:
+    """Read the sites that have a position. Each goes by its name, its code, or failing those its finest place."""
+    table = read_places(source, context)
+    lat, lon = read_positions(table, required=False, needed=True)
+    columns = {role: column for role in (*headers.PLACE_ROLES, "name") if (column := table.find(role)) is not None}
+    own = table.named_by_user("station")
+    columns |= {table.headings[column]: column for column in own if column not in columns.values()}
+    if not columns:
+        table.need("station")
+    naming = [columns[role] for role in ("station", "name", "code") if role in columns]
+    naming = naming if naming and set(columns) & {"station", "name"} else [*naming, *columns.values()]
+    cells = {column: table.text(column) for column in columns.values()}
+    sites: Sites = defaultdict(list)
+    for row in np.flatnonzero(np.isfinite(lat + lon)).tolist():
+        scope = {
+            role: cells[column][row] for role, column in columns.items() if column != naming[0] and cells[column][row]
+        }
+        scope = {role: cell for role, cell in scope.items() if role not in ("station", "name")}
+        names = [cells[column][row] for column in dict.fromkeys(naming) if cells[column][row]]
+        site = Station(names[0] if names else "", lat[row], lon[row], scope=scope, common=table.place(row))
+        for key in {*map(site_key, names), *filter(None, map(_number_key, names))}:
+            sites[key].append(site)
+    return sites
+
+
+def _agree(station: Station, site: Station) -> bool:
+    shared = (station.scope.keys() & site.scope.keys()) - {"code"}
+    codes = [item.scope.get("code", "").lstrip("0") for item in (station, site)]
+    same_code = not all(codes) or codes[0] == codes[1]
+    return same_code and all(site_key(station.scope[role]) == site_key(site.scope[role]) for role in shared)
+
+
+def _told_apart(station: Station, site: Station) -> bool:
+    """Say whether a site has the station's district or the like, which its folder may give."""
+    own = {site_key(name) for name in (*station.scope.values(), *station.folders[-2:])}
+    return bool(own & set(map(site_key, site.scope.values())))
+
+
+def _candidates(station: Station, sites: Sites, twins: Counter[str]) -> list[Station]:
+    names = [station.name, *filter(None, [station.long_name]), *station.aliases, station.scope.get("code", "")]
+    for key in filter(None, (*map(site_key, names), *map(_number_key, names))):
+        if found := sites.get(key):
+            if len(found) == 1 and twins[key] <= 1:
+                return found
+            agreeing = [site for site in found if _agree(station, site)]
+            told = [site for site in agreeing if _told_apart(station, site)]
+            return told or ([] if twins[key] > 1 else agreeing)
+    return []
+
+
+def place(stations: list[Station], sites: Sites, context: Context) -> list[Station]:
+    """Return the stations with the positions of their sites."""
+    twins = Counter(key for station in stations for key in {*map(site_key, (station.name, *station.aliases[:1]))})
+    placed = []
+    for station in stations:
+        found = _candidates(station, sites, twins)
+        if other := next((site for site in found if not np.allclose(site[1:3], found[0][1:3], 0, SAME_SITE_DEG)), None):
+            raise InputError(
+                f"{other.common}: {other.name!r} is listed at two places. If they are two gauges, give them different "
+                "names or a district column, here and in the records. If they are one, remove the wrong row."
+            )
+        if found:
+            station = station._replace(lat=found[0].lat, lon=found[0].lon)
+        elif np.isnan(station.lat + station.lon):
+            hint = suggest(site_key(station.name), sites) if len(stations) < 200 else ""
+            detail = f"data.sites does not list it. {hint if hint.startswith('Did') else ''}".strip()
+            context.note(station.name, "no site", detail, "it has no position")
+        placed.append(station)
+    return placed
