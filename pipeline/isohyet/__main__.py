@@ -1,6 +1,19 @@
-"""`python -m isohyet`."""
+"""The program's start, for the `isohyet` command and for `python -m isohyet`."""
 
-from isohyet.cli import main
+import sys
+
+INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the command line. Ctrl-C ends it without a traceback, even while it is still loading."""
+    try:
+        from isohyet import cli
+
+        cli.main()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+
 
 if __name__ == "__main__":
     main()

@@ -38,7 +38,7 @@ if __name__ == "__main__":
             left = -1
             os.kill(os.getpid(), signal.SIGKILL)
     if sys.argv[3] == "two renames":
-        module._exchange_at_once = lambda *_: False
+        module.swapping._exchange_at_once = lambda *_: False
     sys.addaudithook(hook)
     publish(sys.argv[1], "new")
 """

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from isohyet.errors import InputError
-from isohyet.store.manifest import Manifest, read_manifest
+from isohyet.store.manifest import MANIFEST, Manifest, is_damaged, read_manifest
 
 # Figures by the name of a layer, of its bound, or of another column of districts.csv.
 Figures = dict[str, float]
@@ -25,6 +25,9 @@ class StoredAtlas:
     def open(cls, folder: Path) -> "StoredAtlas":
         """Open a folder, or say why it cannot be asked."""
         manifest = read_manifest(folder)
+        if not manifest and is_damaged(folder):
+            fix = f"Make the atlas again in another folder: isohyet run {folder / 'atlas.toml'} --out NEW."
+            raise InputError(f"{folder / MANIFEST} is damaged. {fix}")
         if not manifest or manifest["kind"] != "atlas":
             fix = "Name the folder that `isohyet run` wrote, such as outputs/india."
             raise InputError(f"{folder} holds no atlas. {fix}")

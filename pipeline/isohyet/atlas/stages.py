@@ -12,7 +12,6 @@ from isohyet.errors import Finding, report
 from isohyet.layers.amounts import refitted_line
 from isohyet.parallel import computing
 from isohyet.settings import Settings
-from isohyet.store.copies import keep_copies
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
 
@@ -22,7 +21,6 @@ LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands",
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
     """Make every file of an atlas but its manifest, and return what the manifest is to say of it."""
     products.make("atlas.toml", "atlas.toml", write_bytes, _as_toml(settings).encode())
-    keep_copies(products, settings)
     with computing(settings.compute.scheduler) as compute:
         tables = summarise_into(products, settings, station_hashes, compute)
         plan = make_plan(settings, tables)

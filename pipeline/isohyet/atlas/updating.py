@@ -10,6 +10,7 @@ from isohyet.answers import wording
 from isohyet.atlas.inputs import input_hashes
 from isohyet.errors import InputError
 from isohyet.settings import Settings
+from isohyet.store.copies import keep_copies
 from isohyet.store.folder import OutputFolder
 from isohyet.store.keys import key, versions
 from isohyet.store.manifest import (
@@ -87,12 +88,15 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
     configuration = settings.model_dump(mode="json", exclude={"compute"})
     made_from = key(configuration, hashes)
     with folder.claimed(list(MAIN_FILES)):
-        previous = None if force else read_manifest(folder.path)
-        if previous and previous["key"] == made_from and _is_whole(folder.path, previous):
+        folder.refuse_inputs(name for files in hashes.values() for name in files)
+        reusable = folder.reusable
+        previous = None if force else read_manifest(reusable)
+        if previous and previous["key"] == made_from and reusable == folder.path and _is_whole(folder.path, previous):
             return Outcome(folder.path, previous, set(previous["products"]))
         from isohyet.atlas.stages import run_stages
 
-        products = Products(folder.staging, folder.path, previous["products"] if previous else {})
+        products = Products(folder.staging, reusable, previous["products"] if previous else {})
+        keep_copies(products, settings, folder.path)
         content = run_stages(settings, hashes["stations"], products)
         if input_hashes(settings) != hashes:
             raise InputError("An input file changed during the run, so nothing was written. Run it again.")

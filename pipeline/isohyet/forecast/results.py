@@ -9,6 +9,7 @@ import pandas as pd
 
 from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
+from isohyet.settings.loading import inputs_of
 from isohyet.store.copies import keep_copies
 from isohyet.store.folder import OutputFolder
 from isohyet.store.keys import versions
@@ -37,7 +38,8 @@ def write_results(
     folder = OutputFolder(Path(out), kind)
     with folder.claimed(list(files)):
         products = Products(folder.staging, folder.path, {})
-        keep_copies(products, settings)
+        folder.refuse_inputs(inputs_of(settings))
+        keep_copies(products, settings, folder.path)
         for name, table in tables.items():
             products.make(name, f"tables/{name}.csv", write_csv, table)
         for name, draw in charts.items():

@@ -5,24 +5,24 @@ trade places in one step. The user's own folder is then brought up to date out o
 a shell or a file manager that stands in it is not stranded. At every moment the folder's name shows one whole atlas.
 """
 
-import ctypes
 import errno
 import logging
 import os
 import shutil
-import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from isohyet.errors import InputError
-from isohyet.store.manifest import COPIES, MANIFEST, file_hash, files_of, read_copy, read_manifest
+from isohyet.errors import FolderInUseError, InputError
+from isohyet.store import swapping
+from isohyet.store.manifest import COPIES, MANIFEST, file_hash, files_of, intact, is_damaged, read_copy, read_manifest
 
 log = logging.getLogger("isohyet")
 MOST_OTHER_FILES = 20_000
+WAITING_MARK = ".cache/waiting"
 
 
 def link(source: Path, target: Path) -> None:
@@ -47,17 +47,6 @@ def _contents(folder: Path) -> tuple[list[str], list[str]]:
     return files, folders
 
 
-def _exchange_at_once(first: Path, second: Path) -> bool:
-    """Trade two folders' names in one step, where the system and the file system can."""
-    names = os.fsencode(first), os.fsencode(second)
-    try:
-        if sys.platform == "linux":
-            return ctypes.CDLL(None).renameat2(-100, names[0], -100, names[1], 2) == 0  # AT_FDCWD, RENAME_EXCHANGE
-        return sys.platform == "darwin" and ctypes.CDLL(None).renamex_np(*names, 2) == 0  # RENAME_SWAP
-    except AttributeError:
-        return False
-
-
 class OutputFolder:
     """An output folder, and the hidden places beside it that a run uses."""
 
@@ -67,9 +56,33 @@ class OutputFolder:
             raise InputError(f"{path} is a file, or lies within one. Name a folder with --out.")
         if os.path.ismount(self.path):
             raise InputError(f"{path} is the top of a drive, which cannot be swapped safely. Name a folder inside it.")
-        self.staging, self._aside, self._lock = (
-            self.path.with_name(f".{self.path.name}.isohyet-{role}") for role in ("new", "aside", "lock")
+        self.staging, self._aside, self._lock, self._note = (
+            self.path.with_name(f".{self.path.name}.isohyet-{role}") for role in ("new", "aside", "lock", "swap")
         )
+        # Where finished work waits, if the folder is in use.
+        self._waiting = self.path.with_name(f"{self.path.name}-finished")
+
+    @property
+    def reusable(self) -> Path:
+        """The folder whose files a run may take over: one of finished work that is still waiting, or its own."""
+        return self._waiting if self._waiting_files() else self.path
+
+    def _waiting_files(self) -> list[str]:
+        """Return the files of the work that is waiting, if it is all there and nothing else is."""
+        manifest = read_manifest(self._waiting) if (self._waiting / WAITING_MARK).exists() else None
+        if not manifest or not intact(self._waiting, files_of(manifest)):
+            return []
+        names = _contents(self._waiting)[0]
+        return names if set(names) <= {*files_of(manifest), *COPIES, WAITING_MARK} else []
+
+    def refuse_inputs(self, inputs: Iterable[object]) -> None:
+        """Stop a run that would replace a file that it reads. The copies in inputs/ are carried over."""
+        own = {str(self.path / name) for name in self._own() if not name.startswith("inputs/")}
+        if replaced := next((source for source in inputs if str(source) in own), None):
+            raise InputError(
+                f"{replaced} is an input, and also one of the files that this run would replace. "
+                "Choose another folder with --out, or copy the file elsewhere and read that."
+            )
 
     @contextmanager
     def claimed(self, expected: list[str]) -> Iterator[None]:
@@ -94,6 +107,11 @@ class OutputFolder:
                 raise InputError(
                     f"{self.path} holds {manifest['kind']} results, which would be lost. Choose another --out."
                 )
+            if not manifest and is_damaged(self.path):
+                raise InputError(
+                    f"{self.path / MANIFEST} is damaged, so isohyet cannot tell its own files from yours. To rebuild, "
+                    "move your own files out and delete the folder, or choose another with --out."
+                )
             self._refuse_conflicts([*COPIES, *expected])
             self.staging.mkdir()
             yield
@@ -111,7 +129,9 @@ class OutputFolder:
         if self._aside.exists() and not self.path.exists():
             self._aside.rename(self.path)
         for leftover in (self.staging, self._aside):
+            swapping.rescue(self._note, leftover, self.path)
             shutil.rmtree(leftover, ignore_errors=True)
+        self._note.unlink(missing_ok=True)
 
     def _own(self) -> dict[str, str]:
         manifest = read_manifest(self.path)
@@ -128,12 +148,6 @@ class OutputFolder:
                     "Move it, or choose another folder with --out."
                 )
 
-    def _exchange(self) -> None:
-        if not _exchange_at_once(self.staging, self.path):
-            self.path.rename(self._aside)
-            self.staging.rename(self.path)
-            self._aside.rename(self.staging)
-
     def _keep_edited(self, own: dict[str, str]) -> None:
         """Save in kept/ each output that has changed since it was written: the change may be someone's work."""
         for name, digest in own.items():
@@ -141,17 +155,23 @@ class OutputFolder:
             if name.startswith(".cache/") or name.endswith(".aux.xml") or not path.is_file():
                 continue
             if read_copy(path) is None if name == MANIFEST else file_hash(path) != digest:
-                kept = next(kept for n in count(1) if not (self.path / (kept := f"kept/{n}/{name}")).exists())
+                kept = swapping.unused_name(self.path, name)
                 link(path, self.staging / kept)
                 log.warning("%s was changed after it was written. That version is now %s.", name, kept)
 
     def publish(self) -> None:
-        """Put the atlas in the staging folder in the place of the old one."""
-        if not self.path.exists():
-            self.staging.rename(self.path)
-            return
+        """Put the work in the staging folder in the place of the old."""
+        with swapping.uninterrupted():
+            if self.path.exists():
+                self._replace()
+            else:
+                self.staging.rename(self.path)
+            if self._waiting_files():
+                shutil.rmtree(self._waiting, ignore_errors=True)
+
+    def _replace(self) -> None:
         files, folders = _contents(self.path)
-        present = set(files)
+        present, made = set(files), _contents(self.staging)[0]
         own = {name: digest for name, digest in self._own().items() if name in present}
         self._keep_edited(own)
         new, _ = _contents(self.staging)
@@ -159,15 +179,38 @@ class OutputFolder:
         own_folders = {parent.as_posix() for name in own for parent in Path(name).parents[:-1]}
         for name in set(folders) - own_folders:
             (self.staging / name).mkdir(parents=True, exist_ok=True)
+        others = []
         for name in present - set(own):
-            link(self.path / name, self.staging / name)
-        self._exchange()
+            with suppress(FileNotFoundError):  # another program's temporary file may have gone already
+                link(self.path / name, self.staging / name)
+                others.append(name)
+        before = swapping.note_files(self._note, {self.path: list(own), self.staging: new + others})
+        try:
+            swapping.exchange(self.staging, self.path, self._aside)
+        except PermissionError:
+            raise self._left_waiting(made, files) from None
         for name in own:
-            (self.staging / name).unlink()
+            swapping.remove_or_keep(self.staging, name, before)
         for name in sorted(own_folders, reverse=True):
             if not (self.path / name).exists():
                 with suppress(OSError):
                     (self.staging / name).rmdir()
         for name in new:
             link(self.path / name, self.staging / name)
-        self._exchange()
+        with suppress(PermissionError):  # the new work is in its place already, only not in the same folder
+            swapping.exchange(self.staging, self.path, self._aside)
+
+    def _left_waiting(self, made: list[str], files: list[str]) -> FolderInUseError:
+        """Keep the finished work beside a folder that cannot be renamed, and return the error that says so."""
+        if self._waiting_files():
+            shutil.rmtree(self._waiting, ignore_errors=True)
+        names = (self._waiting.with_name(f"{self._waiting.name}-{number}") for number in count(2))
+        kept = next(path for path in chain([self._waiting], names) if not path.exists())
+        for name in made:
+            link(self.staging / name, kept / name)
+        (kept / WAITING_MARK).touch()
+        held = " and ".join(swapping.open_files(self.path, files)) or "any file or window that is open in it"
+        return FolderInUseError(
+            f"{self.path} is in use, so it is unchanged. The finished work is in {kept}. "
+            f"Close {held}, and run the command again to put it in place."
+        )

@@ -57,6 +57,15 @@ def read_manifest(folder: Path) -> Manifest | None:
     return next((manifest for name in COPIES if (manifest := read_copy(folder / name))), None)
 
 
+def is_damaged(folder: Path) -> bool:
+    """Say whether a folder has a manifest of isohyet's, but no sound copy of it."""
+    try:
+        ours = FORMAT.encode() in (folder / MANIFEST).read_bytes()[:200]
+    except OSError:
+        return False
+    return ours and read_manifest(folder) is None
+
+
 def files_of(manifest: Manifest | None) -> dict[str, str]:
     """Return the hash of each file of an atlas, by its path within the folder."""
     products = manifest["products"].values() if manifest else ()
