@@ -32,6 +32,7 @@ TABLE = synthetic_stations()
         ("grid.region=Keralla", TABLE, "Did you mean 'Kerala'"),
         ("grid.region=bare.shp", TABLE, "no CRS"),
         ("grid.resolution=0.0001", TABLE, "past the limit of 40,000,000"),
+        ("grid.resolution=1e-320", TABLE, "past the limit of 40,000,000"),
         ("maps.stations=Puune", TABLE, "no station 'Puune'. Did you mean 'Pune'"),
         ("output.crs=EPSG:1", TABLE, "output.crs"),
         ("maps.colours.annual_mean=virdis", TABLE, "Did you mean 'viridis'"),
@@ -103,3 +104,16 @@ def test_the_wheel_runs_from_an_empty_folder(tmp_path):
         all(path.startswith(str(tmp_path / "site")) for path in manifest["inputs"]["stations"])
         and len(manifest["layers"]) == 9
     )
+
+
+def test_ctrl_c_while_loading_prints_no_traceback():
+    script = """
+import sys
+def hook(event, arguments):
+    if event == "import" and arguments[0] == "typer":
+        raise KeyboardInterrupt
+sys.addaudithook(hook)
+from isohyet.__main__ import main
+main()"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (130, "")

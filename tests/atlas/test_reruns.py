@@ -5,11 +5,13 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import isohyet
-from support import QUICK, SPELLS, cli, contents, flags, save, synthetic_stations
+from isohyet.store import swapping
+from support import QUICK, SPELLS, cli, contents, flags, save, synthetic_days, synthetic_stations
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and limits")
 
@@ -113,3 +115,48 @@ def test_two_runs_at_once(editions, tmp_path):
     assert [run.wait() for run in runs] == [0, 0]
     assert contents(tmp_path / "out") in [contents(folder) for _, folder in editions]
     assert list(tmp_path.iterdir()) == [tmp_path / "out"]
+
+
+def test_finished_work_waits_while_a_file_is_open(editions, tmp_path, monkeypatch):
+    """As on Windows, neither an open file nor its folder can be renamed."""
+    (_, old), (line, new) = editions
+    out, rename = shutil.copytree(old, tmp_path / "out"), Path.rename
+
+    def refusing(path, target):
+        if path in (out, out / "atlas.gpkg"):
+            raise PermissionError(13, "in use by another process")
+        return rename(path, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "rename", refusing)
+        patch.setattr(swapping, "_exchange_at_once", lambda *_: False)
+        with pytest.raises(OSError, match=r"finished work is in .*out-finished\. Close atlas\.gpkg"):
+            isohyet.krige(line[1], "annual_mm", out=out, overrides=QUICK)
+    assert contents(out) == contents(old)
+    assert contents(tmp_path / "out-finished")["atlas.nc"] == contents(new)["atlas.nc"]
+    summary = isohyet.krige(line[1], "annual_mm", out=out, overrides=QUICK).attrs["summary"]
+    assert "everything was reused" in summary
+    assert contents(out) == contents(new) and list(tmp_path.iterdir()) == [out]
+
+
+def test_a_run_does_not_replace_its_own_input(editions, tmp_path):
+    out = shutil.copytree(editions[0][1], tmp_path / "out")
+    with pytest.raises(isohyet.InputError, match="is an input, and also"):
+        isohyet.krige(out / "tables" / "stations.csv", "annual_mean_mm", out=out, overrides=QUICK)
+    assert contents(out) == contents(editions[0][1])
+
+
+def test_the_folder_of_records_may_be_the_output(tmp_path):
+    save(tmp_path / "rain.csv", synthetic_days().reset_index())
+    for force in (False, True):
+        isohyet.run(out=tmp_path, overrides=QUICK | {"data.records": tmp_path, "data.unit": "mm"}, force=force)
+        assert len((tmp_path / "tables" / "stations.csv").read_text().splitlines()) == 3
+
+
+def test_local_gauges_are_mapped_round_themselves_on_a_rerun_too(tmp_path, caplog):
+    table = synthetic_stations().rename(columns={"annual_mm": "x" * 300})
+    settings = {key: value for key, value in QUICK.items() if key != "grid.region"}
+    first = isohyet.krige(save(tmp_path / "t.csv", table), "x" * 300, out=tmp_path / "out", overrides=settings)
+    assert 15 < first["lat"].min() < table["lat"].min() and table["lon"].max() < first["lon"].max() < 82
+    assert "grid.region names another" in caplog.text
+    assert isohyet.run(tmp_path / "out" / "atlas.toml", force=True).equals(first)

@@ -44,6 +44,11 @@ RECORDS = {
     "a DataArray": CUBE,
     "a DataArray, turned": CUBE.T,
     "a DataArray in cm": (CUBE / 10).assign_attrs(units="cm"),
+    "a variable a station": CUBE.to_dataset("station"),
+    "a DataArray a station": [CUBE.sel(station=name) for name in DAYS],
+    "a reset index": DAYS.rename_axis(None).reset_index(),
+    "two levels of headings": LONG.reset_index().pivot(index="date", columns="station"),
+    "a column of days of the year": DAYS.assign(doy=DAYS.index.day_of_year),
     "a Dataset": xr.Dataset({"rain": CUBE, "tmax": CUBE + 30}),
 }
 

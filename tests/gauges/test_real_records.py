@@ -9,6 +9,8 @@ import xarray as xr
 
 import isohyet
 from isohyet import InputError
+from isohyet.forecast.qpf.soundings import read_soundings
+from isohyet.settings.schema import Data
 from support import RECORDS, cli, needs_records, read, save
 
 pytestmark = needs_records
@@ -111,3 +113,45 @@ def test_real_values_rewritten_as_dly(tmp_path):
         for month, days in months
     ]
     np.testing.assert_array_equal(read(save(tmp_path / "a.dly", "\n".join(lines)))[0].iloc[:, 0], rain)
+
+
+def test_telangana_has_a_station_for_each_district_and_mandal():
+    folder = RECORDS / "telangana"
+    rows, sites = pd.read_csv(folder / "daily.csv.gz"), pd.read_csv(folder / "sites.csv")
+    rows["twins"] = rows.groupby("mandal")["district"].transform("nunique") > 1
+    rows["station"] = rows["mandal"].where(~rows["twins"], rows["mandal"] + " (" + rows["district"] + ")")
+    found = isohyet.stats(folder / "daily.csv.gz", table="records").groupby("station")["rain_mm"].sum()
+    assert found.to_dict() == pytest.approx(rows.groupby("station")["rain_mm"].sum().to_dict())
+    placed = isohyet.stats(folder / "daily.csv.gz", sites=folder / "sites.csv").dropna(subset="lat")
+    expected = sites.merge(rows.drop_duplicates("station"), on=["district", "mandal"])
+    assert len(expected) == 405
+    assert placed.set_index("station")["lat"].to_dict() == expected.set_index("station")["lat"].to_dict()
+
+
+def test_noaas_original_files():
+    folder = RECORDS / "noaa-originals"
+    years = isohyet.stats(folder / "USW00003870.dly.gz", table="years").set_index("year")
+    assert (len(years), years.index[0], years.index[-1]) == (49, 1963, 2011)
+    assert years.loc[1990, ["total_mm", "max_daily_mm"]].tolist() == pytest.approx([1255.5, 113.8])
+    assert read(folder / "066800-99999-1960.op.gz")[0].loc["1960-01-02"].item() == 2.54
+
+
+def test_original_soundings():
+    def levels(name):
+        return read_soundings([RECORDS / "noaa-originals" / name], Data(), [])
+
+    igra = levels("USM00070026-data.txt.zip")
+    level = igra[(igra["time"] == "2010-06-01") & (igra["pressure_hpa"] == 500)].iloc[0]
+    assert (len(igra), level["height_m"], level["temperature_c"]) == pytest.approx((315, 5420, -27.2))
+    ground = levels("wyoming_OUN_1999050400.csv").iloc[0]
+    assert ground[["pressure_hpa", "height_m", "temperature_c"]].tolist() == [959, 345, 22.2]
+    assert ground["time"] == pd.Timestamp("1999-05-04")
+
+
+def test_santacruz_says_that_it_leaves_dry_days_out(caplog):
+    path = RECORDS / "ghcn" / "IN012070800.csv"
+    assert isohyet.stats(path, years="2006-2018")["years"].item() == 0
+    assert "dry days left out" in caplog.text and "no usable year" in caplog.text
+    filled = isohyet.stats(path, years="2006-2018", overrides={"data.absent_days": "dry"})
+    rows = pd.read_csv(path, usecols=["DATE", "PRCP"]).query("'2006' < DATE < '2019'")
+    assert filled["annual_mean_mm"].item() == pytest.approx(rows["PRCP"].sum() / 10 / 13)

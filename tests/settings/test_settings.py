@@ -20,6 +20,9 @@ from support import ROOT, save
         ("data.years=1960-1951", "first and the last year"),
         ("persistence.season=31 Jun-Oct", "Write a season"),
         ("zones.amounts_mm=[]", "at least 1"),
+        ("annual.seasons={'खरीफ'='Jun-Sep'}", "English letters and digits"),
+        ('data.records="data\\rain.csv"', "Write paths with /"),
+        ("data.day_ends=25:00", "Write a time of day"),
         ("version=2", "Upgrade isohyet"),
         ("grid.resolution", "KEY=VALUE"),
     ],
@@ -58,3 +61,13 @@ def test_every_key_is_documented():
     text = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
     named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*")))
     assert [key for key in keys_of(Settings) if key not in named and "structures." not in key] == []
+
+
+def test_an_error_names_where_the_key_was_set(tmp_path):
+    config = save(tmp_path / "c.toml", "[maps]\nfar_km = -1")
+    with pytest.raises(InputError, match=r"(?m)^--set: maps\.dpi.*\n.*c\.toml: maps\.far_km"):
+        load(config, ["maps.dpi=100000"])
+
+
+def test_a_season_may_have_capitals():
+    assert load(None, ['annual.seasons={"Late Kharif"="Aug-Oct"}']).annual.seasons == {"late_kharif": "Aug-Oct"}

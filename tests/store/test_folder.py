@@ -8,7 +8,9 @@ from itertools import count
 
 import pytest
 
+import isohyet
 from isohyet import InputError
+from isohyet.store import swapping
 from support import contents
 
 # It writes three files, and kills itself just before its n-th change to the file system.
@@ -102,3 +104,63 @@ def test_a_forecast_does_not_replace_an_atlas_nor_an_old_isohyet_a_new_format(tm
     (out / "manifest.json").write_text((out / "manifest.json").read_text().replace('version": 1', 'version": 2'))
     with pytest.raises(InputError, match="newer isohyet"):
         publish(out, "new")
+
+
+@pytest.fixture
+def between_exchanges(monkeypatch):
+    """Makes something happen just before and just after the first trade of the folders."""
+
+    def arrange(before=lambda: None, after=lambda: None):
+        exchange, steps = swapping.exchange, [(before, after)]
+
+        def watched(*folders):
+            first, second = steps.pop() if steps else (lambda: None, lambda: None)
+            first()
+            exchange(*folders)
+            second()
+
+        monkeypatch.setattr(swapping, "exchange", watched)
+
+    return arrange
+
+
+def test_files_saved_during_the_swap_are_kept(tmp_path, between_exchanges):
+    out = prepared(tmp_path / "out", "old")
+
+    def save(name, text):
+        (out / "temporary").write_text(text)
+        (out / "temporary").replace(out / name)
+
+    def before():
+        save("early.txt", "early")
+        save("atlas.nc", "my old atlas")
+
+    def after():
+        save("late.txt", "late")
+        save("maps/mine.txt", "mine, again")
+        save("maps/a.png", "my new map")
+
+    between_exchanges(before, after)
+    publish(out, "new")
+    found = contents(out)
+    assert (found["early.txt"], found["late.txt"], found["atlas.nc"]) == (b"early", b"late", b"new")
+    assert set(found.values()) >= {b"my old atlas", b"mine, again", b"my new map"}
+    assert list(tmp_path.iterdir()) == [out]
+
+
+def test_ctrl_c_waits_for_the_swap(tmp_path, between_exchanges):
+    out = prepared(tmp_path / "out", "old")
+    before = out.stat()
+    between_exchanges(after=lambda: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        publish(out, "new")
+    assert os.path.samestat(before, out.stat()) and (out / "atlas.nc").read_text() == "new"
+
+
+def test_a_damaged_manifest_is_called_that(tmp_path):
+    out = prepared(tmp_path / "out", "old")
+    (out / ".cache" / "manifest.json").unlink()
+    (out / "manifest.json").write_text((out / "manifest.json").read_text().replace('"key": ""', '"key": "1"'))
+    for call in (lambda: publish(out, "new"), lambda: isohyet.query(out, at=(18, 79))):
+        with pytest.raises(InputError, match=r"manifest\.json is damaged"):
+            call()

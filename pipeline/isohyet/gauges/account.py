@@ -24,7 +24,7 @@ class _Kind:
 
 def _unit_words(series: Series, context: Context) -> str:
     if series.origin.unit:
-        return f"in {series.origin.unit}, as stated"
+        return f"in {series.origin.unit.in_words}, as stated"
     return f"in {context.options.unit}, as set" if context.options.unit else "taken as mm"
 
 

@@ -16,6 +16,7 @@ from isohyet.kriging.points import thinned
 SURELY_MM = (450, 6000)
 SURELY_MM_IF_WHOLE = 1500
 WET_MONTH_MM = 100
+MANY_GAPS = 10
 LONGEST_CARRY_DAYS = 31
 STEP_NAMES = {"D": "day", "M": "month", "Y": "year"}
 # A total over several days: its first day's place in the record, its number of days, and its mm.
@@ -31,8 +32,8 @@ def unit_for(series: Series, context: Context) -> Unit | None:
     """Return the unit that a file states, which outranks data.unit."""
     stated, chosen = series.origin.unit, unit_in(context.options.unit or "")
     if stated and chosen and (stated.mm != chosen.mm or chosen.per not in (None, stated.per)):
-        detail = f"{Path(series.origin.source).name} is in {stated} by its own account"
-        context.note("", "unit", detail, f"read as {stated}; data.unit is for files that state none")
+        detail = f"{Path(series.origin.source).name} is in {stated.in_words} by its own account"
+        context.note("", "unit", detail, "read so; data.unit is for files that state none")
     return stated or chosen
 
 
@@ -138,6 +139,7 @@ def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, contex
     dry = absent & (active & ~silent).ravel()[month]
     if not daily:
         dry[: listed.start] = dry[listed.stop :] = False
+    _note_true_gaps(name, time, row, dry & (usual >= WET_MONTH_MM)[month % 12], context)
     row[dry] = 0
     if dry.any():
         context.used.add("absent_days")
@@ -146,6 +148,17 @@ def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, contex
     if silent.any():
         months = describe(time[0].astype("M8[M]") + np.flatnonzero(silent))
         context.note(name, "silent months", f"no entry in the usually wet {months}", "left missing")
+
+
+def _note_true_gaps(name: str, time: np.ndarray, row: np.ndarray, filled_wet: np.ndarray, context: Context) -> None:
+    """Name the years that do list their dry days, and yet have gaps in the wet months. Those may not have been dry."""
+    years, starts = np.unique(time.astype("M8[Y]"), return_index=True)
+    dry, listed, gaps = (
+        np.add.reduceat(marks, starts, dtype=int) for marks in (row == 0, np.isfinite(row), filled_wet)
+    )
+    if (doubtful := (2 * dry > listed) & (gaps >= MANY_GAPS)).any():
+        detail = f"{describe(years[doubtful])} list their dry days, so their gaps in wet months may hide rain"
+        context.note(name, "doubtful years", detail, "taken as dry, as set; their totals may be too low")
 
 
 def note_omitted_dry_days(name: str, time: np.ndarray, row: np.ndarray, context: Context) -> None:
@@ -158,7 +171,7 @@ def note_omitted_dry_days(name: str, time: np.ndarray, row: np.ndarray, context:
     )
     runs = np.add.reduceat(np.diff(np.isnan(row), prepend=False), starts, dtype=int)
     if (omitting := (listed < 250) & (wet >= np.maximum(20, 0.6 * listed)) & (runs >= 10)).any():
-        detail = f"{describe(years[omitting])} list few days, most of them wet"
+        detail = f"few days are listed, most of them wet, in {describe(years[omitting])}"
         context.note(
             name, "dry days left out", detail, 'left missing; data.absent_days = "dry" takes absent days as dry'
         )

@@ -35,20 +35,24 @@ def read_sites(source: Input, context: Context) -> Sites:
     columns |= {table.headings[column]: column for column in own if column not in columns.values()}
     if not columns:
         table.need("station")
-    naming = [columns[role] for role in ("station", "name", "code") if role in columns]
-    naming = naming if naming and set(columns) & {"station", "name"} else [*naming, *columns.values()]
-    cells = {column: table.text(column) for column in columns.values()}
+    cells = {role: table.text(column) for role, column in columns.items()}
+    naming = [role for role in ("station", "name") if role in columns] or [role for role in columns if role != "code"][
+        :1
+    ]
+    naming += ["code"] if "code" in columns else []
     sites: Sites = defaultdict(list)
+    wider: Sites = defaultdict(list)
     for row in np.flatnonzero(np.isfinite(lat + lon)).tolist():
-        scope = {
-            role: cells[column][row] for role, column in columns.items() if column != naming[0] and cells[column][row]
-        }
-        scope = {role: cell for role, cell in scope.items() if role not in ("station", "name")}
-        names = [cells[column][row] for column in dict.fromkeys(naming) if cells[column][row]]
+        given = {role: column[row] for role, column in cells.items() if column[row]}
+        names = [given[role] for role in naming if role in given]
+        scope = {role: cell for role, cell in given.items() if role not in ("station", "name", naming[0])}
         site = Station(names[0] if names else "", lat[row], lon[row], scope=scope, common=table.place(row))
         for key in {*map(site_key, names), *filter(None, map(_number_key, names))}:
             sites[key].append(site)
-    return sites
+        for key in set(map(site_key, scope.values())) if naming[0] not in ("station", "name") else ():
+            wider[key].append(site)
+    # Records may go by district where the sites give each district's one taluk as well.
+    return {key: found for key, found in wider.items() if len(found) == 1} | sites
 
 
 def _agree(station: Station, site: Station) -> bool:

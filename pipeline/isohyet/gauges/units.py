@@ -41,6 +41,12 @@ class Unit(NamedTuple):
     def __str__(self) -> str:
         return f"{self.amount}/{self.per}" if self.per else self.amount
 
+    @property
+    def in_words(self) -> str:
+        """The unit as a sentence has it."""
+        words = {"in": "inches", "m": "metres", "tenths_mm": "tenths of a mm", "hundredths_in": "hundredths of an inch"}
+        return str(self._replace(amount=words.get(self.amount, self.amount)))
+
 
 def _spaced(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{3})(?=MM\b|Inch)", " ", unicodedata.normalize("NFKC", text)).casefold()
