@@ -17,7 +17,7 @@ def synthetic_rain(stations: int) -> np.ndarray:
     """Return 70 years of synthetic daily rain (stations x days): a Markov chain with a monsoon, and gamma amounts."""
     random = np.random.default_rng(0)
     rain, wet = np.zeros((len(DAYS), stations), np.float32), np.zeros(stations, bool)
-    for day, monsoon in enumerate(np.exp(-(((DAYS.dayofyear - 210) / 55) ** 2))):
+    for day, monsoon in enumerate(np.exp(-(((DAYS.day_of_year - 210) / 55) ** 2))):
         wet = random.random(stations) < 0.04 + 0.3 * monsoon + 0.4 * wet
         rain[day, wet] = random.gamma(0.8, 18, wet.sum()).round(1)
     return np.ascontiguousarray(rain.T)

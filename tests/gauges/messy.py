@@ -70,7 +70,7 @@ class Mess:
             spelling = self.pick(*(DATE_FORMATS if daily else MONTH_FORMATS))
             return [self.pick("Date", "DATE", "time", "Obs Date")], lambda time: [time.strftime(spelling)]
         if way == "doy":
-            return ["Year", "DOY"], lambda time: [time.year, time.dayofyear]
+            return ["Year", "DOY"], lambda time: [time.year, time.day_of_year]
         if way == "named months":
             return ["Year", "Month"], lambda time: [time.year, time.month_name()]
         headings = self.pick(["Year", "Month", "Day"], ["YYYY", "MM", "DD"], ["YEAR", "MO", "DY"])
@@ -295,7 +295,7 @@ def _known(chooser, step):
     noise, first = np.random.default_rng(chooser.randrange(10**6)), chooser.randrange(1901, 2010)
     days = pd.date_range(f"{first}-01-01", f"{first + {'day': 1, 'month': 3, 'year': 9}[step]}-12-31")
     names = chooser.sample(NAMES, chooser.randint(2, 4))
-    wetness = 0.08 + 0.55 * np.exp(-(((days.dayofyear.to_numpy() - 205) / 50) ** 2))
+    wetness = 0.08 + 0.55 * np.exp(-(((days.day_of_year.to_numpy() - 205) / 50) ** 2))
     shape = len(days), len(names)
     rain = pd.DataFrame(noise.gamma(0.8, 16, shape) * (noise.random(shape) < wetness[:, None]), days, names)
     rain = (rain if step == "day" else rain.resample({"month": "MS", "year": "YS"}[step]).sum()).round(1)

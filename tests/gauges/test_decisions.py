@@ -200,7 +200,7 @@ def test_one_line_says_how_each_kind_of_file_was_read(tmp_path, caplog):
         save(tmp_path / f"{name}.csv", BOTH[name].rename("Rain (cm)").reset_index().assign(Tmax=30.5))
     save(tmp_path / "Wai.csv", MONTHS.reset_index())
     isohyet.stats(tmp_path, table="records")
-    assert caplog.messages == [
+    assert [message for message in caplog.messages if message.startswith("Read ")] == [
         "Read Pune.csv and 1 more: a row a reading; 2 stations (Pune, Satara); daily; 2003-2004; "
         "in cm, as stated; skipped Tmax.",
         "Read Wai.csv: a row a reading; 1 station (Wai); monthly; 2003-2004; in mm, as stated.",

@@ -26,7 +26,8 @@ _PREFIXES = {
     "year": {"", "y", "yr", "year", "rf", "rain", "rainfall", "x"},
     "dekad": {"", "d", "dek", "dekad"},
 }
-_ROMAN = {"i": 1, "ii": 2, "iii": 3}
+_ORDINALS = {"i": 1, "ii": 2, "iii": 3, "first": 1, "second": 2, "third": 3}
+_HOUR_RANGE = re.compile(r"\d\d?(?::?00)? ?(?:-|–|to) ?(\d\d?)(?::?00)?(?: ?h\w*)?")
 _DATED_BAND = re.compile(
     r"[xX]?(\d{4}[._-]?\d\d(?:[._-]?\d\d)?)(?:_([A-Za-z].*))?|(?:([A-Za-z_]+)_)(\d{4}[._-]?\d\d[._-]?\d\d)"
 )
@@ -97,6 +98,7 @@ def _hours(table: Table, texts: dict[int, str]) -> Found:
     if len(clocks) > 1:
         return _given("hour", dict(zip(clocks, dates.parse_clock(np.array(list(clocks.values()))), strict=True)))
     hours = _numbers(texts, "hour")
+    hours |= {at: int(found[1]) or 24 for at, text in texts.items() if (found := _HOUR_RANGE.fullmatch(text))}
     bare = {column: hour for column, hour in _numbers(texts, "day").items() if texts[column].isdecimal()}
     if table.options.layout == "hours_across":
         hours |= bare
@@ -139,6 +141,9 @@ def _dates(table: Table, texts: dict[int, str], *, has_year: bool) -> Found:
 
 
 def _months(texts: dict[int, str]) -> Found:
+    initials = [column for column, text in texts.items() if len(text) == 1 and text.isalpha()]
+    if "".join(texts[column] for column in initials).upper() == "JFMAMJJASOND":
+        return _given("month", {column: month for month, column in enumerate(initials, start=1)})
     found: Found = {}
     for column, text in texts.items():
         words = [word for word in re.split(r"[\s_.-]+|(?=[(\[])", text) if word]
@@ -153,9 +158,13 @@ def _months(texts: dict[int, str]) -> Found:
     return found | _misspelt(texts, found)
 
 
+def ordinal(text: str) -> int:
+    """Return the number in 2, II, 2nd, second or D2, or 0."""
+    return _numbers({0: text}, "dekad").get(0) or _ORDINALS.get(plain(text), 0)
+
+
 def _dekad(text: str) -> int:
-    number = _numbers({0: text}, "dekad").get(0, 0)
-    return number if 1 <= number <= 3 else _ROMAN.get(plain(text), 0)
+    return ordinal(text) if ordinal(text) <= 3 else 0
 
 
 def _misspelt(texts: dict[int, str], found: Found) -> Found:

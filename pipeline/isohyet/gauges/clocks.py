@@ -4,13 +4,15 @@ import re
 
 import numpy as np
 
+from isohyet.errors import InputError
 from isohyet.gauges import headers
 from isohyet.gauges.table import Table
 from isohyet.tables import dates
 from isohyet.tables.sheets import Kind
 
-_CLOCK_ONLY = re.compile(r"\d\d?(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m)\D*", re.IGNORECASE)
+_CLOCK_ONLY = re.compile(r"\d\d?(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m|\d\d ?[a-z])\D*", re.IGNORECASE)
 _UNNAMED = re.compile(r"|index|id|unnamed.*|column_\d+|level_\d")
+DAY_PARTS = ("date", "day", "day_of_year", "month_day")
 NUMBER_RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 2400), "year": (0, dates.LAST_YEAR)}
 
 
@@ -20,24 +22,40 @@ def time_columns(table: Table, free: list[int]) -> dict[str, int]:
     own = {column: role for role in headers.TIME_ROLES for column in table.named_by_user(role)}
     for column in free:
         said, rank = (own[column], -1) if column in own else _said(table, column)
-        if role := _shown(table, column, said, weak=column not in own and rank >= 100):
+        if column in own and said != "date" and table.usual_kind(column) == Kind.WORD:
+            found.setdefault(own[column], []).append((rank, column))
+        elif role := _shown(table, column, said, weak=column not in own and rank >= 100):
             found.setdefault(role, []).append((rank if role == said else max(rank, 200), column))
-    parts = {role: min(columns)[1] for role, columns in found.items()}
     # Beside a date, a column headed Time that holds numbers is the hour.
-    for _, column in found.get("date", []) + found.get("day", []) + found.get("day_of_year", []):
-        if (
-            headers.bare(table.headings[column]) == "time"
-            and table.usual_kind(column) == Kind.NUMBER
-            and len(parts) > 1
-        ):
-            others = {role: at for role, at in parts.items() if at != column}
-            if others.keys() & {"date", "day", "day_of_year"} or len(found.get("date", [])) > 1:
-                parts = parts | others | {"hour": column} if parts.get("date") != column else others | {"hour": column}
-                parts = {role: at for role, at in parts.items() if at != column or role == "hour"}
+    for role, columns in list(found.items()):
+        for rank, column in [item for item in columns if _may_be_hours(table, item[1])]:
+            if any(at != column for day in DAY_PARTS for _, at in found.get(day, [])):
+                found[role] = [item for item in columns if item[1] != column]
+                found.setdefault("hour", []).append((rank, column))
+    parts = {role: min(columns)[1] for role, columns in found.items() if columns}
+    _refuse_second_date(table, [column for _, column in found.get("date", [])], free)
     if "year" not in parts:
         weak = [role for role, at in parts.items() if headers.bare(table.headings[at]) == "mon" and at not in own]
         parts = {role: column for role, column in parts.items() if role not in weak or "date" not in parts}
     return parts
+
+
+def _may_be_hours(table: Table, column: int) -> bool:
+    numeric = headers.bare(table.headings[column]) == "time" and table.usual_kind(column) == Kind.NUMBER
+    return numeric and all(len(text) <= 4 for text in _sample(table, column, Kind.NUMBER))
+
+
+def _refuse_second_date(table: Table, columns: list[int], free: list[int]) -> None:
+    """Stop at another column of dates that stands between columns of figures and differs, as it may date the later."""
+    figures = [column for column in free if table.usual_kind(column) == Kind.NUMBER and column not in columns]
+    for column in columns[1:]:
+        between = any(columns[0] < at < column for at in figures) and any(at > column for at in figures)
+        if between and table.column(column).cell(0) != table.column(columns[0]).cell(0):
+            heading = table.headings[column]
+            raise InputError(
+                f"{table.name}: {heading!r} is a second column of dates. If it starts another table, head it "
+                f'{table.headings[columns[0]]!r} too. If not, set data.ignore = "{heading}".'
+            )
 
 
 def _said(table: Table, column: int) -> tuple[str | None, int]:
@@ -61,7 +79,7 @@ def _shown(table: Table, column: int, said: str | None, *, weak: bool) -> str | 
     if kind == Kind.NUMBER and (said or _UNNAMED.fullmatch(headers.bare(table.headings[column]))):
         return _of_numbers(_sample(table, column, kind), said, weak=weak)
     # Words under "Day" are weekdays. Under another heading they are faults, which reading the column will name.
-    return said if kind == Kind.WORD and not weak and said in ("date", "year", "month") else None
+    return said if kind == Kind.WORD and not weak and said in ("date", "year", "month", "dekad", "fortnight") else None
 
 
 def _sample(table: Table, column: int, kind: Kind) -> list[str]:

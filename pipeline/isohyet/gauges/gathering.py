@@ -136,9 +136,9 @@ def settle_repeats(
     )
     if many and len(differing) > wet_and_same:
         raise InputError(
-            f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges or quantities "
-            "seem to share the name. Name every column that tells them apart in data.columns.station, or a column of "
-            "hours in data.columns.hour. If no column does, give the gauges different names."
+            f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges, quantities "
+            "or times are taken for one. Name every column that tells them apart in data.columns.station, or a column "
+            "of hours in data.columns.hour. If no column does, give the gauges different names."
         )
     row[differing] = UNKNOWN
     if len(same):

@@ -18,7 +18,8 @@ TIME_ROLES = {
     "day": "day dy dd dt days_of_month day_of_month दिन",
     "day_of_year": "doy day_of_year dayofyear yday jday julian_day julian",
     "dekad": "dekad decad dekade dek",
-    "hour": "hour hr hh hours_ist clock",
+    "fortnight": "fortnight",
+    "hour": "hour hr hh hours_ist clock hora",
     "minute": "minute",
 }
 # From the finest to the coarsest.
@@ -28,13 +29,13 @@ PLACE_ROLES = {
     "name_of_station name_of_the_station rain_gauge_station raingauge_station raingauge observatory "
     "स्टेशन केंद्र केन्द्र स्थान नाम",
     "code": "station_id stationid station_code stn_id station_no station_number index_no site_id site_code gauge_id "
-    "wmo_id id code index_number",
+    "wmo_id id code index_number index",
     "village": "village village_name hobli gram_panchayat panchayat circle firka गाँव",
     "mandal": "mandal taluk taluka tehsil tahsil block sub_district subdistrict mandal_name taluk_name taluka_name "
     "tehsil_name block_name तहसील",
     "city": "city town city_name",
-    "district": "district district_name dist dist_name county adm2_name जिला",
-    "region": "region division zone",
+    "district": "district district_name dist distt dist_name jilla zilla zila county adm2_name जिला",
+    "region": "region division zone basin",
     "state": "state state_name state_ut state_ut_name province adm1_name राज्य",
     "country": "country adm0_name",
 }
@@ -72,12 +73,15 @@ RAIN = _words(
 AMOUNT = _words("value values amount actual observed obs depth daily reading quantity qty data p")
 GENERAL = AMOUNT | _words(
     "monthly hourly weekly dekadal day month year hr h manual telemetry recorded measured received fall of in the "
-    "for at past last during per rate corrected gauge station district area areal one a and to no from"
+    "for at during per rate corrected gauge station district area areal one a and to no from this current today "
+    "horário horario horária horaria diário diario diária diaria mensal mensual"
 )
-SUMMARY = _words(
-    "total totals subtotal grand sum mean average avg annual ann yearly seasonal season monsoon kharif rabi "
-    "jf mam jjas ond djf jja son कुल योग औसत वार्षिक"
+SUMMARY = _words("total totals subtotal grand sum mean average avg annual ann yearly कुल योग औसत वार्षिक")
+SEASONS = _words(
+    "seasonal season monsoon premonsoon postmonsoon kharif rabi winter summer jf mam jjas ond djf jja son swm nem"
 )
+# These are part of a season's name, where one is there.
+COMPASS = _words("pre post sw ne south north west east southwest northeast s w n e")
 RUNNING = _words("cum cumm cumul cumulative cummulative progressive running ytd mtd since upto")
 # Words that say "not rain" wherever they stand.
 WEATHER = re.compile(
@@ -87,14 +91,20 @@ WEATHER = re.compile(
 )
 ASIDE = _words(
     "normal normals departure dep deviation anomaly percent percentage pct flag flags qc quality attributes "
-    "probability prob lag rolling spi days rainy intensity remark remarks comment comments uncertainty error"
+    "probability prob lag rolling spi days rainy intensity remark remarks comment comments uncertainty error "
+    "forecast predicted previous last lpa effective antecedent heaviest"
 )
 # These say so only where the heading holds no name as well, since there are places such as Wind Farm.
 WEAK_WEATHER = _words("wind snow cloud dew level storage flow stage speed ps slp pet et ssh wspd wdir pres solar")
 WEAK_ASIDE = _words(
-    "max maximum min minimum highest lowest heaviest sd std stdev cv median count hours week weekday quarter type "
+    "max maximum min minimum highest lowest sd std stdev cv median count hours week weekday quarter type "
     "note notes source status agency observer category class sl sr s slno sno srno serial number index row id fid "
-    "objectid unnamed geo geometry system image code rank n excess deficit pre post winter summer"
+    "objectid unnamed geo geometry system image code rank n excess deficit"
+)
+
+
+_LAST_HOURS = re.compile(
+    r"(?<![^\W_])(?:(?:last|past)[ _])?(?:24|1|3|6)[ _-]?(?:h|hrs?|hours?)(?![^\W_])", re.IGNORECASE
 )
 
 
@@ -111,11 +121,12 @@ class Meaning(Enum):
 
 
 class Sense(NamedTuple):
-    """A heading's meaning, whether it has words that may be a name, and whether it speaks of a sum or a mean."""
+    """A heading's meaning, and whether it may hold a name, speaks of a sum or a mean, or names a season."""
 
     meaning: Meaning
     named: bool = False
     summed: bool = False
+    seasonal: bool = False
 
 
 @lru_cache(maxsize=65536)
@@ -125,39 +136,49 @@ def sense_of(heading: str) -> Sense:
     >>> [sense_of(text).meaning.name for text in ("Cum. Rainfall", "Rainy days", "T2M", "Daily (mm)", "Wind Farm")]
     ['RUNNING', 'ASIDE', 'WEATHER', 'AMOUNT', 'NAME']
     """
-    text = re.sub(
-        r"(?<![^\W_])(?:24|1|3|6)[ _-]?(?:h|hrs?|hours?)(?![^\W_])", " daily ", without_unit(heading), flags=re.I
-    )
-    words = set(words_of(text))
-    months = [word for word in words if month_number(word)]
-    unknown = words - RAIN - GENERAL - SUMMARY - WEAK_WEATHER - WEAK_ASIDE
-    named = bool(unknown - set(months if len(months) > 1 or words & SUMMARY else ()))
-    summed = bool(words & SUMMARY) or len(months) > 1
-    if words & RUNNING or "to_date" in plain(text):
+    words = set(words_of(_LAST_HOURS.sub(" daily ", without_unit(heading))))
+    months = {word for word in words if month_number(word)}
+    seasonal = bool(words & SEASONS) or len(months) > 1
+    summed = seasonal or bool(words & SUMMARY)
+    unknown = words - RAIN - GENERAL - SUMMARY - SEASONS - WEAK_WEATHER - WEAK_ASIDE - ASIDE
+    unknown -= (months if summed else set()) | (COMPASS if seasonal else set())
+    named = bool(unknown)
+    if words & RUNNING or "to_date" in plain(heading):
         return Sense(Meaning.RUNNING)
     if any(map(WEATHER.fullmatch, words)) or "°" in heading.replace("°N", "").replace("°E", "").rstrip("°"):
         return Sense(Meaning.WEATHER if not re.search(r"\d°", heading) else Meaning.NAME, named)
     if words & ASIDE or "%" in heading or re.search(r"[(\[]\s*(h|hrs?|hours?)\s*[)\]]", heading.casefold()):
-        return Sense(Meaning.ASIDE)
-    sure = not named or words & RAIN or all(word.isdecimal() or len(word) < 3 for word in unknown)
-    if sure and words & WEAK_WEATHER and not (named and words & RAIN):
+        return Sense(Meaning.ASIDE, named and not words & RAIN)
+    only_codes = all(word.isdecimal() or len(word) < 3 for word in unknown)
+    if words & WEAK_WEATHER and (not named or (only_codes and not words & RAIN)):
         return Sense(Meaning.WEATHER)
-    if (not named and words & WEAK_ASIDE) or re.fullmatch(r"unnamed.*|level_\d|no|", plain(heading)):
+    if (not named and words & WEAK_ASIDE - COMPASS) or re.fullmatch(r"unnamed.*|level_\d|no|s_no|n|", plain(heading)):
         return Sense(Meaning.ASIDE)
     if words & RAIN:
-        return Sense(Meaning.RAIN, named, summed)
+        return Sense(Meaning.RAIN, named, summed, seasonal)
     if named:
-        return Sense(Meaning.NAME, named)
-    if summed and (words & SUMMARY - {"total", "sum"} or not unit_in(heading) or words & {"monthly"}):
-        return Sense(Meaning.SUMMARY, summed=True)
+        return Sense(Meaning.NAME, named, summed)
+    if summed and (seasonal or words & SUMMARY - {"total", "sum"} or not unit_in(heading) or "monthly" in words):
+        return Sense(Meaning.SUMMARY, False, summed, seasonal)
     if words & AMOUNT or not words or summed or (unit_in(heading) and "a" not in words):
-        return Sense(Meaning.AMOUNT, summed=summed)
+        return Sense(Meaning.AMOUNT, False, summed)
     return Sense(Meaning.NAME, named=True)
 
 
 def is_rain(heading: str) -> bool:
     """Say whether a heading names rainfall, alone or among other words."""
     return sense_of(heading).meaning is Meaning.RAIN
+
+
+def is_areal_summary(heading: str) -> bool:
+    """Say whether a heading with a name in it is surely a sum or a mean over gauges.
+
+    >>> [is_areal_summary(text) for text in ("Konkan average (mm)", "Mean of Bhima basin", "Total Estate")]
+    [True, True, False]
+    """
+    words = words_of(without_unit(heading))
+    of_area = {"of", "for", "all", "over", "basin", "catchment", "district", "region", "taluka", "state", "areal"}
+    return bool(SUMMARY & set(words)) and (words[0] not in SUMMARY or bool(set(words) & (of_area | RAIN)))
 
 
 def is_summary_label(text: str) -> bool:

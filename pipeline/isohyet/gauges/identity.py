@@ -15,6 +15,11 @@ from isohyet.tables.sheets import Kind, kind_of
 SAME_STATION_DEG = 0.1
 
 
+def _folders(table: Table) -> tuple[str, ...]:
+    """Return where a table lies. A sheet of a workbook may be named after a district, as a folder may."""
+    return (*table.file.folders, table.sheet.title) if table.name != table.file.name else table.file.folders
+
+
 def _scope(roles: Roles) -> dict[str, str]:
     return {role: name for role, name in roles.captions.places.items() if role != "station"}
 
@@ -34,7 +39,7 @@ def of_columns(table: Table, roles: Roles) -> list[Station]:
         name = roles.rain[column]
         north, east = position_in_heading(name) if np.isnan(lat[number]) else (lat[number], lon[number])
         scope = _scope(roles) | {role: row[column] for role, row in facts.items() if row[column]}
-        stations.append(Station(name, north, east, scope=scope, folders=table.file.folders))
+        stations.append(Station(name, north, east, scope=scope, folders=_folders(table)))
     return stations
 
 
@@ -56,7 +61,12 @@ def _unnamed(table: Table, roles: Roles, moments: Moments) -> Station:
     if moments.titled and dated:
         return station._replace(name=next(filter(None, constant), common))
     scope = station.scope | ({"station": titled} if titled else {})
-    return station._replace(scope=scope, aliases=tuple(filter(None, [titled, *constant[:1]])))
+    return station._replace(
+        scope=scope,
+        aliases=tuple(
+            filter(None, [titled, *constant[:1], file.stem if own != file.stem and not place_words(own) else ""])
+        ),
+    )
 
 
 def _naming_column(table: Table, places: dict[str, int], counts: dict[int, int]) -> int | None:
@@ -95,7 +105,7 @@ def of_rows(table: Table, roles: Roles, moments: Moments) -> tuple[list[Station]
     moved = (away > (0 if column is None else SAME_STATION_DEG)).any(axis=1)
     if moved.any():
         number = runs.groupby([number, *np.where(moved, position.T, 0)], sort=False, dropna=False).ngroup().to_numpy()
-    base = _unnamed(table, roles, moments) if column is None else Station("", folders=table.file.folders)
+    base = _unnamed(table, roles, moments) if column is None else Station("", folders=_folders(table))
     long_name = table.find("name") if table.find("name") != column else None
     stations = []
     firsts = starts[np.unique(number, return_index=True)[1]]

@@ -1,16 +1,20 @@
 """The general reader: from a table whose columns have their roles to a series."""
 
+import re
+
 import numpy as np
 
 from isohyet.errors import InputError
 from isohyet.gauges import identity
 from isohyet.gauges.gathering import Observations, gather, series_of
-from isohyet.gauges.marks import CARRIED
+from isohyet.gauges.marks import CARRIED, UNKNOWN
 from isohyet.gauges.moments import Moments, future_cells, moments_of
 from isohyet.gauges.roles import NoRecordError, Roles, assign_roles
 from isohyet.gauges.series import Origin, Series
+from isohyet.gauges.spans import refuse_other_spans
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import Unit, unit_in
+from isohyet.tables.words import plain
 
 ACROSS_NAMES = {
     "hour": "hours",
@@ -29,9 +33,10 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
     if roles.captions.of_other_weather and not roles.surely_rain:
         raise NoRecordError(
             f"{table.name}: by its title it holds no rainfall. If it does, name the column with data.columns.rain.",
-            "its title names other weather",
+            "its title names another quantity",
         )
     moments = moments_of(table, roles)
+    refuse_other_spans(table, roles, moments)
     gauges = any(roles.rain.values()) and not roles.across
     if gauges and moments.real.all() and len(np.unique(moments.time)) == len(table):
         return _column_a_station(table, roles, moments, layout, unit)
@@ -45,7 +50,7 @@ def _origin(table: Table, roles: Roles, layout: str | None, unit: Unit | None) -
     elif layout is None:
         layout = "a column a station" if any(roles.rain.values()) else "a row a reading"
     if any(roles.rain.values()) and roles.skipped:
-        table.note("other columns", f"{', '.join(dict.fromkeys(roles.skipped[:20]))} are no gauges", "skipped")
+        table.note("other columns", f"not taken for gauges: {', '.join(dict.fromkeys(roles.skipped[:20]))}", "skipped")
     return Origin(table.name, layout, unit, tuple(roles.skipped), surely_rain=roles.surely_rain)
 
 
@@ -103,6 +108,7 @@ def observe(
     columns = list(roles.rain)
     values = np.column_stack([table.readings(column) for column in columns])
     values = values if (factors == 1).all() else values * factors
+    values[_flagged_missing(table, roles)] = UNKNOWN
     for place, column in enumerate(columns):
         unreal = ~np.broadcast_to(moments.real, values.shape)[:, place] & (values[:, place] > 0)
         table.refuse(unreal & np.isfinite(values[:, place]), column, "falls on a day that does not exist. Correct it.")
@@ -127,6 +133,16 @@ def observe(
     elif (span := table.find("span")) is not None and len(columns) == 1:
         return _with_spans(observations, table.numbers(span)[np.broadcast_to(keep, values.shape)[:, 0]])
     return observations
+
+
+def _flagged_missing(table: Table, roles: Roles) -> np.ndarray:
+    """Mark the rows of one column of rain whose flag says that the value is missing, whatever stands there."""
+    flagged = np.zeros(len(table), bool)
+    for column, heading in enumerate(table.headings if len(roles.rain) == 1 else ()):
+        if re.fullmatch(r"(rain\w*_|data_)?(status|flag|qc|quality|remarks?)(_flag)?", plain(heading)):
+            codes, texts = table.column(column).coded()
+            flagged |= np.array([text.casefold() in ("missing", "no data", "not recorded") for text in texts])[codes]
+    return flagged
 
 
 def _with_spans(observations: Observations, days: np.ndarray) -> Observations:

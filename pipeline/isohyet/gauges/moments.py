@@ -2,15 +2,18 @@
 
 import datetime
 from collections import Counter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from isohyet.errors import InputError
+from isohyet.gauges.across import ordinal
 from isohyet.gauges.roles import NoRecordError, Roles
 from isohyet.gauges.table import Table
-from isohyet.gauges.titles import period_of
+from isohyet.gauges.titles import Period, period_of
 from isohyet.tables import dates
+from isohyet.tables.numbers import CellError
 from isohyet.tables.sheets import Kind
 
 Parts = dict[str, np.ndarray]
@@ -72,13 +75,26 @@ def _from_rows(table: Table, time: dict[str, int]) -> Parts:
             )
             table.refuse(pairs[:, 0] == 0, column, "is not a day of a month. Write it as 15-Jan.")
             parts["month"], parts["day"] = pairs.T
+        elif part == "fortnight":
+            parts["day"] = 1 + 15 * (table.parsed(column, partial(_ordinals, most=2)) - 1)
+        elif part == "dekad":
+            parts[part] = table.parsed(column, partial(_ordinals, most=36))
         elif part == "hour":
             parts[part] = table.parsed(column, dates.parse_clock)
         else:
-            lowest, highest = {"day": (1, 31), "day_of_year": (1, 366), "dekad": (1, 36), "minute": (0, 59)}[part]
+            lowest, highest = {"day": (1, 31), "day_of_year": (1, 366), "minute": (0, 59)}[part]
             parts[part] = table.whole_numbers(column, lowest, highest)
     parts = {part: values[:, None] for part, values in parts.items()}
     return _split_date(parts.pop("date")) | parts if parts.keys() >= {"date", "day"} else parts
+
+
+def _ordinals(texts: np.ndarray, most: int) -> np.ndarray:
+    """Read which part of a month or a year each text is: 2, II, 2nd, second or D2."""
+    found = [ordinal(text) for text in texts]
+    for index, number in enumerate(found):
+        if not 1 <= number <= most:
+            raise CellError(index, f"is not a number from 1 to {most}. Correct it or remove the row.")
+    return np.array(found)
 
 
 def _split_date(time: np.ndarray) -> Parts:
@@ -96,14 +112,15 @@ def _add_titles(table: Table, parts: Parts) -> bool:
     by_year = "day_of_year" in parts or parts.get("dekad", np.zeros(1)).max() > 3
     if "month" not in parts and parts.keys() & {"day", "dekad"} and not by_year:
         lacking.append("month")
-    period = period_of(table)
+    period = period_of(table) if lacking else Period()
     for part in lacking:
         if (value := getattr(period, part)) is None:
             normals = " A table of normals belongs in data.normals." if parts.keys() <= {"month"} else ""
+            short = " For a name such as Jan 91, set data.two_digit_years_from." if part == "year" else ""
             error = NoRecordError if normals else InputError
             raise error(
                 f"{table.name}: nothing says which {part} this table is for. Add a {part.capitalize()} column, or put "
-                f"the {part} in a title above it, in the sheet's name or in the file's name.{normals}"
+                f"the {part} in a title above it, in the sheet's name or in the file's name.{normals or short}"
             )
         parts[part] = np.array([[value]])
     if "year" in lacking:
@@ -161,7 +178,7 @@ def _years_on(table: Table, parts: Parts) -> np.ndarray | int:
         if parts["month"].min() == 1 and parts["month"].size > 1:
             raise InputError(
                 f"{table.name}: its years are split, as 1990-91 is, but its months do not show where a year begins. "
-                'Put the months in their own order, or set data.water_year = "calendar" to take the first year.'
+                "Put the months in the order in which they follow one another, such as June to May."
             )
         if parts["month"].min() <= 5:
             raise InputError(f"{table.name}: it is not clear which of two years its months are in. Give one year.")

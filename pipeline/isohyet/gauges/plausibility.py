@@ -20,6 +20,20 @@ def is_running_total(values: np.ndarray) -> bool:
     return len(before) >= 20 and falls <= (1 - RISING_SHARE) * len(before) and rises > max(1.5 * falls, 5)
 
 
+def restarts_daily(values: np.ndarray, time: np.ndarray) -> bool:
+    """Say whether readings rise through each day, and fall only at one time of it."""
+    known = np.isfinite(values)
+    change, clock = np.diff(values[known]), time[known][1:].astype("M8[m]").astype(int) % 1440
+    noticeable = 1e-4 * values[known].max(initial=0)
+    falls, rises = clock[change < -noticeable], clock[change > noticeable]
+    if len(falls) < 10:
+        return False
+    restart = np.bincount(falls).argmax()
+    # Rain that always falls at one hour also ends at one, but it is not held for the readings between.
+    held = (values[known][1:] > 0) & (values[known][:-1] > 0) & (clock != restart)
+    return bool((falls == restart).mean() > 0.9 and (rises != restart).mean() > 0.5 and held.sum() > len(falls))
+
+
 def why_not_rain(values: np.ndarray, time: np.ndarray, step: str, *, surely_rain: bool) -> str | None:
     """Return why one station's totals in mm cannot be rain, or None if they can."""
     measured = np.isfinite(values)

@@ -21,6 +21,7 @@ from isohyet.tables.sheets import sheet_of
 VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gml", ".sqlite", ".tab"}
 SWAPPED = "Latitude and longitude look swapped: exchange the two, or set data.trust_positions = true if they are right."
 NEEDS_CRS = 'Set data.crs to their CRS: "EPSG:32643" for UTM zone 43N, say, or "EPSG:4326" for degrees.'
+PACKED = 'If 1832 means 18°32\', put "(DDMM)" in both headings.'
 Degrees = tuple[np.ndarray, np.ndarray]
 
 
@@ -61,6 +62,10 @@ def _coordinate(table: Table, column: int, role: str) -> np.ndarray:
     cells = table.column(column)
     values = cells.values.astype(float) if cells.codes is None else table.parsed(column, numbers.parse_degrees)
     values = np.where(np.isin(values, numbers.MISSING_CODES[3:]), np.nan, values)
+    if written := re.search(r"dd(\.?)mm", table.headings[column], re.IGNORECASE):
+        degrees, minutes = np.divmod(np.round(np.abs(values) * (100 if written[1] else 1), 6), 100)
+        table.refuse(minutes >= 60, column, "has over 59 minutes. Correct it, or take DD.MM out of the heading.")
+        values = np.copysign(degrees + minutes / 60, values)
     for part, divisor in (("min", 60), ("sec", 3600)):
         if (finer := _finer(table, role, part)) is not None:
             values = values + np.copysign(table.numbers(finer) / divisor, values)
@@ -76,7 +81,7 @@ def to_degrees(north: np.ndarray, east: np.ndarray, crs: object, source: str) ->
     except pyproj.exceptions.ProjError:
         raise InputError(f'data.crs = {crs!r} is no CRS. Give one such as "EPSG:32643".') from None
     if (np.isfinite(north + east) & ~((np.abs(lat) <= 90) & (np.abs(lon) <= 360))).any():
-        raise InputError(f"{source}: its positions do not fit data.crs = {crs!r}. {NEEDS_CRS}")
+        raise InputError(f"{source}: its positions do not fit data.crs = {crs!r}. Give their own CRS. {PACKED}")
     return np.where(np.isfinite(lat), lat, np.nan), np.where(np.isfinite(lon), lon, np.nan)
 
 
@@ -92,7 +97,7 @@ def _in_degrees(table: Table, north: np.ndarray, east: np.ndarray, *, headed_so:
         if too_large or not in_india_box(north, east)[known].all():
             return to_degrees(north, east, crs, table.name)
     elif too_large or not (headed_so or in_india_box(north, east)[known].mean() > 0.9):
-        raise InputError(f"{table.name}: its positions are not known to be degrees. {NEEDS_CRS}")
+        raise InputError(f"{table.name}: its positions are not known to be degrees. {NEEDS_CRS} {PACKED}")
     return north, east
 
 

@@ -11,7 +11,10 @@ IMPOSSIBLE_MM = {"day": 1900, "month": 9500, "year": 30_000}
 HIGH_MM = {"day": 700, "month": 4000, "year": 15_000}
 STUCK_STEPS = {"day": 7, "month": 4, "year": 4}
 STUCK_FROM_MM = 1
-NINES = np.array([999, 999.9, 999.99], dtype=np.float32)
+NINES = {
+    step: np.array(codes, dtype=np.float32)
+    for step, codes in {"day": (999, 999.9, 999.99), "month": (999.9, 999.99), "year": (9999, 9999.9)}.items()
+}
 
 
 def _stuck(row: np.ndarray, steps: int) -> np.ndarray:
@@ -29,14 +32,14 @@ def check_values(records: xr.DataArray, rules: Quality) -> list[Finding]:
     years, starts, lengths = np.unique(time.astype("M8[Y]"), return_index=True, return_counts=True)
 
     for name, row in zip(records["station"].to_numpy(), records.to_numpy(), strict=True):
-        odd = np.flatnonzero((row < 0) | (row > HIGH_MM[step]))
+        odd = np.flatnonzero((row < 0) | (row > HIGH_MM["day"]))
         negative, impossible = row[odd] < 0, row[odd] > IMPOSSIBLE_MM[step]
-        code = np.isin(row[odd], NINES)
+        code = np.isin(row[odd], NINES[step])
         for check, where, drop in (
             ("negative", odd[negative], True),
             ("impossible total", odd[impossible], True),
             ("missing code", odd[code], True),
-            ("very high", odd[~(negative | impossible | code)], False),
+            ("very high", odd[(row[odd] > HIGH_MM[step]) & ~(impossible | code)], False),
             ("stuck run", _stuck(row, STUCK_STEPS[step]), rules.stuck == "drop"),
         ):
             if len(where):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers, rows
@@ -15,10 +16,16 @@ from isohyet.gauges.headers import Meaning
 from isohyet.gauges.positions import position_columns
 from isohyet.gauges.table import Table, refuse_extra_cells
 from isohyet.gauges.titles import Captions, captions_of
-from isohyet.tables.sheets import Kind
+from isohyet.gauges.units import unit_in
+from isohyet.tables.sheets import Column, Kind
 
 FEWEST_FIGURES = 20
 LONG_RUN = 12
+_NAME = re.compile(r"^\D")
+_TIME_WORD = re.compile(
+    r"^(i+|iv|first|second|third|morning|evening|night|day|am|pm|(week|wk|hour|q|w) ?\d+)$", re.IGNORECASE
+)
+_WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d_]+)")
 
 
 class NoRecordError(InputError):
@@ -64,6 +71,8 @@ def assign_roles(table: Table) -> Roles:
         roles.captions = replace(roles.captions, of_rain=True)
     facts = [*position_columns(table), *(table.find(role) for role in ("unit", "span", "name")), roles.element]
     free = [column for column in free if column not in (*roles.places.values(), *facts)]
+    for column in free:
+        _lift_unit(table, column)
     figures = [column for column in free if _holds_figures(table, column) or column in table.named_by_user("rain")]
     across = times_across(table, figures, _parts_in_rows(table, time))
     _check_timed(table, roles, across, figures)
@@ -75,6 +84,19 @@ def assign_roles(table: Table) -> Roles:
     left = [column for column in (*free, *ignored) if column not in (*roles.rain, *roles.places.values())]
     roles.skipped = [" / ".join(table.parts[column]) or f"column {column + 1}" for column in sorted(left)]
     return roles
+
+
+def _lift_unit(table: Table, column: int) -> None:
+    """Move a unit that is written in every cell, as in "12.5 mm", up into the heading."""
+    if table.usual_kind(column) != Kind.WORD:
+        return
+    codes, texts = table.column(column).coded()
+    found = [_WITH_UNIT.fullmatch(text) for text in texts]
+    units = {match[2].casefold() for match in found if match}
+    if len(units) == 1 and unit_in(unit := units.pop()):
+        bare = np.array([match[1] if match else text for match, text in zip(found, texts, strict=True)], dtype=object)
+        table.put(column, Column.of(pd.Series(bare[codes])))
+        table.parts[column] = (*table.parts[column], unit)
 
 
 def _holds_figures(table: Table, column: int) -> bool:
@@ -110,7 +132,10 @@ def _names_places(table: Table, column: int, role: str) -> bool:
         return kind != Kind.DATE and (role == "station" or kind > Kind.FILLER)
     _, texts = table.column(column).coded()
     if role == "station":
-        return True
+        amounts = any(re.fullmatch(r"0([.,]0*)?", text) for text in texts) and any("." in text for text in texts)
+        return not amounts and not table.unit_of(column)
+    if headers.bare(table.headings[column]) == "index" and len(texts) > len(table) / 2:
+        return False
     return "0" not in texts and not any("." in text for text in texts)
 
 
@@ -195,7 +220,7 @@ def _check_timed(table: Table, roles: Roles, across: Across, figures: list[int])
         table.context.used.add("layout")
     if asked and asked not in across.parts and (roles.time or across.times):
         raise InputError(
-            f'{table.name}: data.layout is "{table.options.layout}", but no heading is a {asked}. Unset it.'
+            f'{table.name}: data.layout is "{table.options.layout}", but no heading gives the {asked}. Unset it.'
         )
     if roles.time.keys() - {"hour", "minute"} or across.times:
         return
@@ -232,7 +257,8 @@ def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
     repeats = len(table) - _distinct_rows(table, known)
     if repeats > len(table) / 4:
         rows.fill_down(table, best := max(unknown, key=lambda column: _distinct_rows(table, [*known, column])))
-        if len(table) - _distinct_rows(table, [*known, best]) < repeats / 10:
+        like_names = all(_NAME.search(text) and not _TIME_WORD.search(text) for text in table.column(best).coded()[1])
+        if like_names and len(table) - _distinct_rows(table, [*known, best]) < repeats / 10:
             roles.places = {"station": best} | roles.places
         return
     for column in unknown if not _places_vary(table, roles) else ():

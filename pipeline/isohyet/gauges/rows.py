@@ -10,7 +10,7 @@ from isohyet.gauges.table import Table
 from isohyet.tables import numbers
 from isohyet.tables.sheets import Kind
 
-FINEST_FIRST = ("hour", "date", "month_day", "day_of_year", "day", "dekad", "month", "year")
+FINEST_FIRST = ("hour", "date", "month_day", "day_of_year", "day", "dekad", "fortnight", "month", "year")
 _DATE_LIKE = re.compile(r"^\W*\d|\d\W\d")
 
 
@@ -111,7 +111,8 @@ def fill_down(table: Table, column: int) -> None:
     blank = cells.kinds == Kind.BLANK
     if not blank.any() or blank[0]:
         return
-    codes, _ = cells.coded()
+    codes, texts = cells.coded()
     repeated = (codes[1:] == codes[:-1]) & ~blank[1:]
-    if not repeated.any():
+    all_dittos = "" not in texts
+    if all_dittos or not repeated.any():
         table.put(column, cells[np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))])

@@ -1,6 +1,7 @@
 """Giving stations their positions from a table of sites, which outranks the records' own."""
 
 from collections import Counter, defaultdict
+from difflib import SequenceMatcher
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from isohyet.gauges.series import Station
 from isohyet.settings.types import Input
 
 SAME_SITE_DEG = 0.01
+ALIKE = 0.6
 # Sites by the key of each name that they have.
 Sites = dict[str, list[Station]]
 
@@ -55,11 +57,15 @@ def read_sites(source: Input, context: Context) -> Sites:
     return {key: found for key, found in wider.items() if len(found) == 1} | sites
 
 
-def _agree(station: Station, site: Station) -> bool:
+def _agree(station: Station, site: Station, likeness: float = 1) -> bool:
+    """Say whether both give the same district and the like, or at least spellings that are so much alike."""
     shared = (station.scope.keys() & site.scope.keys()) - {"code"}
     codes = [item.scope.get("code", "").lstrip("0") for item in (station, site)]
     same_code = not all(codes) or codes[0] == codes[1]
-    return same_code and all(site_key(station.scope[role]) == site_key(site.scope[role]) for role in shared)
+    ratios = (
+        SequenceMatcher(None, site_key(station.scope[role]), site_key(site.scope[role])).ratio() for role in shared
+    )
+    return (same_code or likeness < 1) and all(ratio >= likeness for ratio in ratios)
 
 
 def _told_apart(station: Station, site: Station) -> bool:
@@ -73,7 +79,7 @@ def _candidates(station: Station, sites: Sites, twins: Counter[str]) -> list[Sta
     for key in filter(None, (*map(site_key, names), *map(_number_key, names))):
         if found := sites.get(key):
             if len(found) == 1 and twins[key] <= 1:
-                return found
+                return found if _agree(station, found[0], ALIKE) else []
             agreeing = [site for site in found if _agree(station, site)]
             told = [site for site in agreeing if _told_apart(station, site)]
             return told or ([] if twins[key] > 1 else agreeing)
@@ -96,6 +102,8 @@ def place(stations: list[Station], sites: Sites, context: Context) -> list[Stati
         elif np.isnan(station.lat + station.lon):
             hint = suggest(site_key(station.name), sites) if len(stations) < 200 else ""
             detail = f"data.sites does not list it. {hint if hint.startswith('Did') else ''}".strip()
+            if any(site_key(name) in sites for name in (station.name, *station.aliases)):
+                detail = "data.sites lists its name, but not with its district, or whatever else tells it apart"
             context.note(station.name, "no site", detail, "it has no position")
         placed.append(station)
     return placed

@@ -39,7 +39,9 @@ def _rainfall(table: Table, column: int) -> np.ndarray:
         )
     if unit.per not in (None, "month", "year"):
         raise InputError(f"{table.name}: {table.headings[column]!r} is in {unit}, a rate. Give totals, in mm.")
-    values = values * unit.mm
+    if (coded := np.isin(values, (9999, 9999.9, 99999))).any():
+        table.note("missing code", f"{values[coded][0]:g} in {table.headings[column]!r}", "taken as missing")
+    values = np.where(coded, np.nan, values) * unit.mm
     table.refuse(values > MOST_ANNUAL_MM, column, "is more than ever fell in a year. Check the unit and data.missing.")
     return values
 

@@ -7,7 +7,7 @@ import numpy as np
 from isohyet.errors import InputError, describe
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.plausibility import is_running_total
+from isohyet.gauges.plausibility import is_running_total, restarts_daily
 from isohyet.gauges.series import Series, empty
 from isohyet.gauges.spacing import MONTH_PARTS, Spacing, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
@@ -101,7 +101,7 @@ def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
 
 def _refuse_running_totals(series: Series) -> None:
     for station, row in zip(series.stations[:200], series.values, strict=False):
-        if is_running_total(row):
+        if is_running_total(row) or (series.spacing == Spacing("hour") and restarts_daily(row, series.time)):
             raise InputError(
                 f"{series.origin.source}: the values of {station.name} keep rising, as running totals do. "
                 'Give the fall between readings, or set quality.implausible = "keep" if they are that.'
@@ -143,40 +143,52 @@ def _day_of(time: np.ndarray, context: Context) -> np.ndarray:
     return (time - np.timedelta64(int(at_midnight[-1] and not at_midnight[0]), "m")).astype("M8[D]")
 
 
-def _readings_a_day(time: np.ndarray) -> int | None:
-    """Return how many readings a whole day has at a station, or None if they come at no set times."""
-    minutes = time.astype(np.int64)
-    gaps, counts = np.unique(np.diff(minutes), return_counts=True)
-    if len(gaps) and DAY_MINUTES % gaps[counts.argmax()] == 0 and counts.max() >= 0.8 * counts.sum():
-        return DAY_MINUTES // int(gaps[counts.argmax()])
+def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | None:
+    """Say which days have all their readings, or return None if a station's readings come at no set times.
+
+    `day` is each reading's number among `count` days. The interval may change within a record.
+    """
+    minutes, readings = time.astype(np.int64), np.bincount(day, minlength=count)
+    gaps, often = np.unique(np.diff(minutes), return_counts=True)
+    steps = (DAY_MINUTES % gaps == 0) & (often >= 0.1 * often.sum()) & (gaps < DAY_MINUTES)
+    if len(gaps) and often[steps].sum() >= 0.8 * often.sum():
+        within = np.diff(day) == 0
+        even = [np.bincount(day[1:][within & (np.diff(minutes) == gap)], minlength=count) for gap in gaps[steps]]
+        return np.any(
+            [
+                (own == readings - 1) & (readings == DAY_MINUTES // gap)
+                for own, gap in zip(even, gaps[steps], strict=True)
+            ],
+            axis=0,
+        )
     _, times_read = np.unique(minutes % DAY_MINUTES, return_counts=True)
-    usual = times_read >= 0.5 * len(np.unique(minutes // DAY_MINUTES))
-    return int(usual.sum()) if len(minutes) and times_read[usual].sum() >= 0.95 * len(minutes) else None
+    usual = times_read >= 0.5 * np.count_nonzero(readings)
+    return readings >= usual.sum() if times_read[usual].sum() >= 0.95 * len(minutes) else None
 
 
 def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[np.ndarray, np.ndarray]:
     """Add readings up to days. A day that lacks one is missing, unless absent readings are dry."""
     time = series.time.astype("M8[m]")
-    days, firsts = np.unique(_day_of(time, context), return_index=True)
-    absent, result = context.options.absent_days, np.empty((len(series.values), len(days)), np.float32)
+    days, firsts, day = np.unique(_day_of(time, context), return_index=True, return_inverse=True)
+    may_omit_dry = not series.origin.lists_dry_days
+    absent_are_dry = context.options.absent_days == "dry" and may_omit_dry and not per
+    result = np.empty((len(series.values), len(days)), np.float32)
     for number, (station, row) in enumerate(zip(series.stations, series.values, strict=True)):
         entered = ~np.isnan(row)
-        expected = _readings_a_day(time[entered]) if entered.any() else 1
-        rainy_only = expected is None or (
-            np.count_nonzero(entered) > 20 and not (row == 0).any() and not series.origin.lists_dry_days
-        )
-        if rainy_only and (absent != "dry" or per):
-            raise InputError(
-                f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry. "
-                'Set data.absent_days = "dry" if amounts were written down only when it rained; or give daily totals.'
-            )
         (totals,), (readings,) = _sums(row[None], firsts)
-        whole = readings >= (expected or 0)
-        if absent == "dry" and not series.origin.lists_dry_days:
+        whole = (readings > 0) & (readings == np.add.reduceat(entered, firsts, dtype=int))
+        if absent_are_dry:
             context.used.add("absent_days")
-            whole = (readings > 0) & ~np.logical_or.reduceat(np.isinf(row), firsts)
+        else:
+            complete = _whole_days(time[entered], day[entered], len(days))
+            if complete is None or (may_omit_dry and entered.sum() > 20 and not (row == 0).any()):
+                raise InputError(
+                    f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry. Set "
+                    'data.absent_days = "dry" if amounts were written down only when it rained; or give daily totals.'
+                )
+            whole &= complete
         if per in SECONDS_IN:
-            totals = totals * 86_400 / (expected or 1) / SECONDS_IN[str(per)]
+            totals = totals * 86_400 / np.maximum(readings, 1) / SECONDS_IN[str(per)]
         partial = ~whole & np.logical_or.reduceat(entered, firsts)
         result[number] = np.where(whole, totals, np.where(partial, UNKNOWN, np.nan))
         if partial.any():

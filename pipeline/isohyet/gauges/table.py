@@ -24,6 +24,7 @@ from isohyet.tables.words import plain
 
 # Rows of headings with one of these in their first cell give a fact about each column, and are no part of its name.
 FACTS = ("lat", "lon", "east", "north", "elevation", "village", "mandal", "city", "district", "region", "state")
+ANGLE_PARTS = {"deg", "degree", "degrees", "min", "minute", "minutes", "sec", "second", "seconds"}
 SAID_MISSING = {"missing", "m"}
 
 
@@ -36,6 +37,18 @@ def _spread(levels: list[list[str]]) -> list[list[str]]:
             if not level[column] and has_below[column] and has_below[column - 1] and column > 1:
                 level[column] = level[column - 1]
     return spread
+
+
+def _codes_in_titles(block: Block) -> list[str]:
+    """Return the numbers that a title or a note gives as codes: "Missing value: 999.9", or "-1 = no data"."""
+    code, gone = r"(-?\d+(?:\.\d+)?)", r"(?:missing|no[ _]?data|not available)"
+    equals = r"(?:[:=]|  | (?:is|are|as) |(?:marked|coded|shown) (?:as|by))"
+    stated = rf"{gone}(?: (?:values?|data|days?|code))*\s*{equals}\s*{code}(?![\d%])"
+    meant = rf"(?<![\w.]){code}\s*(?:[:=]|means|denotes|indicates|is|for)\s*(?:a )?{gone}"
+    texts = [title.text for title in (*block.titles, *block.inherited, *block.footers)]
+    found = [match[1] for text in texts for form in (stated, meant) for match in re.finditer(form, text, re.IGNORECASE)]
+    # A small number there is a count of missing days.
+    return [text for text in found if float(text) < 0 or re.fullmatch(r"(\d)\1+(\.\1+|\.0)?", text)]
 
 
 class Table:
@@ -51,6 +64,7 @@ class Table:
         self.sheet = block.body
         self.name = self.sheet.name
         self.own: dict[str, str | list[str]] = {str(role): item for role, item in self.options.columns.items()}
+        self.missing = [*self.options.missing, *_codes_in_titles(block)]
         self.set_aside: set[int] = set()
         self.facts: dict[str, list[str]] = {}
         levels = []
@@ -68,6 +82,9 @@ class Table:
             cell if cell in parts else (parts[-1] if parts else "")
             for cell, parts in zip(chief, self.parts, strict=True)
         ]
+        for column, parts in enumerate(self.parts):
+            if len(parts) > 1 and plain(parts[-1]) in ANGLE_PARTS and headers.role_of(parts[-2], ("lat", "lon")):
+                self.headings[column] = f"{headers.bare(parts[-2])} {plain(parts[-1])[:3]}"
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -164,8 +181,8 @@ class Table:
         raise InputError(f"{self.name}: there is no column {role!r}. {suggest(role, filter(None, self.headings))}{fix}")
 
     def unit_of(self, column: int) -> str | None:
-        """Return the part of a column's headings that states a unit."""
-        return next((part for part in reversed(self.parts[column]) if unit_in(part)), None)
+        """Return the part of a column's headings that states a unit. A lone M is March or May, not metres."""
+        return next((part for part in reversed(self.parts[column]) if part != "M" and unit_in(part)), None)
 
     def usual_kind(self, column: int) -> Kind:
         """Return the commonest kind of a column's cells, leaving blanks and fillers aside."""
@@ -198,7 +215,7 @@ class Table:
 
     def _marked(self, texts: np.ndarray, *, rain: bool) -> np.ndarray:
         """Read numbers, with UNKNOWN for a value that is said to be missing, and CARRIED for one in the next."""
-        missing = self.options.missing
+        missing = self.missing
         values = numbers.parse(texts, self.options.decimal or (lambda: self.decimal_mark), missing, rain=rain)
         own = {numbers.western(word): word for word in missing}
         for index in np.flatnonzero(np.isnan(values)):
@@ -219,7 +236,7 @@ class Table:
             self.refuse(np.isinf(values), column, "is not a finite number. Correct it, or leave the cell empty.")
         else:
             values = self.parsed(column, lambda texts: self._marked(texts, rain=rain))
-        coded = numbers.missing_codes(values, self.options.missing)
+        coded = numbers.missing_codes(values, self.missing)
         if len(coded):
             self.context.used.update(
                 f"missing {code}" for code in numbers.codes_among(values[coded], self.options.missing)
@@ -258,7 +275,11 @@ class Table:
                 self.context.used.add("date_order")
             if not re.search(r"\d{4}", first):
                 self.context.used.add("two_digit_years_from")
-            return dates.parse(texts, order, self.options.two_digit_years_from)
+            moments = dates.parse(texts, order, self.options.two_digit_years_from)
+            mended = dates.with_days_and_months_mended(moments, texts) if self.sheet.typed else moments
+            if mended is not moments:
+                self.note("exchanged dates", "the spreadsheet took the days up to the 12th for months", "put back")
+            return mended
 
         return self.parsed(column, parse)
 
@@ -298,9 +319,9 @@ def tables_in(file: File, context: Context, expected: Iterable[str] = ()) -> lis
 
 
 def refuse_extra_cells(table: Table) -> None:
-    """Stop at a row that runs on past the headings, since its cells may all have shifted."""
+    """Stop at a row whose figures run on past the headings, since its cells may all have shifted."""
     for column in table.block.overflow:
-        extra = table.column(column).kinds != Kind.BLANK
+        extra = table.column(column).kinds >= Kind.NUMBER
         if extra.any() and not table.context.ignores(f"column {column + 1}"):
             raise InputError(
                 f"{table.place(int(extra.argmax()))}: the row has more cells than there are headings. "

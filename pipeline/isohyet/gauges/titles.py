@@ -7,17 +7,27 @@ from functools import lru_cache
 
 import numpy as np
 
+from isohyet.errors import InputError
 from isohyet.gauges import headers
 from isohyet.gauges.headers import Meaning
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import Unit, unit_in_title
 from isohyet.tables import dates, numbers
+from isohyet.tables.blocks import Title
 from isohyet.tables.words import month_number, words_of
 
 _YEAR = r"(?<!\d)(?:1[89]|20)\d\d"
 _PERIOD = re.compile(rf"({_YEAR})(?:\s*(?:[-–/_]|to)\s*(\d{{4}}|\d\d)|(0[1-9]|1[0-2]))?(?![\d]|\.\d)")
 _NUMBERED_MONTH = re.compile(rf"(?<![\d./-])(0?[1-9]|1[0-2])[-_/]({_YEAR})(?!\d)")
 _FULL_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
+_LABELLED_YEAR = re.compile(rf"(?:\byear|वर्ष)\W*{_YEAR}", re.IGNORECASE)
+_ASIDE_YEAR = re.compile(
+    r"\b(?:print|establish|estd|install|open|since|compil|publish|updat|generat|download|copyright|prepar|issued)"
+    rf"[^,;]*?{_YEAR}|\d\d?([-/.])\d\d?\1{_YEAR}",
+    re.IGNORECASE,
+)
+# Tables of these stand beside those of rainfall, and use the same words.
+_NOT_TOTALS = re.compile(r"rainy.days|(no|number)\W+of|heaviest|highest|maximum|departure|normal", re.IGNORECASE)
 _PLACE_LABELS = {
     "station": r"(?:station|stn|site|gauge|location|place|observatory)(?: name)?",
     "mandal": r"mandal|taluka?|tehsil|block",
@@ -29,7 +39,13 @@ _VALUE = rf"\s*(?:[:=]-?|  | - )\s*(.+?)\s*(?:[,;|(]|  |\b(?:{_ANY_LABEL})\s*[:=
 _MINUTES = r"(?:\s*[°º]\s*(?:\d[\d.]*\s*['′]\s*(?:\d[\d.]*\s*[\"″])?)?)?"
 _DEGREES = rf"\.?\s*(?:\([^)]*\))?\s*[:=]?\s*([-+]?\d[\d.]*{_MINUTES}(?:\s*[NSEW]\b)?)"
 # Words of a title or a file's name that name no place.
-_PLAIN_WORDS = headers.RAIN | headers.GENERAL | headers.SUMMARY | {"mm", "cm", "inches", "sheet", "table", "record"}
+_PLAIN_WORDS = (
+    headers.RAIN
+    | headers.GENERAL
+    | headers.SUMMARY
+    | headers.SEASONS
+    | {"mm", "cm", "inches", "sheet", "table", "record"}
+)
 
 
 @dataclass(frozen=True)
@@ -134,15 +150,18 @@ def captions_of(table: Table) -> Captions:
         places.pop("station", None)
     subject = [headers.sense_of(text).meaning for text in [*own, table.sheet.title]]
     says_rain = any(set(words_of(text)) & headers.RAIN for text in [*own, table.sheet.title])
+    nearest = own[:1] if not table.block.alone else [table.sheet.title] if table.name != table.file.name else []
+    counts_days = any(_NOT_TOTALS.search(text) and headers.sense_of(text).meaning is Meaning.ASIDE for text in nearest)
+    counts_days &= "station" not in _labelled_places(nearest)
     footers = [title.text for title in table.block.footers if re.search("unit|values|rain|figures", title.text, re.I)]
     return Captions(
         places=places,
         bare=names[0] if names else "",
         lat=_degrees("lat(?:itude)?", placed),
         lon=_degrees("lon(?:g|gitude)?", placed),
-        unit=next(filter(None, map(unit_in_title, _rain_first(texts + footers))), None),
+        unit=next(filter(None, map(unit_in_title, _rain_first([*texts, *footers, table.sheet.title]))), None),
         of_rain=says_rain or any(set(words_of(text)) & headers.RAIN for text in texts),
-        of_other_weather=Meaning.WEATHER in subject and not says_rain,
+        of_other_weather=(Meaning.WEATHER in subject and not says_rain) or counts_days,
     )
 
 
@@ -155,12 +174,40 @@ def _rain_first(texts: list[str]) -> list[str]:
     ]
 
 
+def _title_period(table: Table, titles: tuple[Title, ...]) -> Period:
+    """Return the period of the nearest title that gives one. A label outranks that, and a date of printing is none."""
+    texts = [_ASIDE_YEAR.sub(" ", title.text) for title in reversed(titles)]
+    texts.sort(key=lambda text: not _LABELLED_YEAR.search(text))
+    periods = [period_in(text) for text in texts]
+    dated = [period for period in periods if period.year]
+    if len({period.year for period in dated}) > 1 and not _LABELLED_YEAR.search(texts[0]) and table.block.alone:
+        raise InputError(f'{table.name}: its titles name several years. Write the table\'s own as "Year: 1991".')
+    month = next((period.month for period in periods if period.month and not period.split), None)
+    return replace(dated[0], month=month or dated[0].month) if dated else Period(month=month)
+
+
+def _name_period(table: Table, name: str) -> Period:
+    """Return the period in a sheet's or a file's name, which may be as short as "Jan 01"."""
+    short, century = re.fullmatch(r"([^\W\d_]{3,9})[ '_-]*(\d\d)", name), table.options.two_digit_years_from
+    if short and month_number(short[1]) and century:
+        table.context.used.add("two_digit_years_from")
+        return Period(dates.full_year(short[2], century), month=month_number(short[1]))
+    return period_in(name)
+
+
 def period_of(table: Table) -> Period:
     """Return a table's year and month from the nearest of its titles, sheet, file and folder that has each."""
     block, file = table.block, table.file
-    texts = [title.text for title in (*reversed(block.titles), *reversed(block.inherited))]
-    texts.insert(len(block.titles), table.sheet.title)
-    periods = [period_in(text) for text in (*texts, file.stem, *file.folders[-1:-3:-1])]
+    titled = _title_period(table, block.titles)
+    sheet, *named = (_name_period(table, name) for name in (table.sheet.title, file.stem, *file.folders[-1:-3:-1]))
+    other = sheet.year or named[0].year
+    labelled = any(_LABELLED_YEAR.search(title.text) for title in block.titles)
+    if block.alone and titled.year and other and titled.year != other and not labelled:
+        raise InputError(
+            f"{table.name}: its title says {titled.year}, but its name says {other}. "
+            f'Write the right one above the table, as "Year: {other}".'
+        )
+    periods = [titled, sheet, Period() if titled.year else _title_period(table, block.inherited), *named]
     dated = next((period for period in periods if period.year), Period())
     months = (period.month for period in periods if period.month and not period.split)
     return Period(dated.year, dated.split, next(months, dated.month))

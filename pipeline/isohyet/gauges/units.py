@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 SECONDS_IN = {"s": 1, "min": 60, "hr": 3600, "day": 86_400}
-_MM = r"mms?|mil+imet(?:er|re)s?|मिमी|मि मी"
+_MM = r"mms?|m m|mil+imet(?:er|re)s?|मिमी|मि मी"
 _INCH = r"inch(?:es)?|इंच"
 # Each amount's millimetres and its spellings, once punctuation has become spaces. Earlier ones are tried first.
 _AMOUNTS = {

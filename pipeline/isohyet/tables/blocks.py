@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isohyet.errors import InputError
-from isohyet.tables.headings import KEY, Vocabulary, counts_up, filled_cells, heading_score, is_caption
+from isohyet.tables.headings import KEY, SAMPLE_CELLS, Vocabulary, counts_up, filled_cells, heading_score, is_caption
 from isohyet.tables.sheets import DITTO, Kind, Sheet, kind_of
 from isohyet.tables.words import plain
 
@@ -141,8 +141,9 @@ class _Strip:
     def blocks(self) -> list[Block]:
         """Return the tables, a section at a time."""
         used = self.profile.filled > 0
-        used &= ~self.sheet.columns[0].words_where(lambda text: text.startswith("# "))
-        comments = self._titles(np.flatnonzero(~used & (self.profile.filled > 0))[:HEAD_ROWS])
+        remarks = self._comments()
+        used &= ~remarks & ~self._numbering()
+        comments = self._titles(np.flatnonzero(remarks)[:HEAD_ROWS])
         if not used.all():
             self.sheet = self.sheet.select(used)
             self.profile = _Profile(*(array[used] for array in self.profile))
@@ -164,6 +165,31 @@ class _Strip:
                 raise InputError(f"{self.sheet.name}: it has more than the limit of {MOST_BLOCKS:,} tables. Split it.")
         blocks[-1] = replace(blocks[-1], footers=self._titles(range(titles_from, len(self.sheet))))
         return blocks
+
+    def _comments(self) -> np.ndarray:
+        """Mark the lines that start with "# ", but for the last of those at the top if it holds the headings."""
+        first = self.sheet.columns[0]
+        marked = first.words_where(lambda text: text.startswith("# "))
+        below = np.flatnonzero(~marked & (self.profile.filled > 0))[:1]
+        above = np.flatnonzero(marked[: below[0]]) if len(below) else below
+        if len(above) and self.profile.figures[below[0]] and not heading_score(self.sheet, int(below[0]), self.words):
+            last = above[-1]
+            if self.profile.filled[last] >= max(self.profile.filled[below[0]], 2) and not self.profile.figures[last]:
+                first.values[np.asarray(first.codes)[last]] = first.cell(last).removeprefix("# ")
+                marked[last] = False
+        return marked
+
+    def _numbering(self) -> np.ndarray:
+        """Mark the rows that only number the columns, 1, 2, 3 and so on, as official tables have under the headings."""
+        marked = np.zeros(len(self.sheet), bool)
+        after_words = (self.profile.first[:-1] <= Kind.WORD) & (self.profile.first[:-1] != Kind.FILLER)
+        suspects = after_words & (self.profile.filled[1:] >= 3) & (self.profile.first[1:] != self.profile.first[:-1])
+        bracketed = self.sheet.columns[0].words_where(lambda text: text == "(1)")
+        for row in [*(1 + np.flatnonzero(suspects)[:MOST_BLOCKS]), *np.flatnonzero(bracketed)]:
+            cells = self.sheet.between(0, SAMPLE_CELLS).row(row)
+            counted = [cell.strip("()") for cell in filled_cells(cells)]
+            marked[row] = bool(cells[0]) and counted == [str(number + 1) for number in range(len(counted))]
+        return marked
 
     def _titles(self, rows: range | np.ndarray) -> tuple[Title, ...]:
         return tuple(Title(int(self.sheet.lines[row]), "  ".join(filled_cells(self.sheet.row(row)))) for row in rows)
@@ -233,10 +259,15 @@ class _Strip:
     def _rank(self, row: int, score: int) -> tuple[bool, int, int, int]:
         below = self.profile.filled[row + 1 : row + 6]
         wide_enough = not len(below) or 2 * int(self.profile.filled[row]) >= np.median(below)
+        if self.sheet.spaced:
+            data = self.profile.filled[row + 1 : row + HEAD_ROWS]
+            wide_enough = not len(data) or self.profile.filled[row] == np.median(data)
         return bool(wide_enough), score, int(self.profile.filled[row]), -row
 
     def _is_reading(self, row: int) -> bool:
         """Say whether a row is data, as opposed to a title, a heading or a labelled row such as one of latitudes."""
+        if self.sheet.spaced and 2 * int(self.profile.figures[row]) < self.profile.filled[row] > 4:
+            return False
         if self.profile.first[row] >= Kind.NUMBER:
             return self.profile.filled[row] > 1 and not counts_up(filled_cells(self.sheet.row(row)))
         return bool(self.profile.figures[row]) and not self._is_labelled(row) and not self._is_text(row)
@@ -263,6 +294,8 @@ class _Strip:
             cells = self.sheet.row(row)
             touching = self.sheet.lines[row] + 1 == self.sheet.lines[row + 1]
             if not touching or self.profile.filled[row] < 2 or self._is_reading(row) or is_caption(cells, self.words):
+                break
+            if ":" in cells[0][:-1] or (self.sheet.spaced and self.profile.filled[row] != self.profile.filled[main]):
                 break
             if cells[0] and not self._is_labelled(row) and self.profile.filled[row] < self.profile.filled[main] / 2:
                 break
@@ -294,8 +327,14 @@ class _Strip:
 
     def _sections(self, band: _Band, titles: tuple[Title, ...], start: int, end: int) -> Iterator[Block]:
         """Yield the body under some headings, cut wherever lines of text stand within it."""
-        levels = [self.sheet.row(row) for row in band.rows]
-        main = band.rows.index(band.main) if band.rows else 0
+        # Between spaces, a shorter row of headings cannot be set under its columns.
+        rows = [
+            row
+            for row in band.rows
+            if not self.sheet.spaced or self.profile.filled[row] == self.profile.filled[band.main]
+        ]
+        levels = [self.sheet.row(row) for row in rows]
+        main = rows.index(band.main) if rows else 0
         absent = [all(column.is_absent(row) for row in band.rows) for column in self.sheet.columns]
         overflow = tuple(np.flatnonzero(absent).tolist()) if band.rows and not self.sheet.typed else ()
         filled, figures, first = (array[start:end] for array in self.profile)

@@ -52,7 +52,12 @@ def looks_like_date(text: str) -> bool:
     if not any(letter.isdigit() for letter in text) or len(text) > 40:
         return False
     day, _ = _without_clock(_WEEKDAY.sub("", text))
-    if not day or _IN_FIGURES.fullmatch(day) or _COMPACT.fullmatch(day):
+    if (
+        not day
+        or re.fullmatch(r"[0-2]\d[0-5]\d ?(utc|gmt|ist|z|hrs?)", text)
+        or _IN_FIGURES.fullmatch(day)
+        or _COMPACT.fullmatch(day)
+    ):
         return True
     pieces = _pieces(day)
     words = [piece for piece in pieces if not piece.isdecimal()]
@@ -138,6 +143,22 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     return moments.astype("M8[M]") if is_month.any() else moments
 
 
+def with_days_and_months_mended(moments: np.ndarray, texts: np.ndarray) -> np.ndarray:
+    """Undo what a spreadsheet does in the wrong locale: it converts the dates that it can, month for day.
+
+    Those are then all on days up to the 12th, and the rest are still text. Exchanging them must put the dates in order.
+    """
+    converted = np.array([bool(re.match(r"\d{4}-", text)) for text in texts])
+    months = moments.astype("M8[M]")
+    day = (moments.astype("M8[D]") - months).astype(int)
+    if converted.all() or not converted.any() or (day[converted] > 11).any() or (day[~converted] < 12).any():
+        return moments
+    month = months.astype(int) % 12
+    exchanged = (months - month + day).astype("M8[D]") + month + (moments - moments.astype("M8[D]"))
+    mended = np.where(converted, exchanged, moments)
+    return mended if (np.diff(mended).astype(int) < 0).sum() < (np.diff(moments).astype(int) < 0).sum() else moments
+
+
 def full_year(text: str, two_digit_years_from: int | None) -> int:
     """Return a year with its century."""
     year = int(text)
@@ -211,7 +232,7 @@ def parse_clock(texts: np.ndarray) -> np.ndarray:
     >>> parse_clock(np.array(["08:30", "5 pm", "24:00"])).tolist(), parse_clock(np.array(["0", "830", "1730"])).tolist()
     ([510, 1020, 1440], [0, 510, 1050])
     """
-    plain = [western(text).removesuffix(".0") for text in texts]
+    plain = [re.sub(rf"(?<=\d{{3}}) ?{_ZONE}$|\.0$", "", western(text)) for text in texts]
     with_minutes = any(text.isdecimal() and len(text) > 2 for text in plain)
     minutes = []
     for index, text in enumerate(plain):

@@ -108,4 +108,4 @@ def read_delimited(name: str, content: bytes) -> Sheet:
         for column in columns[len(_cells(line.decode(), separator)) :]:
             if column.codes is not None and not column.cell(row):
                 column.codes[row] = -1
-    return Sheet(name, columns, pd.RangeIndex(1, len(frame) + 1))
+    return Sheet(name, columns, pd.RangeIndex(1, len(frame) + 1), spaced=separator == " ")

@@ -109,7 +109,12 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
         text = re.sub(r"[. ']" if own == "," else r"[, ']", "_", text).replace(",", ".")
         if text == '"':
             raise CellError(
-                index, "is merged with the cell before it. Give each day its own value, or leave all empty."
+                index,
+                "stands for a cell that is merged with the one before. Give each day its own value, or empty them all.",
+            )
+        if re.fullmatch(r"[\d.]+_?[*#†]+", text):
+            raise CellError(
+                index, "has a mark after its number. Remove the marks, or empty the cells that are unsound."
             )
         if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
             raise CellError(

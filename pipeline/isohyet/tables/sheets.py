@@ -16,6 +16,7 @@ from isohyet.tables.words import month_number
 
 # What stands in the cells that a merged cell covers. People type the same mark for "as above".
 DITTO = '"'
+DITTO_MARKS = (DITTO, "-do-", "- do -", "do.", "ditto", "〃", ",,", "''")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff\u200e\u200f\u2060"))
 _GUARDED = re.compile(r"""^'(?=[=+\-@\d])|^="(.*)"$""")
 _NUMBER = re.compile(r"[-+]?[\d.,' ]*\d\.?(e[-+]?\d+)?")
@@ -57,7 +58,7 @@ def kind_of(text: str) -> Kind:
     >>> [kind_of(text).name for text in ("1,204.5", "Jan-91", "Sept", "NIL", "Pune")]
     ['NUMBER', 'DATE', 'MONTH', 'FILLER', 'WORD']
     """
-    if text in ("", DITTO):
+    if text.casefold() in ("", *DITTO_MARKS):
         return Kind.BLANK
     if text.replace(".", "", 1).isdecimal():
         return Kind.NUMBER
@@ -140,6 +141,7 @@ class Sheet:
     """A text file, a worksheet or a Parquet table. `name` is for messages, and `lines` numbers the rows.
 
     `headings` are given where the format holds them apart, as rows. `typed` says that numbers were stored as numbers.
+    In a `spaced` sheet, spaces separate the cells, so a line of prose is many cells and an empty cell is none.
     """
 
     name: str
@@ -148,6 +150,7 @@ class Sheet:
     title: str = ""
     headings: list[list[str]] = field(default_factory=list)
     typed: bool = False
+    spaced: bool = False
     row_word: str = "line"
 
     def __len__(self) -> int:

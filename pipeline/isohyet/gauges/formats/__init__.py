@@ -4,6 +4,7 @@ Each has `recognises` and `read`. One of FILE_FORMATS is given the file, and one
 Any other table goes to the general reader.
 """
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,6 +34,7 @@ from isohyet.gauges.titles import captions_of, period_in, place_words
 from isohyet.tables.blocks import Block
 from isohyet.tables.files import File
 
+_ABSTRACT = re.compile("abstract|summary", re.IGNORECASE)
 FILE_FORMATS = (cf, imd_grd, ghcn_files, gsod_files, dssat, swat, cdt, open_meteo)
 TABLE_FORMATS = (gsod_tables, gsom, ghcn_tables, power, earth_engine, rclimdex)
 
@@ -66,7 +68,29 @@ def read_tables(file: File, context: Context) -> list[Series]:
                 _account_for_titles(table, series, blocks[0])
     if not found:
         raise unread[0] if unread else NoRecordError(f"{file.name}: it holds no table.", "it holds no table")
-    return found
+    return _without_abstracts(found, context)
+
+
+def _without_abstracts(found: list[Series], context: Context) -> list[Series]:
+    """Leave out a file's tables of years or months that only sum up its other tables."""
+    coarseness = [{"month": 1, "year": 2}.get(series.spacing.step, 0) if series.spacing else 0 for series in found]
+    kept = []
+    for series, own in zip(found, coarseness, strict=True):
+        finer = [other for other, theirs in zip(found, coarseness, strict=True) if theirs < own] if own else []
+        names = {station.name.casefold() for other in finer for station in other.stations}
+        known = all(
+            station.name.casefold() in names or not place_words(station.name) or _ABSTRACT.search(station.name)
+            for station in series.stations
+        )
+        covered = finer and min(other.span[0] for other in finer) <= series.span[0] <= series.span[1] <= max(
+            other.span[1] for other in finer
+        )
+        if known and covered:
+            detail = f"the {series.spacing} table of {Path(series.origin.source).name} sums up the others"
+            context.note("", "other table", detail, "skipped")
+        else:
+            kept.append(series)
+    return kept
 
 
 def _continues(block: Block, before: Block) -> bool:
