@@ -186,6 +186,8 @@ class Table:
 
     def usual_kind(self, column: int) -> Kind:
         """Return the commonest kind of a column's cells, leaving blanks and fillers aside."""
+        if self.column(column).codes is None:  # stored as numbers
+            return Kind.BLANK if np.isnan(self.column(column).values).all() else Kind.NUMBER
         counts = np.bincount(self.column(column)[slice(None, None, 1 + len(self) // 50_000)].kinds, minlength=len(Kind))
         if not counts[Kind.WORD :].any():
             counts = np.bincount(self.column(column).kinds, minlength=len(Kind))
