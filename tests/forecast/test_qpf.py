@@ -109,6 +109,7 @@ def change(table, station, **values):
         (lambda table: table[table["station"] != "C"], "needs three stations"),
         (lambda table: table.assign(temperature_c=table["temperature_c"] + 273), "Check its unit"),
         (lambda table: pd.concat([table, table[:5].assign(wind_speed_ms=40)]), "two different readings"),
+        (lambda table: table[:0], "holds no soundings"),
     ],
 )
 def test_bad_soundings(tmp_path, spoil, message):

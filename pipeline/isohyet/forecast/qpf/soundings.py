@@ -57,6 +57,7 @@ def _read(file: File, options: Data, findings: list[Finding], winds_only: bool) 
     return [
         wyoming.read_wyoming_table(table) if wyoming.is_wyoming_table(table) else _from_table(table, winds_only)
         for table in tables_in(file, Context(options, findings), VARIABLES)
+        if len(table)
     ]
 
 
