@@ -253,7 +253,9 @@ def years_across(mess):
     for name in mess.rain:
         rain = mess.rain[name]
         keys = [rain.index.month, rain.index.day] if mess.step == "day" else [rain.index.month_name()]
-        grid = rain.groupby([*keys, rain.index.year], sort=False).first().unstack(sort=mess.step == "day")
+        grid = rain.groupby([*keys, rain.index.year]).first().unstack()
+        if mess.step != "day":
+            grid = grid.loc[keys[0].unique()]
         headings = ["Month", "Day"][: len(keys)]
         tables[name] = [
             [*headings, *years],
