@@ -1,13 +1,17 @@
 import re
 from collections import Counter
+from itertools import groupby, pairwise, product
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from isohyet.climatology import periods
+from isohyet.climatology import periods, persistence
+from isohyet.climatology.cut_spells import DRY, EDGE, GAP, WET, expected_runs
 from isohyet.climatology.spells import count_spells
+from support import RECORDS, needs_records, read
 
 RAIN = {"w": 2.5, "d": 2.4, "?": np.nan}
 
@@ -26,7 +30,49 @@ def test_counts_match_a_regular_expression(stations, cut, limit):
         assert counted.seasons[row] == len(kept)
         for kind, counts in (("w", counted.wet[row]), ("d", counted.dry[row])):
             runs = Counter(len(run) for part in kept for run in re.findall(f"(?<![{kind}?]){kind}+(?![{kind}?])", part))
-            assert {days + 1: count for days, count in enumerate(counts) if count} == runs
+            if "?" in "".join(kept):
+                assert all(counts[days - 1] >= count for days, count in runs.items())
+            else:
+                assert {days + 1: count for days, count in enumerate(counts) if count} == runs
+        days_in_spells = (counted.wet[row] + counted.dry[row]) @ np.arange(1, counted.wet.shape[1] + 1)
+        assert days_in_spells == pytest.approx(sum(map(len, kept)), abs=0.01)
+
+
+@given(st.text("wwdd?", min_size=1, max_size=9))
+def test_cut_spells_against_every_way_to_fill_the_gaps(season):
+    chances, long_run = np.array([[0.8, 0.2], [0.3, 0.7]]), [0.6, 0.4]
+    options = {"d": [DRY], "w": [WET], "?": [DRY, WET]}
+    expected, total = np.zeros((2, len(season))), 0
+    for days in product(*(options[day] for day in season)):
+        weight = long_run[days[0]] * np.prod([chances[pair] for pair in pairwise(days)])
+        total += weight
+        for kind, run in groupby(days):
+            expected[kind, len(list(run)) - 1] += weight
+    state = np.array([[EDGE, *({"d": DRY, "w": WET, "?": GAP}[day] for day in season), EDGE]])
+    found = expected_runs(state, np.tile(chances, (1, len(season) + 1, 1, 1)))
+    assert found[0] == pytest.approx(expected / total, abs=1e-5)
+
+
+def test_a_gap_invents_no_spell_of_a_kind_that_was_never_seen():
+    rain = np.zeros((1, 184))
+    rain[0, [0, 50, 51, 183]] = np.nan
+    counted = count_spells(rain, [slice(0, 184)], threshold_mm=2.5, max_missing_percent=5)
+    assert not counted.wet.any() and counted.dry[0, 183] == counted.dry.sum() == 1
+
+
+@needs_records
+@pytest.mark.parametrize("together", [False, True])
+def test_nine_blank_days_a_season_leave_colabas_spells_as_they_were(together):
+    whole = read(RECORDS / "ghcn" / "IN012070300.csv", years="1931-1960")[0].to_numpy().T
+    seasons, random = periods.season_slices(1931, 30, (5, 1), (10, 31)), np.random.default_rng(0)
+    blanked = whole.copy()
+    for season in seasons:
+        days = random.integers(176) + np.arange(9) if together else random.choice(184, 9, replace=False)
+        blanked[0, season.start + days] = np.nan
+    true, found = (count_spells(rain, seasons, threshold_mm=2.5, max_missing_percent=6) for rain in (whole, blanked))
+    for before, after in ((true.wet, found.wet), (true.dry, found.dry)):
+        assert persistence.yule(after)[1] == pytest.approx(persistence.yule(before)[1], abs=0.012)
+        assert after[0, 10:].sum() == pytest.approx(before[0, 10:].sum(), rel=0.1)
 
 
 def test_spells_are_cut_at_the_seasons_ends():

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-DRY, WET, GAP, EDGE = 0, 1, 2, 3
+from isohyet.climatology.cut_spells import DRY, EDGE, GAP, WET, expected_runs, transition_chances
+
 BLOCK_DAYS = 400_000
 
 
@@ -22,14 +23,14 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
     """Count the spells in daily rainfall (stations x days).
 
     A day is wet at or above the threshold (>=). Spells are cut at a season's ends. A season that lacks more than
-    the given share of its days is left out. A spell that touches a missing day has no known length, and is not counted.
+    the given share of its days is left out. A spell that touches a missing day is shared among its possible lengths.
 
-    >>> rain = np.array([[3, 2.5, 0, 9, np.nan, 0, 4]])
+    >>> rain = np.array([[3, 2.5, 0, 9, 2.4, 0, 4]])
     >>> count_spells(rain, [slice(0, 7)], threshold_mm=2.5, max_missing_percent=50).wet
-    array([[1, 1, 0, 0, 0, 0, 0]])
+    array([[2., 1., 0., 0., 0., 0., 0.]])
     """
     longest = max((season.stop - season.start for season in seasons), default=1)
-    counts = np.zeros((len(daily), 2, longest), dtype=np.int64)
+    counts = np.zeros((len(daily), 2, longest))
     kept, wet_days, observed_days = np.zeros((3, len(daily)), dtype=np.int64)
     lengths = np.array([season.stop - season.start for season in seasons], dtype=int)
     # The slack lets a value that was stored in single precision, or converted from inches, reach its threshold.
@@ -48,16 +49,20 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
         state[~complete] = EDGE
         kept[rows], observed_days[rows] = complete.sum(axis=1), (complete * (lengths - missing)).sum(axis=1)
         wet_days[rows] = [np.count_nonzero(station == WET) for station in state]
-        counts[rows] = _runs(state.reshape(len(state), -1), longest)
+        if (gappy := complete & (missing > 0)).any():
+            station, _ = np.nonzero(gappy)
+            np.add.at(counts, top + station, expected_runs(state[gappy], transition_chances(state)[station]))
+            state[gappy] = EDGE
+        counts[rows] += _runs(state.reshape(len(state), -1), longest)
     return Spells(counts[:, WET], counts[:, DRY], kept, wet_days, observed_days)
 
 
 def _runs(state: np.ndarray, longest: int) -> np.ndarray:
-    """Count the whole runs in rows that begin and end with EDGE, as rows x (dry, wet) x length."""
+    """Count the runs in rows that have no gap, and begin and end with EDGE, as rows x (dry, wet) x length."""
     flat = state.ravel()
     ends = np.flatnonzero(flat[1:] != flat[:-1])
     kinds = np.append(flat[ends], np.uint8(EDGE))
-    whole = (kinds[1:-1] <= WET) & (kinds[:-2] != GAP) & (kinds[2:] != GAP)
+    whole = kinds[1:-1] <= WET
     cells = (ends[1:] // state.shape[1] * 2 + kinds[1:-1]) * longest + np.diff(ends) - 1
     return np.bincount(cells[whole], minlength=len(state) * 2 * longest).reshape(len(state), 2, longest)
 
