@@ -87,3 +87,15 @@ def test_cochran_against_every_possible_season():
 def test_goodness_of_fit_pools_thin_classes():
     found = persistence.goodness_of_fit(np.array([[50, 30, 10, 6, 3, 1]]), np.array([[55, 25, 12, 4, 3, 1]]), fitted=2)
     assert np.ravel(found) == pytest.approx(tuple(stats.chisquare([50, 30, 10, 10], [55, 25, 12, 8], ddof=1)))
+
+
+@pytest.mark.parametrize(("x", "spells"), [*product([0.5, 0.75, 0.95], [150, 1500])])
+def test_a_true_series_is_rejected_as_often_as_stated(x, spells):
+    lengths = stats.logser.rvs(x, size=(2000, spells), random_state=0).clip(max=11)
+    counts = np.array([np.bincount(station, minlength=12)[1:] for station in lengths])
+    assert 0.035 < np.mean(persistence.series_test(counts)[1] < 0.05) < 0.07
+
+
+def test_another_law_is_rejected():
+    geometric = 1000 * np.append(stats.geom.pmf(range(1, 11), 0.3), stats.geom.sf(10, 0.3))
+    assert persistence.series_test(geometric[None])[1] < 1e-6

@@ -113,3 +113,13 @@ def goodness_of_fit(observed: np.ndarray, expected: np.ndarray, *, fitted: int) 
         classes += closed
         seen, due = np.where(closed, 0, seen), np.where(closed, 0, due)
     return statistic, chdtrc(np.where(classes > fitted, classes - fitted, np.nan), statistic)
+
+
+def series_test(observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return chi-squared and its p-value for the logarithmic series, from whole counts with an open last class.
+
+    The series is fitted to those classes by maximum likelihood, whichever estimator is mapped. With Yule's moments
+    the statistic is not chi-squared, and a true series is rejected two or three times too often.
+    """
+    expected = expected_counts(*censored(observed), classes=observed.shape[1] - 1)
+    return goodness_of_fit(observed, expected, fitted=2)

@@ -200,19 +200,21 @@ def _rain_day(day: int, season: str, method: str, x: Quantity, chances: dict[int
 def _goodness_of_fit(options: Persistence, uses: tuple[Statistic, ...]) -> list[Derived]:
     """Declare chi-squared and its p-value, for the logarithmic series and for chance alone."""
 
-    def of(name: str, model: str, parameters: int) -> list[Derived]:
+    def of(name: str, model: str) -> list[Derived]:
         def test(stations: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
             seasons = stations["seasons"].to_numpy()[:, None]
             observed = stations[SPELL_COLUMNS].to_numpy() * seasons
-            expected = getattr(spell_models(stations, options.season), model) * seasons
-            return persistence.goodness_of_fit(observed, expected, fitted=parameters)
+            if model == "fitted":
+                return persistence.series_test(observed)
+            expected = spell_models(stations, options.season).by_chance * seasons
+            return persistence.goodness_of_fit(observed, expected, fitted=1)
 
         return [
             Derived(f"{name}_chi2", lambda stations: test(stations)[0], uses),
             Derived(f"{name}_p", lambda stations: test(stations)[1], uses),
         ]
 
-    return of("spell_fit", "fitted", parameters=2) + of("chance_fit", "by_chance", parameters=1)
+    return of("spell_fit", "fitted") + of("chance_fit", "by_chance")
 
 
 def _season_length(season: str) -> int:
