@@ -10,6 +10,7 @@ from isohyet.atlas.inputs import station_tables
 from isohyet.errors import Finding
 from isohyet.gauges import stations
 from isohyet.gauges.context import Context
+from isohyet.gauges.exclusion import excluded_among
 from isohyet.layers.wet_and_dry import fit_spell_table
 from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data, Persistence, Quality
@@ -47,7 +48,9 @@ def read_station_tables(data: Data, spells: Persistence, findings: list[Finding]
     context = Context(data, findings)
     parts = [_read_table(kind, source, context, spells) for kind, source in station_tables(data).items()]
     context.note_unused(records=False)
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(parts, ignore_index=True)
+    excluded = excluded_among(table["station"].tolist(), context)
+    return table[~table["station"].isin(excluded)].reset_index(drop=True)
 
 
 def _is_bundled(kind: str, source: Input) -> bool:

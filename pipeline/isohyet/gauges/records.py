@@ -11,6 +11,7 @@ from isohyet.errors import Finding, InputError
 from isohyet.gauges import conventions, quality, sites, steps
 from isohyet.gauges.account import give_account
 from isohyet.gauges.context import Context
+from isohyet.gauges.exclusion import excluded_among
 from isohyet.gauges.formats import read_file
 from isohyet.gauges.joining import Joined, join
 from isohyet.gauges.naming import settle_names
@@ -34,6 +35,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     """
     context = Context(data, findings, rules)
     stations, parts = _named(_read_files(context), context)
+    parts = _without(excluded_among([station.name for station in stations], context), parts)
     _to_totals(parts, context)
     if data.sites:
         stations = sites.place(stations, sites.read_sites(data.sites, context), context)
@@ -126,6 +128,19 @@ def _named(parts: list[Series], context: Context) -> tuple[list[Station], list[N
     for series, mine in zip(parts, own, strict=True):
         series.stations = [stations[number] for number in mine]
     return stations, list(zip(parts, own, strict=True))
+
+
+def _without(names: set[str], parts: list[Numbered]) -> list[Numbered]:
+    """Drop some stations before their values can sway a guess of the unit, or stop the run."""
+    kept = []
+    for series, numbers in parts:
+        rows = [row for row, station in enumerate(series.stations) if station.name not in names]
+        if len(rows) == len(numbers):
+            kept.append((series, numbers))
+        elif rows:
+            own = [series.stations[row] for row in rows]
+            kept.append((replace(series, stations=own, values=series.values[rows]), numbers[rows]))
+    return kept
 
 
 def _to_totals(parts: list[Numbered], context: Context) -> None:

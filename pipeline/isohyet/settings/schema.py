@@ -48,6 +48,7 @@ class Data(Section):
     absent_days: Literal["dry", "missing"] | None = None
     columns: dict[Role, OneOrMore] = {}
     ignore: Listed[Text] = []
+    exclude: Listed[Text] = []
     layout: Layout | None = None
     step: Step | None = None
     day_ends: Clock | None = None
