@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from numpy.lib.stride_tricks import sliding_window_view
 
 import isohyet
 from isohyet import InputError
@@ -47,7 +48,8 @@ def test_ratios_stay_finite_with_empty_cells_and_regions():
 def test_stations_are_classed_by_the_sums_of_their_limits():
     rain = np.column_stack([np.arange(31.0), 10 * np.arange(31.0)[::-1]])
     noise = np.random.default_rng(0).random((2, 31))
-    limits = Scheme.fit(rain, dict(zip("ab", noise, strict=True)), [("a", "b")]).limits_mm
+    dates = np.datetime64("2001-07-01") + np.arange(len(rain))
+    limits = Scheme.fit(rain, dict(zip("ab", noise, strict=True)), [("a", "b")], dates).limits_mm
     assert limits == (110, 220) and rain_classes(np.array([110, 111, 220, 221.0]), limits).tolist() == [2, 1, 1, 0]
 
 
@@ -82,7 +84,7 @@ def test_a_saved_scheme_forecasts_new_cases(tmp_path):
         "2026-07-02": "subnormal",
     }
     with pytest.raises(InputError, match="newer isohyet"):
-        isohyet.pentad(new, scheme=save(tmp_path / "s.json", scheme.read_text().replace('version": 1', 'version": 2')))
+        isohyet.pentad(new, scheme=save(tmp_path / "s.json", scheme.read_text().replace('version": 2', 'version": 3')))
 
 
 @pytest.mark.parametrize(
@@ -155,3 +157,36 @@ def test_colaba(tmp_path):
     totals = daily.rolling(5).sum()[(daily.index.month == 7) & (daily.index.day >= 5)]
     assert result["limits_mm"] == pytest.approx(totals.quantile([1 / 3, 2 / 3]).tolist())
     assert result["cases"] == result["persistence"]["cases"] == 270 and result["climatology"]["skill"] == 0
+
+
+def unrelated_pentads(seed, years=10):
+    """Return overlapping five-day rain, and two persistent predictors that share only its course through July."""
+    random = np.random.default_rng(seed)
+    daily = random.standard_normal((3, years, 31)) + np.linspace(-0.5, 0.5, 31)
+    rain, a, b = sliding_window_view(daily, 5, axis=2).sum(axis=3).reshape(3, -1)
+    dates = [day for year in range(1951, 1951 + years) for day in pd.date_range(f"{year}-07-01", periods=27)]
+    return pd.DataFrame({"date": dates, "rain_mm": np.exp(4 + rain / 4), "a": a, "b": b})
+
+
+def fitted_pair(cases, train="1951-1960"):
+    return isohyet.pentad(cases, pairs=["a,b"], train=train).attrs["pairs"][0]
+
+
+def test_chance_seldom_passes_the_99_percent_limit():
+    pairs = [fitted_pair(unrelated_pentads(seed)) for seed in range(50)]
+    assert {pair["information_limit_from"] for pair in pairs} == {"shuffled years"}
+    assert sum(pair["information_ratio"] > pair["information_limit_99"] for pair in pairs) <= 2
+    assert (
+        sum(pair["information_ratio"] > contingency.information_limit(np.array(pair["table"])) for pair in pairs) > 25
+    )
+
+
+def test_a_real_predictor_passes_the_limit():
+    cases = unrelated_pentads(0)
+    pair = fitted_pair(cases.assign(a=cases["a"] + 4 * np.log(cases["rain_mm"])))
+    assert pair["information_ratio"] > pair["information_limit_99"]
+
+
+def test_too_few_years_to_shuffle_take_the_papers_limit_and_say_so(tmp_path):
+    text = cli("pentad", save(tmp_path / "c.csv", unrelated_pentads(0)), "--pair", "a,b", "--train", "1951-1955").stdout
+    assert "by the paper's formula, which chance often passes" in text

@@ -24,7 +24,7 @@ CLASS_WORDS = np.array([*CLASSES, ""])  # UNKNOWN, which is -1, takes the last
 
 def score_ready_tables(settings: Settings, options: Pentad, out: str | Path | None) -> pd.DataFrame:
     """Describe and score the contingency tables that a configuration gives."""
-    result = pd.DataFrame(describe_tables({name: np.array(table) for name, table in options.tables.items()}))
+    result = pd.DataFrame(describe_tables({name: np.array(table) for name, table in options.tables.items()}, {}))
     verified = np.array(options.verification or np.zeros((3, 3), int))
     summary = score_table(verified) | {"pairs": result.to_dict("records")}
     if out:
@@ -49,7 +49,9 @@ def forecast_cases(settings: Settings, options: Pentad, saved: Path | None, out:
     training = ((cases["role"] == "training") & cases[rain_columns].notna().all(axis=1)).to_numpy()
     if scheme is None:
         predictors = {name: cases[name].to_numpy()[training] for name in names}
-        scheme = Scheme.fit(cases[rain_columns].to_numpy()[training], predictors, pairs)
+        scheme = Scheme.fit(
+            cases[rain_columns].to_numpy()[training], predictors, pairs, cases["date"].to_numpy()[training]
+        )
     observed = rain_classes(cases["rain_mm"].to_numpy(), scheme.limits_mm)
     forecast = scheme.forecast({name: cases[name].to_numpy() for name in names})
     cases = cases.assign(observed=CLASS_WORDS[observed], forecast=CLASS_WORDS[forecast])
@@ -102,12 +104,14 @@ def _summary(
     fullest = max(scheme.pairs, key=lambda pair: pair.table.sum())
     commonest_class = fullest.table.sum(axis=0).argmax()
     new = cases[(cases["role"] == "new") & (forecast != UNKNOWN)]
+    pairs = {",".join(pair.names): pair for pair in scheme.pairs}
+    shuffled = {name: pair.shuffled_limit for name, pair in pairs.items() if pair.shuffled_limit is not None}
     return verify(held_out, forecast, years) | {
         "persistence": verify(held_out, rain_classes(cases[PREVIOUS].to_numpy(), scheme.limits_mm), years),
         "climatology": verify(held_out, np.full(len(cases), commonest_class), years),
         "train": list(train),
         "limits_mm": list(scheme.limits_mm),
-        "pairs": describe_tables({",".join(pair.names): pair.table for pair in scheme.pairs}),
+        "pairs": describe_tables({name: pair.table for name, pair in pairs.items()}, shuffled),
         "forecasts": dict(zip(new["date"].dt.strftime("%Y-%m-%d"), new["forecast"], strict=True)),
     }
 

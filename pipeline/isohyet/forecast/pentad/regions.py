@@ -7,6 +7,7 @@ import numpy as np
 from isohyet.errors import InputError
 
 POOLING = 0.5
+FEWEST_IN_CLASS = 3
 
 
 class Regions(NamedTuple):

@@ -5,7 +5,11 @@ from typing import Any
 from isohyet.forecast.pentad.contingency import CLASSES, REGIONS
 
 LISTED_FORECASTS = 31
-PAIR_HEADING = "Pair {pair}: information ratio {information_ratio:.4f} (99% limit {information_limit_99:.4f})"
+PAIR_HEADING = "Pair {pair}: information ratio {information_ratio:.4f} (99% limit {information_limit_99:.4f}, {basis})"
+LIMIT_BASES = {
+    "shuffled years": "from shuffled years",
+    "chi-squared": "by the paper's formula, which chance often passes",
+}
 
 
 def _grid(rows: tuple[str, ...], table: list[list[float]], form: str) -> list[str]:
@@ -42,7 +46,7 @@ def pentad_report(result: dict[str, Any]) -> str:
     for pair in result["pairs"]:
         lines += [
             "",
-            PAIR_HEADING.format(**pair),
+            PAIR_HEADING.format(**pair, basis=LIMIT_BASES[pair["information_limit_from"]]),
         ]
         lines += [
             *_grid(REGIONS, pair["table"], "d"),

@@ -13,6 +13,7 @@ from isohyet.forecast.pentad.scheme import Pair, Scheme
 from isohyet.settings.forecasts import Counts
 from isohyet.settings.types import Section, Years
 
+VERSION = 2
 Two = tuple[float, float]
 
 
@@ -21,11 +22,12 @@ class _Pair(Section):
     class_centres: tuple[Two, Two, Two]
     class_covariances: tuple[tuple[Two, Two], tuple[Two, Two], tuple[Two, Two]]
     table: Counts
+    shuffled_limit_99: Annotated[float, Field(ge=0, le=1)] | None = None  # from version 2
 
 
 class _Saved(Section):
     format: Literal["isohyet pentad scheme"]
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     classes: tuple[Literal["abnormal"], Literal["normal"], Literal["subnormal"]]
     train: Years
     limits_mm: Two
@@ -40,13 +42,14 @@ def write_scheme(path: Path, scheme: Scheme, train: tuple[int, int]) -> list[Pat
             class_centres=regions.centres.tolist(),
             class_covariances=regions.covariances.tolist(),
             table=table.tolist(),
+            shuffled_limit_99=limit,
         )
-        for names, regions, table in scheme.pairs
+        for names, regions, table, limit in scheme.pairs
     ]
     classes = ("abnormal", "normal", "subnormal")
     saved = _Saved(
         format="isohyet pentad scheme",
-        format_version=1,
+        format_version=VERSION,
         classes=classes,
         train=train,
         limits_mm=scheme.limits_mm,
@@ -63,7 +66,7 @@ def read_scheme(path: Path) -> tuple[Scheme, tuple[int, int]]:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: it cannot be read as JSON ({error}). {fix}") from None
-    if isinstance(content, dict) and isinstance(version := content.get("format_version"), int) and version > 1:
+    if isinstance(content, dict) and isinstance(version := content.get("format_version"), int) and version > VERSION:
         raise InputError(f"{path}: this scheme has format {version}, from a newer isohyet. Upgrade isohyet.")
     try:
         saved = _Saved.model_validate(content)
@@ -77,6 +80,7 @@ def read_scheme(path: Path) -> tuple[Scheme, tuple[int, int]]:
             pair.predictors,
             Regions(np.array(pair.class_centres), np.array(pair.class_covariances)),
             np.array(pair.table),
+            pair.shuffled_limit_99,
         )
         for pair in saved.pairs
     )

@@ -10,10 +10,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from isohyet.errors import InputError
 from isohyet.forecast.pentad import contingency
 from isohyet.forecast.pentad.contingency import CLASSES
-from isohyet.forecast.pentad.regions import Regions
+from isohyet.forecast.pentad.regions import FEWEST_IN_CLASS, Regions
+from isohyet.forecast.pentad.shuffling import shuffled_limit
 
 DAYS = 5
-FEWEST_CASES, FEWEST_IN_CLASS = 20, 3
+FEWEST_CASES = 20
 UNKNOWN = -1
 
 
@@ -34,11 +35,12 @@ def rain_classes(total: np.ndarray, limits: Sequence[float]) -> np.ndarray:
 
 
 class Pair(NamedTuple):
-    """Two predictors, their regions, and the training cases by region and class."""
+    """Two predictors, their regions, the training cases by region and class, and the ratio that chance gives."""
 
     names: tuple[str, str]
     regions: Regions
     table: np.ndarray
+    shuffled_limit: float | None
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,9 @@ class Scheme:
     pairs: tuple[Pair, ...]
 
     @classmethod
-    def fit(cls, rain: np.ndarray, predictors: Mapping[str, np.ndarray], pairs: Sequence[tuple[str, str]]) -> "Scheme":
+    def fit(
+        cls, rain: np.ndarray, predictors: Mapping[str, np.ndarray], pairs: Sequence[tuple[str, str]], dates: np.ndarray
+    ) -> "Scheme":
         """Fit to training cases alone. `rain` is cases x stations, with none missing.
 
         The stations' sum is classed against the sums of their terciles. Where they agree, that is their own class.
@@ -77,21 +81,25 @@ class Scheme:
                 regions = Regions.fit(points[known], classes[known])
             except InputError as error:
                 raise InputError(f"Pair {','.join(names)}: {error}") from None
-            fitted.append(Pair(names, regions, contingency.cross_count(regions.predict(points[known]), classes[known])))
+            table = contingency.cross_count(regions.predict(points[known]), classes[known])
+            fitted.append(Pair(names, regions, table, shuffled_limit(points[known], classes[known], dates[known])))
         return cls((low, high), tuple(fitted))
 
     def forecast(self, predictors: Mapping[str, np.ndarray]) -> np.ndarray:
         """Return the class with the greatest sum of log10 R' over the pairs that a case has, or UNKNOWN if none."""
         largest, scores = max(int(pair.table.sum()) for pair in self.pairs), []
-        for names, regions, table in self.pairs:
+        for names, regions, table, _ in self.pairs:
             points = np.column_stack([predictors[name] for name in names])
             ratios = contingency.log_ratios(table, largest)[regions.predict(np.nan_to_num(points))]
             scores.append(np.where(np.isnan(points).any(axis=1, keepdims=True), np.nan, ratios))
         return np.where(np.isnan(scores).all(axis=(0, 2)), UNKNOWN, np.nansum(scores, axis=0).argmax(axis=1))
 
 
-def describe_tables(tables: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
-    """Return each table with its information ratio, that ratio's limit, and its normalised ratios."""
+def describe_tables(tables: Mapping[str, np.ndarray], shuffled: Mapping[str, float]) -> list[dict[str, Any]]:
+    """Return each table with its information ratio, that ratio's limit, and its normalised ratios.
+
+    The limit is the paper's, unless `shuffled` has one for that table.
+    """
     largest = max(int(table.sum()) for table in tables.values())
     for name, table in tables.items():
         if not (totals := table.sum(axis=0)).all():
@@ -101,7 +109,8 @@ def describe_tables(tables: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
             "pair": name,
             "table": table.tolist(),
             "information_ratio": contingency.information_ratio(table),
-            "information_limit_99": contingency.information_limit(table),
+            "information_limit_99": shuffled.get(name, contingency.information_limit(table)),
+            "information_limit_from": "shuffled years" if name in shuffled else "chi-squared",
             "log10_ratios": contingency.log_ratios(table, largest).tolist(),
         }
         for name, table in tables.items()
