@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from isohyet.kriging import validation
-from isohyet.kriging.field import Z95, Field, Recipe
+from isohyet.kriging.field import NOISE, Z95, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.likelihood import Likelihood
 from isohyet.kriging.model import Model, Structure
@@ -52,7 +52,9 @@ def test_fixed_parts_stay_fixed():
 def test_likelihood_and_gradient(kind):
     random = np.random.default_rng(0)
     drift = np.column_stack([np.ones(140), random.normal(size=(140, 2))])
-    points = Points(random.uniform(0, 500, (140, 3)), drift, random.normal(size=(140, 1)), random.normal(size=140))
+    points = Points(
+        random.uniform(0, 500, (140, 3)), drift, random.normal(size=(140, 1)), random.normal(size=140), np.zeros(140)
+    )
     values = random.normal(size=(140, 1))
     start = {
         "sill 0": 0.1,
@@ -128,3 +130,30 @@ def test_an_uncertain_drift_widens_the_interval():
 @pytest.mark.parametrize("scheme", ["k-fold", "blocks"])
 def test_folds_hold_each_station_out_once(scheme):
     assert sorted(np.concatenate(validation.folds(synthetic(53)[0], scheme, 5))) == list(range(53))
+
+
+@pytest.mark.parametrize("engine", ["tuned", "pykrige"])
+def test_each_stations_own_noise_against_the_textbook_system(engine):
+    places, values = synthetic(40)
+    noise = np.linspace(0, 2, 40)
+    model = Model((Structure("exponential", 1.0, 100.0),), nugget=0.1)
+    recipe = Recipe(fixed=Fixed((FixedStructure("exponential", 1.0, 100.0),), 0.1), engine=engine)
+    known = places.knowing({NOISE: noise})
+    field = Field.fit(known[:30], values[:30], recipe, model)
+    covariance = np.exp(-cdist(places.xyz, places.xyz) / 100) + np.diag(0.1 + noise)
+    system = np.block([[covariance[:30, :30], np.ones((30, 1))], [np.ones((1, 30)), 0]])
+    right = np.vstack([covariance[:30, 30:], np.ones(10)])
+    weights = np.linalg.solve(system, right)
+    variance = 1.1 - (weights * right).sum(axis=0)
+    for targets, own in ((places[30:], 0), (known[30:], noise[30:])):
+        found = field.predict(targets).layer(0)
+        assert found.centre == pytest.approx(weights[:30].T @ values[:30, 0], abs=1e-5)
+        assert found.sd**2 == pytest.approx(variance + own, abs=1e-4)
+
+
+def test_known_noise_is_not_taken_for_a_nugget():
+    places, values = synthetic(500)
+    noise = np.tile([0.0, 3.0], 250)
+    noisy = values + np.sqrt(noise)[:, None] * np.random.default_rng(1).standard_normal((500, 1))
+    told, untold = (Field.fit(at, noisy, Recipe()).model for at in (places.knowing({NOISE: noise}), places))
+    assert told.nugget < 0.3 < untold.nugget

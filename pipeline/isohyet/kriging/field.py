@@ -19,6 +19,8 @@ from isohyet.kriging.transforms import TRANSFORMS
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
 CHUNK_TARGETS = 30_000
+# The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
+NOISE = "sampling_variance"
 
 
 @dataclass(frozen=True)
@@ -162,7 +164,9 @@ class Field:
 
         recipe = self.recipe
         drift = np.column_stack([np.ones(len(places)), columns(recipe.free_drifts + recipe.shrunk_drifts)])
-        return Points(places.xyz @ self.axes, drift, columns(recipe.distance_terms), columns(recipe.roughness).sum(1))
+        terrain, roughness = columns(recipe.distance_terms), columns(recipe.roughness).sum(axis=1)
+        noise = places.covariates.get(NOISE, np.zeros(len(places)))
+        return Points(places.xyz @ self.axes, drift, terrain, roughness, noise)
 
     def _estimate(self, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
         return Estimate(

@@ -29,7 +29,7 @@ class Likelihood:
         stations, values, layers = self.stations, self.values, self.values.shape[1]
         covariance, spare = self._array("covariance"), self._array("spare")
         covariance.fill(0)
-        np.fill_diagonal(covariance, model.nugget)
+        np.fill_diagonal(covariance, model.nugget + stations.noise)
         parts = []
         for number, structure in enumerate(model.structures):
             position, amplitude = model.embed(structure, stations), structure.amplitude(stations)

@@ -100,8 +100,9 @@ class Model:
         return total
 
     def variance(self, points: Points) -> np.ndarray:
-        """Return the variance of a gauge's value about the drift at each point, with the nugget."""
-        return self.nugget + np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
+        """Return the variance of a gauge's value about the drift at each point, with the nugget and its own noise."""
+        structured = np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
+        return self.nugget + structured + points.noise
 
     def drift_precision(self, columns: int) -> np.ndarray:
         """Return each drift coefficient's prior precision.

@@ -63,24 +63,30 @@ class Places:
 
 @dataclass(frozen=True)
 class Points:
-    """Places as a model sees them: km east, north and up, and standardised covariates by role."""
+    """Places as a model sees them: km east, north and up, and standardised covariates by role.
+
+    `noise` is the variance of each one's own sampling error, which comes on top of the model's nugget.
+    """
 
     km: np.ndarray
     drift: np.ndarray
     terrain: np.ndarray
     roughness: np.ndarray
+    noise: np.ndarray
 
     @classmethod
     def plain(cls, km: np.ndarray, *drifts: np.ndarray) -> "Points":
         """Return points with a constant, any further drifts, and no terrain."""
         count = len(km)
-        return cls(km, np.column_stack([np.ones(count), *drifts]), np.empty((count, 0)), np.zeros(count))
+        return cls(
+            km, np.column_stack([np.ones(count), *drifts]), np.empty((count, 0)), np.zeros(count), np.zeros(count)
+        )
 
     def __len__(self) -> int:
         return len(self.km)
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Points":
-        return Points(self.km[rows], self.drift[rows], self.terrain[rows], self.roughness[rows])
+        return Points(self.km[rows], self.drift[rows], self.terrain[rows], self.roughness[rows], self.noise[rows])
 
 
 def thinned(count: int, *, at_most: int) -> slice:

@@ -23,7 +23,7 @@ class PyKrige:
         self.sill = model.variance(stations).mean()
         self.among_stations = self._semivariance(stations)
         drift = stations.drift[:, : model.free_drifts]
-        spread = np.linalg.solve(self._covariance(stations) + model.nugget * np.eye(len(stations)), drift)
+        spread = np.linalg.solve(self._covariance(stations) + np.diag(model.nugget + stations.noise), drift)
         posterior = np.linalg.inv(drift.T @ spread + np.diag(model.drift_precision(model.free_drifts)))
         self.slopes, self.slope_covariance = (posterior @ spread.T @ values)[1:], posterior[1:, 1:]
         self.columns = np.hstack([values, drift[:, 1:]])

@@ -54,7 +54,7 @@ class Tuned:
         self.model, self.values = model, values
         covariance = model.covariance(stations, stations)
         sill = covariance.diagonal().max()
-        covariance[np.diag_indices(len(stations))] += max(model.nugget, 1e-12 * sill)
+        covariance[np.diag_indices(len(stations))] += max(model.nugget, 1e-12 * sill) + stations.noise
         self.whiten = inverse_factor(covariance)
         drift, white = self.whiten @ stations.drift, self.whiten @ values
         self.drift_whiten = inverse_factor(drift.T @ drift + np.diag(model.drift_precision(drift.shape[1])))

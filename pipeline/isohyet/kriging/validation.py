@@ -53,7 +53,7 @@ def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
     free, shrunk = np.hsplit(points.drift, [model.free_drifts])
     remove = np.eye(len(points)) - free @ np.linalg.pinv(free)
     covariance = model.covariance(points, points) + model.drift_variance * shrunk @ shrunk.T
-    covariance = remove @ (covariance + model.nugget * np.eye(len(points))) @ remove
+    covariance = remove @ (covariance + np.diag(model.nugget + points.noise)) @ remove
     residual, variance = remove @ values, covariance.diagonal()
     expected = squareform((variance[:, None] + variance) / 2 - covariance, checks=False)
     distance = pdist(points.km)
