@@ -30,7 +30,7 @@ def test_every_cell_is_in_order(india, band):
 
 def test_every_estimate_lies_within_its_interval(india):
     names = [name.removesuffix("_p05") for name in india if name.endswith("_p05")]
-    assert len(names) == 15
+    assert len(names) == 17
     for name in names:
         assert (np.diff(cells(india, f"{name}_p05", name, f"{name}_p95"), axis=0) >= 0).all()
 
@@ -77,6 +77,32 @@ def test_validation_covers_both_methods_and_all_schemes(india_folder):
     assert table.loc[("rain_day_6", "blocks"), "mapped"].tolist() == [True, False]
     errors = table.loc["annual_mean", "mae"]
     assert errors["leave-one-out"] < errors["k-fold"] < 235 < errors["blocks"]
+
+
+def test_the_chance_of_rain_is_scored_against_the_counted_spells(india_folder):
+    table = pd.read_csv(india_folder / "tables" / "validation.csv").query("mapped and scheme == 'k-fold'")
+    series, counted, singh = (
+        table.set_index("layer").loc[name] for name in ("rain_day_2", "rain_day_2_counted", "annual_exceed_1000mm")
+    )
+    assert (series["against"], counted["against"], singh["against"]) == ("observations", "observations", "formula")
+    spells = SPELLS.loc[:, "spells_1":"spells_over_10"].dropna()
+    went_on = 100 * (1 - spells["spells_1"] / spells.sum(axis=1))
+    x = SPELLS["x"][spells.index]
+    assert series["bias"] == pytest.approx((100 * (1 + x / np.log(1 - x)) - went_on).mean(), abs=1)
+    assert series["coverage_90_pct"] < 70 and abs(counted["bias"]) < 1.5 and counted["mae"] < series["mae"]
+    stations = pd.read_csv(india_folder / "tables" / "stations.csv")
+    assert stations["rain_day_2_counted_pct"].dropna().tolist() == pytest.approx(went_on.tolist())
+    assert "tests the interpolation alone" in (india_folder / "index.html").read_text(encoding="utf-8")
+
+
+def test_sentences_use_the_counts_where_most_stations_have_them(india, india_folder):
+    sentences = " ".join(isohyet.query(india_folder, at=(21.12, 79.07)).attrs["sentences"])
+    chance = at(india, "rain_day_2_counted", 21.12, 79.07)
+    assert f"After a rainy day in May-Oct, the chance of another is {chance:.0f}%" in sentences
+    assert sentences.count("After a rainy day") == 1
+    # Only the wettest stations had spells of nine days.
+    assert "After 9 rainy days in May-Oct, Srinivasan's series" in sentences and "rain_day_10_counted" not in india
+    assert "can give rain_day_10_counted" in (india_folder / "tables" / "quality.csv").read_text(encoding="utf-8")
 
 
 def test_persistence_fits_the_published_spells_better_than_chance(india_folder):

@@ -51,7 +51,8 @@ def _statements(atlas: StoredAtlas, figures: Figures, after: int | None, *, with
     for name, layer in layers.items():
         shown = {column: _rounded(figures.get(name + band), layer) for column, band in BANDS.items()}
         values[name] = shown | {"unit": layer["unit"]}
-        if layer["sentence"] and shown["value"] is not None:
+        # What was counted is said, rather than what the series makes of it.
+        if layer["sentence"] and shown["value"] is not None and f"{name}_counted" not in layers:
             bounds = (shown["p05"], shown["p95"]) if with_ranges else ()
             sentences.append(wording.sentence(layer["sentence"], layer["decimals"], shown["value"], *bounds))
     return {"sentences": sentences, "layers": values}
@@ -73,7 +74,8 @@ def _with_rain_day(atlas: StoredAtlas, layers: Described, figures: Figures, afte
         raise InputError("This atlas has no map of wet spells. It needs daily records or a table of spells.")
     name = f"rain_day_{after + 1}"
     if name in layers:
-        return {name: layers[name]} | layers, figures
+        first = {mapped: layers[mapped] for mapped in (name, f"{name}_counted") if mapped in layers}
+        return first | layers, figures
     import numpy as np
 
     from isohyet.climatology.persistence import rain_probability

@@ -7,6 +7,7 @@ from typing import Any
 from isohyet.errors import counted
 
 VARIES_WIDELY = "Rainfall varies widely here, so these averages suit few places. Ask by --at."
+FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
 
 def _figure(value: float, unit: str) -> str:
@@ -26,10 +27,14 @@ def _error_line(score: Mapping[str, Any], folds: int) -> str:
     return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {held:.0f}% of gauges."
 
 
+def _caveat(score: Mapping[str, Any]) -> str:
+    return FORMULA_ONLY if score["against"] == "formula" else ""
+
+
 def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], folds: int) -> str:
     """Return the lines below a map."""
     return (
-        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)} "
+        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)}{_caveat(score)} "
         "Equal-area projection. Boundaries are not certified."
     )
 
@@ -41,6 +46,10 @@ def layer_note(basis: str, score: Mapping[str, Any] | None) -> str:
 
 def accuracy(score: Mapping[str, Any]) -> str:
     """Return a layer's cross-validation for a reader who is no statistician."""
+    return _hidden_gauges(score) + _caveat(score)
+
+
+def _hidden_gauges(score: Mapping[str, Any]) -> str:
     if not math.isnan(score["class_right_pct"]):
         return f"The class was right at {score['class_right_pct']:.0f}% of {score['stations']} hidden gauges."
     return (
@@ -76,7 +85,8 @@ def sentence(template: str, decimals: int, value: float, low: float | None = Non
 
 def rain_after(days: int, season: str) -> str:
     """Return the sentence, still to be filled in, for the chance of rain after some rainy days."""
-    return f"After {counted(days, 'rainy day')} in {season}, the chance of another is {{value}}%{{range}}."
+    before = counted(days, "rainy day")
+    return f"After {before} in {season}, Srinivasan's series puts the chance of another at {{value}}%{{range}}."
 
 
 def area_heading(place: str) -> str:

@@ -68,7 +68,7 @@ def _of_models(plan: Plan, fits: dict[str, Fit]) -> Charts:
         layer, bins = layers.get((name, network.quantities[0])), fits[name].variogram
         if layer and bins:
             yield f"variogram_{name}", partial(method_charts.variogram, layer.name, network.recipe.transform, bins)
-            pairs = scoring.compare(layer, plan.networks, fits, "k-fold")
+            pairs = scoring.compare(layer, plan, fits, "k-fold")
             folds = min(plan.settings.kriging.folds, len(pairs))
             yield (
                 f"cross_validation_{name}",

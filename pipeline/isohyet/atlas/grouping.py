@@ -13,13 +13,15 @@ from isohyet.gauges.stations import quantity_of, read_normals
 from isohyet.geography import terrain
 from isohyet.geography.boundaries import mostly_in_india
 from isohyet.geography.rasters import read_drift
-from isohyet.kriging.field import MIN_STATIONS
+from isohyet.kriging.field import MIN_STATIONS, NOISE
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
 from isohyet.layers.totals import MEAN
 from isohyet.settings import Settings, bundled, schema
 from isohyet.settings.loading import BUNDLED_TABLES
+
+FEWEST_SHARE = 0.75
 
 
 def _covariates(
@@ -65,14 +67,19 @@ def _gauges(
     settings: Settings, stations: pd.DataFrame, quantities: list[Quantity], findings: list[Finding]
 ) -> pd.DataFrame | None:
     """Return the stations that can give a group's map. Too few is an error in a table, and a skipped map in records."""
-    gauges = stations.dropna(subset=[quantity.column for quantity in quantities])
+    first = quantities[0]
     if settings.data.records:
-        gauges = gauges[gauges[quantities[0].years.column] >= settings.quality.min_years]
+        stations = stations[stations[first.years.column] >= settings.quality.min_years]
+    gauges = stations.dropna(subset=[quantity.column for quantity in quantities])
+    if first.among and len(gauges) < FEWEST_SHARE * (possible := stations[first.among.column].count()):
+        detail = f"only {len(gauges)} of {possible} stations can give {first.group}, too few to speak for the rest"
+        findings.append(Finding("", "no map", detail, "skipped"))
+        return None
     count = len(set(Places(gauges["lon"].to_numpy(), gauges["lat"].to_numpy()).sites())) if len(gauges) else 0
     if count >= MIN_STATIONS:
         return gauges
-    needs = f"{quantities[0].group} needs {MIN_STATIONS} stations at different places"
-    if not settings.data.records:
+    needs = f"{first.group} needs {MIN_STATIONS} stations at different places"
+    if not settings.data.records and not first.among:
         raise InputError(
             f"Too few stations: {needs}, and there are {count}. Add more; they may lie outside the region."
         )
@@ -129,6 +136,10 @@ def _network(
     recipe = recipe_for(first.scale.transform, guide is not None, group.own, options, known)
     site, sites = merge_sites(group.gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
+    if first.noise and recipe.transform == first.scale.transform:
+        # A site's value is the mean of its stations' values.
+        variances = pd.Series(first.noise(group.gauges), group.gauges.index).groupby(site)
+        places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
     names = tuple(quantity.name for quantity in group.quantities)
     return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide)
 

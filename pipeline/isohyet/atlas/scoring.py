@@ -10,7 +10,7 @@ from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
-from isohyet.kriging.field import Estimate
+from isohyet.kriging.field import MIN_STATIONS, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
@@ -23,8 +23,9 @@ def _observed(network: Network) -> Estimate:
     return Estimate(centre, np.zeros_like(centre), network.recipe.transform)
 
 
-def compare(layer: Layer, networks: dict[str, Network], fits: dict[str, Fit], scheme: str) -> pd.DataFrame:
+def compare(layer: Layer, plan: Plan, fits: dict[str, Fit], scheme: str) -> pd.DataFrame:
     """Return a layer as the stations give it and as it was estimated without them: a row a site."""
+    networks = plan.networks
     site_in = {quantity.group: networks[quantity.group].site for quantity in layer.inputs}
     sites = pd.DataFrame(site_in).dropna().drop_duplicates()
     observed, estimated = {}, {}
@@ -33,13 +34,29 @@ def compare(layer: Layer, networks: dict[str, Network], fits: dict[str, Fit], sc
         rows, column = sites[quantity.group].to_numpy(int), network.quantities.index(quantity.name)
         observed[quantity.name] = _observed(network).layer(column, rows)
         estimated[quantity.name] = fits[quantity.group].held_out[scheme].layer(column, rows)
-    return pd.DataFrame({"observed": layer.evaluate(observed)} | layer.columns(estimated), sites.index)
+    truth = _observations(layer, plan)
+    own = layer.evaluate(observed) if truth is None else truth.reindex(sites.index).to_numpy()
+    return pd.DataFrame({"observed": own} | layer.columns(estimated), sites.index).dropna(subset="observed")
+
+
+def _observations(layer: Layer, plan: Plan) -> pd.Series | None:
+    """Return what was observed of the thing that a formula stands for, if enough of its stations have that."""
+    if not layer.observed or layer.observed.column not in plan.stations:
+        return None
+    known = plan.stations.loc[plan.networks[layer.group].site.index, layer.observed.column].dropna()
+    return known if len(known) >= MIN_STATIONS else None
+
+
+def _basis(layer: Layer, plan: Plan) -> dict[str, str]:
+    """Say how a layer is got, and what it is scored against."""
+    against_itself = layer.is_formula and _observations(layer, plan) is None
+    return {"method": layer.basis, "against": "formula" if against_itself else "observations"}
 
 
 def validation_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
     """Score each layer that has an interval under each scheme, and then the alternatives that are not mapped."""
     rows = [
-        _scores(layer, scheme, compare(layer, plan.networks, fits, scheme)) | {"mapped": mapped, "method": layer.basis}
+        _scores(layer, scheme, compare(layer, plan, fits, scheme)) | {"mapped": mapped} | _basis(layer, plan)
         for layers, mapped in ((plan.layers, True), (plan.alternatives, False))
         for layer in layers
         if layer.has_interval

@@ -123,3 +123,12 @@ def series_test(observed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     expected = expected_counts(*censored(observed), classes=observed.shape[1] - 1)
     return goodness_of_fit(observed, expected, fitted=2)
+
+
+def spells_reaching(counts: np.ndarray, day: int) -> np.ndarray:
+    """Return the spells that last to a day. The last column holds all spells of its length or more.
+
+    >>> spells_reaching(np.array([[6, 3, 1]]), 2).tolist()
+    [4]
+    """
+    return counts[:, day - 1 :].sum(axis=1)

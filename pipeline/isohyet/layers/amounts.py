@@ -72,7 +72,13 @@ class Law:
         """Declare a layer that rests on this distribution."""
         spread = CV if self.uses_cv else None
         return Layer(
-            quantities=(MEAN,), spread=spread, colours="YlGnBu", basis=self.basis, topic=Topic.YEAR, **declared
+            quantities=(MEAN,),
+            spread=spread,
+            colours="YlGnBu",
+            basis=self.basis,
+            topic=Topic.YEAR,
+            is_formula=True,
+            **declared,
         )
 
 

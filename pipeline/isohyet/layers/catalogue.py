@@ -53,7 +53,7 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
             stations = stations.assign(**{statistic.column: statistic.formula(stations)})
 
     def allowed(layers: Iterable[Layer]) -> list[Layer]:
-        return [layer for layer in layers if all(quantity.column in stations for quantity in layer.inputs)]
+        return [layer for layer in layers if all(_is_there(quantity, stations) for quantity in layer.inputs)]
 
     layers = sorted((item for item in declared if isinstance(item, Layer)), key=attrgetter("topic"))
     _refuse_repeats(layer.name for layer in layers)
@@ -64,6 +64,10 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
         _check_scale(quantity, stations[quantity.column].to_numpy())
     alternatives = allowed(wet_and_dry.alternatives(settings.persistence))
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
+
+
+def _is_there(quantity: Quantity, stations: pd.DataFrame) -> bool:
+    return quantity.column in stations and not (quantity.among and stations[quantity.column].isna().all())
 
 
 def quantities_of(layers: Iterable[Layer]) -> list[Quantity]:

@@ -77,6 +77,9 @@ class Quantity:
 
     Quantities that name one `shared_model` are kriged from the same stations with the same model. If `guided`, the
     map of annual rainfall serves as a drift. `years` says how many years stand behind each station's value.
+    `noise` gives, from the station table, the variance of each value's sampling error on the scale's transform.
+    One that only some stations can give names a statistic that all have, as `among`. It is mapped only if most of those
+    stations give it, since the rest may differ from them.
     """
 
     name: str
@@ -86,6 +89,8 @@ class Quantity:
     shared_model: str | None = None
     guided: bool = True
     years: Statistic = YEARS
+    noise: Callable[[pd.DataFrame], np.ndarray] | None = None
+    among: Statistic | None = None
 
     @property
     def column(self) -> str:
@@ -140,6 +145,9 @@ class Layer:
     `spread`, in either direction. Its values are held within `scale`. `basis` says in words how it is derived,
     and `sentence` is how `isohyet query` says it. The colours change at `edges` if those are fixed or the values
     span enough of them, and `bold` edges get heavy lines.
+
+    A layer that `is_formula` shows what a model makes of its quantities. It is validated against the statistic
+    `observed` where the stations have that. Otherwise only its interpolation can be, and the wording says so.
     """
 
     name: str
@@ -160,6 +168,8 @@ class Layer:
     classes: tuple[tuple[int, str], ...] = ()
     hatched_from: int | None = None
     has_interval: bool = True
+    is_formula: bool = False
+    observed: Statistic | None = None
 
     @property
     def inputs(self) -> tuple[Quantity, ...]:

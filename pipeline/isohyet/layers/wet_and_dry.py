@@ -1,4 +1,4 @@
-"""Wet and dry spells: their counts, Srinivasan's persistence x, and the chance that rain goes on."""
+"""Wet and dry spells: their counts, Srinivasan's persistence x, and how well his series fits."""
 
 from typing import NamedTuple
 
@@ -10,18 +10,17 @@ from isohyet.errors import Finding
 from isohyet.gauges.stations import SPELL_COLUMNS
 from isohyet.layers.declaration import (
     FRACTION,
-    PERCENT,
     Declaration,
     Derived,
     Layer,
     Measured,
     Quantity,
-    Sample,
     Statistic,
     Topic,
     kriged,
 )
 from isohyet.layers.needs import DAYS, Need
+from isohyet.layers.rain_days import counted_chances, counted_layer, series_chances, series_layer
 from isohyet.layers.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Persistence
@@ -50,19 +49,21 @@ def declare(settings: Settings) -> list[Declaration]:
     options = settings.persistence
     wet, dry = x_layer(options, "wet"), x_layer(options, "dry")
     x, seasons = wet.quantities[0], wet.quantities[0].years
-    chances = _chances(options, x)
+    chances, classes = series_chances(options, x), _classes(options, "wet")
+    counted = counted_chances(options, classes, x)
 
     def rainy_share(record: Record) -> np.ndarray:
-        counted = _counted(record, options)
-        return counted.wet_days / np.where(counted.seasons > 0, counted.observed_days, np.nan)
+        found = _counted(record, options)
+        return found.wet_days / np.where(found.seasons > 0, found.observed_days, np.nan)
 
     return [
         seasons,
         _alpha(options, "wet"),
         wet,
-        *_classes(options, "wet"),
+        *classes,
         *(chance.statistic for chance in chances.values()),
-        *(_rain_day(day, options.season, options.method, x, chances) for day in options.days),
+        *(counted_layer(day, options.season, chance) for day, chance in counted.items()),
+        *(series_layer(day, options.season, options.method, x, chances, counted.get(day)) for day in options.days),
         _alpha(options, "dry"),
         dry,
         *_classes(options, "dry"),
@@ -75,7 +76,8 @@ def alternatives(options: Persistence) -> list[Layer]:
     """Declare the chances of rain by the method that was not chosen. They are cross-validated but not mapped."""
     other = "direct" if options.method == "from_x" else "from_x"
     x = x_layer(options, "wet").quantities[0]
-    return [_rain_day(day, options.season, other, x, _chances(options, x)) for day in options.days]
+    chances, counted = series_chances(options, x), counted_chances(options, _classes(options, "wet"), x)
+    return [series_layer(day, options.season, other, x, chances, counted.get(day)) for day in options.days]
 
 
 @once_a_record
@@ -147,53 +149,6 @@ def x_layer(options: Persistence, kind: str) -> Layer:
         sentence=f"{title} is {{value}}{{range}}.",
         decimals=3,
         edges=X_EDGES,
-    )
-
-
-def _chances(options: Persistence, x: Quantity) -> dict[int, Quantity]:
-    """Declare each station's own chance of rain on each of the days."""
-
-    def on(day: int) -> Quantity:
-        chance = Derived(
-            f"rain_day_{day}_pct",
-            lambda stations: 100 * persistence.rain_probability(stations[x.column].to_numpy(), day),
-            uses=(x.statistic,),
-        )
-        return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years)
-
-    return {day: on(day) for day in options.days}
-
-
-def _rain_day(day: int, season: str, method: str, x: Quantity, chances: dict[int, Quantity]) -> Layer:
-    """Declare the chance of rain on a day of a spell, from kriged x or from the stations' own chances."""
-    so_far = tuple(chances[earlier] for earlier in sorted(chances, reverse=True) if earlier <= day)
-
-    def from_x(sample: Sample) -> np.ndarray:
-        return 100 * persistence.rain_probability(sample[x], day)
-
-    def direct(sample: Sample) -> np.ndarray:
-        """The chance never falls from one day to the next, and never passes x."""
-        highest = np.max([sample[chance] for chance in so_far], axis=0)
-        return np.minimum(highest, 100 * sample[x])
-
-    quantities, derive, basis = {
-        "from_x": ((x,), from_x, "Logarithmic series of kriged x"),
-        "direct": ((*so_far, x), direct, "Kriged from the stations' chances, kept in order"),
-    }[method]
-    before = "a rainy day" if day == 2 else f"{day - 1} rainy days"
-    return Layer(
-        name=f"rain_day_{day}",
-        title=f"Chance of rain on day {day}, after {before}, {season}",
-        unit="percent",
-        quantities=quantities,
-        derive=derive,
-        scale=PERCENT,
-        colours="YlGnBu",
-        basis=basis,
-        topic=Topic.SPELLS,
-        sentence=f"After {before} in {season}, the chance of another is {{value}}%{{range}}.",
-        decimals=1,
-        edges=tuple(range(30, 90, 5) if day > 3 else range(25, 80, 5)),
     )
 
 
