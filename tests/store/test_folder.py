@@ -148,7 +148,10 @@ def test_files_saved_during_the_swap_are_kept(tmp_path, between_exchanges):
     assert list(tmp_path.iterdir()) == [out]
 
 
-def test_ctrl_c_waits_for_the_swap(tmp_path, between_exchanges):
+def test_ctrl_c_waits_for_the_swap(tmp_path, between_exchanges, request):
+    # A shell's background job starts with Ctrl-C ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     out = prepared(tmp_path / "out", "old")
     before = out.stat()
     between_exchanges(after=lambda: signal.raise_signal(signal.SIGINT))
