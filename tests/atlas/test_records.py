@@ -79,3 +79,13 @@ def test_a_table_of_counts_alone_with_printed_limits(tmp_path):
     assert len(fitted) == 92 and (fitted["x_x"] - fitted["x_y"]).abs().median() < 0.05
     zone_40 = layers.query("annual_zone_1000mm == 40")["annual_mean"]
     assert (zone_40.min(), zone_40.max()) == pytest.approx((898, 967), abs=2)
+
+
+def test_a_map_of_noise_says_that_it_has_no_skill(tmp_path):
+    stations = synthetic_stations(60).assign(noise=np.random.default_rng(1).normal(50, 5, 60))
+    isohyet.krige(stations, value=["annual_mm", "noise"], out=tmp_path / "out", overrides=QUICK)
+    scores = pd.read_csv(tmp_path / "out" / "tables" / "validation.csv").query("scheme == 'k-fold'").set_index("layer")
+    from_the_others = [stations["noise"].drop(row).mean() - value for row, value in stations["noise"].items()]
+    assert scores.loc["noise", "constant_rmse"] == pytest.approx(np.sqrt(np.mean(np.square(from_the_others))), rel=1e-4)
+    page = (tmp_path / "out" / "page" / "atlas.js").read_text(encoding="utf-8")
+    assert page.count("do not trust the pattern") == 1 and f"(RMSE {scores.loc['noise', 'constant_rmse']:.2g})" in page

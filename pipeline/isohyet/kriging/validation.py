@@ -35,6 +35,15 @@ def scores(observed: np.ndarray, estimate: np.ndarray, low: np.ndarray, high: np
     }
 
 
+def constant_rmse(observed: np.ndarray) -> float:
+    """Return the error of taking for each station the mean of all the others, which any map should beat.
+
+    >>> constant_rmse(np.array([1.0, 3.0]))
+    2.0
+    """
+    return float(observed.std() * len(observed) / (len(observed) - 1))
+
+
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:
     """Return which stations miss their leave-one-out estimate by so much that chance would give half such a miss.
 
