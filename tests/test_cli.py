@@ -102,7 +102,7 @@ def test_the_wheel_runs_from_an_empty_folder(tmp_path):
     manifest = json.loads((tmp_path / "empty" / "outputs" / "india" / "manifest.json").read_text())
     assert (
         all(path.startswith(str(tmp_path / "site")) for path in manifest["inputs"]["stations"])
-        and len(manifest["layers"]) == 9
+        and len(manifest["layers"]) == 10
     )
 
 

@@ -89,3 +89,15 @@ def test_a_map_of_noise_says_that_it_has_no_skill(tmp_path):
     assert scores.loc["noise", "constant_rmse"] == pytest.approx(np.sqrt(np.mean(np.square(from_the_others))), rel=1e-4)
     page = (tmp_path / "out" / "page" / "atlas.js").read_text(encoding="utf-8")
     assert page.count("do not trust the pattern") == 1 and f"(RMSE {scores.loc['noise', 'constant_rmse']:.2g})" in page
+
+
+@pytest.mark.parametrize(
+    ("spells", "check"),
+    [
+        (SPELLS.drop(columns="seasons"), "no seasons"),
+        (SPELLS.assign(spells_1=SPELLS["spells_1"][:3]), "no map"),
+    ],
+)
+def test_counts_that_cannot_be_mapped_leave_the_rest_of_the_atlas(spells, check):
+    findings = isohyet.check(overrides=QUICK | {"data.spells": spells})
+    assert findings.loc[findings["check"] == check].apply(" ".join, axis=1).str.contains("counted").tolist() == [True]

@@ -41,7 +41,7 @@ def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, capl
 
     settings["maps.colours.annual_mean"] = "viridis"
     kriged, summary = rerun()
-    assert kriged == [] and "map (8 of 9)" in summary and "raster (9 of 9)" in summary
+    assert kriged == [] and "map (9 of 10)" in summary and "raster (10 of 10)" in summary
     settings["zones.amounts_mm"] = [900]
     assert rerun()[0] == [] and not list(out.rglob("*1000mm*")) and (out / "rasters" / "annual_zone_900mm.tif").exists()
     assert_as_forced()

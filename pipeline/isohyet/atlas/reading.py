@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("isohyet")
 BLOCK_VALUES, BLOCK_STATIONS = 2_000_000, 250
-SPELL_YEARS = (1951, 1960)
 CREDITS = {
     "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
     "spells": "Srinivasan's Table 1, May-October 1951-60, at modern station positions",
@@ -61,7 +60,7 @@ def _read_table(kind: str, source: Input, context: Context, spells: Persistence)
     if kind == "table":
         return stations.read_columns(source, context.options.headings, context)
     if _is_bundled(kind, source):
-        context = Context(Data(years=SPELL_YEARS), context.findings)
+        context = Context(Data(), context.findings)
     if kind == "normals":
         table = stations.read_normals(source, context)
     else:

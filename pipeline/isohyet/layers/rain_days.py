@@ -34,12 +34,12 @@ def counted_chances(options: Persistence, classes: list[Measured], x: Quantity) 
         def percent(stations: pd.DataFrame) -> np.ndarray:
             counts = stations[SPELL_COLUMNS].to_numpy()
             begun, went_on = persistence.spells_reaching(counts, day - 1), persistence.spells_reaching(counts, day)
-            too_few = (begun == 0) | (_trials(stations, day).round(3) < FEWEST_SPELLS)
-            return 100 * np.minimum(went_on / np.where(too_few, np.nan, begun), 1)
+            enough = _trials(stations, day).round(3) >= FEWEST_SPELLS
+            return 100 * np.minimum(went_on / np.where(enough, begun, np.nan), 1)
 
         def noise(stations: pd.DataFrame) -> np.ndarray:
-            """A share of n trials has the arcsine variance 1 / 4n. If n is unknown, the nugget takes it."""
-            return np.nan_to_num(1 / (4 * _trials(stations, day)))
+            """A share of n trials has the variance 1 / 4n on the arcsine scale."""
+            return 1 / (4 * _trials(stations, day))
 
         name = f"rain_day_{day}_counted"
         chance = Derived(f"{name}_pct", percent, uses=tuple(classes))

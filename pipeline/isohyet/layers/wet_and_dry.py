@@ -198,6 +198,11 @@ def fit_spell_table(stations: pd.DataFrame, options: Persistence, findings: list
         estimator = "censored" if (counts[wanted, -1] > 0).any() else options.estimator
         stations.loc[wanted, ["alpha", "x"]] = np.column_stack(getattr(persistence, estimator)(counts[wanted]))
         findings.append(Finding("", "fitted x", f"x at {wanted.sum()} stations is from the counts", f"{estimator} fit"))
+    if "seasons" not in stations and (spells_a_season > 0).any():
+        action = "no counted chances or tests of fit; add a column of seasons, or set data.years"
+        findings.append(
+            Finding("", "no seasons", "the table of spells does not say how many seasons it covers", action)
+        )
     x = stations["x"]
     alpha = stations["alpha"].fillna(spells_a_season / -np.log1p(-x.where(x > 0)))
     rainy_days = alpha * x / (1 - x)
