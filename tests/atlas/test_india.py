@@ -126,8 +126,10 @@ def test_query(india, india_folder):
     assert point.loc["annual_mean", "value"] == pytest.approx(at(india, "annual_mean", 21.12, 79.07))
     terms = at(india, "persistence_x", 21.12, 79.07) ** np.arange(3, 300) / np.arange(3, 300)
     assert point.loc["rain_day_4", "value"] == pytest.approx(100 * terms[1:].sum() / terms.sum())
-    years = round(at(india, "annual_exceed_1000mm", 21.12, 79.07) / 10)
-    assert f"1000 mm or more in about {years} years of 10." in point.attrs["sentences"]
+    low, years, high = (
+        round(at(india, f"annual_exceed_1000mm{band}", 21.12, 79.07) / 10) for band in ("_p05", "", "_p95")
+    )
+    assert f"1000 mm or more in about {years} years of 10 (likely {low} to {high})." in point.attrs["sentences"]
     row = pd.read_csv(india_folder / "tables" / "districts.csv").query("district == 'Aurangabad' and state == 'Bihar'")
     assert (
         isohyet.query(india_folder, district="aurangabad, bihar").loc["annual_mean", "value"]

@@ -69,23 +69,26 @@ def refitted_line(line: Mapping[str, float]) -> str:
     return f"Refitted SD line: {own} (Singh: 100 + 0.165 x mean, r = 0.851)"
 
 
-def how_often(percent: float) -> str:
-    """Say a percentage of years as a count of years.
+def how_often(percent: float, low: float | None = None, high: float | None = None) -> str:
+    """Say a percentage of years as a count of years, with its range unless the same words hold throughout that.
 
-    >>> how_often(68), how_often(12), how_often(2)
+    >>> how_often(68), how_often(12, 8, 14), how_often(2)
     ('about 7 years of 10', 'about 1 year of 10', 'hardly any year (under 1 of 20)')
+    >>> how_often(68, 41, 97), how_often(99, 12, 100)
+    ('about 7 years of 10 (likely 4 to 10)', 'nearly every year (likely 1 to 10 years of 10)')
     """
-    if not 5 <= percent <= 95:
-        return "hardly any year (under 1 of 20)" if percent < 5 else "nearly every year (over 19 of 20)"
-    years = min(int(percent / 10 + 0.5), 9)
-    return f"about {counted(years, 'year')} of 10"
+    fewest, years, most = (int((percent if bound is None else bound) / 10 + 0.5) for bound in (low, percent, high))
+    if 0 < years < 10:
+        return f"about {counted(years, 'year')} of 10" + (f" (likely {fewest} to {most})" if fewest < most else "")
+    words, share = ("nearly every year", "over 19 of 20") if years else ("hardly any year", "under 1 of 20")
+    return f"{words} (likely {fewest} to {most} years of 10)" if fewest < most else f"{words} ({share})"
 
 
 def sentence(template: str, decimals: int, value: float, low: float | None = None, high: float | None = None) -> str:
     """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
     places = 0 if "{value}%" in template else decimals
     interval = "" if low is None or high is None else f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
-    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value))
+    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
 
 
 def rain_after(days: int, season: str) -> str:
