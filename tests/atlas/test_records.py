@@ -1,8 +1,10 @@
 """Atlases from synthetic records and from tables of counts."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from scipy import stats
 
 import isohyet
@@ -101,3 +103,19 @@ def test_a_map_of_noise_says_that_it_has_no_skill(tmp_path):
 def test_counts_that_cannot_be_mapped_leave_the_rest_of_the_atlas(spells, check):
     findings = isohyet.check(overrides=QUICK | {"data.spells": spells})
     assert findings.loc[findings["check"] == check].apply(" ".join, axis=1).str.contains("counted").tolist() == [True]
+
+
+def test_a_region_quotes_the_error_at_its_own_gauges(tmp_path):
+    stations = synthetic_stations(80)
+    # The west is four times as noisy as the rest.
+    west = stations["lon"] < 78.5
+    stations.loc[west, "annual_mm"] += np.random.default_rng(2).normal(0, 100, west.sum())
+    region = gpd.GeoDataFrame(geometry=[shapely.box(77, 15.5, 78.5, 20)], crs=4326)
+    isohyet.krige(stations, value="annual_mm", out=tmp_path / "out", overrides=QUICK | {"grid.region": region})
+    everywhere, own = (
+        pd.read_csv(tmp_path / "out" / "tables" / f"{name}.csv").query("scheme == 'k-fold'").iloc[0]
+        for name in ("validation", "validation_region")
+    )
+    five_km = 5 / 111.2 / np.cos(np.radians(stations["lat"]))
+    assert own["stations"] == (stations["lon"] < 78.5 + five_km).sum() and own["mae"] > 1.3 * everywhere["mae"]
+    assert f"At {own['stations']} hidden gauges in " in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")

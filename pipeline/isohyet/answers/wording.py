@@ -21,13 +21,18 @@ def _figure(value: float, unit: str) -> str:
     return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
 
 
+def _gauges(score: Mapping[str, Any], noun: str = "gauges") -> str:
+    return f"{score['stations']} {noun}" + (f" in {score['within']}" if score["within"] else "")
+
+
 def _error_line(score: Mapping[str, Any], folds: int) -> str:
     """Return the cross-validated error as a map's caption gives it."""
+    how = f"Cross-validated ({folds} folds) at " + (f"the {_gauges(score)}" if score["within"] else "all the gauges")
     if not math.isnan(score["class_right_pct"]):
-        return f"Cross-validated ({folds} folds): the right class at {score['class_right_pct']:.0f}% of gauges."
+        return f"{how}: the right class at {score['class_right_pct']:.0f}% of them."
     held = score["coverage_90_pct"]
     errors = ", ".join(f"{name.upper()} {_figure(score[name], score['unit'])}" for name in ("rmse", "mae"))
-    return f"Cross-validated ({folds} folds): {errors}; the 90% interval held at {held:.0f}% of gauges."
+    return f"{how}: {errors}; the 90% interval held at {held:.0f}% of them."
 
 
 def _caveat(score: Mapping[str, Any]) -> str:
@@ -56,9 +61,9 @@ def accuracy(score: Mapping[str, Any]) -> str:
 
 def _hidden_gauges(score: Mapping[str, Any]) -> str:
     if not math.isnan(score["class_right_pct"]):
-        return f"The class was right at {score['class_right_pct']:.0f}% of {score['stations']} hidden gauges."
+        return f"The class was right at {score['class_right_pct']:.0f}% of {_gauges(score, 'hidden gauges')}."
     return (
-        f"At {score['stations']} hidden gauges the estimate was out by {_figure(score['mae'], score['unit'])} on "
+        f"At {_gauges(score, 'hidden gauges')} the estimate was out by {_figure(score['mae'], score['unit'])} on "
         f"average, and the interval held at {score['coverage_90_pct']:.0f}% of them."
     )
 

@@ -8,7 +8,9 @@ import pandas as pd
 from isohyet.atlas.fields import Fit
 from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
+from isohyet.atlas.screening import OFFSHORE_KM
 from isohyet.errors import Finding
+from isohyet.geography.boundaries import distance_km
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
@@ -16,6 +18,8 @@ from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
+# Outlines are coarse, so a gauge this near a region counts as within it.
+BORDER_KM = 5
 
 
 def _observed(network: Network) -> Estimate:
@@ -75,10 +79,24 @@ def _scores(layer: Layer, scheme: str, compared: pd.DataFrame) -> dict[str, Any]
     return {"layer": layer.name, "scheme": scheme, "unit": layer.unit} | scores
 
 
-def headline_scores(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Return the row of the validation table that each map quotes."""
+def region_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
+    """Score the mapped layers at the region's own gauges, where it has enough and others lie well outside it."""
+    placed = plan.stations[["lon", "lat"]].dropna()
+    outside_km = pd.Series(distance_km(plan.region.shape, *placed.to_numpy().T), placed.index)
+    rows = []
+    for layer in (layer for layer in plan.layers if layer.has_interval):
+        compared = compare(layer, plan, fits, "k-fold")
+        own = compared[outside_km[compared.index] <= BORDER_KM]
+        if len(own) >= MIN_STATIONS and outside_km[compared.index].max() > OFFSHORE_KM:
+            rows.append(_scores(layer, "k-fold", own) | {"mapped": True} | _basis(layer, plan))
+    return pd.DataFrame(rows)
+
+
+def headline_scores(table: pd.DataFrame, own: pd.DataFrame, region: str) -> dict[str, dict[str, Any]]:
+    """Return the scores that each map quotes: the region's `own` if it has them. `within` then names the region."""
     quoted = table[table["mapped"] & (table["scheme"] == "k-fold")]
-    return {row["layer"]: row for row in quoted.to_dict("records")}
+    scores = {row["layer"]: row | {"within": ""} for row in quoted.to_dict("records")}
+    return scores | {row["layer"]: row | {"within": region} for row in own.to_dict("records")}
 
 
 def suspect_stations(plan: Plan, fits: dict[str, Fit]) -> list[Finding]:

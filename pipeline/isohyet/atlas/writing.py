@@ -53,7 +53,9 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     printing = Printing(tuple(options.formats), options.dpi)
     if plan.layers:
         tables["validation"] = scoring.validation_table(plan, fields.fits)
-        scores = scoring.headline_scores(tables["validation"])
+        if len(own := scoring.region_table(plan, fields.fits)):
+            tables["validation_region"] = own
+        scores = scoring.headline_scores(tables["validation"], own, plan.region.name)
         styles = {
             layer.name: style_of(layer, fields.surfaces.cells(layer), options.colours.get(layer.name))
             for layer in plan.layers
