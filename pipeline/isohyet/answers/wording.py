@@ -22,7 +22,7 @@ def _figure(value: float, unit: str) -> str:
 
 
 def _gauges(score: Mapping[str, Any], noun: str = "gauges") -> str:
-    return f"{score['stations']} {noun}" + (f" in {score['within']}" if score["within"] else "")
+    return f"{score['stations']} {noun}" + (f" in or beside {score['within']}" if score["within"] else "")
 
 
 def _error_line(score: Mapping[str, Any], folds: int) -> str:
