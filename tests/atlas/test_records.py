@@ -85,7 +85,9 @@ def test_a_table_of_counts_alone_with_printed_limits(tmp_path):
 
 def test_a_map_of_noise_says_that_it_has_no_skill(tmp_path):
     stations = synthetic_stations(60).assign(noise=np.random.default_rng(1).normal(50, 5, 60))
-    isohyet.krige(stations, value=["annual_mm", "noise"], out=tmp_path / "out", overrides=QUICK)
+    isohyet.krige(
+        stations, value=["annual_mm", "noise"], out=tmp_path / "out", overrides=QUICK | {"grid.region": "stations"}
+    )
     scores = pd.read_csv(tmp_path / "out" / "tables" / "validation.csv").query("scheme == 'k-fold'").set_index("layer")
     from_the_others = [stations["noise"].drop(row).mean() - value for row, value in stations["noise"].items()]
     assert scores.loc["noise", "constant_rmse"] == pytest.approx(np.sqrt(np.mean(np.square(from_the_others))), rel=1e-4)

@@ -32,7 +32,7 @@ def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, capl
 
     def assert_as_forced():
         reused = contents(out)
-        assert rerun(force=True)[0] == ["annual_mean", "persistence_x"]
+        assert rerun(force=True)[0] == ["annual_mean", "persistence_x", "rain_day_2_counted"]
         assert [name for name, content in contents(out).items() if reused.pop(name) != content] == [] and not reused
 
     rerun()
@@ -61,7 +61,10 @@ def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, capl
     assert_as_forced()
 
     save(tmp_path / "n.csv", table.assign(annual_mm=table["annual_mm"] + 1))
-    assert rerun()[0] == ["annual_mean", "persistence_x"] and (out / "maps" / "notes.txt").read_text() == "mine"
+    assert (
+        rerun()[0] == ["annual_mean", "persistence_x", "rain_day_2_counted"]
+        and (out / "maps" / "notes.txt").read_text() == "mine"
+    )
 
 
 @pytest.fixture(scope="module")
