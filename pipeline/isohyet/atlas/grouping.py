@@ -21,7 +21,7 @@ from isohyet.layers.totals import MEAN
 from isohyet.settings import Settings, bundled, schema
 from isohyet.settings.loading import BUNDLED_TABLES
 
-FEWEST_SHARE = 0.75
+FEWEST_SHARE = 0.9
 
 
 def _covariates(
