@@ -57,7 +57,11 @@ def test_the_users_raster_guides_the_map(tmp_path, setting):
         file.write(np.tile(height(76.005 + 0.01 * np.arange(600)), (600, 1)), 1)
     table = synthetic_stations(40)
     table["annual_mm"] = (8 + height(table["lon"]) / 500) ** 3
-    found = estimates(tmp_path, table, **{"kriging.terrain": "elevation" in setting, setting: tmp_path / "h.tif"})
+    found = estimates(
+        tmp_path,
+        table,
+        **{"kriging.terrain": "elevation" in setting, setting: tmp_path / "h.tif", "kriging.background": "none"},
+    )
     expected = ((8 + height(found["lon"]) / 500) ** 3).clip(*table["annual_mm"].agg(["min", "max"]))
     np.testing.assert_allclose(found["estimate"], expected, rtol=0.01)
 
@@ -69,7 +73,7 @@ def test_a_model_fixed_in_the_configuration(tmp_path):
         tmp_path,
         table,
         points=table[:1].assign(lat=15),
-        **{"kriging.models.annual_mm": model, "kriging.terrain": False},
+        **{"kriging.models.annual_mm": model, "kriging.terrain": False, "kriging.background": "none"},
     )
     # Beyond the range of every gauge, the estimate is their mean and the variance is sill (1 + 1/n).
     assert found["estimate"].item() == pytest.approx(table["annual_mm"].mean())
@@ -101,7 +105,7 @@ def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
             out=tmp_path / "out",
             overrides=QUICK | {"compute.scheduler": "synchronous"},
         )
-    np.testing.assert_array_equal(np.vstack(seen[:2]), np.vstack(seen[2:]))
+    np.testing.assert_array_equal(np.vstack(seen[:4]), np.vstack(seen[4:]))
     assert "gauge 0,suspect" in (tmp_path / "out" / "tables" / "quality.csv").read_text()
 
 

@@ -10,6 +10,7 @@ VARIES_WIDELY = "Rainfall varies widely here, so these averages suit few places.
 NO_SKILL = " One value for the whole map does about as well (RMSE {}), so do not trust the pattern."
 # A map whose error is over this share of a constant's explains under a tenth of the variance.
 SKILLED_BELOW = 0.95
+FLATTERED = "The background may hold these gauges' earlier years, which flatters that"
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
 
@@ -41,10 +42,22 @@ def _caveat(score: Mapping[str, Any]) -> str:
     return FORMULA_ONLY if score["against"] == "formula" else ""
 
 
+def _flattery(score: Mapping[str, Any]) -> str:
+    """Say that a background makes a score look better than it is, and give the score without it."""
+    if not score["background"]:
+        return ""
+    if not math.isnan(right := score["class_right_pct_without_background"]):
+        return f" {FLATTERED}; without it, {right:.0f}%."
+    if not math.isnan(error := score["mae_without_background"]):
+        return f" {FLATTERED}; without it, the average error is {_figure(error, score['unit'])}."
+    return f" {FLATTERED}."
+
+
 def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], folds: int) -> str:
     """Return the lines below a map."""
     return (
-        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)}{_caveat(score)} "
+        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)}"
+        f"{_flattery(score)}{_caveat(score)} "
         "Equal-area projection. Boundaries are not certified."
     )
 
@@ -56,7 +69,7 @@ def layer_note(basis: str, score: Mapping[str, Any] | None) -> str:
 
 def accuracy(score: Mapping[str, Any]) -> str:
     """Return a layer's cross-validation for a reader who is no statistician."""
-    return _hidden_gauges(score) + _caveat(score)
+    return _hidden_gauges(score) + _flattery(score) + _caveat(score)
 
 
 def _hidden_gauges(score: Mapping[str, Any]) -> str:

@@ -38,5 +38,7 @@ def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
             findings.append(Finding("", "far from gauges", detail, "estimated; see their intervals"))
         words = "Kriged %s from %d stations (transform: %s). The estimate is the median."
         log.info(words, layer.name, len(network.places), network.recipe.transform)
+        if network.field.background_levels:
+            log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')
     report(dict.fromkeys(findings))
     return result.join(points.drop(columns=["lat", "lon"]))

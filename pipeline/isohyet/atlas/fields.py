@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isohyet.atlas.network import Covariates, Network, guide_covariates
+from isohyet.atlas.covariates import Covariates
+from isohyet.atlas.network import Network, guide_covariates
 from isohyet.atlas.planning import Plan
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
@@ -22,6 +23,8 @@ from isohyet.store.products import Products
 log = logging.getLogger("isohyet")
 SPATIAL_BLOCKS = 5
 TILE_CELLS = 50_000
+# Ends the name of a scheme that was run on the gauges alone.
+WITHOUT_BACKGROUND = " without background"
 
 
 class Fit(NamedTuple):
@@ -86,10 +89,14 @@ def _write_fit(path: Path, network: Network, folds: int | None, compute: Compute
         "stations": len(network.places),
         "transform": network.recipe.transform,
         "guide": network.guide.name if network.guide else None,
+        "background": bool(field.background_levels),
         "drifts": [name for name in drifts if name in field.sampled],
         "model": None if field.constant else asdict(field.model),
     }
     held_out = _cross_validate(network, folds, compute) if folds else {}
+    if folds and network.recipe.background and not network.guide:
+        alone = _cross_validate(network.without_background(), folds, compute)
+        held_out |= {scheme + WITHOUT_BACKGROUND: estimate for scheme, estimate in alone.items()}
     fit = {
         "described": described,
         "variogram": None if field.constant else validation.variogram(field),

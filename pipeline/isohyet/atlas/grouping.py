@@ -1,18 +1,15 @@
 """Choosing the covariates, stations and guide of each group of quantities."""
 
-from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from isohyet.atlas.network import Covariates, Network, merge_sites, recipe_for
+from isohyet.atlas.covariates import Covariates, read_covariates
+from isohyet.atlas.network import Network, merge_sites, recipe_for
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges.context import Context
 from isohyet.gauges.stations import quantity_of, read_normals
-from isohyet.geography import terrain
 from isohyet.geography.boundaries import mostly_in_india
-from isohyet.geography.rasters import read_drift
 from isohyet.kriging.field import MIN_STATIONS, NOISE
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
@@ -22,25 +19,6 @@ from isohyet.settings import Settings, bundled, schema
 from isohyet.settings.loading import BUNDLED_TABLES
 
 FEWEST_SHARE = 0.9
-
-
-def _covariates(
-    options: schema.Kriging, lon: np.ndarray, lat: np.ndarray, targets: Places, findings: list[Finding]
-) -> Covariates:
-    """Read the terrain and the drifts. The user's elevation is also a drift, at its own resolution."""
-    all_lon, all_lat = np.append(lon, targets.lon), np.append(lat, targets.lat)
-    bounds = all_lon.min(), all_lat.min(), all_lon.max(), all_lat.max()
-    own = [options.elevation] if options.terrain and options.elevation else []
-    drifts = tuple(read_drift(Path(path), bounds, all_lon, all_lat) for path in dict.fromkeys([*own, *options.drifts]))
-    land = None
-    if own:
-        land = terrain.own_terrain(Path(own[0]), bounds, options.winds_from_deg)
-    elif options.terrain and terrain.bundled_covers(lon, lat):
-        land = terrain.bundled_terrain(tuple(options.winds_from_deg))
-    elif options.terrain:
-        action = "kriged without terrain; name an elevation raster with kriging.elevation"
-        findings.append(Finding("", "no terrain", "the stations reach beyond the bundled elevation", action))
-    return Covariates(land, drifts)
 
 
 def _group_named(name: str) -> str:
@@ -133,7 +111,7 @@ def _network(
     group: _Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
 ) -> Network:
     first = group.quantities[0]
-    recipe = recipe_for(first.scale.transform, guide is not None, group.own, options, known)
+    recipe = recipe_for(group.quantities, guide is not None, group.own, options, known)
     site, sites = merge_sites(group.gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
     if first.noise and recipe.transform == first.scale.transform:
@@ -148,7 +126,8 @@ def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network
     """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
     own = _own_model(options, MEAN.group)
     group = _Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
-    return _network(group, None, Covariates(covariates.terrain, ()), options, [])
+    first_guess = covariates.background if options.background == "bundled" else None
+    return _network(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
 
 
 def make_networks(
@@ -159,11 +138,16 @@ def make_networks(
     if not groups:
         return Covariates(None, ()), {}
     lon, lat = stations["lon"].to_numpy(), stations["lat"].to_numpy()
-    covariates = _covariates(settings.kriging, lon, lat, targets, findings)
     networks: dict[str, Network] = {}
     has_annual = any(layer.group == MEAN.group for layer in layers)
     wants_annual = any(group.guide == MEAN.group for group in groups.values())
-    if wants_annual and not has_annual and mostly_in_india(lon, lat):
+    borrows_normals = wants_annual and not has_annual and mostly_in_india(lon, lat)
+    quantities = [quantity for group in groups.values() for quantity in group.quantities]
+    if borrows_normals and settings.kriging.background == "bundled":
+        quantities.append(MEAN)
+    spans = [quantity.months for quantity in quantities if quantity.months]
+    covariates = read_covariates(settings.kriging, Places(lon, lat), targets, spans, findings)
+    if borrows_normals:
         networks[MEAN.group] = _bundled_normals(settings.kriging, covariates)
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))

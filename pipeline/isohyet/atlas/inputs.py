@@ -32,7 +32,9 @@ def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
     data, kriging = settings.data, settings.kriging
     return {
         "stations": _hashes(*record_files(data.records), data.sites, *station_tables(data).values()),
-        "map": _hashes(settings.grid.region, kriging.elevation, *kriging.drifts, settings.output.polygons),
+        "map": _hashes(
+            settings.grid.region, kriging.elevation, kriging.background, *kriging.drifts, settings.output.polygons
+        ),
     }
 
 

@@ -1,15 +1,15 @@
 """A group of quantities at its stations, ready to krige: merged sites, values, a recipe and a guide."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from isohyet.atlas.covariates import Covariates
 from isohyet.errors import Finding, InputError
-from isohyet.geography import terrain
-from isohyet.geography.rasters import Stack
+from isohyet.geography import background, terrain
 from isohyet.kriging.field import Estimate, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.model import Model
@@ -20,19 +20,6 @@ from isohyet.settings import schema
 
 GUIDE = "guide"
 SAME_GAUGE_KM = 10
-
-
-@dataclass(frozen=True)
-class Covariates:
-    """The terrain features, if any, and the rasters that serve as drifts."""
-
-    terrain: Stack | None
-    drifts: tuple[Stack, ...]
-
-    def at(self, lon: np.ndarray, lat: np.ndarray) -> Places:
-        """Return places that know every covariate."""
-        stacks = (self.terrain, *self.drifts) if self.terrain else self.drifts
-        return Places(lon, lat, {name: band for stack in stacks for name, band in stack.sample(lon, lat).items()})
 
 
 @dataclass(frozen=True)
@@ -55,6 +42,10 @@ class Network:
     def field(self) -> Field:
         """The kriged field, fitted on first use."""
         return Field.fit(guided(self.places, self.guide), self.values, self.recipe, self.model)
+
+    def without_background(self) -> "Network":
+        """Return the same network with the gauges alone to go by."""
+        return replace(self, recipe=replace(self.recipe, background=()), model=None)
 
     def held_out(self, held: np.ndarray) -> Estimate:
         """Estimate some sites with the whole model chosen and fitted anew without them.
@@ -87,7 +78,7 @@ def guided(places: Places, guide: Network | None) -> Places:
 
 
 def recipe_for(
-    transform: str, has_guide: bool, own: schema.Model, options: schema.Kriging, known: Covariates
+    quantities: list[Quantity], has_guide: bool, own: schema.Model, options: schema.Kriging, known: Covariates
 ) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
@@ -100,13 +91,22 @@ def recipe_for(
             "roughness": terrain.ROUGHNESS,
         }
     return Recipe(
-        own.transform or transform,
+        own.transform or quantities[0].scale.transform,
         (GUIDE, *rasters) if has_guide else rasters,
+        background=_background_of(quantities, known),
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,
         **land,
     )
+
+
+def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, ...]:
+    """Name each quantity's background, if all of them have one."""
+    names = tuple(background.covariate(quantity.months) for quantity in quantities if quantity.months)
+    if known.background and len(names) == len(quantities) and set(names) <= set(known.background.names):
+        return names
+    return ()
 
 
 def merge_sites(

@@ -1,6 +1,7 @@
 """The third stage: deciding which layers the stations support, and setting up what is to be kriged."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -9,12 +10,13 @@ import pyproj
 import shapely
 
 from isohyet.atlas import screening
+from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import Covariates, Network
+from isohyet.atlas.network import Network
 from isohyet.atlas.reading import credit
 from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
-from isohyet.geography import boundaries
+from isohyet.geography import background, boundaries
 from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
@@ -59,8 +61,12 @@ class Plan:
         return names
 
     def credit(self, layer: Layer) -> str:
-        """Return the source and period of a layer's gauges."""
-        return credit(self.settings.data, self.stations.loc[self.networks[layer.group].site.index])
+        """Return the source and period of a layer's gauges, and its background."""
+        network, choice = self.networks[layer.group], self.settings.kriging.background
+        source = credit(self.settings.data, self.stations.loc[network.site.index])
+        if not network.recipe.background:
+            return source
+        return f"{source}; background: {background.CREDIT if choice == 'bundled' else Path(choice).name}"
 
     @property
     def credits(self) -> list[str]:

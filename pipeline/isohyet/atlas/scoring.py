@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isohyet.atlas.fields import Fit
+from isohyet.atlas.fields import WITHOUT_BACKGROUND, Fit
 from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.screening import OFFSHORE_KM
@@ -18,6 +18,7 @@ from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
+COMPARED_WITHOUT = ("bias", "mae", "rmse", "coverage_90_pct", "class_right_pct")
 # Outlines are coarse, so a gauge this near a region counts as within it.
 BORDER_KM = 5
 
@@ -60,13 +61,29 @@ def _basis(layer: Layer, plan: Plan) -> dict[str, str]:
 def validation_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
     """Score each layer that has an interval under each scheme, and then the alternatives that are not mapped."""
     rows = [
-        _scores(layer, scheme, compare(layer, plan, fits, scheme)) | {"mapped": mapped} | _basis(layer, plan)
+        _row(layer, plan, fits, scheme, plan.stations.index, mapped=mapped)
         for layers, mapped in ((plan.layers, True), (plan.alternatives, False))
         for layer in layers
         if layer.has_interval
         for scheme in SCHEMES
     ]
     return pd.DataFrame(rows)
+
+
+def _row(
+    layer: Layer, plan: Plan, fits: dict[str, Fit], scheme: str, stations: pd.Index, *, mapped: bool = True
+) -> dict[str, Any]:
+    """Score a layer at some stations, and again without the background if all its quantities were so validated."""
+
+    def scores(scheme: str) -> dict[str, Any]:
+        compared = compare(layer, plan, fits, scheme)
+        return _scores(layer, scheme, compared[compared.index.isin(stations)])
+
+    has_twin = all(scheme + WITHOUT_BACKGROUND in fits[quantity.group].held_out for quantity in layer.inputs)
+    alone = scores(scheme + WITHOUT_BACKGROUND) if has_twin else {}
+    without = {f"{name}_without_background": alone.get(name, np.nan) for name in COMPARED_WITHOUT}
+    background = {"background": fits[layer.group].described["background"]}
+    return scores(scheme) | {"mapped": mapped} | _basis(layer, plan) | background | without
 
 
 def _scores(layer: Layer, scheme: str, compared: pd.DataFrame) -> dict[str, Any]:
@@ -88,7 +105,7 @@ def region_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
         compared = compare(layer, plan, fits, "k-fold")
         own = compared[outside_km[compared.index] <= BORDER_KM]
         if len(own) >= MIN_STATIONS and outside_km[compared.index].max() > OFFSHORE_KM:
-            rows.append(_scores(layer, "k-fold", own) | {"mapped": True} | _basis(layer, plan))
+            rows.append(_row(layer, plan, fits, "k-fold", own.index))
     return pd.DataFrame(rows)
 
 

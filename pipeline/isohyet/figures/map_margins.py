@@ -25,7 +25,7 @@ def add_title(sheet: Basemap, region: str, layer: Layer) -> None:
 def add_caption(sheet: Basemap, caption: str) -> None:
     """Write the line of source, period and error."""
     caption = " ".join(word if word.isascii() else printable(word, "…") for word in caption.split())
-    sheet.text(LEFT, 0.55, textwrap.fill(caption, 138, max_lines=4), size=6.3, va="top", color="#333333")
+    sheet.text(LEFT, 0.55, textwrap.fill(caption, 138, max_lines=5), size=6.3, va="top", color="#333333")
 
 
 def add_scale(sheet: Basemap, layer: Layer, style: Style) -> None:

@@ -40,8 +40,8 @@ class Stack:
         }
 
 
-def read_raster(path: Path, bounds: Bounds, step: float | None = None) -> Stack:
-    """Read a raster's first band over some bounds, at a step in degrees or near its own. No data becomes NaN."""
+def read_raster(path: Path, bounds: Bounds, step: float | None = None, *, every_band: bool = False) -> Stack:
+    """Read a raster's first band, or all, at a step in degrees or near its own. No data becomes NaN."""
     west, south, east, north = bounds
     try:
         with rasterio.open(path) as source:
@@ -54,16 +54,18 @@ def read_raster(path: Path, bounds: Bounds, step: float | None = None) -> Stack:
             size = {"width": int((east - west) / step) + 2, "height": int((north - south) / step) + 2}
             grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(step, 0, west, 0, -step, north)} | size
             with WarpedVRT(source, resampling=Resampling.average, dtype="float32", nodata=np.nan, **grid) as warped:
-                band = warped.read(1) * source.scales[0] + source.offsets[0]
+                count = source.count if every_band else 1
+                bands = [warped.read(at + 1) * source.scales[at] + source.offsets[at] for at in range(count)]
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path}: cannot be read as a raster ({error}). Give a GeoTIFF.") from None
-    return Stack((path.name,), band[None].astype(np.float32), float(west), float(north), step)
+    names = (path.name, *(f"{path.name} band {number}" for number in range(2, count + 1)))
+    return Stack(names, np.array(bands, np.float32), float(west), float(north), step)
 
 
-def read_drift(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray) -> Stack:
+def read_drift(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray, *, every_band: bool = False) -> Stack:
     """Read a raster that must reach these points. Holes and edges take the nearest value, up to half a degree off."""
-    stack = read_raster(path, bounds)
-    empty = np.isnan(stack.bands[0])
+    stack = read_raster(path, bounds, every_band=every_band)
+    empty = np.isnan(stack.bands).any(axis=0)
     if empty.all():
         raise InputError(f"{path}: the raster has no data over the stations. Check its CRS and its extent.")
     cells, nearest = distance_transform_edt(empty, return_indices=True)
@@ -74,5 +76,5 @@ def read_drift(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray) -> 
             f"{path}: the raster has no data near {lat[first]:.2f}, {lon[first]:.2f}. "
             "Give one that covers every station and the whole region."
         )
-    stack.bands[0] = stack.bands[0][tuple(nearest)]
+    stack.bands[...] = stack.bands[:, nearest[0], nearest[1]]
     return stack

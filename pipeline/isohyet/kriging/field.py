@@ -19,6 +19,9 @@ from isohyet.kriging.transforms import TRANSFORMS
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
 CHUNK_TARGETS = 30_000
+# Added to a background, so that its zeros can be scaled and transformed.
+TRACE = 0.1
+BACKGROUND = "transformed background"
 # The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
 NOISE = "sampling_variance"
 
@@ -28,6 +31,8 @@ class Recipe:
     """How to krige a quantity. The four tuples of names say which covariates play which part.
 
     A free drift that is itself an estimate may come with its SD, as the covariate of its name plus "_sd".
+    `background` names, for each layer, a covariate that is a first guess of it. That is scaled to the stations'
+    level, and what they differ from it by is kriged. It is also a shrunk drift, so that the stations can weaken it.
     """
 
     transform: str = "none"
@@ -35,6 +40,7 @@ class Recipe:
     shrunk_drifts: tuple[str, ...] = ()
     distance_terms: tuple[str, ...] = ()
     roughness: tuple[str, ...] = ()
+    background: tuple[str, ...] = ()
     fixed: Fixed = field(default_factory=Fixed)
     engine: str = "auto"
     local_above: int = 1000
@@ -78,7 +84,8 @@ class Field:
     def __init__(self, stations: Places, values: np.ndarray, recipe: Recipe) -> None:
         """Bring values (stations x layers) and covariates to standard scales. `fit` gives a field that can predict."""
         self.stations, self.values, self.recipe = stations, values, recipe
-        transformed = TRANSFORMS[recipe.transform].forward(values)
+        self.background_levels = self._background_levels()
+        transformed = TRANSFORMS[recipe.transform].forward(values) - self._background(stations)
         self.offset = transformed.mean(axis=0)
         spread = np.where(np.ptp(transformed, axis=0) > 0, transformed.std(axis=0), 0)
         self.constant = not spread.any()
@@ -89,7 +96,7 @@ class Field:
         self.axes = local_axes(stations.xyz)
         self.sampled = {
             name: Sampled(known.min(), known.max(), known.mean(), known.std())
-            for name, known in stations.covariates.items()
+            for name, known in self._covariates(stations).items()
             if np.ptp(known) > 1e-6 * np.abs(known).max()
         }
         self.points = self._points(stations)
@@ -102,6 +109,26 @@ class Field:
         with one_blas_thread():
             kriged._solve_with(model or kriged._best_model())
         return kriged
+
+    def _background_levels(self) -> dict[int, float]:
+        """Return, by layer, the factor that brings its background to the stations' level. A constant takes none."""
+        levels = {}
+        for layer, name in enumerate(self.recipe.background):
+            values, guess = self.values[:, layer], self.stations.covariates[name]
+            if np.ptp(values) > 0:
+                levels[layer] = (values.mean() + TRACE) / (guess.mean() + TRACE)
+        return levels
+
+    def _background(self, places: Places) -> np.ndarray:
+        """Return the first guess on the transformed scale (places x layers). It is zero where there is none."""
+        guess = np.zeros((len(places), self.values.shape[1]))
+        for layer, level in self.background_levels.items():
+            guess[:, layer] = level * (places.covariates[self.recipe.background[layer]] + TRACE)
+            guess[:, layer] = TRANSFORMS[self.recipe.transform].forward(guess[:, layer])
+        return guess
+
+    def _covariates(self, places: Places) -> dict[str, np.ndarray]:
+        return places.covariates | {BACKGROUND: self._background(places).mean(axis=1)}
 
     def _best_model(self) -> Model:
         if self.constant:
@@ -153,25 +180,27 @@ class Field:
 
     def _points(self, places: Places) -> Points:
         """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
+        covariates = self._covariates(places)
 
         def columns(names: tuple[str, ...]) -> np.ndarray:
             names = tuple(name for name in names if name in self.sampled)
             block = np.empty((len(names), len(places)))
             for row, name in zip(block, names, strict=True):
                 lowest, highest, mean, sd = self.sampled[name]
-                row[:] = (np.clip(places.covariates[name], lowest, highest) - mean) / sd
+                row[:] = (np.clip(covariates[name], lowest, highest) - mean) / sd
             return block.T
 
         recipe = self.recipe
-        drift = np.column_stack([np.ones(len(places)), columns(recipe.free_drifts + recipe.shrunk_drifts)])
+        drift = np.column_stack(
+            [np.ones(len(places)), columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND))]
+        )
         terrain, roughness = columns(recipe.distance_terms), columns(recipe.roughness).sum(axis=1)
         noise = places.covariates.get(NOISE, np.zeros(len(places)))
         return Points(places.xyz @ self.axes, drift, terrain, roughness, noise)
 
-    def _estimate(self, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
-        return Estimate(
-            self.offset + scaled * self.scale, np.sqrt(variance)[:, None] * self.sd_scale, self.recipe.transform
-        )
+    def _estimate(self, places: Places, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
+        centre = self._background(places) + self.offset + scaled * self.scale
+        return Estimate(centre, np.sqrt(variance)[:, None] * self.sd_scale, self.recipe.transform)
 
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the estimate at each target."""
@@ -183,7 +212,7 @@ class Field:
 
         with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)
-        centre, sd, transform = self._estimate(np.concatenate(estimates), np.concatenate(variances))
+        centre, sd, transform = self._estimate(targets, np.concatenate(estimates), np.concatenate(variances))
         for name, slope in self.slopes.items():
             sd = np.hypot(sd, targets.covariates[name][:, None] * slope)
         return Estimate(centre, sd, transform)
@@ -191,4 +220,4 @@ class Field:
     def leave_one_out(self) -> Estimate:
         """Return each station's estimate from all the others, with the model held as it was fitted."""
         with one_blas_thread():
-            return self._estimate(*self.tuned.leave_one_out())
+            return self._estimate(self.stations, *self.tuned.leave_one_out())

@@ -79,7 +79,8 @@ class Quantity:
     map of annual rainfall serves as a drift. `years` says how many years stand behind each station's value.
     `noise` gives, from the station table, the variance of each value's sampling error on the scale's transform.
     One that only some stations can give names a statistic that all have, as `among`. It is mapped only if most of those
-    stations give it, since the rest may differ from them.
+    stations give it, since the rest may differ from them. An amount of rain in some `months` (1 to 12) follows the
+    background's pattern for those.
     """
 
     name: str
@@ -91,6 +92,7 @@ class Quantity:
     years: Statistic = YEARS
     noise: Callable[[pd.DataFrame], np.ndarray] | None = None
     among: Statistic | None = None
+    months: tuple[int, ...] = ()
 
     @property
     def column(self) -> str:

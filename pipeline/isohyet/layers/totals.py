@@ -7,6 +7,7 @@ import pandas as pd
 
 from isohyet.climatology import annual, drought, periods
 from isohyet.errors import InputError, counted
+from isohyet.geography.background import YEAR
 from isohyet.layers.declaration import (
     AMOUNT,
     YEARS,
@@ -35,6 +36,7 @@ MEAN = Quantity(
     ),
     AMOUNT,
     guided=False,
+    months=YEAR,
 )
 SD = Measured(
     "annual_sd_mm",
@@ -98,9 +100,10 @@ def _season(name: str, months: str) -> list[Layer]:
     several_seasons = Need(lambda record: moments(record).years >= record.rules.min_years, too_few)
     mean = Measured(f"{name}_mean_mm", lambda record: moments(record).mean, needs=(MONTHS, a_season))
     sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(MONTHS, several_seasons))
+    numbers = tuple((periods.months_from(*season_months(months)) % 12 + 1).tolist())
     return [
         kriged(
-            Quantity(f"{name}_mean", mean, AMOUNT, shared_model=name),
+            Quantity(f"{name}_mean", mean, AMOUNT, shared_model=name, months=numbers),
             title=f"Mean rainfall of the {name} season, {months}",
             unit="mm",
             colours="YlGnBu",
@@ -108,7 +111,7 @@ def _season(name: str, months: str) -> list[Layer]:
             sentence=f"The {name} season ({months}) brings {{value}} mm on average{{range}}.",
         ),
         kriged(
-            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name),
+            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, months=numbers),
             title=f"SD of the {name} season's rainfall, {months}",
             unit="mm",
             colours="YlOrBr",

@@ -21,7 +21,7 @@ Pack = Callable[[Any, str, int | None], InMemory]
 
 PATH_KEYS = (
     *(f"data.{key}" for key in ("records", "sites", "normals", "spells", "table")),
-    *("kriging.elevation", "kriging.drifts", "output.polygons", "grid.region"),
+    *("kriging.elevation", "kriging.drifts", "kriging.background", "output.polygons", "grid.region"),
     *("pentad.cases", "pentad.predictors.*.files", "qpf.soundings", "qpf.verification"),
 )
 _BRIEF = reprlib.Repr()
@@ -175,14 +175,15 @@ def _anchor(value: Any, folder: Path, pack: Pack | None, parts: tuple[str, ...] 
 
 
 def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
-    """Make a path absolute. "bundled" and the name of a region are no paths."""
+    """Make a path absolute. "bundled", a background of "none" and the name of a region are no paths."""
     path = Path(name)
     if any(letter < " " for letter in str(name)):
         raise InputError(
             f"{key} = {str(name)!r}: within double quotes, a backslash and a letter make a control character. "
             "Write paths with /."
         )
-    if name == "bundled" or (key == "grid.region" and not path.suffix and len(path.parts) <= 1):
+    is_region = key == "grid.region" and not path.suffix and len(path.parts) <= 1
+    if is_region or name == "bundled" or (key, name) == ("kriging.background", "none"):
         return str(name)
     return str((folder / path.expanduser()).resolve())
 
