@@ -42,3 +42,32 @@ def test_colorado():
     table = pd.read_csv(RECORDS / "benchmarks" / "colorado_stations.csv")
     scores = held_out(table, "annual_mm", 5, **{"kriging.elevation": RECORDS / "benchmarks" / "colorado_elevation.tif"})
     assert scores["mae"] < 62.5 and scores["log"] < 0.1645
+
+
+def mapped(india, table):
+    lat, lon = (table[name].to_xarray() for name in ("lat", "lon"))
+    return india["annual_mean"].sel(lat=lat, lon=lon, method="nearest").to_series()
+
+
+def test_false_normals_are_discounted_and_real_peaks_kept(india, india_folder):
+    """IMD's normals for the first two districts are 987 and 967 mm, where these gauges have 518 and 421."""
+    least = pd.Series({"Hanamkonda": 780, "Rajgarh": 780, "Mahabaleshwar": 4500, "Cherrapunjee": 8000})
+    assert (mapped(india, NORMALS.set_index("station").loc[least.index]) >= least).all()
+    gauges = pd.read_csv(india_folder / "tables" / "gauges.csv", index_col="station")["annual_mean"].dropna()
+    assert gauges[least.index].tolist() == ["discounted", "discounted", "used", "used"]
+    findings = pd.read_csv(india_folder / "tables" / "quality.csv")
+    assert set(findings["station"][findings["action"].str.startswith("discounted")]) == set(
+        gauges.index[gauges == "discounted"]
+    )
+
+
+@pytest.mark.parametrize("setting", [{"kriging.discount": False}, {"kriging.models.annual_mean.nugget": 0.001}])
+def test_the_user_may_trust_every_gauge(setting, caplog):
+    found = isohyet.krige(NORMALS, "annual_mm", at=NORMALS.query("station == 'Hanamkonda'"), overrides=setting)
+    assert found["estimate"].item() < 600 and "discounted" not in caplog.text
+
+
+@needs_records
+def test_the_pattern_in_telangana(india):
+    sites = pd.read_csv(RECORDS / "telangana" / "sites.csv").dropna()
+    assert np.log(mapped(india, sites) / sites["mean_2021_2023_mm"]).std() < 0.2

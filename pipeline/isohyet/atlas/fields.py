@@ -14,6 +14,7 @@ from isohyet.atlas.network import Network, guide_covariates
 from isohyet.atlas.planning import Plan
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
+from isohyet.kriging.doubt import DISCOUNTED_ABOVE
 from isohyet.kriging.field import Estimate, Field
 from isohyet.kriging.model import Model
 from isohyet.layers.surfaces import Kriged, Surfaces
@@ -28,11 +29,20 @@ WITHOUT_BACKGROUND = " without background"
 
 
 class Fit(NamedTuple):
-    """A network's fit: as the manifest describes it, its variogram, and its held-out estimates by scheme."""
+    """A network's fit: as the manifest describes it, its variogram, and its held-out estimates by scheme.
+
+    `doubt` is the chance that each site's value is false.
+    """
 
     described: dict[str, Any]
     variogram: dict[str, list[float]] | None
     held_out: dict[str, Estimate]
+    doubt: np.ndarray
+
+    @property
+    def discounted(self) -> np.ndarray:
+        """Which sites are more likely false than not."""
+        return self.doubt > DISCOUNTED_ABOVE
 
     @property
     def model(self) -> Model | None:
@@ -101,6 +111,7 @@ def _write_fit(path: Path, network: Network, folds: int | None, compute: Compute
         "described": described,
         "variogram": None if field.constant else validation.variogram(field),
         "held_out": {scheme: [found.centre.tolist(), found.sd.tolist()] for scheme, found in held_out.items()},
+        "doubt": field.doubt.tolist(),
     }
     path.write_text(json.dumps(fit))
     return [path]
@@ -112,7 +123,7 @@ def _read_fit(path: Path) -> Fit:
         scheme: Estimate(np.array(centre), np.array(sd), fit["described"]["transform"])
         for scheme, (centre, sd) in fit["held_out"].items()
     }
-    return Fit(fit["described"], fit["variogram"], held_out)
+    return Fit(fit["described"], fit["variogram"], held_out, np.array(fit["doubt"]))
 
 
 def _cross_validate(network: Network, folds: int, compute: Compute) -> dict[str, Estimate]:

@@ -9,8 +9,9 @@ from isohyet.atlas.network import Network, merge_sites, recipe_for
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges.context import Context
 from isohyet.gauges.stations import quantity_of, read_normals
+from isohyet.geography import terrain
 from isohyet.geography.boundaries import mostly_in_india
-from isohyet.kriging.field import MIN_STATIONS, NOISE
+from isohyet.kriging.field import HILLS, MIN_STATIONS, NOISE
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
@@ -114,6 +115,8 @@ def _network(
     recipe = recipe_for(group.quantities, guide is not None, group.own, options, known)
     site, sites = merge_sites(group.gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
+    if known.terrain:
+        places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
     if first.noise and recipe.transform == first.scale.transform:
         # A site's value is the mean of its stations' values.
         variances = pd.Series(first.noise(group.gauges), group.gauges.index).groupby(site)

@@ -5,6 +5,7 @@ import xarray as xr
 from isohyet.atlas.fields import krige_in_memory
 from isohyet.atlas.planning import make_plan
 from isohyet.atlas.summarising import Tables
+from isohyet.atlas.suspects import suspects_of
 from isohyet.errors import report
 from isohyet.export.netcdf import as_dataset
 from isohyet.parallel import computing
@@ -17,4 +18,7 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
     report(plan.findings)
     with computing(settings.compute.scheduler) as compute:
         surfaces = krige_in_memory(plan, compute)
+    for network in plan.networks.values():
+        if network.recipe.discount and network.name in plan.validated:
+            report(suspects_of(network, network.field.leave_one_out(), network.field.doubt, plan.stations["station"]))
     return as_dataset(plan.layers, surfaces, "; ".join(plan.credits))

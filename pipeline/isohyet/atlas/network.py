@@ -10,10 +10,10 @@ import pandas as pd
 from isohyet.atlas.covariates import Covariates
 from isohyet.errors import Finding, InputError
 from isohyet.geography import background, terrain
-from isohyet.kriging.field import Estimate, Field, Recipe
+from isohyet.kriging.field import DOUBT, Estimate, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.model import Model
-from isohyet.kriging.points import Places
+from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Quantity
 from isohyet.settings import schema
@@ -41,7 +41,16 @@ class Network:
     @cached_property
     def field(self) -> Field:
         """The kriged field, fitted on first use."""
-        return Field.fit(guided(self.places, self.guide), self.values, self.recipe, self.model)
+        places = self._guided_by(self.guide.field) if self.guide else self.places
+        return Field.fit(places, self.values, self.recipe, self.model)
+
+    def _guided_by(self, guide: Field) -> Places:
+        """Return the sites with a guide's estimates. A gauge whose year is doubted has its seasons doubted as much."""
+        places = _knowing(self.places, guide)
+        if not (self.recipe.discount and guide.recipe.discount):
+            return places
+        distance, nearest = places.nearest(guide.stations)
+        return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guide.doubt[nearest], 0)})
 
     def without_background(self) -> "Network":
         """Return the same network with the gauges alone to go by."""
@@ -58,7 +67,7 @@ class Network:
             apart = guide.stations.distance_to(self.places[held]) > SAME_GAUGE_KM
             if apart.sum() > 2:
                 guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
-            places = _knowing(places, guide)
+            places = self._guided_by(guide)
         kept = np.setdiff1d(np.arange(len(self.values)), held)
         return Field.fit(places[kept], self.values[kept], self.recipe).predict(places[held], threads=1)
 
@@ -94,6 +103,8 @@ def recipe_for(
         own.transform or quantities[0].scale.transform,
         (GUIDE, *rasters) if has_guide else rasters,
         background=_background_of(quantities, known),
+        # A nugget that the user fixes is their own word on the gauges' error.
+        discount=options.discount and own.nugget is None and bool(quantities[0].months),
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,

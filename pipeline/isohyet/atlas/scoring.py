@@ -9,12 +9,10 @@ from isohyet.atlas.fields import WITHOUT_BACKGROUND, Fit
 from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.screening import OFFSHORE_KM
-from isohyet.errors import Finding
 from isohyet.geography.boundaries import distance_km
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
@@ -114,18 +112,3 @@ def headline_scores(table: pd.DataFrame, own: pd.DataFrame, region: str) -> dict
     quoted = table[table["mapped"] & (table["scheme"] == "k-fold")]
     scores = {row["layer"]: row | {"within": ""} for row in quoted.to_dict("records")}
     return scores | {row["layer"]: row | {"within": region} for row in own.to_dict("records")}
-
-
-def suspect_stations(plan: Plan, fits: dict[str, Fit]) -> list[Finding]:
-    """List, for each mapped network, the stations that their neighbours cannot account for."""
-    findings = []
-    for name in dict.fromkeys(quantity.group for quantity in quantities_of(plan.layers)):
-        network, left_out = plan.networks[name], fits[name].held_out["leave-one-out"].layer(0)
-        suspect = validation.suspects(_observed(network).centre[:, 0], left_out.centre, left_out.sd)
-        expected = left_out.value()
-        for row, site in network.site[suspect[network.site]].items():
-            own = f"{network.quantities[0]} is {network.values[site, 0]:.5g}"
-            detail = f"{own}, but the others give {expected[site]:.5g}"
-            action = "kept; it is an unusual place, or its value or position is wrong"
-            findings.append(Finding(plan.stations.loc[row, "station"], "suspect", detail, action))
-    return findings

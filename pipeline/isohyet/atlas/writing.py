@@ -12,12 +12,12 @@ import pandas as pd
 from isohyet import __version__
 from isohyet.answers import wording
 from isohyet.answers.areas import summarise_areas
-from isohyet.atlas import scoring
+from isohyet.atlas import scoring, suspects
 from isohyet.atlas.charts import charts
-from isohyet.atlas.fields import Fields
+from isohyet.atlas.fields import Fields, Fit
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.summarising import Tables, findings_table
-from isohyet.errors import Finding
+from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
 from isohyet.figures.house import Printing, draw_and_save
@@ -38,6 +38,7 @@ class _Mapped:
     """What the outputs of the layers share. `styles` and `scores` are by layer."""
 
     plan: Plan
+    fits: dict[str, Fit]
     surfaces: Surfaces
     styles: dict[str, Style]
     scores: dict[str, dict[str, Any]]
@@ -47,11 +48,14 @@ class _Mapped:
 def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields, compute: Compute) -> list[Finding]:
     """Write everything, and return the findings. The long jobs go first, and the index last, as it lists the rest."""
     log.info("Writing the maps, charts and GIS files")
-    findings = plan.findings + scoring.suspect_stations(plan, fields.fits)
+    suspected = suspects.suspect_stations(plan, fields.fits)
+    report(finding for finding in suspected if finding.action == suspects.DISCOUNTED)
+    findings = plan.findings + suspected
     tables = tables | {"stations": plan.stations, "quality": findings_table(findings)}
     options, scores, wanted = plan.settings.maps, {}, []
     printing = Printing(tuple(options.formats), options.dpi)
     if plan.layers:
+        tables["gauges"] = suspects.gauges_table(plan, fields.fits)
         tables["validation"] = scoring.validation_table(plan, fields.fits)
         if len(own := scoring.region_table(plan, fields.fits)):
             tables["validation_region"] = own
@@ -60,7 +64,9 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
             layer.name: style_of(layer, fields.surfaces.cells(layer), options.colours.get(layer.name))
             for layer in plan.layers
         }
-        mapped = _Mapped(plan, fields.surfaces, styles, scores, _summed_areas(products, plan, fields.surfaces))
+        mapped = _Mapped(
+            plan, fields.fits, fields.surfaces, styles, scores, _summed_areas(products, plan, fields.surfaces)
+        )
         wanted += [*_gis_files(mapped), *_page_data(mapped), *_maps(mapped, printing)]
     wanted += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     wanted += [
@@ -118,7 +124,8 @@ def _page_data(mapped: _Mapped) -> Iterator[Product]:
     plan, surfaces = mapped.plan, mapped.surfaces
     yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
     notes = {layer.name: wording.layer_note(layer.basis, mapped.scores.get(layer.name)) for layer in plan.layers}
-    described = plan.layers, mapped.styles, notes, plan.grid, plan.stations, plan.captions, mapped.areas
+    stations = plan.stations.assign(discounted=suspects.discounted_stations(plan, mapped.fits))
+    described = plan.layers, mapped.styles, notes, plan.grid, stations, plan.captions, mapped.areas
     yield Product("page:-data", "page", site.write_map_data, described)
     for layer in plan.layers:
         overlay = layer, mapped.styles[layer.name], surfaces.of(layer)
@@ -130,8 +137,9 @@ def _maps(mapped: _Mapped, printing: Printing) -> Iterator[Product]:
     maker = MapMaker(plan.region, plan.grid, printing, plan.settings.maps.far_km)
     for layer in plan.layers:
         gauges = plan.networks[layer.group].places
+        discounted = mapped.fits[layer.group].discounted
         score = mapped.scores.get(layer.name) or mapped.scores[layer.name.removesuffix("_confidence")]
         folds = min(plan.settings.kriging.folds, len(gauges))
         caption = wording.map_caption(plan.credit(layer), len(gauges), layer.basis, score, folds)
-        drawing = layer, mapped.surfaces.of(layer), mapped.styles[layer.name], gauges, caption
+        drawing = layer, mapped.surfaces.of(layer), mapped.styles[layer.name], gauges, discounted, caption
         yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawing)

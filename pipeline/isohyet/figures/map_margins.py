@@ -1,6 +1,7 @@
 """What stands round a map: its title, legend and caption."""
 
 import textwrap
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
@@ -12,6 +13,7 @@ from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 
 HATCH, HATCH_COLOUR, STIPPLE = "/////", "#ffffffcc", "...."
+DISCOUNTED: dict[str, Any] = {"ls": "", "marker": "X", "ms": 5.5, "mfc": "#d55e00", "mec": "white", "mew": 0.5}
 
 
 def add_title(sheet: Basemap, region: str, layer: Layer) -> None:
@@ -50,9 +52,11 @@ def add_scale(sheet: Basemap, layer: Layer, style: Style) -> None:
     sheet.text(LEFT + sheet.inches[0] / 2, 1.0, unit, size=7.5, weight="bold", ha="center", va="top")
 
 
-def add_keys(sheet: Basemap, layer: Layer, far_km: float | None, *, islets: bool) -> None:
+def add_keys(sheet: Basemap, layer: Layer, far_km: float | None, *, islets: bool, discounted: bool) -> None:
     """Explain the symbols that the map uses."""
     keys: list[Artist] = [Line2D([], [], ls="", marker="o", ms=3, color=INK, label="gauge")]
+    if discounted:
+        keys.append(Line2D([], [], label="discounted gauge", **DISCOUNTED))
     if islets:
         keys.append(Line2D([], [], ls="", marker="D", ms=3.3, mfc="white", mec=INK, mew=0.5, label="islet"))
     if far_km:

@@ -66,9 +66,16 @@ class MapMaker:
 
     @house_style()
     def draw(
-        self, stem: Path, layer: Layer, surfaces: Surfaces, style: Style, gauges: Places, caption: str
+        self,
+        stem: Path,
+        layer: Layer,
+        surfaces: Surfaces,
+        style: Style,
+        gauges: Places,
+        discounted: np.ndarray,
+        caption: str,
     ) -> list[Path]:
-        """Draw and save one layer's map, and leave the sheet clean."""
+        """Draw and save one layer's map, and leave the sheet clean. `discounted` marks some of the gauges."""
         raster = surfaces.raster(layer)
         sheet = self.sheet
         sheet.figure.set_dpi(self.printing.dpi)
@@ -78,11 +85,20 @@ class MapMaker:
         veiled = self._veil(gauges)
         points = sheet.xy(gauges.lon, gauges.lat)
         size = float(np.clip(2000 / len(points), 0.6, 7))
-        sheet.axes.plot(*points.T, "o", ms=size**0.5 + 0.3, mfc=INK, mec="white", mew=0.17 * size**0.5, zorder=7)
+        sheet.axes.plot(
+            *points[~discounted].T, "o", ms=size**0.5 + 0.3, mfc=INK, mec="white", mew=0.17 * size**0.5, zorder=7
+        )
+        sheet.axes.plot(*points[discounted].T, zorder=7, **margins.DISCOUNTED)
         label_contours(sheet, lines, layer.bold, points)
         margins.add_title(sheet, self.region.name, layer)
         margins.add_scale(sheet, layer, style)
-        margins.add_keys(sheet, layer, self.far_km if veiled else None, islets=len(self.islets) > 0)
+        margins.add_keys(
+            sheet,
+            layer,
+            self.far_km if veiled else None,
+            islets=len(self.islets) > 0,
+            discounted=bool(discounted.any()),
+        )
         margins.add_caption(sheet, caption)
         try:
             return save(sheet.figure, stem, self.printing)

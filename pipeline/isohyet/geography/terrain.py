@@ -20,6 +20,8 @@ REACH_KM = 300
 # The features that also lengthen distances, and the one that scales the variance. Wind 1 is the main wind.
 DISTANCE_TERMS = ("shelter_1", "rise_1", "barrier_1", "inland")
 ROUGHNESS = ("relief",)
+# Land whose height varies by this much within about 20 km is hills.
+HILLS_SD_KM = 0.15
 
 
 def bundled_covers(lon: np.ndarray, lat: np.ndarray) -> bool:
@@ -42,6 +44,11 @@ def own_terrain(path: Path, bounds: Bounds, winds_from_deg: Sequence[float]) -> 
     return features(
         read_raster(path, (west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)), STEP), winds_from_deg
     )
+
+
+def hilliness(relief: np.ndarray) -> np.ndarray:
+    """Turn the feature `relief` into a measure from 0 on a plain to 1 in hills."""
+    return -np.expm1(-((relief**2 / HILLS_SD_KM) ** 2))
 
 
 def features(elevation: Stack, winds_from_deg: Sequence[float]) -> Stack:

@@ -2,13 +2,14 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from isohyet.kriging.fitting import Fixed, fit_model
+from isohyet.kriging import doubt
+from isohyet.kriging.fitting import Fixed, fit_model, refit_model
 from isohyet.kriging.local import Patches
 from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Places, Points, local_axes, thinned
@@ -24,6 +25,9 @@ TRACE = 0.1
 BACKGROUND = "transformed background"
 # The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
 NOISE = "sampling_variance"
+# Covariates for doubting stations: how hilly each place is (0 to 1), or the chance that it is false, if that is known.
+HILLS, DOUBT = "hills", "doubt"
+DOUBTING_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Recipe:
     A free drift that is itself an estimate may come with its SD, as the covariate of its name plus "_sd".
     `background` names, for each layer, a covariate that is a first guess of it. That is scaled to the stations'
     level, and what they differ from it by is kriged. It is also a shrunk drift, so that the stations can weaken it.
+    With `discount`, the first layer is a mean rainfall, and a station whose value is likely to be false loses weight.
     """
 
     transform: str = "none"
@@ -41,6 +46,7 @@ class Recipe:
     distance_terms: tuple[str, ...] = ()
     roughness: tuple[str, ...] = ()
     background: tuple[str, ...] = ()
+    discount: bool = False
     fixed: Fixed = field(default_factory=Fixed)
     engine: str = "auto"
     local_above: int = 1000
@@ -100,6 +106,7 @@ class Field:
             if np.ptp(known) > 1e-6 * np.abs(known).max()
         }
         self.points = self._points(stations)
+        self.doubt, self.discounts = np.zeros((2, len(stations)))
         self.free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
 
     @classmethod
@@ -107,7 +114,7 @@ class Field:
         """Return the field of values (stations x layers) in their own unit, fitting the model if none is given."""
         kriged = cls(stations, values, recipe)
         with one_blas_thread():
-            kriged._solve_with(model or kriged._best_model())
+            kriged._solve_with(kriged._weighed(model) if model else kriged._best_model())
         return kriged
 
     def _background_levels(self) -> dict[int, float]:
@@ -134,23 +141,53 @@ class Field:
         if self.constant:
             return Model((Structure("exponential", 1.0, 100.0),))
         varying = self.scaled[:, self.scale > 0]
-        return fit_model(self.points, varying, free_drifts=1 + len(self.free_drifts), fixed=self.recipe.fixed).model
+        fit = fit_model(self.points, varying, free_drifts=1 + len(self.free_drifts), fixed=self.recipe.fixed)
+        self._weighed(fit.model)
+        if self.doubt.any():
+            # False values inflate the first fit, and so hide one another.
+            fit = refit_model(fit, self.points, varying, fixed=self.recipe.fixed)
+        return self._weighed(fit.model)
+
+    def _weighed(self, model: Model) -> Model:
+        """Add to each station's noise as far as it is doubted under a model, and return that model.
+
+        A false gauge makes its neighbours look false too, until it has lost its weight: hence several rounds.
+        """
+        if self.constant or not self.recipe.discount:
+            return model
+        transform, known = TRANSFORMS[self.recipe.transform], self.stations.covariates
+        own = self._points(self.stations)
+        self.points, self.discounts = own, np.zeros(len(own))
+        for _ in range(DOUBTING_ROUNDS):
+            estimate, variance = self._solver(Tuned, model).leave_one_out()
+            miss, variance = (self.scaled - estimate)[:, self.leader], self._undiscounted(variance)
+            centre = transform.forward(self.values[:, self.leader]) - miss
+            halving = centre - transform.forward(transform.inverse(centre) / 2)
+            hills = known.get(HILLS, np.ones(len(own)))
+            self.doubt = known[DOUBT] if DOUBT in known else doubt.chance_false(miss, variance, halving, hills)
+            self.discounts = doubt.added_variance(self.doubt, miss, variance, halving)
+            self.points = replace(own, noise=own.noise + self.discounts)
+        return model
+
+    def _undiscounted(self, variance: np.ndarray) -> np.ndarray:
+        """Return the leave-one-out variance that each station would have if it were not doubted."""
+        return np.maximum(variance - self.discounts, 1e-9 * variance)
 
     def _solve_with(self, model: Model) -> None:
         self.model = model
-        self.tuned = self._solver(Tuned)
+        self.tuned = self._solver(Tuned, model)
         self.solver: Solver = self.tuned
         if self.recipe.engine == "pykrige":
             from isohyet.kriging.reference import PyKrige
 
-            self.solver = self._solver(PyKrige)
-        self.sd_scale = self.scale * self._widening()
+            self.solver = self._solver(PyKrige, model)
+        self.sd_scale = self.scale * self._widening() * doubt.widening(self.doubt)
         self.slopes = self._slopes()
 
-    def _solver(self, engine: type) -> Tuned | Patches:
+    def _solver(self, engine: type, model: Model) -> Tuned | Patches:
         if len(self.stations) > self.recipe.local_above:
-            return Patches(self.model, self.points, self.scaled, engine)
-        return engine(self.model, self.points, self.scaled)
+            return Patches(model, self.points, self.scaled, engine)
+        return engine(model, self.points, self.scaled)
 
     def _widening(self) -> np.ndarray | float:
         """Return each layer's factor on the kriging SD.
@@ -220,4 +257,5 @@ class Field:
     def leave_one_out(self) -> Estimate:
         """Return each station's estimate from all the others, with the model held as it was fitted."""
         with one_blas_thread():
-            return self._estimate(self.stations, *self.tuned.leave_one_out())
+            estimate, variance = self.tuned.leave_one_out()
+        return self._estimate(self.stations, estimate, self._undiscounted(variance))

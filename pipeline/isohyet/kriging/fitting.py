@@ -84,6 +84,24 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     return best
 
 
+def refit_model(fit: Fit, stations: Points, values: np.ndarray, *, fixed: Fixed) -> Fit:
+    """Fit again after the stations' noise has grown: from where the fit stood, unless that noise had swamped it."""
+    search = _Search(stations, values, fit.model.free_drifts, fixed)
+    if search.variance < values.var(axis=0).mean() / 2:
+        return fit_model(stations, values, free_drifts=fit.model.free_drifts, fixed=fixed)
+    return search.fit(fit.form, fit.values)
+
+
+def _variance(values: np.ndarray, noise: np.ndarray) -> float:
+    """Return the values' variance, in which a station counts the less the more noise it has."""
+    variance = float(values.var(axis=0).mean())
+    for _ in range(3 if noise.any() else 0):
+        weights = 1 / (variance + noise) ** 2
+        departures = values - np.average(values, axis=0, weights=weights)
+        variance = max(float(np.average(departures**2, axis=0, weights=weights).mean()), variance / 100)
+    return variance
+
+
 def _likelihood_blocks(stations: Points) -> list[np.ndarray]:
     """Return the sets of stations whose likelihoods are summed.
 
@@ -105,7 +123,7 @@ class _Search:
             Likelihood(stations[rows], values[rows] - values.mean(axis=0)) for rows in _likelihood_blocks(stations)
         ]
         self.count = sum(len(block.values) for block in self.blocks)
-        self.variance, self.extent = float(values.var(axis=0).mean()), float(np.ptp(stations.km, axis=0).max())
+        self.variance, self.extent = _variance(values, stations.noise), float(np.ptp(stations.km, axis=0).max())
         self.free_drifts, self.fixed = free_drifts, fixed
         self.shrunk_drifts, self.terrain_axes = stations.drift.shape[1] - free_drifts, stations.terrain.shape[1]
 

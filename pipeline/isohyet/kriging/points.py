@@ -52,7 +52,11 @@ class Places:
 
     def distance_to(self, others: "Places") -> np.ndarray:
         """Return the distance in km from each place to the nearest of the others."""
-        return KDTree(others.xyz).query(self.xyz)[0]
+        return self.nearest(others)[0]
+
+    def nearest(self, others: "Places") -> tuple[np.ndarray, np.ndarray]:
+        """Return that distance, and which of the others it is."""
+        return KDTree(others.xyz).query(self.xyz)
 
     def sites(self) -> np.ndarray:
         """Number the distinct sites from 0, in order of appearance. Places within 10 m share a number."""

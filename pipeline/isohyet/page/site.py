@@ -99,7 +99,7 @@ def write_map_data(
 ) -> list[Path]:
     """Write the script that describes the layers, stations and areas, and copy the page's own files."""
     tolerance = max(grid.mask.shape) * grid.step / 3000
-    shown = stations.dropna(subset=["lat", "lon"]).filter(["station", "lat", "lon", *captions])
+    shown = stations.dropna(subset=["lat", "lon"]).filter(["station", "lat", "lon", "discounted", *captions])
     data = {
         "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
         "blocks": _blocks_in_use(grid),

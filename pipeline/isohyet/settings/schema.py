@@ -149,6 +149,7 @@ class Kriging(Section):
     winds_from_deg: Annotated[Listed[float], Field(min_length=1, max_length=8)] = [250, 190, 70]
     drifts: Listed[str] = []
     background: str = "bundled"
+    discount: bool = True
     folds: int = Field(10, ge=2, le=50)
     local_above: int = Field(1000, ge=100, le=10_000)
     models: dict[str, Model] = {}

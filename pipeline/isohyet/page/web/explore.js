@@ -124,7 +124,8 @@ function showStation(station) {
   const rows = Object.entries(ATLAS.stationLabels)
     .filter(([column]) => column in station)
     .map(([column, label]) => element("tr", element("th", label), element("td", String(+station[column].toPrecision(5)))));
-  showPlace(L.latLng(station.lat, station.lon), element("h3", `Gauge: ${station.station}`), element("table", ...rows));
+  const doubt = station.discounted ? [element("p", "Its mean rainfall is probably false, so the maps discount it.")] : [];
+  showPlace(L.latLng(station.lat, station.lon), element("h3", `Gauge: ${station.station}`), ...doubt, element("table", ...rows));
 }
 
 function showArea(area) {
@@ -161,6 +162,7 @@ for (const area of ATLAS.areas) {
 }
 for (const station of ATLAS.stations) {
   const look = { radius: map.getSize().x < 500 ? 1.6 : 2.5, color: "#fff", weight: 0.7, fillColor: "#111", fillOpacity: 1, bubblingMouseEvents: false };
+  if (station.discounted) Object.assign(look, { radius: 3.5, color: "#d55e00", weight: 1.5, fillColor: "#fff" });
   L.circleMarker([station.lat, station.lon], look)
     .bindTooltip(() => element("span", station.station))
     .on("click", () => showStation(station))

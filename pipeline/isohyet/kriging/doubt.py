@@ -1,0 +1,55 @@
+"""How likely each gauge's mean rainfall is to be false, and how much less it should then count.
+
+A gauge's miss, against the estimate from all the others, has three explanations: the model's ordinary error; a real
+local peak or rain shadow, which needs hills; or a false value. False means are mostly too low, because days and months
+that were never reported get counted as dry. Bayes's rule weighs the three.
+"""
+
+import numpy as np
+from scipy.special import beta, ndtri
+
+# The shares of gauges that are taken to be false before any is seen.
+FALSELY_LOW, FALSELY_HIGH = 0.05, 0.01
+# The share of gauges in hills whose place is unusual, and how much wider their misses are.
+UNUSUAL_IN_HILLS, UNUSUAL_WIDTH = 0.2, 2
+# Above this chance of being false, a gauge is reported as discounted.
+DISCOUNTED_ABOVE = 0.5
+
+
+def _student(miss: np.ndarray, variance: np.ndarray, freedom: float) -> np.ndarray:
+    """Return Student's density. scipy.stats has it too, but takes half a second to import."""
+    spread = freedom * variance
+    return (1 + miss**2 / spread) ** (-(freedom + 1) / 2) / (np.sqrt(spread) * beta(0.5, freedom / 2))
+
+
+def chance_false(miss: np.ndarray, variance: np.ndarray, halving: np.ndarray, hills: np.ndarray) -> np.ndarray:
+    """Return the chance that each gauge is false.
+
+    `variance` is that of an ordinary miss. `halving` is the miss of a gauge that shows half its rain, which is taken
+    as a false value's usual size. `hills` runs from 0 on a plain to 1 in hills.
+    """
+    unusual = UNUSUAL_IN_HILLS * hills
+    ordinary = _student(miss, variance, max(len(miss) - 2, 1))
+    real = (1 - unusual) * ordinary + unusual * _student(miss, UNUSUAL_WIDTH**2 * variance, 4)
+    # Each kind of false value lies on one side only, so its density there is doubled.
+    false = 2 * np.where(miss < 0, FALSELY_LOW, FALSELY_HIGH) * _student(miss, variance + halving**2, 3)
+    return false / (false + (1 - FALSELY_LOW - FALSELY_HIGH) * real)
+
+
+def added_variance(doubt: np.ndarray, miss: np.ndarray, variance: np.ndarray, halving: np.ndarray) -> np.ndarray:
+    """Return the variance that gives each gauge its expected weight, given the chance that it is false.
+
+    >>> added_variance(np.array([0.0, 1.0]), miss=np.ones(2), variance=np.ones(2), halving=np.full(2, 3.0))
+    array([0., 9.])
+    """
+    if_false = variance + np.maximum(halving**2, miss**2)
+    return np.maximum(1 / ((1 - doubt) / variance + doubt / if_false) - variance, 0)
+
+
+def widening(doubt: np.ndarray) -> float:
+    """Return the factor by which a 90% interval must widen to hold 90% of gauges, the false ones included.
+
+    About two in three false gauges lie outside it. They may take up to half of the 10% that it leaves out.
+    """
+    left_for_the_rest = max(0.1 - 2 / 3 * float(doubt.mean()), 0.05)
+    return float(ndtri(1 - left_for_the_rest / 2) / ndtri(0.95))
