@@ -17,6 +17,7 @@ from isohyet.kriging import validation
 from isohyet.kriging.doubt import DISCOUNTED_ABOVE
 from isohyet.kriging.field import Estimate, Field
 from isohyet.kriging.model import Model
+from isohyet.kriging.resampling import Resampled
 from isohyet.layers.surfaces import Kriged, Surfaces
 from isohyet.parallel import Compute
 from isohyet.store.products import Products
@@ -145,7 +146,7 @@ class _Tile(NamedTuple):
     guide: dict[str, np.ndarray]
 
 
-def _krige_tile(shared: tuple[Field, Covariates], tile: _Tile) -> np.ndarray:
+def _krige_tile(shared: tuple[Field | Resampled, Covariates], tile: _Tile) -> np.ndarray:
     """Return quantities x (centre, SD) x the tile's cells."""
     field, covariates = shared
     estimate = field.predict(covariates.at(tile.lon, tile.lat).knowing(tile.guide), threads=1)
@@ -167,7 +168,7 @@ class _Gridding:
         height = max(1, TILE_CELLS // len(self.grid.lon))
         spans = [(rows, cells) for rows, cells in self.grid.tiles(height) if cells.stop > cells.start]
         tiles = (self._tile(rows, cells) for rows, cells in spans)
-        blocks = compute.map(_krige_tile, (self.network.field, self.covariates), tiles, len(spans), self.network.name)
+        blocks = compute.map(_krige_tile, (self.network.mapped, self.covariates), tiles, len(spans), self.network.name)
         return zip((cells for _, cells in spans), blocks, strict=True)
 
     def _tile(self, rows: slice, cells: slice) -> _Tile:

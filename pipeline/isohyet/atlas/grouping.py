@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from isohyet.atlas import years
 from isohyet.atlas.covariates import Covariates, read_covariates
 from isohyet.atlas.network import Network, merge_sites, recipe_for
 from isohyet.errors import Finding, InputError, suggest
@@ -68,12 +70,16 @@ def _gauges(
 
 
 class _Group(NamedTuple):
-    """Quantities that share a model, their stations, the user's choices, and the name of the guide that they want."""
+    """Quantities that share a model, their stations, the user's choices, and the name of the guide that they want.
+
+    `by_year` has the stations' yearly figures, if they come from records.
+    """
 
     quantities: list[Quantity]
     gauges: pd.DataFrame
     own: schema.Model
     guide: str | None
+    by_year: pd.DataFrame | None = None
 
 
 def _groups(
@@ -111,18 +117,27 @@ def _guides_first(groups: dict[str, _Group]) -> list[str]:
 def _network(
     group: _Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
 ) -> Network:
-    first = group.quantities[0]
+    first, gauges, by_year = group.quantities[0], group.gauges, group.by_year
     recipe = recipe_for(group.quantities, guide is not None, group.own, options, known)
-    site, sites = merge_sites(group.gauges, group.quantities, recipe.transform, findings)
+    noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
+    adjusted = None
+    if first.mean_of and by_year is not None:
+        adjusted = years.for_common_period(first, first.mean_of, gauges, by_year, findings)
+        gauges = gauges.assign(**{first.column: adjusted.mean})
+    site, sites = merge_sites(gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
     if known.terrain:
         places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
-    if first.noise and recipe.transform == first.scale.transform:
-        # A site's value is the mean of its stations' values.
-        variances = pd.Series(first.noise(group.gauges), group.gauges.index).groupby(site)
-        places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
+    # A site's value is the mean of its stations' values.
+    variances = pd.Series(adjusted.noise(recipe.transform) if adjusted else noise, gauges.index).groupby(site)
+    places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
+    moves = None
+    if first.fitted_to and by_year is not None:
+        moves = years.resampled(group.quantities, gauges, by_year, recipe.transform)
+        by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
+        moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
     names = tuple(quantity.name for quantity in group.quantities)
-    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide)
+    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves)
 
 
 def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network:
@@ -134,7 +149,12 @@ def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network
 
 
 def make_networks(
-    settings: Settings, stations: pd.DataFrame, layers: list[Layer], targets: Places, findings: list[Finding]
+    settings: Settings,
+    stations: pd.DataFrame,
+    layers: list[Layer],
+    targets: Places,
+    findings: list[Finding],
+    by_year: pd.DataFrame | None = None,
 ) -> tuple[Covariates, dict[str, Network]]:
     """Return the covariates, and a network for each group that has stations enough, each guide before its users."""
     groups = _groups(settings, stations, layers, findings)
@@ -156,5 +176,5 @@ def make_networks(
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
     for name in _guides_first(groups):
         guide = networks.get(str(groups[name].guide))
-        networks[name] = _network(groups[name], guide, covariates, settings.kriging, findings)
+        networks[name] = _network(groups[name]._replace(by_year=by_year), guide, covariates, settings.kriging, findings)
     return covariates, networks

@@ -14,6 +14,7 @@ from isohyet.kriging.field import DOUBT, Estimate, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.model import Model
 from isohyet.kriging.points import SAME_PLACE_KM, Places
+from isohyet.kriging.resampling import Resampled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Quantity
 from isohyet.settings import schema
@@ -26,7 +27,8 @@ SAME_GAUGE_KM = 10
 class Network:
     """`values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
 
-    The map of `guide` serves as a drift. `model` is given where it was fitted before.
+    The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how the values
+    move when the stations' years are resampled, for quantities whose intervals rest on that.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Network:
     values: np.ndarray
     recipe: Recipe
     guide: "Network | None"
+    moves: np.ndarray | None = None
     model: Model | None = None
 
     @cached_property
@@ -43,6 +46,11 @@ class Network:
         """The kriged field, fitted on first use."""
         places = self._guided_by(self.guide.field) if self.guide else self.places
         return Field.fit(places, self.values, self.recipe, self.model)
+
+    @cached_property
+    def mapped(self) -> Field | Resampled:
+        """What gives the map's estimates and intervals."""
+        return self.field if self.moves is None or self.field.constant else Resampled.of(self.field, self.moves)
 
     def _guided_by(self, guide: Field) -> Places:
         """Return the sites with a guide's estimates. A gauge whose year is doubted has its seasons doubted as much."""

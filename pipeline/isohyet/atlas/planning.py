@@ -14,7 +14,7 @@ from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.network import Network
 from isohyet.atlas.reading import credit
-from isohyet.atlas.summarising import Tables, findings_in
+from isohyet.atlas.summarising import BY_YEAR, Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import background, boundaries
 from isohyet.geography.boundaries import Region
@@ -85,7 +85,7 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     _check_crs(settings.output.crs, grid)
     usable = _usable(settings, stations, region, findings)
     wanted = declared.layers + declared.alternatives
-    covariates, networks = make_networks(settings, usable, wanted, _some_cells(grid), findings)
+    covariates, networks = make_networks(settings, usable, wanted, _some_cells(grid), findings, tables.get(BY_YEAR))
 
     def supported(layers: list[Layer]) -> list[Layer]:
         return [layer for layer in layers if all(quantity.group in networks for quantity in layer.inputs)]

@@ -12,7 +12,7 @@ import pandas as pd
 from isohyet.atlas.reading import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted, describe
 from isohyet.layers import catalogue
-from isohyet.layers.declaration import Listing, Measured
+from isohyet.layers.declaration import Listing, Measured, Yearly
 from isohyet.layers.record import Record
 from isohyet.parallel import Compute
 from isohyet.settings import Settings
@@ -23,9 +23,11 @@ if TYPE_CHECKING:
     import xarray as xr
 
 log = logging.getLogger("isohyet")
-# `stations` and `quality`, and from records each declared listing.
+# `stations` and `quality`, and from records each declared listing and BY_YEAR.
 Tables = dict[str, pd.DataFrame]
-Wanted = list[Measured | Listing]
+Wanted = list[Measured | Listing | Yearly]
+# The table of yearly figures, a row a station and year. It serves the kriging, and is no output.
+BY_YEAR = "by_year"
 
 
 def summarise(settings: Settings, compute: Compute) -> Tables:
@@ -109,9 +111,9 @@ def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> _S
     rules, wanted = shared
     record = Record.of(rain, rules)
     columns = {name: rain[name].to_numpy() for name in ("station", "name", "lat", "lon") if name in rain.coords}
-    listings = {}
+    listings = {BY_YEAR: _by_year(record, [item for item in wanted if isinstance(item, Yearly)])}
     reasons: list[dict[str, None]] = [{} for _ in record.stations]
-    for item in wanted:
+    for item in (item for item in wanted if not isinstance(item, Yearly)):
         supported = _supported(record, item, reasons)
         if isinstance(item, Listing):
             listings[item.name] = item.rows(record)
@@ -125,6 +127,12 @@ def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> _S
         for reason in own
     ]
     return _Summary({"stations": pd.DataFrame(columns)} | listings, _left_out(record), unsupported)
+
+
+def _by_year(record: Record, wanted: list[Yearly]) -> pd.DataFrame:
+    rows = pd.MultiIndex.from_product([record.stations, record.years], names=["station", "year"])
+    table = pd.DataFrame({item.name: item.values(record).ravel() for item in wanted}, rows)
+    return table.dropna(how="all").reset_index()
 
 
 def _supported(record: Record, item: Measured | Listing, reasons: list[dict[str, None]]) -> np.ndarray:

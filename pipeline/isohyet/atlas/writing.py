@@ -16,7 +16,7 @@ from isohyet.atlas import scoring, suspects
 from isohyet.atlas.charts import charts
 from isohyet.atlas.fields import Fields, Fit
 from isohyet.atlas.planning import Plan
-from isohyet.atlas.summarising import Tables, findings_table
+from isohyet.atlas.summarising import BY_YEAR, Tables, findings_table
 from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
@@ -51,7 +51,8 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     suspected = suspects.suspect_stations(plan, fields.fits)
     report(finding for finding in suspected if finding.action == suspects.DISCOUNTED)
     findings = plan.findings + suspected
-    tables = tables | {"stations": plan.stations, "quality": findings_table(findings)}
+    tables = {name: table for name, table in tables.items() if name != BY_YEAR}
+    tables |= {"stations": plan.stations, "quality": findings_table(findings)}
     options, scores, wanted = plan.settings.maps, {}, []
     printing = Printing(tuple(options.formats), options.dpi)
     if plan.layers:

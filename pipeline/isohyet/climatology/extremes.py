@@ -77,6 +77,17 @@ class Distribution:
         return np.abs(self.cumulative(maxima) - (np.arange(count) + 0.5) / count).max(axis=-1) + 0.5 / count
 
 
+def levels(maxima: np.ndarray, period: float, distribution: str) -> np.ndarray:
+    """Return each station's level from its maxima (stations x years, NaN where missing). Equal maxima give NaN."""
+    ascending, counts = np.sort(maxima, axis=1), np.isfinite(maxima).sum(axis=1)
+    varied = (counts > 2) & (np.fmax.reduce(maxima, axis=1) > ascending[:, 0])
+    found = np.full(len(maxima), np.nan)
+    for count in np.unique(counts[varied]):
+        rows = varied & (counts == count)
+        found[rows] = Distribution(distribution, ascending[rows, :count]).level(np.array([period]))[:, 0]
+    return np.maximum(found, 0)
+
+
 class Frequency(NamedTuple):
     """Return levels with 90% confidence limits, and the goodness of the fit."""
 

@@ -18,6 +18,7 @@ from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
 MOST_ANNUAL_MM = 30_000
+MOST_YEARS = 300
 
 
 def _stations(table: Table) -> pd.DataFrame:
@@ -76,7 +77,19 @@ def read_normals(path: Input, context: Context) -> pd.DataFrame:
     stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
     if (column := table.find("annual_sd")) is not None:
         stations["annual_sd_mm"] = _rainfall(table, column)
-    return _known(table, stations, stations["annual_mean_mm"].notna(), "annual rainfall")
+    return _known(table, _with_years(table, stations), stations["annual_mean_mm"].notna(), "annual rainfall")
+
+
+def _with_years(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
+    """Add how many years each mean is of, if a column headed "years" counts them rather than names them."""
+    columns = [column for column, heading in enumerate(table.headings) if plain(heading) == "years"]
+    if len(columns) != 1 or table.context.ignores(table.headings[columns[0]]):
+        return stations
+    years = pd.to_numeric(pd.Series(table.text(columns[0])), errors="coerce")
+    if not (years.count() and years.dropna().between(1, MOST_YEARS).all()):
+        return stations
+    table.note("years of record", "the column 'years' counts each mean's years", "short records get less weight")
+    return stations.assign(years=years)
 
 
 def _normals_by_month(table: Table) -> pd.DataFrame:
@@ -138,6 +151,8 @@ def read_columns(path: Input, headings: list[str], context: Context) -> pd.DataF
             f"{table.name}: it has a row for each {table.headings[month]} of each station, so no one value a station. "
             "Keep one month's rows; or for the year's map, give the table as data.normals to `isohyet run`."
         )
+    if "annual_mean_mm" in map(quantity_of, headings):
+        stations = _with_years(table, stations)
     values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
     for heading, column in zip(headings, values, strict=True):
         _known(table, stations.dropna(subset="lat"), values[column].notna()[stations["lat"].notna()], heading)

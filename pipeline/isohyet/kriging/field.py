@@ -105,7 +105,7 @@ class Field:
             for name, known in self._covariates(stations).items()
             if np.ptp(known) > 1e-6 * np.abs(known).max()
         }
-        self.points = self._points(stations)
+        self.points = self.as_points(stations)
         self.doubt, self.discounts = np.zeros((2, len(stations)))
         self.free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
 
@@ -156,10 +156,10 @@ class Field:
         if self.constant or not self.recipe.discount:
             return model
         transform, known = TRANSFORMS[self.recipe.transform], self.stations.covariates
-        own = self._points(self.stations)
+        own = self.as_points(self.stations)
         self.points, self.discounts = own, np.zeros(len(own))
         for _ in range(DOUBTING_ROUNDS):
-            estimate, variance = self._solver(Tuned, model).leave_one_out()
+            estimate, variance = self._solver(Tuned, model, self.scaled).leave_one_out()
             miss, variance = (self.scaled - estimate)[:, self.leader], self._undiscounted(variance)
             centre = transform.forward(self.values[:, self.leader]) - miss
             halving = centre - transform.forward(transform.inverse(centre) / 2)
@@ -175,19 +175,23 @@ class Field:
 
     def _solve_with(self, model: Model) -> None:
         self.model = model
-        self.tuned = self._solver(Tuned, model)
+        self.tuned = self._solver(Tuned, model, self.scaled)
         self.solver: Solver = self.tuned
         if self.recipe.engine == "pykrige":
             from isohyet.kriging.reference import PyKrige
 
-            self.solver = self._solver(PyKrige, model)
+            self.solver = self._solver(PyKrige, model, self.scaled)
         self.sd_scale = self.scale * self._widening() * doubt.widening(self.doubt)
         self.slopes = self._slopes()
 
-    def _solver(self, engine: type, model: Model) -> Tuned | Patches:
+    def _solver(self, engine: type, model: Model, values: np.ndarray) -> Tuned | Patches:
         if len(self.stations) > self.recipe.local_above:
-            return Patches(model, self.points, self.scaled, engine)
-        return engine(model, self.points, self.scaled)
+            return Patches(model, self.points, values, engine)
+        return engine(model, self.points, values)
+
+    def solver_for(self, values: np.ndarray) -> Tuned | Patches:
+        """Return a solver that gives other values (stations x columns) the same weights as the field's own."""
+        return self._solver(Tuned, self.model, values)
 
     def _widening(self) -> np.ndarray | float:
         """Return each layer's factor on the kriging SD.
@@ -215,7 +219,7 @@ class Field:
             sd: coefficients[self.free_drifts.index(name)] / self.sampled[name].sd for sd, name in uncertain.items()
         }
 
-    def _points(self, places: Places) -> Points:
+    def as_points(self, places: Places) -> Points:
         """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
         covariates = self._covariates(places)
 
@@ -245,7 +249,7 @@ class Field:
         edges = np.linspace(0, len(targets), count + 1).astype(int)
 
         def chunk(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-            return self.solver.predict(self._points(targets[start:stop]))
+            return self.solver.predict(self.as_points(targets[start:stop]))
 
         with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)

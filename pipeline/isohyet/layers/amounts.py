@@ -13,6 +13,7 @@ from isohyet.errors import InputError
 from isohyet.layers.declaration import (
     AMOUNT,
     PERCENT,
+    YEARS,
     Declaration,
     Derived,
     Layer,
@@ -20,6 +21,7 @@ from isohyet.layers.declaration import (
     Sample,
     Scale,
     Topic,
+    amount_noise,
     kriged,
     label,
 )
@@ -37,7 +39,14 @@ def _cv_percent(stations: pd.DataFrame) -> np.ndarray:
     return 100 * stations[SD.column].to_numpy() / np.where(mean > 0, mean, np.nan)
 
 
-CV = Quantity("annual_cv", Derived("annual_cv_pct", _cv_percent, uses=(MEAN.statistic, SD)), AMOUNT)
+def _cv_noise(stations: pd.DataFrame) -> np.ndarray:
+    """An SD from n normal years has the relative variance 1 / 2n."""
+    return amount_noise(stations[CV.column], stations.reindex(columns=[YEARS.column])[YEARS.column], cv=0.5**0.5)
+
+
+CV: Quantity = Quantity(
+    "annual_cv", Derived("annual_cv_pct", _cv_percent, uses=(MEAN.statistic, SD)), AMOUNT, noise=_cv_noise
+)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import pandas as pd
 from isohyet.errors import InputError
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers import amounts, any_column, drought_classes, maxima, totals, wet_and_dry
-from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic
+from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
 from isohyet.settings import Settings
 
 # In the order of the station table's columns.
@@ -36,9 +36,13 @@ class Catalogue:
     captions: dict[str, str]
 
 
-def from_records(settings: Settings) -> list[Measured | Listing]:
+def from_records(settings: Settings) -> list[Measured | Listing | Yearly]:
     """Return all that is to be worked out from records."""
-    return [item for item in _unpacked(_declared(settings)) if isinstance(item, Measured | Listing)]
+    declared = _declared(settings)
+    quantities = quantities_of(item for item in declared if isinstance(item, Layer))
+    yearly = [quantity.mean_of for quantity in quantities if quantity.mean_of]
+    yearly += [quantity.fitted_to.yearly for quantity in quantities if quantity.fitted_to]
+    return [*(item for item in _unpacked(declared) if isinstance(item, Measured | Listing)), *dict.fromkeys(yearly)]
 
 
 def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:

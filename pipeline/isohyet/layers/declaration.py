@@ -54,6 +54,21 @@ class Listing:
     needs: tuple[Need, ...]
 
 
+@dataclass(frozen=True)
+class Yearly:
+    """A figure for each year, as stations x years, that is kept for the kriging. It is NaN where a year lacks it."""
+
+    name: str
+    values: Callable[[Record], np.ndarray]
+
+
+class FittedTo(NamedTuple):
+    """Yearly figures, and the function that gets a quantity from them, a value a station."""
+
+    yearly: Yearly
+    estimate: Callable[[np.ndarray], np.ndarray]
+
+
 YEARS = Measured("years", lambda record: record.complete_years, needs=(), caption="Complete years")
 
 
@@ -81,6 +96,9 @@ class Quantity:
     One that only some stations can give names a statistic that all have, as `among`. It is mapped only if most of those
     stations give it, since the rest may differ from them. An amount of rain in some `months` (1 to 12) follows the
     background's pattern for those.
+
+    The `mean_of` some yearly figures is brought to the network's common period before it is kriged. One that is
+    `fitted_to` some has its interval from resampling their years, and that interval is for its true value.
     """
 
     name: str
@@ -93,6 +111,8 @@ class Quantity:
     noise: Callable[[pd.DataFrame], np.ndarray] | None = None
     among: Statistic | None = None
     months: tuple[int, ...] = ()
+    mean_of: Yearly | None = None
+    fitted_to: FittedTo | None = None
 
     @property
     def column(self) -> str:
@@ -204,6 +224,23 @@ class Layer:
 
 
 Declaration = Statistic | Listing | Layer
+
+
+def lacking_years(years: pd.Series) -> np.ndarray:
+    """Return the factor that turns one year's variance into the noise that a station has beyond the longest record's.
+
+    What all the stations have is in the model's nugget. A station that does not give its years counts as the longest.
+
+    >>> lacking_years(pd.Series([2, 4, None]))
+    array([0.25, 0.  , 0.  ])
+    """
+    known = years.where(years > 0)
+    return (1 / known - 1 / known.max()).fillna(0).to_numpy(float)
+
+
+def amount_noise(values: pd.Series, years: pd.Series, cv: np.ndarray | float) -> np.ndarray:
+    """Return the noise, on the cube-root scale, of amounts that one year alone would give with a relative SD of cv."""
+    return (np.cbrt(values.to_numpy()) * cv / 3) ** 2 * lacking_years(years)
 
 
 def kriged(quantity: Quantity, *, title: str, unit: str, colours: str, **more: Any) -> Layer:

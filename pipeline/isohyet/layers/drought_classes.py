@@ -7,7 +7,17 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import drought, periods
-from isohyet.layers.declaration import PERCENT, Declaration, Listing, Measured, Quantity, Topic, kriged
+from isohyet.layers.declaration import (
+    PERCENT,
+    YEARS,
+    Declaration,
+    Listing,
+    Measured,
+    Quantity,
+    Topic,
+    kriged,
+    lacking_years,
+)
 from isohyet.layers.maxima import yearly_maxima
 from isohyet.layers.needs import A_YEAR, MANY_YEARS
 from isohyet.layers.record import Record, once_a_record
@@ -52,8 +62,12 @@ def _shares(
         column = f"{CLASS_NAMES[code]}_{span}_pct"
         return Measured(column, lambda record: drought.share_percent(classes(record), code), NEEDS, caption=caption)
 
+    def noise(stations: pd.DataFrame) -> np.ndarray:
+        """A share of n trials has the variance 1 / 4n on the arcsine scale."""
+        return lacking_years(stations[YEARS.column]) / (4 * {"years": 1, "months": 12}[span])
+
     layer = kriged(
-        Quantity(f"drought_{span}", share(drought.DROUGHT, caption), PERCENT),
+        Quantity(f"drought_{span}", share(drought.DROUGHT, caption), PERCENT, noise=noise),
         title=title,
         unit=f"percent of {span}",
         colours="YlOrBr",

@@ -1,10 +1,25 @@
 """The wettest day of the year, and its return levels."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from isohyet.climatology import extremes, periods
-from isohyet.layers.declaration import AMOUNT, Declaration, Layer, Listing, Measured, Quantity, Topic, label
+from isohyet.layers.declaration import (
+    AMOUNT,
+    YEARS,
+    Declaration,
+    FittedTo,
+    Layer,
+    Listing,
+    Measured,
+    Quantity,
+    Topic,
+    Yearly,
+    amount_noise,
+    label,
+)
 from isohyet.layers.needs import A_YEAR, DAYS, MANY_YEARS, Need
 from isohyet.layers.record import Record, once_a_record
 from isohyet.settings import Settings
@@ -28,6 +43,7 @@ def _maxima_differ(record: Record) -> np.ndarray:
     return np.fmax.reduce(maxima, axis=1) > np.fmin.reduce(maxima, axis=1)
 
 
+MAXIMA = Yearly("wettest day", yearly_maxima)
 VARIED = Need(_maxima_differ, lambda record, row: "no return levels: every year has the same maximum")
 FOR_LEVELS = (A_YEAR, DAYS, MANY_YEARS, VARIED)
 
@@ -46,7 +62,14 @@ def declare(settings: Settings) -> list[Declaration]:
         level = fitted(f"{name}_mm", period, "level_mm", caption)
         statistics += [level, *(fitted(f"{name}_{limit}", period, limit) for limit in ("p05_mm", "p95_mm"))]
         if period in options.return_periods:
-            levels[period] = Quantity(name, level, AMOUNT, shared_model="max_daily")
+            levels[period] = Quantity(
+                name,
+                level,
+                AMOUNT,
+                shared_model="max_daily",
+                noise=partial(_noise, level.column),
+                fitted_to=FittedTo(MAXIMA, partial(extremes.levels, period=period, distribution=options.distribution)),
+            )
     return [
         Measured(
             "max_daily_mean_mm",
@@ -60,6 +83,11 @@ def declare(settings: Settings) -> list[Declaration]:
         *(_level_layer(period, levels, options.distribution) for period in levels),
         Listing("extremes", lambda record: _frequencies(record, options), FOR_LEVELS),
     ]
+
+
+def _noise(column: str, stations: pd.DataFrame) -> np.ndarray:
+    cv = (stations["max_daily_sd_mm"] / stations["max_daily_mean_mm"]).median()
+    return amount_noise(stations[column], stations[YEARS.column], cv)
 
 
 def _listed_periods(options: Extremes) -> list[float]:

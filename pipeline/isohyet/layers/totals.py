@@ -17,6 +17,8 @@ from isohyet.layers.declaration import (
     Measured,
     Quantity,
     Topic,
+    Yearly,
+    amount_noise,
     kriged,
     label,
 )
@@ -26,7 +28,16 @@ from isohyet.settings import Settings
 from isohyet.settings.types import season_months
 
 RAIN_EDGES = (250, 500, 750, 1000, 1250, 1500, 2000, 2500, 3000, 4000, 6000)
-MEAN = Quantity(
+TOTALS = Yearly("annual total", lambda record: record.annual)
+
+
+def _noise_of_normals(stations: pd.DataFrame) -> np.ndarray:
+    """For a table that says how many years each mean is of. Singh's line stands in for their SD."""
+    mean, years = stations[MEAN.column], stations.reindex(columns=[YEARS.column])[YEARS.column]
+    return amount_noise(mean, years, annual.SdLine().sd(mean.to_numpy()) / np.maximum(mean.to_numpy(), 100))
+
+
+MEAN: Quantity = Quantity(
     "annual_mean",
     Measured(
         "annual_mean_mm",
@@ -37,6 +48,8 @@ MEAN = Quantity(
     AMOUNT,
     guided=False,
     months=YEAR,
+    mean_of=TOTALS,
+    noise=_noise_of_normals,
 )
 SD = Measured(
     "annual_sd_mm",
@@ -100,10 +113,11 @@ def _season(name: str, months: str) -> list[Layer]:
     several_seasons = Need(lambda record: moments(record).years >= record.rules.min_years, too_few)
     mean = Measured(f"{name}_mean_mm", lambda record: moments(record).mean, needs=(MONTHS, a_season))
     sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(MONTHS, several_seasons))
+    totals = Yearly(f"{name} season total", lambda record: _season_totals(record, months))
     numbers = tuple((periods.months_from(*season_months(months)) % 12 + 1).tolist())
     return [
         kriged(
-            Quantity(f"{name}_mean", mean, AMOUNT, shared_model=name, months=numbers),
+            Quantity(f"{name}_mean", mean, AMOUNT, shared_model=name, months=numbers, mean_of=totals),
             title=f"Mean rainfall of the {name} season, {months}",
             unit="mm",
             colours="YlGnBu",

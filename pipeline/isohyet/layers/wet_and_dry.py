@@ -18,6 +18,7 @@ from isohyet.layers.declaration import (
     Statistic,
     Topic,
     kriged,
+    lacking_years,
 )
 from isohyet.layers.needs import DAYS, Need
 from isohyet.layers.rain_days import counted_chances, counted_layer, series_chances, series_layer
@@ -140,8 +141,15 @@ def x_layer(options: Persistence, kind: str) -> Layer:
         needs=_needs(options),
         caption=title if kind == "wet" else "",
     )
+
+    def noise(stations: pd.DataFrame) -> np.ndarray:
+        """From m spells, the logit of x has a variance near 4 / m."""
+        known = stations.reindex(columns=[_named(kind, "alpha"), x.column, seasons.column])
+        spells_a_season = -known[_named(kind, "alpha")] * np.log1p(-known[x.column])
+        return (4 / spells_a_season.clip(lower=1)).fillna(0).to_numpy() * lacking_years(known[seasons.column])
+
     return kriged(
-        Quantity(_named(kind, "persistence_x"), x, FRACTION, years=seasons),
+        Quantity(_named(kind, "persistence_x"), x, FRACTION, years=seasons, noise=noise),
         title=f"{title}, {options.season}",
         unit="0 to 1",
         colours="YlGnBu" if kind == "wet" else "YlOrBr",
