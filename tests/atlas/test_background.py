@@ -42,10 +42,13 @@ def test_gauges_set_the_level_and_the_background_the_pattern(tmp_path, unit):
     np.testing.assert_allclose(found["estimate"], 1.2 * ripples(POINTS["lon"]), rtol=0.01)
 
 
-def test_gauges_overrule_a_background_that_is_wrong(tmp_path):
+def test_gauges_overrule_a_background_that_is_wrong(tmp_path, caplog):
     settings = {"kriging.background": raster(tmp_path / "b.tif", ripples), "kriging.terrain": False}
     found = isohyet.krige(synthetic_stations(80), "annual_mm", at=POINTS, overrides=settings)
     assert (found["estimate"] - (950 + 100 * (POINTS["lon"] - 79))).abs().mean() < 25
+    isohyet.krige(synthetic_stations(), "annual_mm", out=tmp_path / "out", overrides=QUICK | settings)
+    assert "do not follow its pattern" in caplog.text
+    assert "background: b.tif" not in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
 
 
 def test_each_season_takes_its_own_months(tmp_path):

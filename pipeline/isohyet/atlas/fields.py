@@ -12,6 +12,7 @@ import numpy as np
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.network import Network, guide_covariates
 from isohyet.atlas.planning import Plan
+from isohyet.errors import Finding, report
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
 from isohyet.kriging.doubt import DISCOUNTED_ABOVE
@@ -53,8 +54,9 @@ class Fit(NamedTuple):
 
 @dataclass(frozen=True)
 class Fields:
-    """What this stage makes: each network's fit, and the kriged surfaces."""
+    """What this stage makes: the networks with their models, each one's fit, and the kriged surfaces."""
 
+    networks: dict[str, Network]
     fits: dict[str, Fit]
     surfaces: Surfaces
 
@@ -70,13 +72,25 @@ def krige_networks(products: Products, plan: Plan, compute: Compute) -> Fields:
         folds = plan.settings.kriging.folds if name in plan.validated else None
         products.make(f"model:{name}", f".cache/{name}.json", _write_fit, network, folds, compute)
         fits[name] = _read_fit(products.folder / f".cache/{name}.json")
+        network = network if fits[name].described["background"] else network.without_background()
         fitted[name] = network = replace(network, model=fits[name].model)
         if name in plan.gridded:
             job = _Gridding(network, kriged.get(guide), plan.covariates, plan.grid)
             made = products.make(f"kriging:{name}", f".cache/{name}.npy", _write_kriged, job, compute)
             path = products.folder / f".cache/{name}.npy"
             kriged[name] = Kriged(path, made.key, network.quantities, network.recipe.transform)
-    return Fields(fits, Surfaces(plan.region, plan.grid, kriged))
+    return Fields(fitted, fits, Surfaces(plan.region, plan.grid, kriged))
+
+
+def with_fits(plan: Plan, fields: Fields) -> Plan:
+    """Return a plan whose networks are as they were fitted, and say where the gauges overruled the background."""
+    overruled = [
+        Finding("", "no background", f"the gauges of {name} do not follow its pattern", "kriged from the gauges alone")
+        for name, network in plan.networks.items()
+        if network.recipe.background and fields.fits[name].model and not fields.networks[name].recipe.background
+    ]
+    report(overruled)
+    return replace(plan, networks=fields.networks, findings=plan.findings + overruled)
 
 
 def krige_in_memory(plan: Plan, compute: Compute) -> Surfaces:
@@ -105,7 +119,7 @@ def _write_fit(path: Path, network: Network, folds: int | None, compute: Compute
         "model": None if field.constant else asdict(field.model),
     }
     held_out = _cross_validate(network, folds, compute) if folds else {}
-    if folds and network.recipe.background and not network.guide:
+    if folds and field.background_levels and not network.guide:
         alone = _cross_validate(network.without_background(), folds, compute)
         held_out |= {scheme + WITHOUT_BACKGROUND: estimate for scheme, estimate in alone.items()}
     fit = {

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import tomli_w
 
-from isohyet.atlas.fields import Fields, krige_networks
+from isohyet.atlas.fields import Fields, krige_networks, with_fits
 from isohyet.atlas.planning import Plan, make_plan
 from isohyet.atlas.summarising import summarise_into
 from isohyet.atlas.writing import write_outputs
@@ -26,6 +26,7 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
         plan = make_plan(settings, tables)
         report(plan.findings)
         fields = krige_networks(products, plan, compute)
+        plan = with_fits(plan, fields)
         findings = write_outputs(products, plan, tables, fields, compute)
     return _described(plan, fields, findings)
 
