@@ -121,3 +121,20 @@ def test_a_region_quotes_the_error_at_its_own_gauges(tmp_path):
     five_km = 5 / 111.2 / np.cos(np.radians(stations["lat"]))
     assert own["stations"] == (stations["lon"] < 78.5 + five_km).sum() and own["mae"] > 1.3 * everywhere["mae"]
     assert f"At {own['stations']} hidden gauges in " in (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
+
+
+def test_noise_is_drawn_flat_and_a_pattern_is_not(tmp_path):
+    sites = synthetic_stations(40)
+    months = synthetic_days(sites["station"], 2001, 2020).resample("MS").sum() * (sites["annual_mm"] / 950).to_numpy()
+    data = {"data.records": months, "data.sites": sites, "data.unit": "mm", "annual.seasons": {}}
+    layers = isohyet.run(out=(out := tmp_path / "out"), overrides=QUICK | data)
+    counted = pd.read_csv(out / "tables" / "stations.csv")["drought_years_pct"]
+    assert [layers["drought_years"].min(), layers["drought_years"].max()] == pytest.approx([counted.mean()] * 2)
+    assert (
+        counted.between(float(layers["drought_years_p05"].min()), float(layers["drought_years_p95"].max())).mean() > 0.8
+    )
+    assert layers["annual_mean"].max() > 1.2 * layers["annual_mean"].min()
+    scores = pd.read_csv(out / "tables" / "validation.csv").query("layer == 'drought_years'")
+    np.testing.assert_allclose(scores["rmse"], scores["constant_rmse"], rtol=1e-5)
+    assert "It is drawn flat" in (out / "index.html").read_text(encoding="utf-8")
+    assert "kriged drought_years misses" in (out / "tables" / "quality.csv").read_text(encoding="utf-8")

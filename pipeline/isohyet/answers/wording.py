@@ -8,8 +8,7 @@ from isohyet.errors import counted
 
 VARIES_WIDELY = "Rainfall varies widely here, so these averages suit few places. Ask by --at."
 NO_SKILL = " One value for the whole map does about as well (RMSE {}), so do not trust the pattern."
-# A map whose error is over this share of a constant's explains under a tenth of the variance.
-SKILLED_BELOW = 0.95
+FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
 FLATTERED = "The background may hold these gauges' earlier years, which flatters that"
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
@@ -37,7 +36,9 @@ def _error_line(score: Mapping[str, Any], folds: int) -> str:
 
 
 def _caveat(score: Mapping[str, Any]) -> str:
-    if score["rmse"] > SKILLED_BELOW * score["constant_rmse"] > 1e-9:
+    if score["flat"]:
+        return FLAT
+    if not score["has_skill"]:
         return NO_SKILL.format(_figure(score["constant_rmse"], score["unit"]))
     return FORMULA_ONLY if score["against"] == "formula" else ""
 

@@ -91,6 +91,7 @@ def _scores(layer: Layer, scheme: str, compared: pd.DataFrame) -> dict[str, Any]
         scores["log_error"] = np.nan
     scores["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
     scores["constant_rmse"] = validation.constant_rmse(observed)
+    scores["has_skill"] = validation.has_skill(scores["rmse"], scores["constant_rmse"])
     return {"layer": layer.name, "scheme": scheme, "unit": layer.unit} | scores
 
 

@@ -1,11 +1,12 @@
 """The stages of an atlas, in order."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import tomli_w
 
 from isohyet.atlas.fields import Fields, krige_networks, with_fits
 from isohyet.atlas.planning import Plan, make_plan
+from isohyet.atlas.skill import flattened
 from isohyet.atlas.summarising import summarise_into
 from isohyet.atlas.writing import write_outputs
 from isohyet.errors import Finding, report
@@ -15,7 +16,7 @@ from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
 
-LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes")
+LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes", "group")
 
 
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
@@ -27,6 +28,9 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
         report(plan.findings)
         fields = krige_networks(products, plan, compute)
         plan = with_fits(plan, fields)
+        fields, unskilled = flattened(plan, fields)
+        report(unskilled)
+        plan = replace(plan, findings=plan.findings + unskilled)
         findings = write_outputs(products, plan, tables, fields, compute)
     return _described(plan, fields, findings)
 
@@ -42,7 +46,10 @@ def _described(plan: Plan, fields: Fields, findings: list[Finding]) -> Manifest:
         "region": plan.region.name,
         "stations": len(plan.stations),
         "findings": len(findings),
-        "layers": [{name: getattr(layer, name) for name in LAYER_KEYS} for layer in plan.layers],
+        "layers": [
+            {name: getattr(layer, name) for name in LAYER_KEYS} | {"flat": fields.surfaces.is_flat(layer)}
+            for layer in plan.layers
+        ],
         "models": {name: fit.described for name, fit in fields.fits.items()},
         "refitted_sd_line": asdict(line) if line else None,
     }

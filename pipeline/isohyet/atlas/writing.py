@@ -61,6 +61,8 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
         if len(own := scoring.region_table(plan, fields.fits)):
             tables["validation_region"] = own
         scores = scoring.headline_scores(tables["validation"], own, plan.region.name)
+        for layer in (layer for layer in plan.layers if layer.name in scores):
+            scores[layer.name]["flat"] = fields.surfaces.is_flat(layer)
         styles = {
             layer.name: style_of(layer, fields.surfaces.cells(layer), options.colours.get(layer.name))
             for layer in plan.layers

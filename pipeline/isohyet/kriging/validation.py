@@ -8,6 +8,8 @@ from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, compact_blocks, thinned
 
 VARIOGRAM_STATIONS = 1200
+# A map whose error is over this share of a constant's explains under a tenth of the variance.
+SKILLED_BELOW = 0.95
 
 
 def folds(stations: Places, scheme: str, count: int) -> list[np.ndarray]:
@@ -42,6 +44,11 @@ def constant_rmse(observed: np.ndarray) -> float:
     2.0
     """
     return float(observed.std() * len(observed) / (len(observed) - 1))
+
+
+def has_skill(rmse: float, constant: float) -> bool:
+    """Say whether an error is clearly under a constant's. Where a constant is exact, there is nothing to beat."""
+    return not rmse > SKILLED_BELOW * constant > 1e-9
 
 
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:

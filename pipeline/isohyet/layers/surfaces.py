@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import TILE_CELLS, Grid
 from isohyet.kriging.field import Estimate
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import Layer, Quantity
 
 
 @dataclass(frozen=True)
@@ -31,20 +32,43 @@ class Kriged:
         return Estimate(centre, sd, self.transform)
 
 
+class Flat(NamedTuple):
+    """One estimate for every cell, on the transformed scale."""
+
+    centre: float
+    sd: float
+
+
 @dataclass(frozen=True)
 class Surfaces:
-    """The region, its grid and the kriged networks: all that an output needs to get any layer's values."""
+    """The region, its grid and the kriged networks: all that an output needs to get any layer's values.
+
+    The quantities in `flat` are shown as that, in place of what was kriged.
+    """
 
     region: Region
     grid: Grid
     kriged: dict[str, Kriged]
+    flat: dict[str, Flat] = field(default_factory=dict)
+
+    def is_flat(self, layer: Layer) -> bool:
+        """Say whether a layer rests on flat quantities alone."""
+        return all(quantity.name in self.flat for quantity in layer.inputs)
 
     def of(self, layer: Layer) -> "Surfaces":
         """Return just what one layer reads, so that its outputs are not redone when another layer changes."""
-        return replace(self, kriged={quantity.group: self.kriged[quantity.group] for quantity in layer.inputs})
+        kriged = {quantity.group: self.kriged[quantity.group] for quantity in layer.inputs}
+        flat = {quantity.name: self.flat[quantity.name] for quantity in layer.inputs if quantity.name in self.flat}
+        return replace(self, kriged=kriged, flat=flat)
+
+    def _estimate(self, quantity: Quantity, cells: slice) -> Estimate:
+        estimate = self.kriged[quantity.group].estimate(quantity.name, cells)
+        if quantity.name in self.flat:
+            estimate.centre[:], estimate.sd[:] = self.flat[quantity.name]
+        return estimate
 
     def _evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
-        estimates = {item.name: self.kriged[item.group].estimate(item.name, cells) for item in layer.inputs}
+        estimates = {item.name: self._estimate(item, cells) for item in layer.inputs}
         return layer.evaluate(estimates, band).astype(np.float32)
 
     def tiles(self, layer: Layer, band: str = "", height: int | None = None) -> Iterator[tuple[slice, np.ndarray]]:
