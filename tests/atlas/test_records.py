@@ -138,3 +138,21 @@ def test_noise_is_drawn_flat_and_a_pattern_is_not(tmp_path):
     np.testing.assert_allclose(scores["rmse"], scores["constant_rmse"], rtol=1e-5)
     assert "It is drawn flat" in (out / "index.html").read_text(encoding="utf-8")
     assert "kriged drought_years misses" in (out / "tables" / "quality.csv").read_text(encoding="utf-8")
+
+
+def test_the_formulas_are_scored_against_the_years(tmp_path):
+    """Years that vary far less than Singh's line says, at stations that are all alike."""
+    sites = synthetic_stations(12)
+    totals = np.random.default_rng(0).normal(1050, 20, (39, 12))
+    years = pd.DataFrame(totals, pd.RangeIndex(1961, 2000, name="year"), sites["station"])
+    data = {"data.records": years.stack().rename("rain_mm").reset_index(), "data.sites": sites}
+    isohyet.run(out=(out := tmp_path / "out"), overrides=QUICK | data)
+    stations = pd.read_csv(out / "tables" / "stations.csv")
+    np.testing.assert_allclose(stations["annual_exceed_1000mm_counted_pct"], 100 * (totals >= 1000).mean(axis=0), 1e-5)
+    np.testing.assert_allclose(stations["annual_dependable_75_counted_mm"], np.sort(totals, axis=0)[9], 1e-5)
+    np.testing.assert_allclose(stations["annual_sd_singh_mm"], 100 + 0.165 * totals.mean(axis=0), 1e-5)
+    scores = pd.read_csv(out / "tables" / "validation.csv").query("scheme == 'k-fold'").set_index("layer")
+    assert (scores["against"] == "observations").all() and scores.loc["annual_zone_1000mm", "class_right_pct"] == 0
+    singh = stats.norm(1050, 100 + 0.165 * 1050)
+    assert scores.loc["annual_exceed_1000mm", "bias"] == pytest.approx(100 * singh.sf(1000) - 99.4, abs=1.5)
+    assert scores.loc["annual_dependable_75", "bias"] == pytest.approx(singh.isf(0.75) - 1036.5, abs=5)

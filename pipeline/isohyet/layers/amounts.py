@@ -10,6 +10,7 @@ import pandas as pd
 
 from isohyet.climatology.annual import ZONE_EDGES, OwnFit, SdLine
 from isohyet.errors import InputError
+from isohyet.layers import counted_years
 from isohyet.layers.declaration import (
     AMOUNT,
     PERCENT,
@@ -146,6 +147,7 @@ def _exceedance(law: Law, amount: float) -> list[Declaration]:
             unit="percent of years",
             derive=lambda sample: 100 * law.on_map(sample).exceedance(sample[MEAN], amount),
             scale=PERCENT,
+            observed=counted_years.share_reaching(amount),
             sentence=f"{amount:g} mm or more in {{years}}.",
             decimals=1,
             edges=(5, 10, 25, 50, 75, 90, 95),
@@ -171,6 +173,7 @@ def _dependable(law: Law, percent: float) -> list[Declaration]:
             scale=AMOUNT,
             sentence=f"{percent:g}% of years bring at least {{value}} mm{{range}}.",
             edges=RAIN_EDGES,
+            observed=counted_years.reached_in(percent),
         ),
     ]
 
@@ -190,6 +193,7 @@ def _zones(law: Law, amount: float, *, printed: bool) -> list[Layer]:
         scale=PERCENT,
         classes=ZONES,
         hatched_from=40,
+        observed=counted_years.zone_of(amount),
     )
     if printed:
         zones = replace(zones, basis=f"{zones.basis}, with the limits printed in Table 1")

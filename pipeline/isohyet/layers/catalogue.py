@@ -13,7 +13,7 @@ import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers import amounts, any_column, drought_classes, maxima, totals, wet_and_dry
+from isohyet.layers import amounts, any_column, counted_years, drought_classes, maxima, totals, wet_and_dry
 from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
 from isohyet.settings import Settings
 
@@ -23,6 +23,7 @@ FAMILIES: list[Callable[[Settings], list[Declaration]]] = [
     wet_and_dry.declare,
     maxima.declare,
     drought_classes.declare,
+    counted_years.declare,
 ]
 
 

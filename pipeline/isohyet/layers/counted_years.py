@@ -1,0 +1,51 @@
+"""What each station's own years show of the things that layers/amounts.py gets from a distribution."""
+
+import numpy as np
+
+from isohyet.climatology import drought
+from isohyet.climatology.annual import SdLine
+from isohyet.layers.declaration import Declaration, Derived, Measured, label
+from isohyet.layers.needs import A_YEAR, MANY_YEARS
+from isohyet.layers.record import Record
+from isohyet.layers.totals import MEAN, SD
+from isohyet.settings import Settings
+
+NEEDS = (A_YEAR, MANY_YEARS)
+
+
+def declare(settings: Settings) -> list[Declaration]:
+    """Declare this family."""
+    singh = Derived(
+        "annual_sd_singh_mm",
+        lambda stations: SdLine().sd(stations[MEAN.column].to_numpy()),
+        uses=(MEAN.statistic, SD),
+        caption="SD by Singh's line (mm)",
+    )
+    amounts, percents = settings.zones.amounts_mm, settings.annual.dependable_percent
+    return [singh, *map(share_reaching, amounts), *map(zone_of, amounts), *map(reached_in, percents)]
+
+
+def _percent_reaching(record: Record, amount: float) -> np.ndarray:
+    return 100 * (record.annual >= amount).sum(axis=1) / np.maximum(record.complete_years, 1)
+
+
+def share_reaching(amount: float) -> Measured:
+    """Declare the share of a station's years that brought an amount or more."""
+    name = f"annual_exceed_{label(amount)}mm_counted_pct"
+    return Measured(name, lambda record: _percent_reaching(record, amount), NEEDS)
+
+
+def zone_of(amount: float) -> Measured:
+    """Declare the zone in which that share lies."""
+    name = f"annual_zone_{label(amount)}mm_counted"
+    return Measured(name, lambda record: 10 * np.floor(_percent_reaching(record, amount) / 10 + 0.5), NEEDS)
+
+
+def reached_in(percent: float) -> Measured:
+    """Declare the rainfall that a share of a station's years reached."""
+    return Measured(
+        f"annual_dependable_{label(percent)}_counted_mm",
+        lambda record: drought.expected_rainfall(record.annual, np.array([percent / 100]))[:, 0],
+        NEEDS,
+        caption=f"Reached in {percent:g}% of its years (mm)",
+    )
