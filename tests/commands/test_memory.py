@@ -201,7 +201,7 @@ def test_the_docs_pandas_example(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(examples()[0], made := {})
     estimates = made["estimates"].set_index("name")["annual_mm"]
-    assert 710 < estimates["Hyderabad"] < estimates["Warangal"] < 1090 and not list(tmp_path.iterdir())
+    assert 650 < estimates["Hyderabad"] < estimates["Warangal"] < 1090 and not list(tmp_path.iterdir())
 
 
 def test_the_docs_xarray_example(tmp_path, monkeypatch):

@@ -100,12 +100,11 @@ def test_gdal_reads_another_crs_and_every_vector(projected, india_folder):
 def test_the_users_polygons(projected):
     layers, folder = projected
     basins = gpd.read_file(folder / "atlas.gpkg", layer="polygons").set_index("name")["annual_mean"]
-    assert basins["big"] == pytest.approx(
-        float(layers["annual_mean"].sel(lat=slice(18, 17), lon=slice(78, 79)).mean()), abs=0.2
-    )
-    assert basins["=tiny"] == pytest.approx(
-        float(layers["annual_mean"].sel(lat=18.05, lon=79.05, method="nearest")), abs=0.01
-    )
+    # The mean of z cubed, for a normal z, is centre^3 + 3 centre SD^2.
+    centre, high = (np.cbrt(layers[name].astype(float)) for name in ("annual_mean", "annual_mean_p95"))
+    mean = centre**3 + 3 * centre * ((high - centre) / 1.644854) ** 2
+    assert basins["big"] == pytest.approx(float(mean.sel(lat=slice(18, 17), lon=slice(78, 79)).mean()), abs=0.2)
+    assert basins["=tiny"] == pytest.approx(float(mean.sel(lat=18.05, lon=79.05, method="nearest")), abs=0.01)
     assert "\n'=tiny," in (folder / "tables" / "polygons.csv").read_text()
 
 

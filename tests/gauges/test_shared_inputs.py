@@ -1,6 +1,7 @@
 """The invented files of ../shared/inputs, each against the figures in its EXPECT.md."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import isohyet
@@ -177,11 +178,16 @@ def test_a_projected_grid_follows_the_advice():
 )
 def test_station_tables(case, data):
     folder = INPUTS / "positions" / case
-    found = isohyet.krige(folder / "stations.csv", "annual_mm", at=folder / "at.csv", overrides=data)
+    found = isohyet.krige(
+        folder / "stations.csv", "annual_mm", at=folder / "at.csv", overrides=data | {"kriging.background": "none"}
+    )
     assert found["estimate"].item() == pytest.approx(922, abs=15 if "deg" in case else 1)
 
 
 def test_zero_zero_is_no_position(caplog):
     folder = INPUTS / "positions" / "zero-zero-table"
-    found = isohyet.krige(folder / "table.csv", "annual_mm", at=folder / "pts.csv")
-    assert found["estimate"][1] == pytest.approx(790.4, abs=0.05) and "Nagpur: no position" in caplog.text
+    found, without = (
+        isohyet.krige(table, "annual_mm", at=folder / "pts.csv")
+        for table in (folder / "table.csv", pd.read_csv(folder / "table.csv").query("lat > 0"))
+    )
+    assert found.equals(without) and "Nagpur: no position" in caplog.text

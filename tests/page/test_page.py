@@ -56,7 +56,9 @@ def test_switch_search_and_click(india_folder, width):
         page.press("#search", "Enter")
         pune = pd.read_csv(india_folder / "tables" / "districts.csv").set_index("district").loc["Pune"]
         expect(page.locator("#answer h3")).to_have_text("Pune, Maharashtra")
-        expect(page.locator("tr[data-layer=annual_mean] td")).to_have_text(f"{pune['annual_mean']:.0f} mm")
+        expect(page.locator("#answer p")).to_contain_text(f"over the whole area: {pune['annual_mean']:.0f} mm")
+        typical = isohyet.query(india_folder, district="Pune").attrs["places"]["typical"]
+        assert_matches_the_geotiffs(page, india_folder, typical["lat"], typical["lon"])
         page.uncheck("#gauges")
         page.evaluate("void map.on('click', (event) => { window.clicked = event.latlng; })")
         page.click("#map")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from isohyet.answers import wording
+from isohyet.answers import sentences as words
 from isohyet.answers.place_names import find_district
-from isohyet.answers.stored import Figures, StoredAtlas
+from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas
 from isohyet.errors import InputError
 
 Answer = dict[str, Any]
@@ -16,24 +16,59 @@ NOTABLE_SHARE = 0.05
 
 def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None) -> Answer:
     """Answer for a point, with each figure's interval."""
+    figures = atlas.at(lat, lon) | {"lat": lat, "lon": lon}
     place = {"place": f"{lat:g}, {lon:g}", "lat": lat, "lon": lon}
-    return place | _statements(atlas, atlas.at(lat, lon), after, with_ranges=True)
+    return place | {"sentences": _sentences(atlas, figures, after), "layers": _values(atlas, figures, after)}
 
 
 def about_district(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
-    """Answer for a district, with averages over its area."""
+    """Answer for a district: its mean, its two ends, and then all that is true of one typical place in it."""
     rows = atlas.districts()
     place = find_district(name, {place: row["district"] for place, row in rows.items()})
-    row = rows[place]
-    names = {"place": wording.area_heading(place), "state": row.pop("state"), "district": row.pop("district")}
-    figures = {column: float(cell) for column, cell in row.items()}
-    answer: Answer = names | _statements(atlas, figures, after, with_ranges=False)
-    if shares := _band_shares(atlas, figures):
-        # A district's mean can hide a wet side and a dry one.
-        answer["sentences"].append(wording.band_shares(shares))
-        if sum(share >= NOTABLE_SHARE for share in shares.values()) > 2:
-            answer["sentences"].insert(0, wording.VARIES_WIDELY)
-    return answer
+    row = dict(rows[place])
+    names = {"place": place, "state": row.pop("state"), "district": row.pop("district")}
+    whole = {column: float(cell) for column, cell in row.items()}
+    means = {name: value | {"of": "area"} for name, value in _values(atlas, whole, after).items()}
+    places, first = atlas.places_in(names["state"], names["district"]), atlas.manifest["layers"][0]
+    if not places:
+        return names | {"sentences": [words.FIRST_RELEASE, *_sentences(atlas, whole, after)], "layers": means}
+    # An average of chances and the commonest zone are true of no one place, and can contradict each other.
+    typical = _values(atlas, places["typical"], after)
+    derived = [layer["name"] for layer in atlas.manifest["layers"][1:] if _follows_rain(layer, first)]
+    return names | {
+        "sentences": _overview(atlas, whole, places) + _sentences(atlas, places["typical"], after),
+        "layers": means | {name: typical[name] | {"of": "typical place"} for name in derived},
+        "places": {
+            role: {"lat": figures["lat"], "lon": figures["lon"], "layers": _values(atlas, figures, after)}
+            for role, figures in places.items()
+        },
+        INSIDE: whole[INSIDE],
+    }
+
+
+def _follows_rain(layer: dict[str, Any], first: dict[str, Any]) -> bool:
+    return layer["group"] == first["group"] == "annual_mean"
+
+
+def _overview(atlas: StoredAtlas, whole: Figures, places: dict[str, Figures]) -> list[str]:
+    """Say what is true of an area as a whole, and lead on to its typical place."""
+    first, shares = atlas.manifest["layers"][0], _band_shares(atlas, whole)
+
+    def amount(figures: Figures) -> str:
+        unit = " mm" if first["unit"] == "mm" else ""
+        bands = (figures[first["name"] + band] for band in BANDS.values())
+        return words.sentence(f"{{value}}{unit}{{range}}", first["decimals"], *bands)
+
+    def spot(role: str) -> words.Spot:
+        return words.Spot(places[role]["lat"], places[role]["lon"], amount(places[role]))
+
+    sentences = [words.cut_area(whole[INSIDE])] if whole[INSIDE] < WHOLE_FROM_PERCENT else []
+    if sum(share >= NOTABLE_SHARE for share in shares.values()) > 2:
+        sentences.append(words.VARIES_WIDELY)
+    subject = None if first["name"] == "annual_mean" else first["title"]
+    sentences += [words.area_mean(subject, amount(whole)), words.area_ends(subject, spot("low"), spot("high"))]
+    sentences += [words.band_shares(shares)] if shares else []
+    return [*sentences, words.typical_place(subject, spot("typical"))]
 
 
 def _band_shares(atlas: StoredAtlas, figures: Figures) -> dict[str, float]:
@@ -43,19 +78,40 @@ def _band_shares(atlas: StoredAtlas, figures: Figures) -> dict[str, float]:
     return {name: figures[f"annual_band_{code}_km2"] / figures["area_km2"] for code, name in bands}
 
 
-def _statements(atlas: StoredAtlas, figures: Figures, after: int | None, *, with_ranges: bool) -> Answer:
-    layers = {layer["name"]: layer for layer in atlas.manifest["layers"]}
-    if after is not None:
-        layers, figures = _with_rain_day(atlas, layers, figures, after)
-    sentences, values = [], {}
+def _values(atlas: StoredAtlas, figures: Figures, after: int | None) -> dict[str, dict[str, Any]]:
+    layers, figures = _asked_for(atlas, figures, after)
+    return {
+        name: {column: _rounded(figures.get(name + band), layer) for column, band in BANDS.items()}
+        | {"unit": layer["unit"]}
+        for name, layer in layers.items()
+    }
+
+
+def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[str]:
+    """Say each layer that has a sentence. Figures with a position also say how near the gauges are."""
+    layers, figures = _asked_for(atlas, figures, after)
+    gauges = atlas.nearest_gauges(figures["lat"], figures["lon"]) if "lat" in figures else {}
+    far_km, sentences = atlas.manifest["configuration"]["maps"]["far_km"], []
     for name, layer in layers.items():
-        shown = {column: _rounded(figures.get(name + band), layer) for column, band in BANDS.items()}
-        values[name] = shown | {"unit": layer["unit"]}
         # What was counted is said, rather than what the series makes of it.
-        if layer["sentence"] and shown["value"] is not None and f"{name}_counted" not in layers:
-            bounds = (shown["p05"], shown["p95"]) if with_ranges else ()
-            sentences.append(wording.sentence(layer["sentence"], layer["decimals"], shown["value"], *bounds))
-    return {"sentences": sentences, "layers": values}
+        if layer["sentence"] and f"{name}_counted" not in layers:
+            said = words.sentence(
+                layer["sentence"], layer["decimals"], *(figures[name + band] for band in BANDS.values())
+            )
+            gauge = gauges.get(layer.get("group", ""))
+            if layer.get("flat"):
+                said = words.said_of_flat(said)
+            elif gauge and gauge.km > far_km:
+                said = words.said_from_afar(said, gauge.km)
+            sentences.append(said)
+    if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
+        sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
+    return sentences
+
+
+def _asked_for(atlas: StoredAtlas, figures: Figures, after: int | None) -> tuple[Described, Figures]:
+    layers = {layer["name"]: layer for layer in atlas.manifest["layers"]}
+    return (layers, figures) if after is None else _with_rain_day(atlas, layers, figures, after)
 
 
 def _rounded(figure: float | None, layer: dict[str, Any]) -> float | None:
@@ -82,5 +138,6 @@ def _with_rain_day(atlas: StoredAtlas, layers: Described, figures: Figures, afte
 
     x = np.array([figures[f"persistence_x{band}"] for band in BANDS.values()])
     chances = dict(zip((name + band for band in BANDS.values()), 100 * rain_probability(x, after + 1), strict=True))
-    sentence = wording.rain_after(after, atlas.manifest["configuration"]["persistence"]["season"])
-    return {name: {"unit": "percent", "decimals": 1, "classes": [], "sentence": sentence}} | layers, figures | chances
+    sentence = words.rain_after(after, atlas.manifest["configuration"]["persistence"]["season"])
+    worked_out = layers["persistence_x"] | {"unit": "percent", "decimals": 1, "sentence": sentence}
+    return {name: worked_out} | layers, figures | chances

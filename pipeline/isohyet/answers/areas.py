@@ -1,36 +1,77 @@
-"""Layers summed up over districts, states or any polygons."""
+"""Layers summed up over districts, states or any polygons, and read at the places that stand for each."""
+
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
-from isohyet.geography.zonal import overlaps_km2
+from isohyet.answers.stored import INSIDE, PLACES
+from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
 
 
-def summarise_areas(
-    areas: dict[str, gpd.GeoDataFrame], layers: list[Layer], surfaces: Surfaces
-) -> dict[str, pd.DataFrame]:
-    """Return for each kind of area its names, a column a layer, then the area, mean bounds and area in each class.
+class Summary(NamedTuple):
+    """For one kind of area: a row an area, and a row for each of its PLACES with every figure there."""
 
-    A layer's column is its area-weighted mean; that of a layer of classes is the class that covers the most.
+    whole: pd.DataFrame
+    places: pd.DataFrame
+
+
+def summarise_areas(
+    areas: dict[str, gpd.GeoDataFrame],
+    overlaps: csr_array,
+    shares: dict[str, np.ndarray],
+    layers: list[Layer],
+    surfaces: Surfaces,
+) -> dict[str, Summary]:
+    """Sum up each kind of area. `overlaps`, and each quantity's `shares` of error, list the kinds one after another.
+
+    An area's row has its names, a column a layer, then its size, its means' bounds and its area in each class. A
+    layer's column is its mean; that of a layer of classes is the class that covers the most.
     """
-    if not areas:
-        return {}
-    overlaps = overlaps_km2(np.concatenate([frame.geometry.to_numpy() for frame in areas.values()]), surfaces.grid)
     area = overlaps.sum(axis=1)
-    main, more = {}, {"area_km2": area.round(3)}
+    chosen = _places(overlaps, surfaces.cells(layers[0]))
+    lon, lat = surfaces.grid.centres_of(chosen)
+    main, more, there = {}, {"area_km2": area.round(3)}, {"lat": lat.round(6), "lon": lon.round(6)}
     for layer in layers:
-        values = surfaces.cells(layer)
+        digits, averages = layer.decimals + 2, []
+        for band in layer.bands:
+            values = surfaces.cells(layer, band)
+            there[layer.name + band] = values[chosen].astype(float).round(digits)
+            averages.append(overlaps @ values / area)
+            if layer.classes and not band:
+                codes = np.array([code for code, _ in layer.classes])
+                covered = np.array([overlaps @ (values == code) for code in codes])
+                main[layer.name] = codes[covered.argmax(axis=0)]
+                more |= {f"{layer.name}_{code}_km2": part.round(3) for code, part in zip(codes, covered, strict=True)}
         if layer.classes:
-            codes = np.array([code for code, _ in layer.classes])
-            covered = np.array([overlaps @ (values == code) for code in codes])
-            main[layer.name] = codes[covered.argmax(axis=0)]
-            more |= {f"{layer.name}_{code}_km2": part.round(3) for code, part in zip(codes, covered, strict=True)}
             continue
-        main[layer.name] = (overlaps @ values / area).round(layer.decimals + 2)
-        for band in layer.bands[1:]:
-            more[layer.name + band] = (overlaps @ surfaces.cells(layer, band) / area).round(layer.decimals + 2)
-    table = pd.DataFrame(main | more, pd.concat(areas).index)
-    return {name: pd.concat([frame.drop(columns="geometry"), table.loc[name]], axis=1) for name, frame in areas.items()}
+        if layer.has_interval:
+            median, low, high = averages
+            averages = mean_and_bounds(median, low, high, shares[layer.quantities[0].name])
+        mean, *bounds = np.clip(averages, layer.scale.lowest, layer.scale.highest).round(digits)
+        main[layer.name] = mean
+        more |= {layer.name + band: bound for band, bound in zip(layer.bands[1:], bounds, strict=True)}
+    rows = pd.concat(areas).index
+    whole = pd.DataFrame(main | more, rows)
+    places = pd.DataFrame({"place": list(PLACES) * len(rows)} | there, rows.repeat(len(PLACES)))
+    return {name: _named(frame, whole.loc[name], places.loc[name]) for name, frame in areas.items()}
+
+
+def _named(areas: gpd.GeoDataFrame, whole: pd.DataFrame, places: pd.DataFrame) -> Summary:
+    names = pd.DataFrame(areas.drop(columns=["geometry", INSIDE]))
+    return Summary(names.join(whole).join(areas[INSIDE]), names.join(places))
+
+
+def _places(overlaps: csr_array, ranked_by: np.ndarray) -> np.ndarray:
+    """Return the cells of each area's PLACES, one area after another."""
+    chosen = []
+    for start, stop in zip(overlaps.indptr[:-1], overlaps.indptr[1:], strict=True):
+        cells, km2 = overlaps.indices[start:stop], overlaps.data[start:stop]
+        order = np.argsort(ranked_by[cells], kind="stable")
+        below = np.cumsum(km2[order]) / km2.sum()
+        chosen.append(cells[order][np.searchsorted(below, list(PLACES.values()))])
+    return np.concatenate(chosen)

@@ -1,12 +1,9 @@
-"""Results in plain words."""
+"""How good a map is, in plain words."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
-from isohyet.errors import counted
-
-VARIES_WIDELY = "Rainfall varies widely here, so these averages suit few places. Ask by --at."
 NO_SKILL = " One value for the whole map does about as well (RMSE {}), so do not trust the pattern."
 FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
 FLATTERED = "The background may hold these gauges' earlier years, which flatters that"
@@ -86,42 +83,3 @@ def refitted_line(line: Mapping[str, float]) -> str:
     """Return the stations' own SD line beside Singh's."""
     own = "{intercept_mm:.1f} + {slope:.3f} x mean, r = {correlation:.3f}".format(**line)
     return f"Refitted SD line: {own} (Singh: 100 + 0.165 x mean, r = 0.851)"
-
-
-def how_often(percent: float, low: float | None = None, high: float | None = None) -> str:
-    """Say a percentage of years as a count of years, with its range unless the same words hold throughout that.
-
-    >>> how_often(68), how_often(12, 8, 14), how_often(2)
-    ('about 7 years of 10', 'about 1 year of 10', 'hardly any year (under 1 of 20)')
-    >>> how_often(68, 41, 97), how_often(99, 12, 100)
-    ('about 7 years of 10 (likely 4 to 10)', 'nearly every year (likely 1 to 10 years of 10)')
-    """
-    fewest, years, most = (int((percent if bound is None else bound) / 10 + 0.5) for bound in (low, percent, high))
-    if 0 < years < 10:
-        return f"about {counted(years, 'year')} of 10" + (f" (likely {fewest} to {most})" if fewest < most else "")
-    words, share = ("nearly every year", "over 19 of 20") if years else ("hardly any year", "under 1 of 20")
-    return f"{words} (likely {fewest} to {most} years of 10)" if fewest < most else f"{words} ({share})"
-
-
-def sentence(template: str, decimals: int, value: float, low: float | None = None, high: float | None = None) -> str:
-    """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
-    places = 0 if "{value}%" in template else decimals
-    interval = "" if low is None or high is None else f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
-    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
-
-
-def rain_after(days: int, season: str) -> str:
-    """Return the sentence, still to be filled in, for the chance of rain after some rainy days."""
-    before = counted(days, "rainy day")
-    return f"After {before} in {season}, Srinivasan's series puts the chance of another at {{value}}%{{range}}."
-
-
-def area_heading(place: str) -> str:
-    """Name an area above its figures."""
-    return f"{place} (each figure is an average over its area)"
-
-
-def band_shares(shares: Mapping[str, float]) -> str:
-    """Say how much of an area lies in each band of rainfall."""
-    parts = ", ".join(f"{band} on {share:.0%}" for band, share in shares.items() if share >= 0.005)
-    return f"The average year brings {parts} of its area."

@@ -9,6 +9,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas import screening
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.grouping import make_networks
@@ -143,9 +144,7 @@ def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings
 
 def _some_cells(grid: Grid) -> Places:
     """Return enough of the region's cells to check that a raster covers it."""
-    cells = np.flatnonzero(grid.mask)[:: max(1, grid.cell_count // CHECKED_CELLS)]
-    row, column = np.divmod(cells, len(grid.lon))
-    return Places(grid.lon[column], grid.lat[row])
+    return Places(*grid.centres_of(np.arange(0, grid.cell_count, max(1, grid.cell_count // CHECKED_CELLS))))
 
 
 def _check_crs(name: str, grid: Grid) -> None:
@@ -163,19 +162,26 @@ def _check_crs(name: str, grid: Grid) -> None:
 
 def _areas(settings: Settings, region: Region, findings: list[Finding]) -> dict[str, gpd.GeoDataFrame]:
     """Return the districts, the states and the user's polygons, each cut to the region."""
-    areas = {name: region.clip(boundaries.bundled_areas(name)) for name in ("districts", "states")}
+    areas = {name: _cut(boundaries.bundled_areas(name), region) for name in ("districts", "states")}
     if settings.output.polygons:
         areas["polygons"] = _own_polygons(settings.output.polygons, settings.output.polygon_name, region, findings)
     return {name: frame for name, frame in areas.items() if len(frame)}
 
 
+def _cut(areas: gpd.GeoDataFrame, region: Region) -> gpd.GeoDataFrame:
+    """Return the areas' parts in the region, each with the percentage of its area that that is."""
+    if region.is_india and any(areas is boundaries.bundled_areas(name) for name in ("states", "districts")):
+        return areas.assign(**{INSIDE: 100.0})
+    inside = region.clip(areas.assign(**{INSIDE: shapely.area(areas.geometry.to_numpy())}))
+    return inside.assign(**{INSIDE: (100 * shapely.area(inside.geometry.to_numpy()) / inside[INSIDE]).round(1)})
+
+
 def _own_polygons(source: Input, field: str | None, region: Region, findings: list[Finding]) -> gpd.GeoDataFrame:
     own = boundaries.named_polygons(source, field)
-    inside = region.clip(own.assign(whole=shapely.area(own.geometry.to_numpy())))
+    inside = _cut(own, region)
     if inside.empty:
         raise InputError(f"{source}: none of its polygons lies in {region.name}. Check its CRS.")
-    is_cut = shapely.area(inside.geometry.to_numpy()) < 0.99 * inside.pop("whole")
-    for name in inside["name"][is_cut]:
+    for name in inside["name"][inside[INSIDE] < WHOLE_FROM_PERCENT]:
         detail = f"{name} lies partly outside the region"
         findings.append(Finding("", "polygon outside", detail, "its part inside is used"))
     for name in own["name"][~own["name"].isin(inside["name"])]:

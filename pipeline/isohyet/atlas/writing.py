@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from isohyet import __version__
 from isohyet.answers import wording
 from isohyet.answers.areas import summarise_areas
 from isohyet.atlas import scoring, suspects
+from isohyet.atlas.area_errors import shared_errors
 from isohyet.atlas.charts import charts
+from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.fields import Fields, Fit
+from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.summarising import BY_YEAR, Tables, findings_table
 from isohyet.errors import Finding, report
@@ -22,6 +26,7 @@ from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
 from isohyet.figures.house import Printing, draw_and_save
 from isohyet.figures.maps import MapMaker
+from isohyet.geography.zonal import overlaps_km2
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style, style_of
 from isohyet.layers.surfaces import Surfaces
@@ -43,6 +48,7 @@ class _Mapped:
     styles: dict[str, Style]
     scores: dict[str, dict[str, Any]]
     areas: Areas
+    places: dict[str, pd.DataFrame]
 
 
 def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields, compute: Compute) -> list[Finding]:
@@ -68,7 +74,7 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
             for layer in plan.layers
         }
         mapped = _Mapped(
-            plan, fields.fits, fields.surfaces, styles, scores, _summed_areas(products, plan, fields.surfaces)
+            plan, fields.fits, fields.surfaces, styles, scores, *_summed_areas(products, plan, fields.surfaces)
         )
         wanted += [*_gis_files(mapped), *_page_data(mapped), *_maps(mapped, printing)]
     wanted += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
@@ -90,21 +96,35 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     return findings
 
 
-def _summed_areas(products: Products, plan: Plan, surfaces: Surfaces) -> Areas:
-    """Return the layers summed up over each kind of area, by way of the cache."""
-    products.make("table:areas", ".", _write_areas, plan.areas, plan.layers, surfaces)
-    return {
-        name: gpd.GeoDataFrame(pd.read_parquet(products.folder / f".cache/{name}.parquet"), geometry=shapes.geometry)
-        for name, shapes in plan.areas.items()
-    }
+def _summed_areas(products: Products, plan: Plan, surfaces: Surfaces) -> tuple[Areas, dict[str, pd.DataFrame]]:
+    """Return the layers summed up over each kind of area, and at its places, by way of the cache."""
+    networks = {name: network for name, network in plan.networks.items() if name in plan.gridded}
+    products.make("table:areas", ".", _write_areas, plan.areas, plan.layers, surfaces, networks, plan.covariates)
+
+    def cached(name: str) -> pd.DataFrame:
+        return pd.read_parquet(products.folder / f".cache/{name}.parquet")
+
+    areas = {name: gpd.GeoDataFrame(cached(name), geometry=shapes.geometry) for name, shapes in plan.areas.items()}
+    return areas, {name: cached(f"{name}_places") for name in areas}
 
 
-def _write_areas(folder: Path, areas: Areas, layers: list[Layer], surfaces: Surfaces) -> list[Path]:
+def _write_areas(
+    folder: Path,
+    areas: Areas,
+    layers: list[Layer],
+    surfaces: Surfaces,
+    networks: dict[str, Network],
+    covariates: Covariates,
+) -> list[Path]:
+    if not areas:
+        return []
     (folder / "tables").mkdir(exist_ok=True)
-    written = []
-    for name, table in summarise_areas(areas, layers, surfaces).items():
-        table.to_parquet(cached := folder / f".cache/{name}.parquet")
-        written += [cached, *write_csv(folder / f"tables/{name}.csv", table)]
+    overlaps = overlaps_km2(np.concatenate([frame.geometry.to_numpy() for frame in areas.values()]), surfaces.grid)
+    shares, written = shared_errors(networks, covariates, surfaces.grid, overlaps), []
+    for kind, summary in summarise_areas(areas, overlaps, shares, layers, surfaces).items():
+        for name, table in ((kind, summary.whole), (f"{kind}_places", summary.places)):
+            table.to_parquet(cached := folder / f".cache/{name}.parquet")
+            written += [cached, *write_csv(folder / f"tables/{name}.csv", table)]
     return written
 
 
@@ -128,7 +148,7 @@ def _page_data(mapped: _Mapped) -> Iterator[Product]:
     yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
     notes = {layer.name: wording.layer_note(layer.basis, mapped.scores.get(layer.name)) for layer in plan.layers}
     stations = plan.stations.assign(discounted=suspects.discounted_stations(plan, mapped.fits))
-    described = plan.layers, mapped.styles, notes, plan.grid, stations, plan.captions, mapped.areas
+    described = plan.layers, mapped.styles, notes, plan.grid, stations, plan.captions, mapped.areas, mapped.places
     yield Product("page:-data", "page", site.write_map_data, described)
     for layer in plan.layers:
         overlay = layer, mapped.styles[layer.name], surfaces.of(layer)

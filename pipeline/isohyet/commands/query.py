@@ -21,7 +21,7 @@ def query(
     district: str | None = None,
     after: int | None = None,
 ) -> "pd.DataFrame":
-    """Read every layer of an atlas at a point, or its mean over a district.
+    """Read every layer of an atlas at a point, or over a district.
 
     Args:
         folder: The atlas's folder, or the Dataset that `run` returned.
@@ -33,6 +33,8 @@ def query(
     Returns:
         A row a layer, with `value`, `p05`, `p95` and `unit`. The attributes `place` and `sentences` put it in words.
         For several points the rows are by place and layer, and `sentences` is by place.
+        For a district, `of` says whether a row is its area's mean or its typical place's figure, and the attribute
+        `places` has every layer at its typical place and its two ends.
     """
     import pandas as pd
 

@@ -101,8 +101,6 @@ class Region:
 
     def clip(self, areas: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Return the parts of some areas that lie in the region. An area that only touches it is left out."""
-        if self.is_india and any(areas is bundled_areas(name) for name in ("states", "districts")):
-            return areas
         near = areas.iloc[np.sort(areas.sindex.query(self.shape, predicate="intersects"))]
         shapes = near.geometry.to_numpy()
         parts = np.array([polygonal(part) for part in shapely.intersection(shapes, self.shape)], dtype=object)

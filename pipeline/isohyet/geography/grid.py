@@ -87,6 +87,11 @@ class Grid:
         row, column = np.nonzero(self.mask[rows])
         return self.lon[column], self.lat[rows][row]
 
+    def centres_of(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the longitude and latitude of some of the region's cells, by their numbers in row order."""
+        row, column = np.divmod(np.flatnonzero(self.mask)[cells], len(self.lon))
+        return self.lon[column], self.lat[row]
+
     def spread(self, values: np.ndarray, rows: slice = slice(None), fill: float = np.nan) -> np.ndarray:
         """Lay the values of the region's cells out as a raster, or as a band of its rows."""
         raster = np.full(self.mask[rows].shape, fill, dtype=values.dtype)

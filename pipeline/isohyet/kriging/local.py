@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from isohyet.kriging.model import Model
-from isohyet.kriging.points import Points
+from isohyet.kriging.points import Points, thinned
 from isohyet.kriging.solver import Solver, Tuned
 
 STATIONS_PER_SQUARE = 14
@@ -53,6 +53,16 @@ class Patches:
             estimate[rows] += weight[:, None] * part
             variance[rows] += weight * spread
         return estimate, variance
+
+    def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
+        """Return the variance of the true surface's weighted mean, from the stations nearest to the targets."""
+        count = min(max(4, FEWEST_STATIONS // len(targets)), len(self.stations))
+        near = np.unique(self.tree.query(targets.km[:, :2], k=count)[1])
+        if len(near) < FEWEST_STATIONS:
+            around = self.tree.query(targets.km[:, :2].mean(axis=0), k=min(FEWEST_STATIONS, len(self.stations)))[1]
+            near = np.union1d(near, around)
+        near = near[thinned(len(near), at_most=MOST_STATIONS)]
+        return Tuned(self.model, self.stations[near], self.values[near]).variance_of_mean(targets, weights)
 
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Return each station's estimate and variance from the other stations of its patches."""

@@ -51,7 +51,7 @@ class Tuned:
     """
 
     def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
-        self.model, self.values = model, values
+        self.model, self.stations, self.values = model, stations, values
         covariance = model.covariance(stations, stations)
         sill = covariance.diagonal().max()
         covariance[np.diag_indices(len(stations))] += max(model.nugget, 1e-12 * sill) + stations.noise
@@ -137,6 +137,13 @@ class Tuned:
             if number:
                 total += out
         return scale
+
+    def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
+        """Return the variance of the true surface's weighted mean about its estimate: block kriging, with no nugget."""
+        with_stations = self.model.covariance(self.stations, targets) @ weights
+        unexplained = self.drift_whiten @ (weights @ targets.drift) - self.drift_weights.T @ with_stations
+        prior, white = weights @ self.model.covariance(targets, targets) @ weights, self.whiten @ with_stations
+        return max(float(prior - white @ white + unexplained @ unexplained), 0)
 
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Return each station's estimate and variance from all the others, in closed form (Dubrule, 1983)."""

@@ -19,6 +19,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_rgba_array
 from PIL import Image
 
+from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
@@ -87,6 +88,16 @@ def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [{name: value for name, value in row.items() if pd.notna(value)} for row in table.to_dict("records")]
 
 
+def _area(row: dict[str, Any], typical: dict[str, Any], first: Layer) -> dict[str, Any]:
+    """Describe an area by its mean of the first layer, and by its typical place, whose figures the page looks up."""
+    return {
+        "name": ", ".join(row[key] for key in ("name", "district", "state") if key in row),
+        "mean": [row[first.name + band] for band in first.bands],
+        "typical": [typical["lat"], typical["lon"]],
+        "inside": row[INSIDE] if row[INSIDE] < WHOLE_FROM_PERCENT else None,
+    }
+
+
 def write_map_data(
     folder: Path,
     layers: list[Layer],
@@ -96,6 +107,7 @@ def write_map_data(
     stations: pd.DataFrame,
     captions: dict[str, str],
     areas: dict[str, gpd.GeoDataFrame],
+    places: dict[str, pd.DataFrame],
 ) -> list[Path]:
     """Write the script that describes the layers, stations and areas, and copy the page's own files."""
     tolerance = max(grid.mask.shape) * grid.step / 3000
@@ -112,10 +124,14 @@ def write_map_data(
         "stationLabels": captions,
         "stations": _rows(shown),
         "areas": [
-            {"kind": kind, "rings": _rings(shape, tolerance), "values": [row[layer.name] for layer in layers]}
-            | {"name": ", ".join(row[key] for key in ("name", "district", "state") if key in row)}
+            {"kind": kind, "rings": _rings(shape, tolerance)} | _area(row, typical, layers[0])
             for kind, frame in areas.items()
-            for row, shape in zip(_rows(frame.drop(columns="geometry")), frame.geometry, strict=True)
+            for row, typical, shape in zip(
+                _rows(frame.drop(columns="geometry")),
+                _rows(places[kind].query("place == 'typical'")),
+                frame.geometry,
+                strict=True,
+            )
         ],
     }
     script = f"const ATLAS = {json.dumps(data, separators=(',', ':'), allow_nan=False)};\n".replace("<", "\\u003c")

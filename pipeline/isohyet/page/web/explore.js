@@ -38,11 +38,13 @@ function showLayer() {
   }
 }
 
+const suffixOf = (unit) => ({ mm: " mm", percent: "%" })[unit.split(" ")[0]] ?? "";
+
 function valueTable(bandsOf) {
   const rows = ATLAS.layers.map((layer, index) => {
     const [value, low, high] = bandsOf(index);
     const spell = (number) => layer.classes[number] ?? number.toFixed(layer.decimals);
-    const unit = layer.classes[value] ? "" : { mm: " mm", percent: "%" }[layer.unit.split(" ")[0]] ?? "";
+    const unit = layer.classes[value] ? "" : suffixOf(layer.unit);
     const cell = element("td", spell(value) + unit);
     if (low !== undefined && spell(low) !== spell(high)) {
       cell.append(element("small", `${spell(low)} ${layer.classes[value] ? "…" : "to"} ${spell(high)}`));
@@ -101,6 +103,8 @@ function contains(area, { lat, lng }) {
 }
 
 let asked = 0;
+const MISSING = "A file of the atlas is missing. Run isohyet again.";
+const ringAt = (place) => L.circleMarker(place, { radius: 7, color: "#d55e00", fill: false, interactive: false });
 
 function answer(mark, ...content) {
   chosen.clearLayers().addLayer(mark);
@@ -113,11 +117,11 @@ async function showPlace(place, ...before) {
   if (turn !== asked) return;
   const district = ATLAS.areas.find((area) => area.kind === "districts" && contains(area, place));
   const heading = element("h3", `${place.lat.toFixed(4)}, ${place.lng.toFixed(4)}${district ? ` in ${district.name}` : ""}`);
-  const why = values === null ? "This place is outside the atlas." : "A file of the atlas is missing. Run isohyet again.";
+  const why = values === null ? "This place is outside the atlas." : MISSING;
   const body = values
     ? [element("small", "The map's estimates, each with its 90% interval."), valueTable((index) => values[index])]
     : [element("p", why)];
-  answer(L.circleMarker(place, { radius: 7, color: "#d55e00", fill: false, interactive: false }), ...before, heading, ...body);
+  answer(ringAt(place), ...before, heading, ...body);
 }
 
 function showStation(station) {
@@ -128,12 +132,20 @@ function showStation(station) {
   showPlace(L.latLng(station.lat, station.lon), element("h3", `Gauge: ${station.station}`), ...doubt, element("table", ...rows));
 }
 
-function showArea(area) {
-  ++asked;
+async function showArea(area) {
+  const turn = ++asked;
   const outline = L.polyline(area.rings, { color: "#d55e00", weight: 3, interactive: false });
-  const note = element("small", "Means over the whole area. A zone or band is the one that covers the most.");
-  answer(outline, element("h3", area.name), note, valueTable((index) => [area.values[index]]));
   map.fitBounds(outline.getBounds().pad(1), { animate: false });
+  const place = L.latLng(area.typical);
+  const values = await valuesAt(place).catch(() => undefined);
+  if (turn !== asked) return;
+  const { title, decimals, unit } = ATLAS.layers[0];
+  const [mean, low, high] = area.mean.map((figure) => figure.toFixed(decimals));
+  const cut = area.inside === null ? "" : `Only ${area.inside}% of it lies in this atlas, and all this is of that part. `;
+  const whole = element("p", `${cut}${title} over the whole area: ${mean}${suffixOf(unit)} (90% interval ${low} to ${high}).`);
+  const note = element("small", `At a typical place, ${area.typical.join(", ")} (ringed), each with its 90% interval:`);
+  const body = values ? [note, valueTable((index) => values[index])] : [element("p", MISSING)];
+  answer(L.layerGroup([outline, ringAt(place)]), element("h3", area.name), whole, ...body);
 }
 
 function search() {

@@ -1,0 +1,102 @@
+"""What is true of a place, in plain words."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from isohyet.errors import counted
+
+VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about yours with --at."
+FIRST_RELEASE = (
+    "These are averages over its area, which may be true of no one place, and their ranges are too wide. "
+    "`isohyet run` on this folder's atlas.toml brings the atlas up to date."
+)
+
+
+class Spot(NamedTuple):
+    """A place within an area, and its value in words."""
+
+    lat: float
+    lon: float
+    amount: str
+
+    @property
+    def position(self) -> str:
+        """As `--at` takes it."""
+        return f"{self.lat:g},{self.lon:g}"
+
+
+def how_often(percent: float, low: float, high: float) -> str:
+    """Say a percentage of years as a count of years. A range that a count would hide is given in percent.
+
+    >>> how_often(68, 41, 97), how_often(99, 12, 100)
+    ('about 7 years of 10 (likely 4 to 10)', 'nearly every year (likely 1 to 10 years of 10)')
+    >>> how_often(12, 8, 14), how_often(0.1, 0, 0.3)
+    ('about 1 year of 10 (likely 8 to 14% of years)', 'hardly any year (likely under 1% of years)')
+    """
+    fewest, years, most = (int(share / 10 + 0.5) for share in (low, percent, high))
+    words = {0: "hardly any year", 10: "nearly every year"}.get(years, f"about {counted(years, 'year')} of 10")
+    if fewest < most:
+        return f"{words} (likely {fewest} to {most}{'' if 0 < years < 10 else ' years of 10'})"
+    shares = "under 1" if high < 1 else "over 99" if low > 99 else f"{low:.0f} to {high:.0f}"
+    return f"{words} (likely {shares}% of years)"
+
+
+def sentence(template: str, decimals: int, value: float, low: float, high: float) -> str:
+    """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
+    places = 0 if "{value}%" in template else decimals
+    interval = f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
+    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
+
+
+def said_from_afar(said: str, km: float) -> str:
+    """Add to a sentence that no gauge is near."""
+    return f"{said.removesuffix('.')}, but no gauge is near: the nearest that gives this is {km:,.0f} km away."
+
+
+def said_of_flat(said: str) -> str:
+    """Add to a sentence that its map has one value."""
+    return f"{said.removesuffix('.')}, here as everywhere: the gauges show no pattern."
+
+
+def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:
+    """Name the nearest gauge."""
+    distance = "under 1 km" if km < 1 else f"{km:,.0f} km"
+    return f"{'No gauge is near: the nearest' if is_far else 'The nearest gauge'}, {name}, is {distance} away."
+
+
+def rain_after(days: int, season: str) -> str:
+    """Return the sentence, still to be filled in, for the chance of rain after some rainy days."""
+    before = counted(days, "rainy day")
+    return f"After {before} in {season}, Srinivasan's series puts the chance of another at {{value}}%{{range}}."
+
+
+def cut_area(percent: float) -> str:
+    """Say that the region holds only part of an area."""
+    share = "under 1" if percent < 1 else f"{percent:.0f}"
+    return f"Only {share}% of it lies in this atlas's region, and all that follows is of that part."
+
+
+def area_mean(subject: str | None, amount: str) -> str:
+    """Give an area's mean of some layer, which is mean annual rainfall unless a `subject` is named."""
+    return f"Over its whole area, {f'{subject} averages' if subject else 'the mean annual rainfall is'} {amount}."
+
+
+def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
+    """Give an area's two ends."""
+    lowest, highest = ("low", "high") if subject else ("dry", "wet")
+    return (
+        f"Its {lowest} end, at {low.position}, has {low.amount}, "
+        f"and its {highest} end, at {high.position}, has {high.amount}."
+    )
+
+
+def typical_place(subject: str | None, spot: Spot) -> str:
+    """Lead on to the sentences about an area's typical place."""
+    middle = f"higher in {subject}" if subject else "wetter"
+    return f"The rest is for a typical place, {spot.position}: half of the area is {middle}."
+
+
+def band_shares(shares: Mapping[str, float]) -> str:
+    """Say how much of an area lies in each band of rainfall."""
+    parts = ", ".join(f"{band} on {share:.0%}" for band, share in shares.items() if share >= 0.005)
+    return f"The average year brings {parts} of its area."

@@ -1,0 +1,137 @@
+"""Means over areas, and what is said of districts."""
+
+import re
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from scipy import stats
+from scipy.spatial.distance import cdist
+
+import isohyet
+from isohyet.answers.answer import about_district
+from isohyet.answers.areas import summarise_areas
+from isohyet.answers.stored import StoredAtlas
+from isohyet.atlas.area_errors import shared_errors
+from isohyet.atlas.fields import krige_in_memory
+from isohyet.atlas.planning import make_plan
+from isohyet.atlas.summarising import findings_table
+from isohyet.commands.arguments import atlas_settings
+from isohyet.geography.boundaries import bundled_areas
+from isohyet.geography.zonal import overlaps_km2
+from isohyet.kriging.field import Field, Recipe
+from isohyet.kriging.fitting import Fixed, FixedStructure
+from isohyet.kriging.points import Places, cartesian
+from isohyet.parallel import Compute
+from support import QUICK, synthetic_stations
+
+
+@pytest.mark.parametrize("local_above", [1000, 100])
+def test_the_variance_of_a_mean_against_the_textbook_system(local_above):
+    random = np.random.default_rng(0)
+    stations, block = Places(*random.uniform(0, 5, (2, 150))), Places(*random.uniform(1, 2.5, (2, 40)))
+    recipe = Recipe(fixed=Fixed((FixedStructure("exponential", 1.0, 100.0),), 0.1), local_above=local_above)
+    field, weights = Field.fit(stations, random.normal(size=(150, 1)), recipe), random.dirichlet(np.ones(40))
+    among, across, within = (
+        np.exp(-cdist(one.xyz, other.xyz) / 100) for one, other in ((stations,) * 2, (stations, block), (block,) * 2)
+    )
+    system = np.block([[among + 0.1 * np.eye(150), np.ones((150, 1))], [np.ones((1, 150)), 0]])
+    right = np.append(across @ weights, 1)
+    expected = weights @ within @ weights - np.linalg.solve(system, right) @ right
+    assert field.tuned.variance_of_mean(field.as_points(block), weights) == pytest.approx(expected, rel=0.002)
+
+
+def area_means(seeds, count, sd, range_km):
+    """Return Telangana's means, as mapped from synthetic gauges and as they truly are, for seeded skewed surfaces."""
+    options = {"grid.resolution": 0.125, "kriging.background": "none"}
+    settings, sites, found = atlas_settings(None, QUICK | options), synthetic_stations(count), []
+
+    def plan_for(rain):
+        stations = sites.assign(annual_mean_mm=rain).drop(columns="annual_mm")
+        return make_plan(settings, {"stations": stations, "quality": findings_table([])})
+
+    plan = plan_for(sites["annual_mm"])
+    overlaps = overlaps_km2(np.concatenate([frame.geometry.to_numpy() for frame in plan.areas.values()]), plan.grid)
+    km = cartesian(*np.hstack([sites[["lon", "lat"]].T, plan.grid.centres(slice(None))]))
+    factor = np.linalg.cholesky(np.exp(-cdist(km, km) / range_km) + 1e-9 * np.eye(len(km)))
+    for random in map(np.random.default_rng, seeds):
+        truth = 1000 * np.exp(sd * factor @ random.standard_normal(len(km)))
+        plan = plan_for(truth[:count] * random.normal(1, 0.03, count))
+        shares = shared_errors(plan.networks, plan.covariates, plan.grid, overlaps)
+        tables = summarise_areas(plan.areas, overlaps, shares, plan.layers[:1], krige_in_memory(plan, Compute()))
+        table = pd.concat({kind: summary.whole for kind, summary in tables.items()})
+        found.append(table.assign(truth=overlaps @ truth[count:] / overlaps.sum(axis=1)))
+    return pd.concat(found).eval("held = annual_mean_p05 < truth < annual_mean_p95")
+
+
+def test_an_areas_interval_holds_its_true_mean_and_no_volume_is_lost():
+    found = area_means(range(50), count=40, sd=0.4, range_km=100)
+    assert 0.85 <= found.loc["districts", "held"].mean() <= 0.95
+    # The state has one trial a seed, so chance alone spreads its share widely.
+    assert stats.binomtest(found.loc["states", "held"].sum(), 50, 0.9).pvalue > 0.02
+    assert found.loc["states", "annual_mean"].sum() == pytest.approx(found.loc["states", "truth"].sum(), rel=0.02)
+
+
+def numbers(sentence):
+    return [float(number.replace(",", "")) for number in re.findall(r"\d[\d,]*\.?\d*", sentence)]
+
+
+def test_no_districts_answer_contradicts_itself(india_folder):
+    atlas = StoredAtlas.open(india_folder)
+    for place in atlas.districts():
+        answer = about_district(atlas, place, after=None)
+        layers, said = answer["layers"], answer["sentences"]
+        value = {name: figures["value"] for name, figures in layers.items()}
+        assert all(each["p05"] <= each["value"] <= each["p95"] for each in layers.values() if each["p05"] is not None)
+        ends = [answer["places"][role]["layers"]["annual_mean"]["value"] for role in ("low", "typical", "high")]
+        assert ends == sorted(ends) and value["annual_band"] == np.digitize(ends[1], [500, 1000, 1500, 2000]), place
+
+        typical, dependable = (
+            numbers(next(one for one in said if one.startswith(start))) for start in ("An average", "75%")
+        )
+        assert typical[0] == pytest.approx(ends[1], abs=0.51) and dependable[1] < typical[0], place
+        for amount in (500, 1000, 1500, 2000):
+            chance = value[f"annual_exceed_{amount}mm"]
+            assert abs(value[f"annual_zone_{amount}mm"] - chance) <= 5.001, place
+            sentence = next(one for one in said if one.startswith(f"{amount} mm or more"))
+            years = 10 if "nearly every" in sentence else 0 if "hardly any" in sentence else numbers(sentence)[1]
+            assert abs(10 * years - chance) <= 5.001, place
+            assert years >= 7 if dependable[1] >= amount else years <= 8, place
+            assert years >= 5 if typical[0] >= amount else years <= 5, place
+        figures = said[next(number for number, one in enumerate(said) if "typical place" in one) + 1 : -1]
+        assert len(figures) == 10 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
+
+
+def test_a_districts_places_have_the_maps_figures(india, india_folder):
+    answer = isohyet.query(india_folder, district="Pune")
+    low, typical, high = (answer.attrs["places"][role] for role in ("low", "typical", "high"))
+    assert high["lon"] < 73.7 < typical["lon"] and low["lon"] > 74.2
+    at_point = isohyet.query(india_folder, at=(typical["lat"], typical["lon"])).attrs["sentences"]
+    assert answer.attrs["sentences"][-len(at_point) :] == at_point
+    assert answer["of"][["annual_mean", "annual_exceed_1000mm"]].tolist() == ["area", "typical place"]
+
+
+def test_a_states_mean_is_surer_than_its_cells(india, india_folder):
+    state = pd.read_csv(india_folder / "tables" / "states.csv", index_col="state").loc["Maharashtra"]
+    cells = (india["annual_mean_p95"] - india["annual_mean_p05"]).sel(lat=slice(21, 17), lon=slice(74, 79))
+    assert state["annual_mean_p95"] - state["annual_mean_p05"] < float(cells.mean()) / 3
+
+
+def test_sentences_say_when_no_gauge_is_near(india_folder):
+    far, near = (isohyet.query(india_folder, at=point).attrs["sentences"] for point in ((35.9, 75), (18.53, 73.85)))
+    assert all("no gauge is near" in sentence.lower() for sentence in far)
+    assert re.fullmatch(r"The nearest gauge, Pune, is (under )?\d km away.", near[-1]) and "no gauge" not in str(near)
+    assert "Hanamkonda" not in isohyet.query(india_folder, at=(18.02, 79.57)).attrs["sentences"][-1]
+
+
+def test_a_district_that_the_region_cuts_says_so(tmp_path):
+    box = shapely.box(77.5, 16.5, 79.3, 19)
+    region = {"grid.region": gpd.GeoDataFrame(geometry=[box], crs=4326)}
+    isohyet.krige(synthetic_stations(), "annual_mm", out=tmp_path / "out", overrides=QUICK | region)
+    whole = bundled_areas("districts").query("district == 'Nalgonda'").geometry.item()
+    cut, inside = (isohyet.query(tmp_path / "out", district=name).attrs["sentences"] for name in ("Nalgonda", "Medak"))
+    assert cut[0].startswith(f"Only {whole.intersection(box).area / whole.area:.0%} of it") and "Only" not in str(
+        inside
+    )
