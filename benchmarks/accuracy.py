@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from pykrige import OrdinaryKriging, UniversalKriging3D
 
 import isohyet
+from isohyet.geography import background
 from isohyet.geography.terrain import bundled_terrain
 from isohyet.kriging.field import Z95, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
@@ -21,6 +23,7 @@ from tools import india_cells, row, synthetic_field
 NORMALS, SPELLS = (
     pd.read_csv(bundled(f"stations/{name}.csv")) for name in ("normals_1991_2020", "wet_spells_1951_1960")
 )
+TELANGANA = Path(__file__).parents[2] / "shared" / "records" / "telangana" / "sites.csv"
 Method = Callable[[pd.DataFrame, pd.DataFrame, str, Path], np.ndarray]
 
 
@@ -39,21 +42,53 @@ def _height(places: Places) -> np.ndarray:
     return bundled_terrain((250,)).sample(places.lon, places.lat)["height"] ** 2
 
 
+def _background(table: pd.DataFrame, column: str) -> np.ndarray:
+    """Return the bundled background of a column of the normals, and ones for any other column."""
+    months = {"annual_mm": background.YEAR, "oct_mm": (10,)}.get(column)
+    if not months:
+        return np.ones(len(table))
+    total = background.totals(background.bundled_background(), [months])
+    return total.sample(table["lon"].to_numpy(), table["lat"].to_numpy())[total.names[0]] + 0.1
+
+
 def _merged_logs(train: pd.DataFrame, column: str) -> pd.DataFrame:
     """The peers cannot take two gauges at one point, nor the logarithm of zero."""
     merged = train.groupby(["lon", "lat"], as_index=False)[column].mean()
     return merged.assign(z=np.log(merged[column].clip(lower=0.1)))
 
 
+def with_background(method: Method) -> Method:
+    """Give a peer the background: it kriges the gauges' ratios to that."""
+
+    def by_ratio(train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path) -> np.ndarray:
+        ratios = train.assign(**{column: 100 * train[column] / _background(train, column)})
+        return method(ratios, test, column, folder) * _background(test, column)[:, None] / 100
+
+    return by_ratio
+
+
+def by_background(_train: pd.DataFrame, test: pd.DataFrame, column: str, _folder: Path) -> np.ndarray:
+    """The background as it stands, which has no interval."""
+    return np.outer(_background(test, column), [1, np.nan, np.nan])
+
+
 def _band(estimate: np.ndarray, variance: np.ndarray) -> np.ndarray:
     return np.exp(np.asarray(estimate)[:, None] + np.outer(np.sqrt(np.maximum(variance, 0)), [0, -Z95, Z95]))
 
 
-def by_isohyet(train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path) -> np.ndarray:
+def by_isohyet(
+    train: pd.DataFrame, test: pd.DataFrame, column: str, _folder: Path, background: str = "bundled"
+) -> np.ndarray:
     """`isohyet krige --at`, which sees only the positions of the held-out stations."""
-    train.to_csv(folder / "train.csv", index=False)
-    test[["lat", "lon"]].to_csv(folder / "test.csv", index=False)
-    return isohyet.krige(folder / "train.csv", column, at=folder / "test.csv")[["estimate", "p05", "p95"]].to_numpy()
+    found = isohyet.krige(train, column, at=test[["lat", "lon"]], overrides={"kriging.background": background})
+    return found[["estimate", "p05", "p95"]].to_numpy()
+
+
+def by_atlas(folder: Path) -> None:
+    """Score x as the atlas does, whose folds take the guide's gauges out too."""
+    isohyet.run(out=folder / "x", overrides={"data.spells": "bundled", "persistence.days": [2], "grid.resolution": 1})
+    score = pd.read_csv(folder / "x/tables/validation.csv").query("layer == 'persistence_x'").iloc[0]
+    row("x, row number mod 10", "isohyet", f"{score.mae:.3f}", f"{score.rmse:.3f}", "", f"{score.coverage_90_pct:.1f}")
 
 
 def by_pykrige(train: pd.DataFrame, test: pd.DataFrame, column: str, _folder: Path) -> np.ndarray:
@@ -75,15 +110,46 @@ def by_gstat(train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path)
     return _band(result["estimate"].to_numpy(), result["variance"].to_numpy())
 
 
+def _methods(column: str) -> dict[str, Method]:
+    peers: dict[str, Method] = {"PyKrige": by_pykrige} | ({"gstat": by_gstat} if shutil.which("Rscript") else {})
+    if column not in ("annual_mm", "oct_mm"):
+        return peers if column == "x" else {"isohyet": by_isohyet} | peers
+    return {
+        "isohyet": by_isohyet,
+        **{name: with_background(method) for name, method in peers.items()},
+        "The background alone": by_background,
+        "isohyet, no background": partial(by_isohyet, background="none"),
+        **{f"{name}, no background": method for name, method in peers.items()},
+    }
+
+
+def independent(folder: Path) -> None:
+    """The pattern error at Telangana's gauges, which are later than both the normals and the background."""
+    if not TELANGANA.exists():
+        print(f"{TELANGANA.name} of Telangana is absent.")
+        return
+    sites = pd.read_csv(TELANGANA).dropna()
+    row("Tool", "SD of ln(estimate / observed)", heading=True)
+    for name, method in _methods("annual_mm").items():
+        estimate = method(NORMALS, sites, "annual_mm", folder)[:, 0]
+        row(name, f"{np.log(estimate / sites['mean_2021_2023_mm']).std():.3f}")
+
+
 def _compare(name: str, table: pd.DataFrame, column: str, folds: list[np.ndarray], folder: Path) -> None:
-    methods: dict[str, Method] = {"isohyet": by_isohyet, "PyKrige": by_pykrige, "gstat": by_gstat}
-    for peer, method in list(methods.items())[: 3 if shutil.which("Rscript") else 2]:
+    for peer, method in _methods(column).items():
         bands = np.vstack([method(table[~held], table[held], column, folder) for held in folds])
         score = scores(np.concatenate([table[column][held] for held in folds]), *bands.T)
         errors = (
             f"{score[key]:.{3 if column == 'x' else 1 if score['rmse'] < 100 else 0}f}" for key in ("mae", "rmse")
         )
-        row(name, peer, *errors, f"{score['log_error']:.3f}".replace("nan", ""), f"{score['coverage_90_pct']:.1f}")
+        held = f"{score['coverage_90_pct']:.1f}"
+        row(
+            name,
+            peer,
+            *errors,
+            f"{score['log_error']:.3f}".replace("nan", ""),
+            held if score["coverage_90_pct"] else "",
+        )
         name = ""
 
 
@@ -96,9 +162,9 @@ def accuracy(folder: Path) -> None:
     row("Data and folds", "Tool", "MAE", "RMSE", "Log error", "90% interval holds, %", heading=True)
     _compare("Annual mm, row number mod 10", NORMALS, "annual_mm", tenths(np.arange(len(NORMALS))), folder)
     shuffled = tenths(np.random.default_rng(2026).permutation(len(NORMALS)))
-    _compare("Annual mm, random folds", NORMALS, "annual_mm", shuffled, folder)
     _compare("October mm, random folds", NORMALS, "oct_mm", shuffled, folder)
-    _compare("x, row number mod 10", SPELLS, "x", tenths(np.arange(len(SPELLS))), folder)
+    by_atlas(folder)
+    _compare("", SPELLS, "x", tenths(np.arange(len(SPELLS))), folder)
     if shutil.which("Rscript"):
         swiss = _gstat("sic97", folder)
         swiss = swiss.assign(lat=46.8 + swiss["Y"] / 111_200, lon=8.2 + swiss["X"] / 76_100, rain_mm=swiss["rain"] / 10)

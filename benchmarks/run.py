@@ -1,6 +1,6 @@
 """Measure isohyet beside its peers, and print the figures of docs/benchmarks.md.
 
-Usage: python benchmarks/run.py [PART]...   with parts: accuracy agreement speed scale statistics commands
+Usage: python benchmarks/run.py [PART]...   with parts: independent accuracy agreement speed scale statistics commands
 
 It needs the `bench` extra, and R with gstat for the rows that name gstat.
 """
@@ -16,6 +16,7 @@ import records
 import speed
 
 PARTS = {
+    "independent": accuracy.independent,
     "accuracy": accuracy.accuracy,
     "agreement": accuracy.agreement,
     "speed": speed.speed,

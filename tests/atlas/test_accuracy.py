@@ -71,3 +71,9 @@ def test_the_user_may_trust_every_gauge(setting, caplog):
 def test_the_pattern_in_telangana(india):
     sites = pd.read_csv(RECORDS / "telangana" / "sites.csv").dropna()
     assert np.log(mapped(india, sites) / sites["mean_2021_2023_mm"]).std() < 0.2
+
+
+def test_a_months_column_takes_that_months_background():
+    """A heading that names no month gets none."""
+    table = NORMALS.assign(wettest_mm=NORMALS["jul_mm"])
+    assert held_out(table, "jul_mm", 3)["mae"] < 0.9 * held_out(table, "wettest_mm", 3)["mae"]

@@ -118,7 +118,7 @@ def _network(
     group: _Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
 ) -> Network:
     first, gauges, by_year = group.quantities[0], group.gauges, group.by_year
-    recipe = recipe_for(group.quantities, guide is not None, group.own, options, known)
+    recipe = recipe_for(group.quantities, guide, group.own, options, known)
     noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
     adjusted = None
     if first.mean_of and by_year is not None:

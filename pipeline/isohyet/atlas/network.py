@@ -95,7 +95,7 @@ def guided(places: Places, guide: Network | None) -> Places:
 
 
 def recipe_for(
-    quantities: list[Quantity], has_guide: bool, own: schema.Model, options: schema.Kriging, known: Covariates
+    quantities: list[Quantity], guide: Network | None, own: schema.Model, options: schema.Kriging, known: Covariates
 ) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
@@ -109,15 +109,20 @@ def recipe_for(
         }
     return Recipe(
         own.transform or quantities[0].scale.transform,
-        (GUIDE, *rasters) if has_guide else rasters,
+        (GUIDE, *rasters) if guide else rasters,
         background=_background_of(quantities, known),
         # A nugget that the user fixes is their own word on the gauges' error.
-        discount=options.discount and own.nugget is None and bool(quantities[0].months),
+        discount=options.discount and own.nugget is None and _can_be_doubted(quantities[0], guide),
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,
         **land,
     )
+
+
+def _can_be_doubted(quantity: Quantity, guide: Network | None) -> bool:
+    """A gauge is judged by its whole year. Its shorter spans, which can be all but dry, only take that verdict over."""
+    return len(quantity.months) == 12 or bool(quantity.months and guide and guide.recipe.discount)
 
 
 def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, ...]:

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
+from isohyet.gauges.headers import bare
 from isohyet.gauges.stations import quantity_of, value_column
 from isohyet.gauges.units import unit_in
-from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Statistic, kriged
+from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Scale, Statistic, kriged
 from isohyet.layers.totals import mean_layer
 from isohyet.layers.wet_and_dry import x_layer
 from isohyet.settings import Settings
+from isohyet.tables.words import month_number
 
 LONGEST_NAME = 100
 # Names that the station and district tables, or the GIS formats, use for something else.
@@ -45,6 +47,12 @@ def _name(heading: str, number: int) -> str:
     return f"{name}_value" if name in TAKEN.split() else name
 
 
+def _month_in(heading: str, scale: Scale) -> tuple[int, ...]:
+    """Return the month of a heading that is only a month and a unit of rain, as jul_mm is."""
+    month = month_number(bare(heading))
+    return (month,) if month and unit_in(heading) and scale == AMOUNT else ()
+
+
 def _plain_layer(heading: str, name: str, column: pd.Series) -> Layer:
     """Declare a quantity of which nothing is known but its heading and its values."""
     values = column.dropna()
@@ -54,7 +62,7 @@ def _plain_layer(heading: str, name: str, column: pd.Series) -> Layer:
         scale, unit = AMOUNT if values.min() >= 0 else SIGNED, str(unit_in(heading) or "as in the table")
     magnitude = np.floor(np.log10(values.abs().max() or 1)) if len(values) else 0
     layer = kriged(
-        Quantity(name, Statistic(name, caption=heading), scale, guided=False),
+        Quantity(name, Statistic(name, caption=heading), scale, guided=False, months=_month_in(heading, scale)),
         title=heading,
         unit=unit,
         colours="viridis_r",
