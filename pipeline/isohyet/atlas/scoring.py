@@ -39,7 +39,12 @@ def compare(layer: Layer, plan: Plan, fits: dict[str, Fit], scheme: str) -> pd.D
         estimated[quantity.name] = fits[quantity.group].held_out[scheme].layer(column, rows)
     truth = _observations(layer, plan)
     own = layer.evaluate(observed) if truth is None else truth.reindex(sites.index).to_numpy()
-    return pd.DataFrame({"observed": own} | layer.columns(estimated), sites.index).dropna(subset="observed")
+    compared = pd.DataFrame({"observed": own} | layer.columns(estimated), sites.index)
+    if truth is not None and layer.unit == "percent of years" and not layer.classes:
+        # A count of no years lies outside any interval of small chances, unless that is put in whole years too.
+        a_year = 100 / plan.stations.loc[sites.index, layer.quantities[0].years.column]
+        compared[["p05", "p95"]] = compared[["p05", "p95"]].div(a_year, axis=0).round().mul(a_year, axis=0)
+    return compared.dropna(subset="observed")
 
 
 def _observations(layer: Layer, plan: Plan) -> pd.Series | None:

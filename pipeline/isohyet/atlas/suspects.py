@@ -39,7 +39,8 @@ def suspects_of(network: Network, left_out: Estimate, doubt: np.ndarray, names: 
     discounted = doubt > DISCOUNTED_ABOVE
     kept = validation.suspects(transformed, left_out.centre, left_out.sd) & ~discounted
     expected, findings = left_out.value(), []
-    for chosen, action in ((discounted, DISCOUNTED), (kept, KEPT)):
+    # A season takes its doubts from the year, whose findings name them.
+    for chosen, action in ((discounted & (network.guide is None), DISCOUNTED), (kept, KEPT)):
         for row, site in network.site[chosen[network.site]].items():
             detail = f"{network.quantities[0]} is {observed[site]:.5g}, but the others give {expected[site]:.4g}"
             findings.append(Finding(names[row], "suspect", detail, action))
