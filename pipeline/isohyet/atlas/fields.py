@@ -119,9 +119,6 @@ def _write_fit(path: Path, network: Network, folds: int | None, compute: Compute
         "model": None if field.constant else asdict(field.model),
     }
     held_out = _cross_validate(network, folds, compute) if folds else {}
-    if folds and field.background_levels and not network.guide:
-        alone = _cross_validate(network.without_background(), folds, compute)
-        held_out |= {scheme + WITHOUT_BACKGROUND: estimate for scheme, estimate in alone.items()}
     fit = {
         "described": described,
         "variogram": None if field.constant else validation.variogram(field),
@@ -147,10 +144,15 @@ def _cross_validate(network: Network, folds: int, compute: Compute) -> dict[str,
     tasks = [(name, held) for name, count in schemes.items() for held in validation.folds(network.places, name, count)]
     estimates = compute.map_slow(Network.held_out, network, [held for _, held in tasks], "cross-validation")
     shape, transform = network.values.shape, network.recipe.transform
-    held_out = {name: Estimate(np.empty(shape), np.empty(shape), transform) for name in schemes}
-    for (name, held), estimate in zip(tasks, estimates, strict=True):
-        held_out[name].centre[held] = estimate.centre
-        held_out[name].sd[held] = estimate.sd
+    is_compared = bool(network.field.background_levels) and not network.guide
+    endings = ["", WITHOUT_BACKGROUND] if is_compared else [""]
+    held_out = {
+        name + end: Estimate(np.empty(shape), np.empty(shape), transform) for name in schemes for end in endings
+    }
+    for (name, held), (chosen, *alone) in zip(tasks, estimates, strict=True):
+        for end, estimate in zip(endings, [chosen, *(alone or [chosen])], strict=False):
+            held_out[name + end].centre[held] = estimate.centre
+            held_out[name + end].sd[held] = estimate.sd
     return held_out | {"leave-one-out": network.field.leave_one_out()}
 
 

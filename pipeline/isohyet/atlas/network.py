@@ -10,6 +10,7 @@ import pandas as pd
 from isohyet.atlas.covariates import Covariates
 from isohyet.errors import Finding, InputError
 from isohyet.geography import background, terrain
+from isohyet.kriging import validation
 from isohyet.kriging.field import DOUBT, Estimate, Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.model import Model
@@ -45,7 +46,23 @@ class Network:
     def field(self) -> Field:
         """The kriged field, fitted on first use."""
         places = self._guided_by(self.guide.field) if self.guide else self.places
-        return Field.fit(places, self.values, self.recipe, self.model)
+        if self.model:
+            return Field.fit(places, self.values, self.recipe, self.model)
+        return self._fitted(places, self.values)[0]
+
+    def _fitted(self, places: Places, values: np.ndarray) -> list[Field]:
+        """Return the field to use, and then the field without the background if the two were compared.
+
+        A background is dropped if the gauges are clearly estimated better without it, or if the guide has none.
+        """
+        alone = replace(self.recipe, background=())
+        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
+            return [Field.fit(places, values, alone)]
+        field = Field.fit(places, values, self.recipe)
+        if self.guide or field.constant:
+            return [field]
+        without = Field.fit(places, values, alone)
+        return [without if validation.is_clearly_better(without, field) else field, without]
 
     @cached_property
     def mapped(self) -> Field | Resampled:
@@ -64,8 +81,8 @@ class Network:
         """Return the same network with the gauges alone to go by."""
         return replace(self, recipe=replace(self.recipe, background=()), model=None)
 
-    def held_out(self, held: np.ndarray) -> Estimate:
-        """Estimate some sites with the whole model chosen and fitted anew without them.
+    def held_out(self, held: np.ndarray) -> list[Estimate]:
+        """Estimate some sites with the whole model chosen and fitted anew without them: by each of `_fitted`.
 
         The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
         """
@@ -77,7 +94,7 @@ class Network:
                 guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
             places = self._guided_by(guide)
         kept = np.setdiff1d(np.arange(len(self.values)), held)
-        return Field.fit(places[kept], self.values[kept], self.recipe).predict(places[held], threads=1)
+        return [field.predict(places[held], threads=1) for field in self._fitted(places[kept], self.values[kept])]
 
 
 def guide_covariates(estimate: Estimate) -> dict[str, np.ndarray]:

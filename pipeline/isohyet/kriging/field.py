@@ -111,32 +111,11 @@ class Field:
 
     @classmethod
     def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> "Field":
-        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given.
-
-        A background that the stations mostly undo is dropped, if they are then estimated better.
-        """
+        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given."""
         kriged = cls(stations, values, recipe)
         with one_blas_thread():
             kriged._solve_with(kriged._weighed(model) if model else kriged._best_model())
-        if model is None and kriged._background_weight() < 0.5:
-            alone = cls.fit(stations, values, replace(recipe, background=()))
-            return min(kriged, alone, key=cls._mean_miss)
         return kriged
-
-    def _background_weight(self) -> float:
-        """Return how much of the background's pattern the layers keep: 1 for all, 0 for none."""
-        if BACKGROUND not in self.sampled:
-            return 1.0
-        return 1 + self._coefficients()[-1].mean() / self.sampled[BACKGROUND].sd
-
-    def _coefficients(self) -> np.ndarray:
-        """Return the drifts' coefficients (drifts x layers), from a thin sample of a large network."""
-        rows = thinned(len(self.points), at_most=self.recipe.local_above)
-        return Tuned(self.model, self.points[rows], self.scaled[rows]).coefficients * self.scale
-
-    def _mean_miss(self) -> float:
-        observed = TRANSFORMS[self.recipe.transform].forward(self.values)
-        return float(np.abs(self.leave_one_out().centre - observed).mean())
 
     def _background_levels(self) -> dict[int, float]:
         """Return, by layer, the factor that brings its background to the stations' level. A constant takes none."""
@@ -234,7 +213,8 @@ class Field:
         uncertain = {f"{name}_sd": name for name in self.free_drifts if f"{name}_sd" in self.stations.covariates}
         if not uncertain:
             return {}
-        coefficients = self._coefficients()[1:]
+        rows = thinned(len(self.points), at_most=self.recipe.local_above)
+        coefficients = Tuned(self.model, self.points[rows], self.scaled[rows]).coefficients[1:] * self.scale
         return {
             sd: coefficients[self.free_drifts.index(name)] / self.sampled[name].sd for sd, name in uncertain.items()
         }

@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, compact_blocks, thinned
+from isohyet.kriging.transforms import TRANSFORMS
 
 VARIOGRAM_STATIONS = 1200
 # A map whose error is over this share of a constant's explains under a tenth of the variance.
@@ -49,6 +50,14 @@ def constant_rmse(observed: np.ndarray) -> float:
 def has_skill(rmse: float, constant: float) -> bool:
     """Say whether an error is clearly under a constant's. Where a constant is exact, there is nothing to beat."""
     return not rmse > SKILLED_BELOW * constant > 1e-9
+
+
+def is_clearly_better(field: Field, other: Field) -> bool:
+    """Say whether a field misses the same stations by less than another does, beyond 1.5 standard errors."""
+    observed = TRANSFORMS[field.recipe.transform].forward(field.values)
+    own, others = (np.abs(each.leave_one_out().centre - observed).mean(axis=1) for each in (field, other))
+    gain = others - own
+    return bool(gain.mean() > 1.5 * gain.std() / np.sqrt(len(gain) - 1))
 
 
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:
