@@ -1,19 +1,15 @@
 """Choosing the covariates, stations and guide of each group of quantities."""
 
-from typing import NamedTuple
-
-import numpy as np
 import pandas as pd
 
-from isohyet.atlas import years
+from isohyet.atlas.assembling import Group, network_of
 from isohyet.atlas.covariates import Covariates, read_covariates
-from isohyet.atlas.network import Network, merge_sites, recipe_for
+from isohyet.atlas.network import Network
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.gauges.context import Context
 from isohyet.gauges.stations import quantity_of, read_normals
-from isohyet.geography import terrain
 from isohyet.geography.boundaries import mostly_in_india
-from isohyet.kriging.field import HILLS, MIN_STATIONS, NOISE
+from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
@@ -69,22 +65,9 @@ def _gauges(
     return None
 
 
-class _Group(NamedTuple):
-    """Quantities that share a model, their stations, the user's choices, and the name of the guide that they want.
-
-    `by_year` has the stations' yearly figures, if they come from records.
-    """
-
-    quantities: list[Quantity]
-    gauges: pd.DataFrame
-    own: schema.Model
-    guide: str | None
-    by_year: pd.DataFrame | None = None
-
-
 def _groups(
     settings: Settings, stations: pd.DataFrame, layers: list[Layer], findings: list[Finding]
-) -> dict[str, _Group]:
+) -> dict[str, Group]:
     """Return the groups that have stations enough."""
     members: dict[str, list[Quantity]] = {}
     for quantity in quantities_of(layers):
@@ -94,11 +77,11 @@ def _groups(
     for name, quantities in members.items():
         if (gauges := _gauges(settings, stations, quantities, findings)) is not None:
             own = _own_model(settings.kriging, name)
-            groups[name] = _Group(quantities, gauges, own, own.guide or (MEAN.group if quantities[0].guided else None))
+            groups[name] = Group(quantities, gauges, own, own.guide or (MEAN.group if quantities[0].guided else None))
     return groups
 
 
-def _guides_first(groups: dict[str, _Group]) -> list[str]:
+def _guides_first(groups: dict[str, Group]) -> list[str]:
     ordered: list[str] = []
 
     def add(name: str, waiting: list[str]) -> None:
@@ -114,38 +97,12 @@ def _guides_first(groups: dict[str, _Group]) -> list[str]:
     return ordered
 
 
-def _network(
-    group: _Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
-) -> Network:
-    first, gauges, by_year = group.quantities[0], group.gauges, group.by_year
-    recipe = recipe_for(group.quantities, guide, group.own, options, known)
-    noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
-    adjusted = None
-    if first.mean_of and by_year is not None:
-        adjusted = years.for_common_period(first, first.mean_of, gauges, by_year, findings)
-        gauges = gauges.assign(**{first.column: adjusted.mean})
-    site, sites = merge_sites(gauges, group.quantities, recipe.transform, findings)
-    places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
-    if known.terrain:
-        places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
-    # A site's value is the mean of its stations' values.
-    variances = pd.Series(adjusted.noise(recipe.transform) if adjusted else noise, gauges.index).groupby(site)
-    places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
-    moves = None
-    if first.fitted_to and by_year is not None:
-        moves = years.resampled(group.quantities, gauges, by_year, recipe.transform)
-        by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
-        moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
-    names = tuple(quantity.name for quantity in group.quantities)
-    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves)
-
-
 def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network:
     """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
     own = _own_model(options, MEAN.group)
-    group = _Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
+    group = Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
     first_guess = covariates.background if options.background == "bundled" else None
-    return _network(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
+    return network_of(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
 
 
 def make_networks(
@@ -176,5 +133,7 @@ def make_networks(
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
     for name in _guides_first(groups):
         guide = networks.get(str(groups[name].guide))
-        networks[name] = _network(groups[name]._replace(by_year=by_year), guide, covariates, settings.kriging, findings)
+        networks[name] = network_of(
+            groups[name]._replace(by_year=by_year), guide, covariates, settings.kriging, findings
+        )
     return covariates, networks
