@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isohyet.climatology.cut_spells import DRY, EDGE, GAP, WET, expected_runs, transition_chances
+from isohyet.climatology.day_counts import reaching
 
 BLOCK_DAYS = 400_000
 
@@ -33,15 +34,13 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
     counts = np.zeros((len(daily), 2, longest))
     kept, wet_days, observed_days = np.zeros((3, len(daily)), dtype=np.int64)
     lengths = np.array([season.stop - season.start for season in seasons], dtype=int)
-    # The slack lets a value that was stored in single precision, or converted from inches, reach its threshold.
-    threshold = daily.dtype.type(threshold_mm * (1 - 1e-6))
     height = max(1, BLOCK_DAYS // (longest * max(len(seasons), 1)))
     for top in range(0, len(daily) if seasons else 0, height):
         rows = slice(top, top + height)
         state = np.full((len(daily[rows]), len(seasons), longest + 2), EDGE, dtype=np.uint8)
         for number, season in enumerate(seasons):
             rain = daily[rows, season]
-            state[:, number, 1 : rain.shape[1] + 1] = (rain >= threshold).view(np.uint8) + (
+            state[:, number, 1 : rain.shape[1] + 1] = reaching(rain, threshold_mm).view(np.uint8) + (
                 np.isnan(rain).view(np.uint8) << 1
             )
         missing = (state == GAP).sum(axis=2, dtype=np.int16)
