@@ -48,6 +48,15 @@ def monthly_totals(daily: np.ndarray, first_year: int, years: int, *, max_missin
     return np.where(complete, totals * lengths / np.maximum(observed, 1), np.nan).reshape(len(daily), years, 12)
 
 
+def common_years(daily: np.ndarray, first_year: int, years: int) -> np.ndarray:
+    """Return days as stations x years x 365. The rain of 29 February is added to that of the 28th."""
+    starts = month_edges(first_year, years)
+    leap_days = starts[2::12][np.diff(starts)[1::12] == 29] - 1
+    common = np.delete(daily, leap_days, axis=1)
+    common[:, leap_days - 1 - np.arange(len(leap_days))] += daily[:, leap_days]
+    return common.reshape(len(daily), years, 365)
+
+
 def months_from(first: int, last: int) -> np.ndarray:
     """Return a season's months, counted from 0 for January of the year in which it starts."""
     return first - 1 + np.arange((last - first) % 12 + 1)
