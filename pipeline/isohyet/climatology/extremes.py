@@ -33,6 +33,21 @@ def weibull_periods(count: int) -> np.ndarray:
     return (count + 1) / np.arange(count, 0, -1)
 
 
+def gev_from_l_moments(
+    mean: np.ndarray, spread: np.ndarray, l_skewness: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the GEV's location, scale and shape. `spread` is the second L-moment."""
+    shape = np.interp(l_skewness, _L_SKEWNESS, _SHAPES)
+    shape = np.where(np.abs(shape) < 1e-6, 1e-6, shape)
+    scale = spread * shape / ((1 - 2**-shape) * gamma(1 + shape))
+    return mean - scale * (1 - gamma(1 + shape)) / shape, scale, shape
+
+
+def gev_level(location: np.ndarray, scale: np.ndarray, shape: np.ndarray, period: np.ndarray) -> np.ndarray:
+    """Return the level that is reached once in each period."""
+    return location - scale / shape * np.expm1(shape * np.log(-np.log1p(-1 / period)))
+
+
 class Distribution:
     """A distribution fitted to ascending maxima (years on the last axis): by moments, or by L-moments for the GEV."""
 
@@ -45,15 +60,13 @@ class Distribution:
             first = maxima @ (rank / (count - 1)) / count
             second = maxima @ (rank * (rank - 1) / (count - 1) / (count - 2)) / count
             spread = 2 * first - self.mean
-            shape = np.interp((6 * second - 6 * first + self.mean) / spread, _L_SKEWNESS, _SHAPES)
-            self.shape = np.where(np.abs(shape) < 1e-6, 1e-6, shape)
-            self.scale = spread * self.shape / ((1 - 2**-self.shape) * gamma(1 + self.shape))
-            self.location = self.mean - self.scale * (1 - gamma(1 + self.shape)) / self.shape
+            l_skewness = (6 * second - 6 * first + self.mean) / spread
+            self.location, self.scale, self.shape = gev_from_l_moments(self.mean, spread, l_skewness)
 
     def level(self, period: np.ndarray) -> np.ndarray:
         """Return the level that is reached once in each period. It may be negative at the very shortest."""
         if self.name == "gev":
-            return self.location - self.scale / self.shape * np.expm1(self.shape * np.log(-np.log1p(-1 / period)))
+            return gev_level(self.location, self.scale, self.shape, period)
         factor = gumbel_factor(period) if self.name == "gumbel" else lognormal_factor(period, self.sd / self.mean)
         return self.mean + factor * self.sd
 
