@@ -47,7 +47,7 @@ def _background(table: pd.DataFrame, column: str) -> np.ndarray:
     months = {"annual_mm": background.YEAR, "oct_mm": (10,)}.get(column)
     if not months:
         return np.ones(len(table))
-    total = background.totals(background.bundled_background(), [months])
+    total = background.totals(background.bundled_background(), [background.Span(months)])
     return total.sample(table["lon"].to_numpy(), table["lat"].to_numpy())[total.names[0]] + 0.1
 
 

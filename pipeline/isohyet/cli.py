@@ -76,7 +76,10 @@ def stats(
     years: Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")] = None,
     unit: Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")] = None,
     table: Annotated[
-        str, typer.Option(help="stations, years, expected_rainfall, extremes, quality, or records as they were read.")
+        str,
+        typer.Option(
+            help="stations, years, months, weeks, rains, spi, expected_rainfall, extremes, quality, or records."
+        ),
     ] = "stations",
     overrides: Set = None,
 ) -> None:

@@ -1,11 +1,15 @@
 """The error that bad input raises, and the findings that do not stop a run."""
 
 import logging
+import math
 from collections.abc import Iterable
+from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 log = logging.getLogger("isohyet")
+
+MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
 class InputError(ValueError):
@@ -34,15 +38,25 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
+def spell_day(day: float) -> str:
+    """Spell a day of a common year, which may run on into the next.
+
+    >>> spell_day(152), spell_day(365.7), spell_day(0)
+    ('1 Jun', '1 Jan', '31 Dec')
+    """
+    found = date(2001, 1, 1) + timedelta((math.floor(day + 0.5) - 1) % 365)
+    return f"{found.day} {MONTHS.split()[found.month - 1]}"
+
+
 def describe(dates: Any, values: Any = None) -> str:
     """List a few dates, with their values, and count the rest.
 
     >>> describe([1951, 1952, 1953, 1954], [1, 2, 3, 4])
     '1951 (1), 1952 (2), 1953 (3) and 1 more'
     """
-    shown = [str(date) for date in dates[:3]]
+    shown = [str(when) for when in dates[:3]]
     if values is not None:
-        shown = [f"{date} ({value:g})" for date, value in zip(shown, values, strict=False)]
+        shown = [f"{when} ({value:g})" for when, value in zip(shown, values, strict=False)]
     return ", ".join(shown) + (f" and {len(dates) - 3:,} more" if len(dates) > 3 else "")
 
 

@@ -56,8 +56,7 @@ def _overview(atlas: StoredAtlas, whole: Figures, places: dict[str, Figures]) ->
 
     def amount(figures: Figures) -> str:
         unit = " mm" if first["unit"] == "mm" else ""
-        bands = (figures[first["name"] + band] for band in BANDS.values())
-        return words.sentence(f"{{value}}{unit}{{range}}", first["decimals"], *bands)
+        return words.sentence(f"{{value}}{unit}{{range}}", first["decimals"], *_bands(figures, first["name"]))
 
     def spot(role: str) -> words.Spot:
         return words.Spot(places[role]["lat"], places[role]["lon"], amount(places[role]))
@@ -92,21 +91,25 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
     layers, figures = _asked_for(atlas, figures, after)
     gauges = atlas.nearest_gauges(figures["lat"], figures["lon"]) if "lat" in figures else {}
     far_km, sentences = atlas.manifest["configuration"]["maps"]["far_km"], []
+    by_month = [_bands(figures, name) for name, layer in layers.items() if layer.get("month")]
     for name, layer in layers.items():
+        said = words.by_month(by_month) if layer.get("month") == 1 else []
         # What was counted is said, rather than what the series makes of it.
         if layer["sentence"] and f"{name}_counted" not in layers:
-            said = words.sentence(
-                layer["sentence"], layer["decimals"], *(figures[name + band] for band in BANDS.values())
-            )
-            gauge = gauges.get(layer.get("group", ""))
-            if layer.get("flat"):
-                said = words.said_of_flat(said)
-            elif gauge and gauge.km > far_km:
-                said = words.said_from_afar(said, gauge.km)
-            sentences.append(said)
+            said = [words.sentence(layer["sentence"], layer["decimals"], *_bands(figures, name))]
+        gauge = gauges.get(layer.get("group", ""))
+        if layer.get("flat"):
+            said = [words.said_of_flat(one) for one in said]
+        elif gauge and gauge.km > far_km:
+            said = [words.said_from_afar(one, gauge.km) for one in said]
+        sentences += [f"{one} It is {layer['tested']}." if layer.get("tested") else one for one in said]
     if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
         sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
     return sentences
+
+
+def _bands(figures: Figures, name: str) -> list[float]:
+    return [figures[name + band] for band in BANDS.values()]
 
 
 def _asked_for(atlas: StoredAtlas, figures: Figures, after: int | None) -> tuple[Described, Figures]:
@@ -136,7 +139,7 @@ def _with_rain_day(atlas: StoredAtlas, layers: Described, figures: Figures, afte
 
     from isohyet.climatology.persistence import rain_probability
 
-    x = np.array([figures[f"persistence_x{band}"] for band in BANDS.values()])
+    x = np.array(_bands(figures, "persistence_x"))
     chances = dict(zip((name + band for band in BANDS.values()), 100 * rain_probability(x, after + 1), strict=True))
     sentence = words.rain_after(after, atlas.manifest["configuration"]["persistence"]["season"])
     worked_out = layers["persistence_x"] | {"unit": "percent", "decimals": 1, "sentence": sentence}

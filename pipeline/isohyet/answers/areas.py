@@ -55,10 +55,26 @@ def summarise_areas(
         mean, *bounds = np.clip(averages, layer.scale.lowest, layer.scale.highest).round(digits)
         main[layer.name] = mean
         more |= {layer.name + band: bound for band, bound in zip(layer.bands[1:], bounds, strict=True)}
+    _add_up(main, more, layers)
     rows = pd.concat(areas).index
     whole = pd.DataFrame(main | more, rows)
     places = pd.DataFrame({"place": list(PLACES) * len(rows)} | there, rows.repeat(len(PLACES)))
     return {name: _named(frame, whole.loc[name], places.loc[name]) for name, frame in areas.items()}
+
+
+def _add_up(means: dict[str, np.ndarray], bounds: dict[str, np.ndarray], layers: list[Layer]) -> None:
+    """Scale the months' means to the year's, and make each season their sum. Their bounds move with them.
+
+    The medians add up in every cell, but a mean lies further above its median in a month than in the year.
+    """
+    months = [means[layer.name] for layer in layers if layer.month]
+    for layer in layers:
+        if (part := layer.quantities[0]).part_of:
+            total = np.sum([months[number - 1] for number in part.months], axis=0)
+            total *= means[part.part_of.name] / np.maximum(np.sum(months, axis=0), 1e-9)
+            for name in (layer.name + band for band in layer.bands[1:]):
+                bounds[name] = (bounds[name] * total / np.maximum(means[layer.name], 1e-9)).round(layer.decimals + 2)
+            means[layer.name] = total.round(layer.decimals + 2)
 
 
 def _named(areas: gpd.GeoDataFrame, whole: pd.DataFrame, places: pd.DataFrame) -> Summary:

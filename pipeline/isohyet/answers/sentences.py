@@ -1,9 +1,10 @@
 """What is true of a place, in plain words."""
 
-from collections.abc import Mapping
+import calendar
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from isohyet.errors import counted
+from isohyet.errors import MONTHS, counted, spell_day
 
 VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about yours with --at."
 FIRST_RELEASE = (
@@ -45,7 +46,25 @@ def sentence(template: str, decimals: int, value: float, low: float, high: float
     """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
     places = 0 if "{value}%" in template else decimals
     interval = f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
-    return template.format(value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
+    date = f"{spell_day(value)} (likely {spell_day(low)} to {spell_day(high)})" if "{date}" in template else ""
+    return template.format(date=date, value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
+
+
+def by_month(figures: Sequence[Sequence[float]]) -> list[str]:
+    """Name the wettest of twelve months, and list them all. Each comes as its value and bounds."""
+    wettest = max(range(12), key=lambda month: figures[month][0])
+    listed = (
+        f"{name} {value:,.0f} ({low:,.0f} to {high:,.0f})"
+        for name, (value, low, high) in zip(MONTHS.split(), figures, strict=True)
+    )
+    return [
+        sentence(
+            f"The wettest month is {calendar.month_name[wettest + 1]}, with {{value}} mm{{range}}.",
+            0,
+            *figures[wettest],
+        ),
+        f"By month, in mm (likely range): {', '.join(listed)}.",
+    ]
 
 
 def said_from_afar(said: str, km: float) -> str:

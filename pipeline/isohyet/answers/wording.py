@@ -1,7 +1,7 @@
 """How good a map is, in plain words."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 NO_SKILL = " One value for the whole map does about as well (RMSE {}), so do not trust the pattern."
@@ -12,7 +12,7 @@ FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
 def _figure(value: float, unit: str) -> str:
     """Spell an error: whole from 100 up, and with two digits below that."""
-    suffix = {"mm": " mm", "percent": " points"}.get(unit.split()[0], "")
+    suffix = {"mm": " mm", "percent": " points", "day": " days", "days": " days"}.get(unit.split()[0], "")
     if value >= 100:
         return f"{value:,.0f}{suffix}"
     return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
@@ -58,6 +58,22 @@ def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], 
         f"{_flattery(score)}{_caveat(score)} "
         "Equal-area projection. Boundaries are not certified."
     )
+
+
+def sheet_caption(source: str, gauges: int, scores: Sequence[Mapping[str, Any]]) -> str:
+    """Return the lines below the sheet of months."""
+    errors, held = ([score[name] for score in scores] for name in ("mae", "coverage_90_pct"))
+    return (
+        f"Source: {source}; {gauges} gauges. Kriged as shares of the year, to which they add up; median estimates. "
+        f"At {_gauges(scores[0], 'hidden gauges')} a month was out by {_figure(min(errors), 'mm')} to "
+        f"{_figure(max(errors), 'mm')} on average, and its 90% interval held at {min(held):.0f} to {max(held):.0f}% of "
+        f"them.{_flattery(scores[0])} Equal-area projection. Boundaries are not certified."
+    )
+
+
+def significant_at(passed: int, gauges: int, rate_percent: float) -> str:
+    """Say how many gauges show a significant change."""
+    return f"significant at {passed or 'none'} of {gauges} gauges, at a false discovery rate of {rate_percent:g}%"
 
 
 def layer_note(basis: str, score: Mapping[str, Any] | None) -> str:

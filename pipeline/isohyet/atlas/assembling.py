@@ -7,14 +7,16 @@ import pandas as pd
 
 from isohyet.atlas import years
 from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import GUIDE, Network
+from isohyet.atlas.network import Network
 from isohyet.errors import Finding, InputError
-from isohyet.geography import background, terrain
-from isohyet.kriging.field import HILLS, NOISE, Recipe
+from isohyet.geography import terrain
+from isohyet.kriging.field import GUIDE, HILLS, NOISE, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.points import Places
+from isohyet.kriging.shares import Parts
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Quantity
+from isohyet.layers.totals import MEAN
 from isohyet.settings import schema
 
 
@@ -38,9 +40,15 @@ def network_of(
     recipe = _recipe(group.quantities, guide, group.own, options, known)
     noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
     adjusted = None
-    if first.mean_of and by_year is not None:
+    if first.mean_of and not first.part_of and by_year is not None:
         adjusted = years.for_common_period(first, first.mean_of, gauges, by_year, findings)
         gauges = gauges.assign(**{first.column: adjusted.mean})
+    parts = None
+    if first.part_of and guide:
+        parts = Parts(tuple(quantity.months for quantity in group.quantities), guide.recipe.transform)
+        months = years.months_for_common_period(group.quantities[:12], gauges, by_year)
+        columns = [quantity.column for quantity in group.quantities]
+        gauges = gauges.assign(**dict(zip(columns, parts.summed(months).T, strict=True)))
     site, sites = _merge_sites(gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
     if known.terrain:
@@ -54,7 +62,7 @@ def network_of(
         by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
         moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
     names = tuple(quantity.name for quantity in group.quantities)
-    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves)
+    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves, parts)
 
 
 def _recipe(
@@ -85,12 +93,12 @@ def _recipe(
 
 def _can_be_doubted(quantity: Quantity, guide: Network | None) -> bool:
     """A gauge is judged by its whole year. Its shorter spans, which can be all but dry, only take that verdict over."""
-    return len(quantity.months) == 12 or bool(quantity.months and guide and guide.recipe.discount)
+    return quantity.name == MEAN.name or bool(quantity.months and guide and guide.recipe.discount)
 
 
 def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, ...]:
     """Name each quantity's background, if all of them have one."""
-    names = tuple(background.covariate(quantity.months) for quantity in quantities if quantity.months)
+    names = tuple(quantity.span.covariate for quantity in quantities if quantity.months)
     if known.background and len(names) == len(quantities) and set(names) <= set(known.background.names):
         return names
     return ()
@@ -115,7 +123,7 @@ def _merge_sites(
         findings.append(
             Finding("", "constant", f"{name} is {values[0, 0]:g} at every station", "mapped as that constant")
         )
-    elif (values[:, 0] == 0).mean() > 0.5:
+    elif (values == 0).all(axis=1).mean() > 0.5:
         findings.append(
             Finding("", "mostly zero", f"{name} is zero at most stations", "mapped; its intervals are rough")
         )

@@ -27,7 +27,7 @@ class Covariates:
 
 
 def read_covariates(
-    options: schema.Kriging, stations: Places, targets: Places, spans: list[tuple[int, ...]], findings: list[Finding]
+    options: schema.Kriging, stations: Places, targets: Places, spans: list[background.Span], findings: list[Finding]
 ) -> Covariates:
     """Read all three, the background for some spans of months. The user's elevation is also a drift."""
     everywhere = Places(np.append(stations.lon, targets.lon), np.append(stations.lat, targets.lat))
@@ -54,7 +54,7 @@ def _terrain(options: schema.Kriging, stations: Places, everywhere: Places, find
     return None
 
 
-def _background(choice: str, everywhere: Places, spans: list[tuple[int, ...]], findings: list[Finding]) -> Stack | None:
+def _background(choice: str, everywhere: Places, spans: list[background.Span], findings: list[Finding]) -> Stack | None:
     if choice == "none":
         return None
     if choice == "bundled":

@@ -15,10 +15,10 @@ from isohyet.atlas.planning import Plan
 from isohyet.errors import Finding, report
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
+from isohyet.kriging.area_means import Mapped
 from isohyet.kriging.doubt import DISCOUNTED_ABOVE
-from isohyet.kriging.field import Estimate, Field
+from isohyet.kriging.field import Estimate
 from isohyet.kriging.model import Model
-from isohyet.kriging.resampling import Resampled
 from isohyet.layers.surfaces import Kriged, Surfaces
 from isohyet.parallel import Compute
 from isohyet.store.products import Products
@@ -153,7 +153,7 @@ def _cross_validate(network: Network, folds: int, compute: Compute) -> dict[str,
         for end, estimate in zip(endings, [chosen, *(alone or [chosen])], strict=False):
             held_out[name + end].centre[held] = estimate.centre
             held_out[name + end].sd[held] = estimate.sd
-    return held_out | {"leave-one-out": network.field.leave_one_out()}
+    return held_out | {"leave-one-out": network.left_out()}
 
 
 class _Tile(NamedTuple):
@@ -162,7 +162,7 @@ class _Tile(NamedTuple):
     guide: dict[str, np.ndarray]
 
 
-def _krige_tile(shared: tuple[Field | Resampled, Covariates], tile: _Tile) -> np.ndarray:
+def _krige_tile(shared: tuple[Mapped, Covariates], tile: _Tile) -> np.ndarray:
     """Return quantities x (centre, SD) x the tile's cells."""
     field, covariates = shared
     estimate = field.predict(covariates.at(tile.lon, tile.lat).knowing(tile.guide), threads=1)

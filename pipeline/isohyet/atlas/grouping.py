@@ -75,8 +75,17 @@ def _groups(
     _check_models(settings.kriging, list(members))
     groups = {}
     for name, quantities in members.items():
+        # The year comes first, and has said why if it has no map.
+        if quantities[0].part_of and MEAN.group not in groups:
+            continue
         if (gauges := _gauges(settings, stations, quantities, findings)) is not None:
             own = _own_model(settings.kriging, name)
+            if quantities[0].part_of and (
+                own.guide not in (None, MEAN.group) or own.transform not in (None, "cube_root")
+            ):
+                raise InputError(
+                    f"kriging.models.{name}: months are kriged as shares of the year. Set no guide or transform."
+                )
             groups[name] = Group(quantities, gauges, own, own.guide or (MEAN.group if quantities[0].guided else None))
     return groups
 
@@ -125,7 +134,7 @@ def make_networks(
     quantities = [quantity for group in groups.values() for quantity in group.quantities]
     if borrows_normals and settings.kriging.background == "bundled":
         quantities.append(MEAN)
-    spans = [quantity.months for quantity in quantities if quantity.months]
+    spans = [quantity.span for quantity in quantities if quantity.months]
     covariates = read_covariates(settings.kriging, Places(lon, lat), targets, spans, findings)
     if borrows_normals:
         networks[MEAN.group] = _bundled_normals(settings.kriging, covariates)

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from isohyet.kriging import validation
-from isohyet.kriging.field import DOUBT, Estimate, Field, Recipe
+from isohyet.kriging.area_means import Mapped
+from isohyet.kriging.field import DOUBT, GUIDE, Estimate, Field, Recipe
 from isohyet.kriging.model import Model
 from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.resampling import Resampled
+from isohyet.kriging.shares import Parts, Shared
 
-GUIDE = "guide"
 SAME_GAUGE_KM = 10
 
 
@@ -21,7 +22,8 @@ class Network:
     """`values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
 
     The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how the values
-    move when the stations' years are resampled, for quantities whose intervals rest on that.
+    move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`, the
+    values are kriged as shares of the guide.
     """
 
     name: str
@@ -32,6 +34,7 @@ class Network:
     recipe: Recipe
     guide: "Network | None"
     moves: np.ndarray | None = None
+    parts: Parts | None = None
     model: Model | None = None
 
     @cached_property
@@ -39,8 +42,12 @@ class Network:
         """The kriged field, fitted on first use."""
         places = self._guided_by(self.guide.field) if self.guide else self.places
         if self.model:
-            return Field.fit(places, self.values, self.recipe, self.model)
-        return self._fitted(places, self.values)[0]
+            return Field.fit(places, self._kriged, self.recipe, self.model)
+        return self._fitted(places, self._kriged)[0]
+
+    @property
+    def _kriged(self) -> np.ndarray:
+        return self.parts.shares(self.values) if self.parts else self.values
 
     def _fitted(self, places: Places, values: np.ndarray) -> list[Field]:
         """Return the field to use, and then the field without the background if the two were compared.
@@ -57,8 +64,10 @@ class Network:
         return [without if validation.is_clearly_better(without, field) else field, without]
 
     @cached_property
-    def mapped(self) -> Field | Resampled:
+    def mapped(self) -> Mapped:
         """What gives the map's estimates and intervals."""
+        if self.parts:
+            return Shared(self.field, self.parts)
         return self.field if self.moves is None or self.field.constant else Resampled.of(self.field, self.moves)
 
     def _guided_by(self, guide: Field) -> Places:
@@ -86,7 +95,16 @@ class Network:
                 guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
             places = self._guided_by(guide)
         kept = np.setdiff1d(np.arange(len(self.values)), held)
-        return [field.predict(places[held], threads=1) for field in self._fitted(places[kept], self.values[kept])]
+        found = [field.predict(places[held], threads=1) for field in self._fitted(places[kept], self._kriged[kept])]
+        return [self.parts.amounts(shares, places[held]) for shares in found] if self.parts else found
+
+    def left_out(self) -> Estimate:
+        """Estimate each site from all the others, with the model as it was fitted."""
+        found = self.field.leave_one_out()
+        if not (self.parts and self.guide):
+            return found
+        year = self.guide.field.leave_one_out().layer(0, self.places.nearest(self.guide.places)[1])
+        return self.parts.amounts(found, self.places.knowing(guide_covariates(year)))
 
 
 def guide_covariates(estimate: Estimate) -> dict[str, np.ndarray]:

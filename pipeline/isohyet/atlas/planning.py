@@ -9,6 +9,7 @@ import pandas as pd
 import pyproj
 import shapely
 
+from isohyet.answers import wording
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas import screening
 from isohyet.atlas.covariates import Covariates
@@ -22,13 +23,14 @@ from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
-from isohyet.layers import catalogue
+from isohyet.layers import catalogue, pooling
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import check_colours
 from isohyet.settings import Settings
 from isohyet.settings.types import InMemory, Input
 
 CHECKED_CELLS = 20_000
+MONTH_SHEET = "months"
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,23 @@ class Plan:
             if network.guide and network.name in names:
                 names.add(network.guide.name)
         return names
+
+    def significant(self, layer: Layer) -> pd.Series:
+        """Say which of a layer's stations pass its test, with the false discovery rate held over them all."""
+        assert layer.significance
+        adjusted_p = self.stations.loc[self.networks[layer.group].site.index, layer.significance.column]
+        return adjusted_p <= self.settings.change.false_discovery_percent / 100
+
+    def tested(self, layer: Layer) -> str:
+        """Say how many stations pass a layer's test, if it has one."""
+        if not layer.significance:
+            return ""
+        passed = self.significant(layer)
+        return wording.significant_at(int(passed.sum()), len(passed), self.settings.change.false_discovery_percent)
+
+    def basis(self, layer: Layer) -> str:
+        """Say how a layer is got."""
+        return f"{layer.basis}; {self.tested(layer)}" if layer.significance else layer.basis
 
     def credit(self, layer: Layer) -> str:
         """Return the source and period of a layer's gauges, and its background."""
@@ -111,6 +130,8 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     if settings.zones.limits == "printed" and any(layer.spread for layer in declared.layers):
         raise InputError('zones.limits = "printed" needs an SD line. Set annual.distribution = "singh".')
     catalogue.check_models(declared.layers + declared.alternatives)
+    choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
+    require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
     check_colours(settings.maps.colours, declared.layers)
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
 
@@ -138,7 +159,7 @@ def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings
     map_expected = not settings.data.records or placed >= MIN_STATIONS
     trusted = settings.data.trust_positions
     usable = stations[screening.on_the_map(stations, region, findings, trusted=trusted, needed=map_expected)]
-    findings += screening.at_odds(usable)
+    findings += screening.at_odds(usable) + pooling.doubts(usable)
     return usable
 
 

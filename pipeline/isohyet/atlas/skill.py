@@ -21,7 +21,8 @@ FEWEST_STATIONS = 10
 def flattened(plan: Plan, fields: Fields) -> tuple[Fields, list[Finding]]:
     """Put the stations' mean in place of each quantity whose held-out estimates are no better, in its scores too.
 
-    A pattern that a background bears out stays. So does that of `isohyet krige`, which gives the same with no folder.
+    A pattern that a background bears out stays, as do the months' shares. So does that of `isohyet krige`, which gives
+    the same with no folder.
     """
     fits, flat, findings = dict(fields.fits), {}, []
     for quantity in [] if plan.settings.data.table and not plan.settings.data.records else quantities_of(plan.layers):
@@ -30,7 +31,8 @@ def flattened(plan: Plan, fields: Fields) -> tuple[Fields, list[Finding]]:
         observed = network.values[:, column]
         error = np.sqrt(np.mean((fit.held_out["k-fold"].layer(column).value() - observed) ** 2))
         constant = validation.constant_rmse(observed)
-        if len(observed) < FEWEST_STATIONS or network.recipe.background or validation.has_skill(error, constant):
+        is_kept = len(observed) < FEWEST_STATIONS or network.recipe.background or network.parts
+        if is_kept or validation.has_skill(error, constant):
             continue
         flat[quantity.name] = _flat(observed, network.recipe.transform)
         others = [_flat(np.delete(observed, row), network.recipe.transform) for row in range(len(observed))]

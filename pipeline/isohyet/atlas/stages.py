@@ -16,7 +16,7 @@ from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
 
-LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes", "group")
+LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes", "group", "month")
 
 
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
@@ -47,7 +47,8 @@ def _described(plan: Plan, fields: Fields, findings: list[Finding]) -> Manifest:
         "stations": len(plan.stations),
         "findings": len(findings),
         "layers": [
-            {name: getattr(layer, name) for name in LAYER_KEYS} | {"flat": fields.surfaces.is_flat(layer)}
+            {name: getattr(layer, name) for name in LAYER_KEYS}
+            | {"flat": fields.surfaces.is_flat(layer), "tested": plan.tested(layer)}
             for layer in plan.layers
         ],
         "models": {name: fit.described for name, fit in fields.fits.items()},

@@ -30,9 +30,9 @@ Wanted = list[Measured | Listing | Yearly]
 BY_YEAR = "by_year"
 
 
-def summarise(settings: Settings, compute: Compute) -> Tables:
-    """Read the inputs, and return their tables."""
-    return _summariser(settings, compute)()
+def summarise(settings: Settings, compute: Compute, only: str | None = None) -> Tables:
+    """Read the inputs, and return their tables. `only` names the one listing that is wanted."""
+    return _summariser(settings, compute, only)()
 
 
 def summarise_into(products: Products, settings: Settings, hashes: dict[str, str], compute: Compute) -> Tables:
@@ -51,11 +51,17 @@ def findings_table(findings: list[Finding]) -> pd.DataFrame:
     return pd.DataFrame(findings, columns=Finding._fields)
 
 
-def _summariser(settings: Settings, compute: Compute) -> Callable[[], Tables]:
+def _summariser(settings: Settings, compute: Compute, only: str | None = None) -> Callable[[], Tables]:
     """Return the work to do, holding only the settings that it needs: a change in any other need not redo it."""
     if settings.data.records:
-        return partial(_from_records, settings.data, settings.quality, catalogue.from_records(settings), compute)
+        wanted = [item for item in catalogue.from_records(settings) if only is None or _is_wanted(item, only)]
+        return partial(_from_records, settings.data, settings.quality, wanted, compute)
     return partial(_from_tables, settings.data, settings.persistence)
+
+
+def _is_wanted(item: Measured | Listing | Yearly, table: str) -> bool:
+    """Every listing has its say in `quality`, by what the stations lack for it."""
+    return table in (item.name, "quality") if isinstance(item, Listing) else isinstance(item, Measured)
 
 
 def _write_tables(folder: Path, summariser: Callable[[], Tables], _hashes: dict[str, str]) -> list[Path]:
@@ -132,7 +138,7 @@ def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> _S
 def _by_year(record: Record, wanted: list[Yearly]) -> pd.DataFrame:
     rows = pd.MultiIndex.from_product([record.stations, record.years], names=["station", "year"])
     table = pd.DataFrame({item.name: item.values(record).ravel() for item in wanted}, rows)
-    return table.dropna(how="all").reset_index()
+    return table.dropna(how="all").reset_index() if wanted else pd.DataFrame()
 
 
 def _supported(record: Record, item: Measured | Listing, reasons: list[dict[str, None]]) -> np.ndarray:

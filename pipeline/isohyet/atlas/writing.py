@@ -20,12 +20,12 @@ from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.fields import Fields, Fit
 from isohyet.atlas.network import Network
 from isohyet.atlas.planning import Plan
+from isohyet.atlas.printing import printed_maps
 from isohyet.atlas.summarising import BY_YEAR, Tables, findings_table
 from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
 from isohyet.figures.house import Printing, draw_and_save
-from isohyet.figures.maps import MapMaker
 from isohyet.geography.zonal import overlaps_km2
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style, style_of
@@ -76,7 +76,7 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
         mapped = _Mapped(
             plan, fields.fits, fields.surfaces, styles, scores, *_summed_areas(products, plan, fields.surfaces)
         )
-        wanted += [*_gis_files(mapped), *_page_data(mapped), *_maps(mapped, printing)]
+        wanted += [*_gis_files(mapped), *_page_data(mapped), *printed_maps(plan, fields, styles, scores, printing)]
     wanted += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     wanted += [
         Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing))
@@ -146,23 +146,10 @@ def _gis_files(mapped: _Mapped) -> Iterator[Product]:
 def _page_data(mapped: _Mapped) -> Iterator[Product]:
     plan, surfaces = mapped.plan, mapped.surfaces
     yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
-    notes = {layer.name: wording.layer_note(layer.basis, mapped.scores.get(layer.name)) for layer in plan.layers}
+    notes = {layer.name: wording.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers}
     stations = plan.stations.assign(discounted=suspects.discounted_stations(plan, mapped.fits))
     described = plan.layers, mapped.styles, notes, plan.grid, stations, plan.captions, mapped.areas, mapped.places
     yield Product("page:-data", "page", site.write_map_data, described)
     for layer in plan.layers:
         overlay = layer, mapped.styles[layer.name], surfaces.of(layer)
         yield Product(f"page:{layer.name}", "page/layers", site.write_overlays, overlay)
-
-
-def _maps(mapped: _Mapped, printing: Printing) -> Iterator[Product]:
-    plan = mapped.plan
-    maker = MapMaker(plan.region, plan.grid, printing, plan.settings.maps.far_km)
-    for layer in plan.layers:
-        gauges = plan.networks[layer.group].places
-        discounted = mapped.fits[layer.group].discounted
-        score = mapped.scores.get(layer.name) or mapped.scores[layer.name.removesuffix("_confidence")]
-        folds = min(plan.settings.kriging.folds, len(gauges))
-        caption = wording.map_caption(plan.credit(layer), len(gauges), layer.basis, score, folds)
-        drawing = layer, mapped.surfaces.of(layer), mapped.styles[layer.name], gauges, discounted, caption
-        yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawing)

@@ -12,6 +12,8 @@ from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Quantity, Yearly
 
 MOST_RESAMPLES = 40
+# Added to each month's total while it is adjusted, since the ratio of two dry months means nothing.
+STEADYING_MM = 10
 
 
 class ForPeriod(NamedTuple):
@@ -40,21 +42,31 @@ def for_common_period(
     period = totals.columns[adjusted.period]
     span, inside = f"{period[0]}-{period[-1]}", totals[period].count(axis="columns").to_numpy()
     is_short = inside < common_period.FULL_SHARE * len(period)
-    if len(quantity.months) == 12:
-        own = gauges[quantity.column].to_numpy()
-        for row in np.flatnonzero(is_short | ~np.isclose(adjusted.mean, own)):
-            if not is_short[row]:
-                check, action = "long record", f"the maps take its mean for {span}, which the other stations cover"
-            elif adjusted.moved[row]:
-                check, action = "short record", f"brought to {span} by its neighbours, and given less weight"
-            else:
-                check, action = "short record", "no longer record shares its years, so it is only given less weight"
-            detail = (
-                f"it has {inside[row]} of the {counted(len(period), 'year')} in {span}; "
-                f"its own mean is {own[row]:,.0f} mm, and the maps take {adjusted.mean[row]:,.0f}"
-            )
-            findings.append(Finding(totals.index[row], check, detail, action))
+    own = gauges[quantity.column].to_numpy()
+    for row in np.flatnonzero(is_short | ~np.isclose(adjusted.mean, own)):
+        if not is_short[row]:
+            check, action = "long record", f"the maps take its mean for {span}, which the other stations cover"
+        elif adjusted.moved[row]:
+            check, action = "short record", f"brought to {span} by its neighbours, and given less weight"
+        else:
+            check, action = "short record", "no longer record shares its years, so it is only given less weight"
+        detail = (
+            f"it has {inside[row]} of the {counted(len(period), 'year')} in {span}; "
+            f"its own mean is {own[row]:,.0f} mm, and the maps take {adjusted.mean[row]:,.0f}"
+        )
+        findings.append(Finding(totals.index[row], check, detail, action))
     return ForPeriod(adjusted.mean, adjusted.relative_variance)
+
+
+def months_for_common_period(months: list[Quantity], gauges: pd.DataFrame, by_year: pd.DataFrame | None) -> np.ndarray:
+    """Return the twelve monthly means (stations x 12), those from short records brought to the common period."""
+    means = gauges[[month.column for month in months]].to_numpy(float, copy=True)
+    km = cartesian(gauges["lon"].to_numpy(), gauges["lat"].to_numpy())
+    for number, month in enumerate(months):
+        if by_year is not None and month.mean_of:
+            totals = _years_across(by_year, month.mean_of, gauges).to_numpy()
+            means[:, number] = common_period.adjust(totals + STEADYING_MM, km).mean - STEADYING_MM
+    return np.maximum(means.round(6), 0)
 
 
 def resampled(quantities: list[Quantity], gauges: pd.DataFrame, by_year: pd.DataFrame, transform: str) -> np.ndarray:
@@ -64,10 +76,10 @@ def resampled(quantities: list[Quantity], gauges: pd.DataFrame, by_year: pd.Data
     """
     moves = []
     for fitted in (quantity.fitted_to for quantity in quantities if quantity.fitted_to):
-        figures = _years_across(by_year, fitted.yearly, gauges).to_numpy()
+        figures = _years_across(by_year, fitted.yearly, gauges)
         count = min(figures.shape[1], MOST_RESAMPLES)
         group = np.arange(figures.shape[1]) % count
-        estimates = np.column_stack([fitted.estimate(figures[:, group != left_out]) for left_out in range(count)])
+        estimates = np.column_stack([fitted.estimate(figures.loc[:, group != out], gauges) for out in range(count)])
         estimates = TRANSFORMS[transform].forward(estimates)
         moves.append(np.nan_to_num(estimates - np.nanmean(estimates, axis=1, keepdims=True)) * np.sqrt(1 - 1 / count))
     return np.stack(moves, axis=1)

@@ -82,6 +82,9 @@ def adjust(totals: np.ndarray, km: np.ndarray) -> Adjusted:
         has = np.isfinite(totals[row])
         if mean[row] <= 0:
             continue
+        if has.all():
+            departures[row] = totals[row] / mean[row] - 1
+            continue
         longer = (is_full | (within.years >= max(2 * within.years[row], 1))) & (within.years > within.years[row])
         donors = np.flatnonzero(longer & (mean > 0) & np.isfinite(totals[:, has]).any(axis=1))
         if len(donors):

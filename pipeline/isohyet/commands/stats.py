@@ -12,7 +12,7 @@ from isohyet.atlas.summarising import findings_in, findings_table, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.gauges.records import as_rows, read_records
-from isohyet.layers import catalogue
+from isohyet.layers import catalogue, pooling
 from isohyet.layers.amounts import refitted_line
 from isohyet.layers.declaration import Listing
 from isohyet.parallel import computing
@@ -37,8 +37,8 @@ def stats(
         sites: The stations' positions: a table or a vector file, a DataFrame or a GeoDataFrame.
         years: The years to use, as "1951-1960" or (1951, 1960).
         unit: The unit of files that state none: "mm", "cm", "inches" or "tenths_mm".
-        table: "stations" (a row a station), "years", "expected_rainfall", "extremes", "quality", or
-            "records" for each value as it was read.
+        table: "stations" (a row a station), "years", "expected_rainfall", "extremes", "months", "weeks", "rains",
+            "spi", "quality", or "records" for each value as it was read.
         overrides: As for `run`.
     """
     settings = settings_from(
@@ -51,9 +51,9 @@ def stats(
     if table == "records":
         return _as_read(settings)
     with computing(settings.compute.scheduler) as compute:
-        tables = summarise(settings, compute)
+        tables = summarise(settings, compute, only=table)
     stations = catalogue.for_stations(settings, tables["stations"]).stations
-    findings = findings_in(tables) + at_odds(stations)
+    findings = findings_in(tables) + at_odds(stations) + pooling.doubts(stations)
     report(findings, most=20)
     if line := refitted_line(stations):
         log.info(wording.refitted_line(asdict(line)))

@@ -1,13 +1,12 @@
 """Placing contour labels so that none collides."""
 
-from collections.abc import Collection
-
 import numpy as np
 import shapely
 from matplotlib import patheffects
 from scipy.spatial import KDTree
 
 from isohyet.figures.basemap import Basemap
+from isohyet.layers.declaration import Layer
 
 # Distances on the sheet, in inches.
 HALF_LABEL, FROM_OTHER_LABELS, FROM_SAME_LABELS, FROM_LINES, FROM_GAUGES = 0.13, 0.36, 1.5, 0.035, 0.075
@@ -25,9 +24,7 @@ def _spots(line: np.ndarray, step: float) -> np.ndarray:
     return np.column_stack([points[1:-1], angle, np.hypot(east, north) / (2 * step)])
 
 
-def label_contours(
-    sheet: Basemap, lines: dict[float, list[np.ndarray]], bold: Collection[float], gauges: np.ndarray
-) -> None:
+def label_contours(sheet: Basemap, lines: dict[float, list[np.ndarray]], layer: Layer, gauges: np.ndarray) -> None:
     """Label contours, the bold first, where they run straight, inside the region and clear of all else."""
     inch, dots, halo = (
         sheet.metres_per_inch,
@@ -35,7 +32,7 @@ def label_contours(
         [patheffects.withStroke(linewidth=1.6, foreground="white")],
     )
     taken: list[tuple[float, float, float]] = []
-    for level in sorted(lines, key=lambda level: level not in bold):
+    for level in sorted(lines, key=lambda level: level not in layer.bold):
         vertices = [sheet.low[None], *(line for at in lines if at != level for line in lines[at])]
         others = KDTree(np.concatenate(vertices), leafsize=64, balanced_tree=False, compact_nodes=False)
         spots = np.concatenate([np.empty((0, 4)), *(_spots(line, HALF_LABEL * inch) for line in lines[level])])
@@ -47,6 +44,6 @@ def label_contours(
             gaps = ((np.hypot(x - x0, y - y0) / inch, other == level) for other, x0, y0 in taken)
             if all(gap > (FROM_SAME_LABELS if same else FROM_OTHER_LABELS) for gap, same in gaps):
                 taken.append((level, x, y))
-                weight = "bold" if level in bold else "normal"
-                text = sheet.axes.text(x, y, f"{level:g}", size=6, weight=weight, rotation=angle, zorder=8)
+                weight = "bold" if level in layer.bold else "normal"
+                text = sheet.axes.text(x, y, layer.spell(level), size=6, weight=weight, rotation=angle, zorder=8)
                 text.set(ha="center", va="center", path_effects=halo)

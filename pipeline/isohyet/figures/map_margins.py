@@ -9,11 +9,16 @@ from matplotlib.patches import Patch, Rectangle
 
 from isohyet.figures.basemap import INK, LEFT, Basemap
 from isohyet.figures.house import printable
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 
 HATCH, HATCH_COLOUR, STIPPLE = "/////", "#ffffffcc", "...."
-DISCOUNTED: dict[str, Any] = {"ls": "", "marker": "X", "ms": 5.5, "mfc": "#d55e00", "mec": "white", "mew": 0.5}
+SYMBOL: dict[str, Any] = {"ls": "", "ms": 5.5, "mec": "white", "mew": 0.5}
+MARKS: dict[str, dict[str, Any]] = {
+    "discounted gauge": SYMBOL | {"marker": "X", "mfc": "#d55e00"},
+    "significant rise": SYMBOL | {"marker": "^", "mfc": "#0045a8"},
+    "significant fall": SYMBOL | {"marker": "v", "mfc": "#b2182b"},
+}
 
 
 def add_title(sheet: Basemap, region: str, layer: Layer) -> None:
@@ -38,7 +43,7 @@ def add_scale(sheet: Basemap, layer: Layer, style: Style) -> None:
     elif layer.classes or not style.edges:
         names, offset = list(style.labels), 0.5
     else:
-        names, offset = [f"{edge:g}" for edge in style.edges], 1
+        names, offset = [layer.spell(edge) for edge in style.edges], 1
     for number, colour in enumerate(style.colours):
         x, y, width, height = sheet.box(LEFT + number * cell, 1.2, cell, 0.16)
         sheet.figure.add_artist(Rectangle((x, y), width, height, fc=colour, ec=INK, lw=0.4))
@@ -47,16 +52,15 @@ def add_scale(sheet: Basemap, layer: Layer, style: Style) -> None:
     size = min(7.5, 100 * cell / max(map(len, names)))
     for number, name in enumerate(names):
         sheet.text(LEFT + (number + offset) * cell, 1.16, name, size=size, ha="center", va="top")
-    unit = {"class": "mean annual rainfall", "0 to 1": "x (0 to 1)"}.get(layer.unit, layer.unit)
+    unit = {"class": layer.legend, "0 to 1": "x (0 to 1)", DATE: "date"}.get(layer.unit, layer.unit)
     unit = f"zone: {unit} with this amount or more, to the nearest 10" if layer.hatched_from else unit
     sheet.text(LEFT + sheet.inches[0] / 2, 1.0, unit, size=7.5, weight="bold", ha="center", va="top")
 
 
-def add_keys(sheet: Basemap, layer: Layer, far_km: float | None, *, islets: bool, discounted: bool) -> None:
+def add_keys(sheet: Basemap, layer: Layer, far_km: float | None, *, islets: bool, marks: list[str]) -> None:
     """Explain the symbols that the map uses."""
     keys: list[Artist] = [Line2D([], [], ls="", marker="o", ms=3, color=INK, label="gauge")]
-    if discounted:
-        keys.append(Line2D([], [], label="discounted gauge", **DISCOUNTED))
+    keys += [Line2D([], [], label=name, **MARKS[name]) for name in marks]
     if islets:
         keys.append(Line2D([], [], ls="", marker="D", ms=3.3, mfc="white", mec=INK, mew=0.5, label="islet"))
     if far_km:

@@ -72,10 +72,10 @@ class MapMaker:
         surfaces: Surfaces,
         style: Style,
         gauges: Places,
-        discounted: np.ndarray,
+        marks: dict[str, np.ndarray],
         caption: str,
     ) -> list[Path]:
-        """Draw and save one layer's map, and leave the sheet clean. `discounted` marks some of the gauges."""
+        """Draw and save one layer's map, and leave the sheet clean. `marks` gives some gauges a symbol, by its name."""
         raster = surfaces.raster(layer)
         sheet = self.sheet
         sheet.figure.set_dpi(self.printing.dpi)
@@ -85,11 +85,11 @@ class MapMaker:
         veiled = self._veil(gauges)
         points = sheet.xy(gauges.lon, gauges.lat)
         size = float(np.clip(2000 / len(points), 0.6, 7))
-        sheet.axes.plot(
-            *points[~discounted].T, "o", ms=size**0.5 + 0.3, mfc=INK, mec="white", mew=0.17 * size**0.5, zorder=7
-        )
-        sheet.axes.plot(*points[discounted].T, zorder=7, **margins.DISCOUNTED)
-        label_contours(sheet, lines, layer.bold, points)
+        plain = ~np.any([np.zeros(len(points), dtype=bool), *marks.values()], axis=0)
+        sheet.axes.plot(*points[plain].T, "o", ms=size**0.5 + 0.3, mfc=INK, mec="white", mew=0.17 * size**0.5, zorder=7)
+        for name, marked in marks.items():
+            sheet.axes.plot(*points[marked].T, zorder=7, **margins.MARKS[name])
+        label_contours(sheet, lines, layer, points)
         margins.add_title(sheet, self.region.name, layer)
         margins.add_scale(sheet, layer, style)
         margins.add_keys(
@@ -97,7 +97,7 @@ class MapMaker:
             layer,
             self.far_km if veiled else None,
             islets=len(self.islets) > 0,
-            discounted=bool(discounted.any()),
+            marks=list(marks),
         )
         margins.add_caption(sheet, caption)
         try:

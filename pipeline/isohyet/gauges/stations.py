@@ -17,8 +17,11 @@ from isohyet.tables.dates import parse_months
 from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
+MONTH_COLUMNS = [f"month {number}" for number in range(1, 13)]
 MOST_ANNUAL_MM = 30_000
 MOST_YEARS = 300
+# Months may miss their year by this share, and by half a millimetre each for rounding.
+MONTHS_WITHIN = 0.05
 
 
 def _stations(table: Table) -> pd.DataFrame:
@@ -31,9 +34,11 @@ def _stations(table: Table) -> pd.DataFrame:
     return pd.DataFrame({"station": names, "lat": lat, "lon": lon})
 
 
-def _rainfall(table: Table, column: int) -> np.ndarray:
+def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
+    """Read a column in mm. If it states no unit, it has that of the column `like`, or else data.unit."""
     values = table.rainfall(column)
-    unit = unit_in(table.unit_of(column) or table.options.unit or "")
+    stated = table.unit_of(column) or (None if like is None else table.unit_of(like))
+    unit = unit_in(stated or table.options.unit or "")
     if unit is None:
         raise InputError(
             f"{table.name}: the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit."
@@ -72,12 +77,35 @@ def read_normals(path: Input, context: Context) -> pd.DataFrame:
     table = read_places(path, context)
     if table.find("annual_mm") is None and table.find("month") is not None:
         return _normals_by_month(table)
-    months = [column for column, heading in enumerate(table.headings) if month_number(headers.bare(heading))]
-    columns = months if table.find("annual_mm") is None and len(months) == 12 else [table.need("annual_mm")]
+    numbers = {column: month_number(headers.bare(heading)) for column, heading in enumerate(table.headings)}
+    months = sorted((column for column, number in numbers.items() if number), key=lambda column: numbers[column] or 0)
+    has_months = [numbers[column] for column in months] == list(range(1, 13))
+    columns = months if table.find("annual_mm") is None and has_months else [table.need("annual_mm")]
     stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
+    if has_months:
+        stations = _with_months(table, stations, months)
+    elif months:
+        table.note(
+            "no months", f"it has {len(months)} monthly columns, not one for each month", "only the year is mapped"
+        )
     if (column := table.find("annual_sd")) is not None:
         stations["annual_sd_mm"] = _rainfall(table, column)
     return _known(table, _with_years(table, stations), stations["annual_mean_mm"].notna(), "annual rainfall")
+
+
+def _with_months(table: Table, stations: pd.DataFrame, columns: list[int]) -> pd.DataFrame:
+    """Add the months, where they add up to the year. Those that state no unit are taken in the year's."""
+    try:
+        months = np.column_stack([_rainfall(table, column, like=table.find("annual_mm")) for column in columns])
+    except InputError as error:
+        table.note("no months", str(error), "only the year is mapped")
+        return stations
+    year, total = stations["annual_mean_mm"].to_numpy(), months.sum(axis=1)
+    for row in np.flatnonzero(np.abs(total - year) > MONTHS_WITHIN * year + 6):
+        detail = f"its months add up to {total[row]:,.0f} mm, but its year is {year[row]:,.0f} mm"
+        table.context.note(stations["station"][row], "months disagree", detail, "its months are left out")
+        months[row] = np.nan
+    return stations.assign(**dict(zip(MONTH_COLUMNS, months.T, strict=True)))
 
 
 def _with_years(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
@@ -107,6 +135,8 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
     groups = rows.groupby(place, sort=False, dropna=False)
     stations = groups.head(1)[["station", "lat", "lon"]].reset_index(drop=True)
     stations["annual_mean_mm"] = groups["mm"].sum(min_count=12).to_numpy()
+    months = rows.assign(row=groups.ngroup()).pivot(index="row", columns="month", values="mm")
+    stations[MONTH_COLUMNS] = months.reindex(columns=range(1, 13)).to_numpy()
     return _known(table, stations, stations["annual_mean_mm"].notna(), "rainfall for all twelve months")
 
 

@@ -1,9 +1,10 @@
 """A gridded climatology of monthly rainfall, which the gauges correct."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import rasterio
@@ -16,13 +17,20 @@ CREDIT = "GPCC Climatology 2015"
 YEAR = tuple(range(1, 13))
 
 
-def covariate(months: Sequence[int]) -> str:
-    """Name the background's total over some months.
+class Span(NamedTuple):
+    """Some months, from 1, whose rain is wanted in mm or as a share of the year's."""
 
-    >>> covariate([12, 1, 2])
-    'background_12_to_2'
-    """
-    return f"background_{months[0]}_to_{months[-1]}"
+    months: tuple[int, ...]
+    as_share: bool = False
+
+    @property
+    def covariate(self) -> str:
+        """Its name among the covariates.
+
+        >>> Span((12, 1, 2)).covariate
+        'background_12_to_2'
+        """
+        return f"background_{self.months[0]}_to_{self.months[-1]}{'_share' if self.as_share else ''}"
 
 
 @cache
@@ -48,12 +56,13 @@ def own_background(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray)
     return stack
 
 
-def totals(background: Stack, spans: Iterable[Sequence[int]]) -> Stack | None:
-    """Return the total over each span of months. A background of the year alone serves no shorter span."""
-    is_monthly = len(background.bands) == 12
-    summed = {
-        covariate(months): background.bands[np.array(months) - 1 if is_monthly else [0]].sum(axis=0)
-        for months in spans
-        if is_monthly or len(months) == 12
-    }
+def totals(background: Stack, spans: Iterable[Span]) -> Stack | None:
+    """Return each span's total, or its parts per thousand. A background of the year alone serves no other span."""
+    year, summed = background.bands.sum(axis=0), {}
+    for span in spans:
+        if span == Span(YEAR):
+            summed[span.covariate] = year
+        elif len(background.bands) == 12:
+            total = background.bands[np.array(span.months) - 1].sum(axis=0)
+            summed[span.covariate] = 1000 * total / np.maximum(year, 1e-9) if span.as_share else total
     return replace(background, names=tuple(summed), bands=np.array(list(summed.values()))) if summed else None

@@ -7,7 +7,11 @@ import numpy as np
 from isohyet.kriging.field import Z95, Field
 from isohyet.kriging.points import Places
 from isohyet.kriging.resampling import Resampled
+from isohyet.kriging.shares import Shared
 from isohyet.kriging.threads import one_blas_thread
+
+# What can give a map its estimates and intervals.
+Mapped = Field | Resampled | Shared
 
 
 class Areas(NamedTuple):
@@ -18,11 +22,13 @@ class Areas(NamedTuple):
     rows: list[slice]
 
 
-def shared_error(mapped: Field | Resampled, areas: Areas, guides_share: np.ndarray | None) -> np.ndarray:
+def shared_error(mapped: Mapped, areas: Areas, guides_share: np.ndarray | None) -> np.ndarray:
     """Return the variance of each area's mean over what it would be if all its places erred alike (areas x layers).
 
     `guides_share` is the same figure for the guide, if there is one.
     """
+    if isinstance(mapped, Shared):
+        return _shared_by_parts(mapped, areas, guides_share)
     field = mapped.field if isinstance(mapped, Resampled) else mapped
     estimate, points = mapped.predict(areas.places), field.as_points(areas.places)
     # A place counts by its land, and by how far its error on the transformed scale moves its value.
@@ -41,6 +47,14 @@ def shared_error(mapped: Field | Resampled, areas: Areas, guides_share: np.ndarr
                 variance = mapped.true_share * variance + (np.tensordot(weights, moves[rows], 1) ** 2).sum(axis=1)
             shares[number] = variance / ((weights @ estimate.sd[rows]) ** 2 + 1e-30)
     return np.minimum(shares, 1)
+
+
+def _shared_by_parts(mapped: Shared, areas: Areas, years_share: np.ndarray | None) -> np.ndarray:
+    """Blend the figure of the shares with that of the year, by how much of the variance each brings."""
+    _, *variances = mapped.parts.variances(mapped.field.predict(areas.places), areas.places)
+    own, years = (np.array([areas.weights[rows] @ part[rows] for rows in areas.rows]) for part in variances)
+    of_years = 1 if years_share is None else years_share[:, None]
+    return (own * shared_error(mapped.field, areas, years_share) + years * of_years) / (own + years + 1e-30)
 
 
 def mean_and_bounds(median: np.ndarray, low: np.ndarray, high: np.ndarray, share: np.ndarray) -> list[np.ndarray]:

@@ -25,6 +25,8 @@ TRACE = 0.1
 BACKGROUND = "transformed background"
 # The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
 NOISE = "sampling_variance"
+# The covariate that holds another field's estimate, on its transformed scale.
+GUIDE = "guide"
 # Covariates for doubting stations: how hilly each place is (0 to 1), or the chance that it is false, if that is known.
 HILLS, DOUBT = "hills", "doubt"
 DOUBTING_ROUNDS = 4
@@ -160,12 +162,13 @@ class Field:
         self.points, self.discounts = own, np.zeros(len(own))
         for _ in range(DOUBTING_ROUNDS):
             estimate, variance = self._solver(Tuned, model, self.scaled).leave_one_out()
-            miss, variance = (self.scaled - estimate)[:, self.leader], self._undiscounted(variance)
+            misses, variance = self.scaled - estimate, self._undiscounted(variance)
+            miss = misses[:, self.leader]
             centre = transform.forward(self.values[:, self.leader]) - miss
             halving = centre - transform.forward(transform.inverse(centre) / 2)
             hills = known.get(HILLS, np.ones(len(own)))
             self.doubt = known[DOUBT] if DOUBT in known else doubt.chance_false(miss, variance, halving, hills)
-            self.discounts = doubt.added_variance(self.doubt, miss, variance, halving)
+            self.discounts = doubt.added_variance(self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving)
             self.points = replace(own, noise=own.noise + self.discounts)
         return model
 

@@ -12,6 +12,7 @@ from isohyet.kriging.threads import CORES, one_blas_thread
 
 # However noisy the stations seem, this share of the kriging variance is kept as that of the true surface.
 LEAST_SHARE = 0.1
+CHUNK_TARGETS = 10_000
 
 
 def _freedom(moves: np.ndarray) -> np.ndarray:
@@ -60,5 +61,7 @@ class Resampled:
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the field's estimate, with the SD of the true value about it."""
         estimate = self.field.predict(targets, threads=threads)
-        variance = self.true_share * estimate.sd**2 + (self.moves_at(targets) ** 2).sum(axis=2)
+        variance = self.true_share * estimate.sd**2
+        for rows in (slice(start, start + CHUNK_TARGETS) for start in range(0, len(targets), CHUNK_TARGETS)):
+            variance[rows] += (self.moves_at(targets[rows]) ** 2).sum(axis=2)
         return estimate._replace(sd=np.sqrt(variance))

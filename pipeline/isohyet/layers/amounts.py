@@ -211,6 +211,7 @@ def _bands(amounts: list[float]) -> list[Layer]:
         name="annual_band",
         title="Bands of mean annual rainfall",
         unit="class",
+        legend="mean annual rainfall",
         quantities=(MEAN,),
         derive=lambda sample: _limits_reached(sample, limits),
         scale=Scale(0, len(amounts), "none"),

@@ -13,17 +13,37 @@ import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers import amounts, any_column, counted_years, drought_classes, maxima, totals, wet_and_dry
+from isohyet.layers import (
+    amounts,
+    any_column,
+    change,
+    counted_years,
+    crop_weeks,
+    drought_classes,
+    events,
+    maxima,
+    rains,
+    rainy_days,
+    seasons,
+    totals,
+    wet_and_dry,
+)
 from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
 from isohyet.settings import Settings
 
 # In the order of the station table's columns.
 FAMILIES: list[Callable[[Settings], list[Declaration]]] = [
     totals.declare,
+    seasons.declare,
     wet_and_dry.declare,
     maxima.declare,
     drought_classes.declare,
     counted_years.declare,
+    rainy_days.declare,
+    crop_weeks.declare,
+    rains.declare,
+    change.declare,
+    events.declare,
 ]
 
 
@@ -51,11 +71,15 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     if settings.data.table and not settings.data.records:
         stations, layers = any_column.declare(settings, stations)
         return Catalogue(stations, layers, [], _captions(_statistics(layers)))
+    if not settings.data.records:
+        stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))
     declared = [*_declared(settings), *amounts.declare(settings, stations)]
     statistics = _statistics(declared)
     for statistic in statistics:
-        if isinstance(statistic, Derived) and all(used.column in stations for used in statistic.uses):
-            stations = stations.assign(**{statistic.column: statistic.formula(stations)})
+        is_lacking = isinstance(statistic, Measured) and statistic.column not in stations
+        derived = statistic.otherwise if isinstance(statistic, Measured) and is_lacking else statistic
+        if isinstance(derived, Derived) and all(used.column in stations for used in derived.uses):
+            stations = stations.assign(**{statistic.column: derived.formula(stations)})
 
     def allowed(layers: Iterable[Layer]) -> list[Layer]:
         return [layer for layer in layers if all(_is_there(quantity, stations) for quantity in layer.inputs)]
@@ -77,12 +101,16 @@ def _is_there(quantity: Quantity, stations: pd.DataFrame) -> bool:
 
 def quantities_of(layers: Iterable[Layer]) -> list[Quantity]:
     """Return the quantities that some layers read, each once."""
-    return list({quantity.name: quantity for layer in layers for quantity in layer.inputs}.values())
+    found = {quantity.name: quantity for layer in layers for quantity in layer.inputs}.values()
+    # A model of parts wants its months first.
+    return sorted(found, key=lambda quantity: bool(quantity.part_of) and quantity.mean_of is None)
 
 
 def check_models(layers: list[Layer]) -> None:
     """Refuse two unrelated quantities whose models would have one name."""
-    topics = {(quantity.group, layer.topic) for layer in layers for quantity in layer.quantities}
+    topics = {
+        (quantity.group, layer.topic) for layer in layers for quantity in layer.quantities if not quantity.part_of
+    }
     _refuse_repeats(group for group, _ in topics)
 
 

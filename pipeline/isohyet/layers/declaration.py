@@ -1,6 +1,6 @@
 """The parts of a declaration: a statistic, the quantity that is kriged from it, and the layers that show that."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from enum import IntEnum, auto
 from typing import Any, NamedTuple
@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from isohyet.errors import spell_day
+from isohyet.geography.background import Span
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.needs import Need
 from isohyet.layers.record import Record
 
+# The unit of a date: 1 is 1 January of a common year. It may run on into the next, or start in the one before.
+DATE = "day of year"
 BOUNDS = {"_p05": -Z95, "_p95": Z95}
 
 
@@ -28,10 +32,14 @@ class Statistic:
 
 @dataclass(frozen=True)
 class Measured(Statistic):
-    """A statistic that `measure` gets from a record, a value a station. It is empty where a need is not met."""
+    """A statistic that `measure` gets from a record, a value a station. It is empty where a need is not met.
+
+    Where a station table lacks it, `otherwise` may derive it.
+    """
 
     measure: Callable[[Record], np.ndarray]
     needs: tuple[Need, ...]
+    otherwise: "Derived | None" = None
 
 
 @dataclass(frozen=True)
@@ -63,10 +71,13 @@ class Yearly:
 
 
 class FittedTo(NamedTuple):
-    """Yearly figures, and the function that gets a quantity from them, a value a station."""
+    """Yearly figures, and the function that gets a quantity from them, a value a station.
+
+    It is given the figures (stations x years) and those stations' rows of the station table.
+    """
 
     yearly: Yearly
-    estimate: Callable[[np.ndarray], np.ndarray]
+    estimate: Callable[[pd.DataFrame, pd.DataFrame], np.ndarray]
 
 
 YEARS = Measured("years", lambda record: record.complete_years, needs=(), caption="Complete years")
@@ -98,7 +109,8 @@ class Quantity:
     background's pattern for those.
 
     The `mean_of` some yearly figures is brought to the network's common period before it is kriged. One that is
-    `fitted_to` some has its interval from resampling their years, and that interval is for its true value.
+    `fitted_to` some has its interval from resampling their years, and that interval is for its true value. One that is
+    `part_of` the year is kriged as a share of it, in a model whose first twelve quantities are the months.
     """
 
     name: str
@@ -113,6 +125,12 @@ class Quantity:
     months: tuple[int, ...] = ()
     mean_of: Yearly | None = None
     fitted_to: FittedTo | None = None
+    part_of: "Quantity | None" = None
+
+    @property
+    def span(self) -> Span:
+        """What it takes of the background."""
+        return Span(self.months, as_share=self.part_of is not None)
 
     @property
     def column(self) -> str:
@@ -154,8 +172,13 @@ class Topic(IntEnum):
     YEAR = auto()
     SPELLS = auto()
     SEASONS = auto()
+    MONTHS = auto()
+    DAYS = auto()
+    TIMING = auto()
     EXTREMES = auto()
     DROUGHT = auto()
+    CHANGE = auto()
+    EVENTS = auto()
     OTHER = auto()
 
 
@@ -170,6 +193,10 @@ class Layer:
 
     A layer that `is_formula` shows what a model makes of its quantities. It is validated against the statistic
     `observed` where the stations have that. Otherwise only its interpolation can be, and the wording says so.
+
+    One that `is_printed` gets a printed map without being asked for. The twelve with a `month` share one sheet.
+    One that `is_centred` has its colours even about zero. `significance` is the stations' adjusted p-value, by which
+    its map marks them. `legend` says what a layer of classes is of, and `shades` may place them on the colour map.
     """
 
     name: str
@@ -192,6 +219,21 @@ class Layer:
     has_interval: bool = True
     is_formula: bool = False
     observed: Statistic | None = None
+    is_printed: bool = True
+    month: int | None = None
+    is_centred: bool = False
+    significance: Statistic | None = None
+    legend: str = ""
+    shades: tuple[float, ...] = ()
+
+    @property
+    def scored_as(self) -> str:
+        """The layer whose validation a layer of confidence quotes."""
+        return self.name.removesuffix("_confidence")
+
+    def spell(self, value: float) -> str:
+        """Spell a round value for a legend."""
+        return spell_day(value) if self.unit == DATE else f"{value:g}"
 
     @property
     def inputs(self) -> tuple[Quantity, ...]:
@@ -243,7 +285,15 @@ def amount_noise(values: pd.Series, years: pd.Series, cv: np.ndarray | float) ->
     return (np.cbrt(values.to_numpy()) * cv / 3) ** 2 * lacking_years(years)
 
 
-def kriged(quantity: Quantity, *, title: str, unit: str, colours: str, **more: Any) -> Layer:
+def kriged(
+    quantity: Quantity,
+    *,
+    title: str,
+    unit: str,
+    colours: str,
+    basis: str = "Kriged from the stations' values",
+    **more: Any,
+) -> Layer:
     """Declare a layer that shows a quantity as it is."""
     return Layer(
         name=quantity.name,
@@ -253,9 +303,18 @@ def kriged(quantity: Quantity, *, title: str, unit: str, colours: str, **more: A
         derive=lambda sample: sample[quantity],
         scale=quantity.scale,
         colours=colours,
-        basis="Kriged from the stations' values",
+        basis=basis,
         **more,
     )
+
+
+def free_name(name: str, seasons: Container[str]) -> str:
+    """Return a name for layers, columns or a model, which gives way to a user's season that has it.
+
+    >>> free_name("jul", ["kharif"]), free_name("jul", ["jul"])
+    ('jul', 'jul_standard')
+    """
+    return free_name(f"{name}_standard", seasons) if name in seasons else name
 
 
 def label(number: float) -> str:

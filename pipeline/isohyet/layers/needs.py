@@ -42,9 +42,9 @@ MANY_YEARS = Need(
 )
 DAYS = Need(
     lambda record: np.full(len(record.stations), record.is_daily),
-    lambda record, row: f"no spells or daily maxima: the record is {record.step}ly",
+    lambda record, row: f"no spells, daily maxima, rainy days, weeks or onset: the record is {record.step}ly",
 )
 MONTHS = Need(
     lambda record: np.full(len(record.stations), record.step != "year"),
-    lambda record, row: "no seasons or drought months: the record is yearly",
+    lambda record, row: "no months, seasons or SPI: the record is yearly",
 )

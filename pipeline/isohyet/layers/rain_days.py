@@ -1,7 +1,5 @@
 """The chance that rain goes on for another day: as it was counted, and as Srinivasan's series gives it."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -50,7 +48,7 @@ def counted_chances(options: Persistence, classes: list[Measured], x: Quantity) 
 
 def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
     """Declare the map of the counted chance."""
-    layer = kriged(
+    return kriged(
         chance,
         title=f"Chance of rain on day {day}, after {_before(day)}, {season} (counted)",
         unit="percent",
@@ -59,8 +57,8 @@ def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
         sentence=f"After {_before(day)} in {season}, the chance of another is {{value}}%{{range}}.",
         decimals=1,
         edges=_edges(day),
+        basis="Kriged from the counted spells",
     )
-    return replace(layer, basis="Kriged from the counted spells")
 
 
 def series_chances(options: Persistence, x: Quantity) -> dict[int, Quantity]:

@@ -79,6 +79,11 @@ class Record:
         return self.complete_years >= self.rules.min_years_extremes
 
     @cached_property
+    def common_years(self) -> np.ndarray:
+        """A daily record as stations x years x 365, with 29 February added to the 28th."""
+        return periods.common_years(self.values, self.years[0], len(self.years))
+
+    @cached_property
     def has_values(self) -> np.ndarray:
         """Which years hold any value at all."""
         if not self.is_daily:

@@ -8,8 +8,9 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
+from isohyet.climatology import periods
 from isohyet.errors import InputError, suggest
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import DATE, Layer
 
 SAFE_COLOURS = ("YlGnBu", "PuBu", "Blues", "YlOrBr", "viridis", "viridis_r", "cividis", "magma")
 
@@ -46,11 +47,26 @@ def _edges(layer: Layer, values: np.ndarray) -> list[float]:
         return list(layer.edges if layer.fixed_edges else own)
     if high - low < 10**-layer.decimals:
         return []
+    if layer.unit == DATE:
+        return _date_edges(low, high)
+    if layer.is_centred:
+        ticks = MaxNLocator(10, steps=[1, 2, 5, 10], symmetric=True).tick_values(low, high)
+        return [float(f"{tick:.10g}") + 0.0 for tick in ticks[1:-1]]
     if low >= 0 and high > 3.5 * np.median(values) > 0:
         rounds = np.outer(10.0 ** np.arange(-9, 9), [1, 1.5, 2, 3, 5, 7.5]).ravel()
         return [float(f"{edge:.3g}") for edge in rounds[(rounds > low) & (rounds < high)][-11:]]
     ticks = MaxNLocator(11, steps=[1, 2, 5, 10]).tick_values(low, high)
     return sorted(edge for edge in {*(float(f"{tick:.10g}") for tick in ticks), *layer.bold} if low < edge < high)
+
+
+def _date_edges(low: float, high: float) -> list[float]:
+    """Take round days of each month, as many as fit a legend."""
+    starts = np.concatenate([periods.month_edges(2001, 1)[:-1] + shift for shift in (-365, 0, 365)])
+    for days in (range(1, 29), range(1, 27, 5), (1, 11, 21), (1, 15), (1,)):
+        edges = [float(day) for day in np.add.outer(starts, days).ravel() if low < day < high]
+        if len(edges) <= 12:
+            break
+    return edges
 
 
 def style_of(layer: Layer, values: np.ndarray, colours: str | None = None) -> Style:
@@ -59,9 +75,16 @@ def style_of(layer: Layer, values: np.ndarray, colours: str | None = None) -> St
         codes, labels = zip(*layer.classes, strict=True)
         edges = [(low + high) / 2 for low, high in pairwise(codes)]
     elif edges := _edges(layer, values):
-        between = (f"{low:g} to {high:g}" for low, high in pairwise(edges))
-        labels = (f"under {edges[0]:g}", *between, f"{edges[-1]:g} and over")
+        between = (f"{layer.spell(low)} to {layer.spell(high)}" for low, high in pairwise(edges))
+        first, last = layer.spell(edges[0]), layer.spell(edges[-1])
+        labels = (f"under {first}", *between, f"{last} and over")
+        if layer.unit == DATE:
+            labels = (f"before {first}", *labels[1:-1], f"{last} and later")
+    elif layer.unit == DATE:
+        labels = (layer.spell(float(np.median(values))),)
     else:
         labels = (f"{np.median(values):.{layer.decimals}f}",)
-    shades = np.linspace(0.03, 0.9, len(labels)) if edges else [0.4]
-    return Style(tuple(edges), tuple(map(to_hex, colormaps[colours or layer.colours](shades))), labels)
+    first_shade, last_shade, only_shade = (0.08, 0.92, 0.5) if layer.is_centred else (0.03, 0.9, 0.4)
+    shades = np.linspace(first_shade, last_shade, len(labels)) if edges else [only_shade]
+    chosen = colormaps[colours or layer.colours](np.array(layer.shades or shades, dtype=float))
+    return Style(tuple(edges), tuple(map(to_hex, chosen)), labels)

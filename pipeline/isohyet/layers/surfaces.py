@@ -57,14 +57,18 @@ class Surfaces:
 
     def of(self, layer: Layer) -> "Surfaces":
         """Return just what one layer reads, so that its outputs are not redone when another layer changes."""
-        kriged = {quantity.group: self.kriged[quantity.group] for quantity in layer.inputs}
-        flat = {quantity.name: self.flat[quantity.name] for quantity in layer.inputs if quantity.name in self.flat}
+        read = [*layer.inputs, *(quantity.part_of for quantity in layer.inputs if quantity.part_of)]
+        kriged = {quantity.group: self.kriged[quantity.group] for quantity in read}
+        flat = {quantity.name: self.flat[quantity.name] for quantity in read if quantity.name in self.flat}
         return replace(self, kriged=kriged, flat=flat)
 
     def _estimate(self, quantity: Quantity, cells: slice) -> Estimate:
         estimate = self.kriged[quantity.group].estimate(quantity.name, cells)
         if quantity.name in self.flat:
             estimate.centre[:], estimate.sd[:] = self.flat[quantity.name]
+        elif (year := quantity.part_of) and year.name in self.flat:
+            kriged = self.kriged[year.group].estimate(year.name, cells).value()
+            estimate.centre[:] *= np.cbrt(self._estimate(year, cells).value() / np.maximum(kriged, 1e-9))
         return estimate
 
     def _evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from isohyet.settings.forecasts import Pentad, Qpf
 from isohyet.settings.types import (
@@ -112,6 +112,10 @@ class Extremes(Section):
 
     distribution: Literal["gumbel", "lognormal", "gev"] = "gumbel"
     return_periods: Ascending[Annotated[float, Field(gt=1, le=10_000)]] = [2, 10, 50, 100]
+    durations_days: Ascending[Annotated[int, Field(ge=2, le=30)]] = [2, 3, 5]
+    regional: bool = False
+    pooled_stations: int = Field(15, ge=2, le=100)
+    pooled_km: Positive = 300
 
 
 class Drought(Section):
@@ -119,6 +123,39 @@ class Drought(Section):
 
     month_reference: Literal["month", "annual"] = "month"
     levels_percent: Ascending[Percent] = [10, 20, 30, 40, 50, 60, 70, 80, 90]
+    spi_fit: Literal["likelihood", "l_moments"] = "likelihood"
+    normal_years: Years | None = None
+    events: Annotated[Listed[Text], Field(max_length=24)] = []
+
+
+class Rains(Section):
+    """When the rains start and end."""
+
+    rule: Literal["accumulation", "threshold"] = "accumulation"
+    season: Season | None = None
+    amount_mm: Positive = 20
+    days: int = Field(3, ge=1, le=15)
+    dry_spell_days: int = Field(10, ge=2, le=30)
+
+
+class Weeks(Section):
+    """The standard meteorological weeks."""
+
+    wet_mm: Positive = 20
+
+
+class Change(Section):
+    """Trends, and the change between two periods."""
+
+    before: Years | None = None
+    after: Years | None = None
+    false_discovery_percent: float = Field(5, gt=0, le=50)
+
+    @model_validator(mode="after")
+    def _two_periods(self) -> "Change":
+        if (self.before or self.after) and not (self.before and self.after and self.before[1] < self.after[0]):
+            raise ValueError('Give two periods, one after the other, as before = "1951-1980" and after = "1981-2010"')
+        return self
 
 
 class Structure(Section):
@@ -158,6 +195,7 @@ class Kriging(Section):
 class Maps(Section):
     """Printed maps and charts."""
 
+    layers: Listed[str] = ["default"]
     formats: Listed[Literal["png", "pdf", "svg"]] = ["png"]
     dpi: int = Field(200, ge=50, le=1200)
     far_km: Positive = 150
@@ -192,6 +230,9 @@ class Settings(Section):
     zones: Zones = Field(default_factory=Zones)
     extremes: Extremes = Field(default_factory=Extremes)
     drought: Drought = Field(default_factory=Drought)
+    rains: Rains = Field(default_factory=Rains)
+    weeks: Weeks = Field(default_factory=Weeks)
+    change: Change = Field(default_factory=Change)
     kriging: Kriging = Field(default_factory=Kriging)
     maps: Maps = Field(default_factory=Maps)
     output: Output = Field(default_factory=Output)

@@ -31,19 +31,20 @@ function showLayer() {
     swatch.style.background = colour;
     return element("li", swatch, layer.labels[index]);
   });
-  const heading = element("h3", `${layer.title} (${layer.unit})`);
+  const heading = element("h3", `${layer.title} (${layer.unit === "day of year" ? "date" : layer.unit})`);
   byId("legend").replaceChildren(heading, element("ul", ...keys), element("small", layer.note));
   for (const row of document.querySelectorAll("tr[data-layer]")) {
     row.classList.toggle("current", row.dataset.layer === layer.name);
   }
 }
 
-const suffixOf = (unit) => ({ mm: " mm", percent: "%" })[unit.split(" ")[0]] ?? "";
+const suffixOf = (unit) => ({ mm: " mm", percent: "%", days: " days" })[unit.split(" ")[0]] ?? "";
+const dateOf = (day) => new Date(2001, 0, Math.round(day)).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
 
 function valueTable(bandsOf) {
   const rows = ATLAS.layers.map((layer, index) => {
     const [value, low, high] = bandsOf(index);
-    const spell = (number) => layer.classes[number] ?? number.toFixed(layer.decimals);
+    const spell = (number) => layer.classes[number] ?? (layer.unit === "day of year" ? dateOf(number) : number.toFixed(layer.decimals));
     const unit = layer.classes[value] ? "" : suffixOf(layer.unit);
     const cell = element("td", spell(value) + unit);
     if (low !== undefined && spell(low) !== spell(high)) {
