@@ -25,6 +25,7 @@ QUICK = {
     "kriging.terrain": False,
     "kriging.folds": 3,
     "maps.dpi": 50,
+    "extremes.durations_days": [2],
 }
 
 

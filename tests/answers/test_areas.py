@@ -122,7 +122,9 @@ def test_a_states_mean_is_surer_than_its_cells(india, india_folder):
 def test_sentences_say_when_no_gauge_is_near(india_folder):
     far, near = (isohyet.query(india_folder, at=point).attrs["sentences"] for point in ((35.9, 75), (18.53, 73.85)))
     assert all("no gauge is near" in sentence.lower() for sentence in far)
-    assert re.fullmatch(r"The nearest gauge, Pune, is (under )?\d km away.", near[-1]) and "no gauge" not in str(near)
+    assert re.fullmatch(r"The nearest gauge in use, Pune, is (under )?\d km away.", near[-1]) and "no gauge" not in str(
+        near
+    )
     assert "Hanamkonda" not in isohyet.query(india_folder, at=(18.02, 79.57)).attrs["sentences"][-1]
 
 

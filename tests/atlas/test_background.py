@@ -70,7 +70,15 @@ def test_each_season_takes_its_own_months(tmp_path):
 
 @pytest.mark.parametrize(
     ("bands", "message"),
-    [([ripples] * 3, "3 bands"), ([lambda lon: ripples(lon) - 900], "no rainfall"), ([np.zeros_like], "zero every")],
+    [
+        ([ripples] * 3, "3 bands"),
+        ([lambda lon: ripples(lon) - 900], "no rainfall"),
+        ([np.zeros_like], "zero every"),
+        *(
+            ([lambda lon, gap=gap: np.where(abs(lon - 79) < 0.2, gap, 900)], "marks a gap")
+            for gap in (0, 99999, 9.97e36)
+        ),
+    ],
 )
 def test_a_raster_that_is_no_background(tmp_path, bands, message):
     own = raster(tmp_path / "b.tif", *bands)
@@ -84,6 +92,6 @@ def test_the_scores_are_given_with_and_without_it(india_folder):
     assert abs(scores.loc["blocks", "bias"]) < 60 < abs(scores.loc["blocks", "bias_without_background"])
     page = (india_folder / "index.html").read_text(encoding="utf-8")
     assert (
-        f"flatters that; without it, the average error is {scores.loc['k-fold', 'mae_without_background']:.0f}" in page
+        f"flatter that; without it, the average error is {scores.loc['k-fold', 'mae_without_background']:.0f}" in page
     )
     assert "background: GPCC Climatology 2015" in page

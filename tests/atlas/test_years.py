@@ -62,6 +62,7 @@ def test_a_record_that_shares_no_year_is_only_given_less_weight():
 
 def test_a_table_that_counts_its_years_weights_them(caplog):
     table = synthetic_stations().assign(years=40)
+    table.loc[9, "years"] = 0
     table.loc[0, ["annual_mm", "years"]] = table["annual_mm"][0] + 150, 2
     options = {"kriging.background": "none", "kriging.discount": False}
     told, untold = (
@@ -70,6 +71,7 @@ def test_a_table_that_counts_its_years_weights_them(caplog):
     )
     truth = 950 + 100 * (table["lon"][0] - 79)
     assert abs(told - truth) < abs(untold - truth) / 2 and "short records get less weight" in caplog.text
+    assert "gauge 9: years of record: '0' is no count" in caplog.text
 
 
 @needs_records
@@ -89,6 +91,8 @@ def test_three_dry_years_do_not_dry_the_map(caplog):
     for seed in range(3):
         is_cut = years["station"].isin(sites["station"].sample(frac=28 / 60, random_state=seed))
         assert float(abs(mapped(years[~is_cut | years["year"].between(1971, 1973)]) / whole - 1).mean()) < 0.02
+    mapped(years[years["station"].isin(sites["station"][:30]) == (years["year"] < 1966)])
+    assert "cannot be brought to 1951-1980" in caplog.text
     assert "3 of the 30 years in 1951-1980" in caplog.text and "brought to 1951-1980 by its neighbours" in caplog.text
 
 

@@ -103,7 +103,7 @@ def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
             save(tmp_path / "t.csv", table),
             "annual_mm",
             out=tmp_path / "out",
-            overrides=QUICK | {"compute.scheduler": "synchronous"},
+            overrides=QUICK | {"compute.scheduler": "synchronous", "kriging.background": "none"},
         )
     np.testing.assert_array_equal(np.vstack(seen[:2]), np.vstack(seen[2:]))
     assert "gauge 0,suspect" in (tmp_path / "out" / "tables" / "quality.csv").read_text()

@@ -65,7 +65,9 @@ def _overview(atlas: StoredAtlas, whole: Figures, places: dict[str, Figures]) ->
     if sum(share >= NOTABLE_SHARE for share in shares.values()) > 2:
         sentences.append(words.VARIES_WIDELY)
     subject = None if first["name"] == "annual_mean" else first["title"]
-    sentences += [words.area_mean(subject, amount(whole)), words.area_ends(subject, spot("low"), spot("high"))]
+    sentences.append(words.area_mean(subject, amount(whole)))
+    if spot("low").amount != spot("high").amount:
+        sentences.append(words.area_ends(subject, spot("low"), spot("high")))
     sentences += [words.band_shares(shares)] if shares else []
     return [*sentences, words.typical_place(subject, spot("typical"))]
 

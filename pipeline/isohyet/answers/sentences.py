@@ -80,7 +80,7 @@ def said_of_flat(said: str) -> str:
 def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:
     """Name the nearest gauge."""
     distance = "under 1 km" if km < 1 else f"{km:,.0f} km"
-    return f"{'No gauge is near: the nearest' if is_far else 'The nearest gauge'}, {name}, is {distance} away."
+    return f"{'No gauge is near: the nearest' if is_far else 'The nearest gauge in use'}, {name}, is {distance} away."
 
 
 def rain_after(days: int, season: str) -> str:
@@ -97,7 +97,7 @@ def cut_area(percent: float) -> str:
 
 def area_mean(subject: str | None, amount: str) -> str:
     """Give an area's mean of some layer, which is mean annual rainfall unless a `subject` is named."""
-    return f"Over its whole area, {f'{subject} averages' if subject else 'the mean annual rainfall is'} {amount}."
+    return f"Over its area, {f'{subject} averages' if subject else 'the mean annual rainfall is'} {amount}."
 
 
 def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
@@ -111,8 +111,8 @@ def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
 
 def typical_place(subject: str | None, spot: Spot) -> str:
     """Lead on to the sentences about an area's typical place."""
-    middle = f"higher in {subject}" if subject else "wetter"
-    return f"The rest is for a typical place, {spot.position}: half of the area is {middle}."
+    ranked_by = "value" if subject else "rainfall"
+    return f"The rest is for a typical place, {spot.position}, whose {ranked_by} is the area's median."
 
 
 def band_shares(shares: Mapping[str, float]) -> str:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-NO_SKILL = " One value for the whole map does about as well (RMSE {}), so do not trust the pattern."
+NO_SKILL = " One value for the whole map does as well or better (RMSE {}), so do not trust the pattern."
 FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
-FLATTERED = "The background may hold these gauges' earlier years, which flatters that"
+FLATTERED = "The background may hold these gauges' earlier years, which can flatter that"
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
 

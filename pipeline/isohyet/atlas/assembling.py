@@ -61,8 +61,9 @@ def network_of(
         moves = years.resampled(group.quantities, gauges, by_year, recipe.transform)
         by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
         moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
+    period = adjusted.period if adjusted else guide.period if parts and guide else None
     names = tuple(quantity.name for quantity in group.quantities)
-    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves, parts)
+    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves, parts, period)
 
 
 def _recipe(

@@ -5,7 +5,7 @@ import logging
 import pandas as pd
 
 from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import guided
+from isohyet.atlas.network import guided, overruled_background
 from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.atlas.suspects import suspects_of
 from isohyet.errors import Finding, counted, report
@@ -44,5 +44,7 @@ def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
         log.info(words, layer.name, len(network.places), network.recipe.transform)
         if network.field.background_levels:
             log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')
+        elif network.recipe.background and not network.field.constant:
+            findings.append(overruled_background(network.name))
     report(dict.fromkeys(findings))
     return result.join(points.drop(columns=["lat", "lon"]))

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import Network, guide_covariates
+from isohyet.atlas.network import Network, guide_covariates, overruled_background
 from isohyet.atlas.planning import Plan
-from isohyet.errors import Finding, report
+from isohyet.errors import report
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Mapped
@@ -85,9 +85,12 @@ def krige_networks(products: Products, plan: Plan, compute: Compute) -> Fields:
 def with_fits(plan: Plan, fields: Fields) -> Plan:
     """Return a plan whose networks are as they were fitted, and say where the gauges overruled the background."""
     overruled = [
-        Finding("", "no background", f"the gauges of {name} do not follow its pattern", "kriged from the gauges alone")
+        overruled_background(name)
         for name, network in plan.networks.items()
-        if network.recipe.background and fields.fits[name].model and not fields.networks[name].recipe.background
+        if network.recipe.background
+        and not network.guide
+        and fields.fits[name].model
+        and not fields.networks[name].recipe.background
     ]
     report(overruled)
     return replace(plan, networks=fields.networks, findings=plan.findings + overruled)
@@ -144,13 +147,12 @@ def _cross_validate(network: Network, folds: int, compute: Compute) -> dict[str,
     tasks = [(name, held) for name, count in schemes.items() for held in validation.folds(network.places, name, count)]
     estimates = compute.map_slow(Network.held_out, network, [held for _, held in tasks], "cross-validation")
     shape, transform = network.values.shape, network.recipe.transform
-    is_compared = bool(network.field.background_levels) and not network.guide
-    endings = ["", WITHOUT_BACKGROUND] if is_compared else [""]
+    endings = ["", WITHOUT_BACKGROUND][: len(network.validated_recipes)]
     held_out = {
         name + end: Estimate(np.empty(shape), np.empty(shape), transform) for name in schemes for end in endings
     }
-    for (name, held), (chosen, *alone) in zip(tasks, estimates, strict=True):
-        for end, estimate in zip(endings, [chosen, *(alone or [chosen])], strict=False):
+    for (name, held), found in zip(tasks, estimates, strict=True):
+        for end, estimate in zip(endings, found, strict=True):
             held_out[name + end].centre[held] = estimate.centre
             held_out[name + end].sd[held] = estimate.sd
     return held_out | {"leave-one-out": network.left_out()}

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Mapped
 from isohyet.kriging.field import DOUBT, GUIDE, Estimate, Field, Recipe
@@ -23,7 +24,7 @@ class Network:
 
     The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how the values
     move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`, the
-    values are kriged as shares of the guide.
+    values are kriged as shares of the guide. `period` has the years to which its means were brought.
     """
 
     name: str
@@ -35,33 +36,36 @@ class Network:
     guide: "Network | None"
     moves: np.ndarray | None = None
     parts: Parts | None = None
+    period: tuple[int, int] | None = None
     model: Model | None = None
 
     @cached_property
     def field(self) -> Field:
-        """The kriged field, fitted on first use."""
+        """The kriged field, fitted on first use.
+
+        A background is dropped if the gauges are clearly estimated better without it, or if the guide has none.
+        """
         places = self._guided_by(self.guide.field) if self.guide else self.places
         if self.model:
             return Field.fit(places, self._kriged, self.recipe, self.model)
-        return self._fitted(places, self._kriged)[0]
+        alone = replace(self.recipe, background=())
+        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
+            return Field.fit(places, self._kriged, alone)
+        field = Field.fit(places, self._kriged, self.recipe)
+        if self.guide or field.constant:
+            return field
+        without = Field.fit(places, self._kriged, alone)
+        return without if validation.is_clearly_better(without, field) else field
 
     @property
     def _kriged(self) -> np.ndarray:
         return self.parts.shares(self.values) if self.parts else self.values
 
-    def _fitted(self, places: Places, values: np.ndarray) -> list[Field]:
-        """Return the field to use, and then the field without the background if the two were compared.
-
-        A background is dropped if the gauges are clearly estimated better without it, or if the guide has none.
-        """
-        alone = replace(self.recipe, background=())
-        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
-            return [Field.fit(places, values, alone)]
-        field = Field.fit(places, values, self.recipe)
-        if self.guide or field.constant:
-            return [field]
-        without = Field.fit(places, values, alone)
-        return [without if validation.is_clearly_better(without, field) else field, without]
+    @property
+    def validated_recipes(self) -> list[Recipe]:
+        """The map's recipe, and then the same without its background, if it has one and has no guide."""
+        recipe = self.field.recipe
+        return [recipe, replace(recipe, background=())] if self.field.background_levels and not self.guide else [recipe]
 
     @cached_property
     def mapped(self) -> Mapped:
@@ -83,7 +87,7 @@ class Network:
         return replace(self, recipe=replace(self.recipe, background=()), model=None)
 
     def held_out(self, held: np.ndarray) -> list[Estimate]:
-        """Estimate some sites with the whole model chosen and fitted anew without them: by each of `_fitted`.
+        """Estimate some sites with the whole model chosen and fitted anew without them, by each validated recipe.
 
         The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
         """
@@ -95,7 +99,8 @@ class Network:
                 guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
             places = self._guided_by(guide)
         kept = np.setdiff1d(np.arange(len(self.values)), held)
-        found = [field.predict(places[held], threads=1) for field in self._fitted(places[kept], self._kriged[kept])]
+        fields = (Field.fit(places[kept], self._kriged[kept], recipe) for recipe in self.validated_recipes)
+        found = [field.predict(places[held], threads=1) for field in fields]
         return [self.parts.amounts(shares, places[held]) for shares in found] if self.parts else found
 
     def left_out(self) -> Estimate:
@@ -119,3 +124,10 @@ def _knowing(places: Places, guide: Field) -> Places:
 def guided(places: Places, guide: Network | None) -> Places:
     """Return places that also know a guide's estimate there."""
     return _knowing(places, guide.field) if guide else places
+
+
+def overruled_background(name: str) -> Finding:
+    """Say that a network's background was dropped."""
+    return Finding(
+        "", "no background", f"the gauges of {name} do not follow its pattern", "kriged from the gauges alone"
+    )

@@ -83,7 +83,7 @@ class Plan:
     def credit(self, layer: Layer) -> str:
         """Return the source and period of a layer's gauges, and its background."""
         network, choice = self.networks[layer.group], self.settings.kriging.background
-        source = credit(self.settings.data, self.stations.loc[network.site.index])
+        source = credit(self.settings.data, self.stations.loc[network.site.index], network.period)
         if not network.recipe.background:
             return source
         return f"{source}; background: {background.CREDIT if choice == 'bundled' else Path(choice).name}"

@@ -69,8 +69,8 @@ def _read_table(kind: str, source: Input, context: Context, spells: Persistence)
     return table
 
 
-def credit(data: Data, gauges: pd.DataFrame) -> str:
-    """Return the source and period of some rows of the station table."""
+def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = None) -> str:
+    """Return the source of some rows of the station table, and their period unless one is given."""
     sources: list[Input] = [*data.records]
     if not sources:
         kind = gauges["table"].iloc[0] if "table" in gauges else "table"
@@ -79,8 +79,8 @@ def credit(data: Data, gauges: pd.DataFrame) -> str:
             return CREDITS[kind]
     names = [Path(str(source)).name for source in sources]
     files = ", ".join(names[:2]) + (f" and {len(names) - 2} more" if len(names) > 2 else "")
-    years = data.years
-    if "first_year" in gauges and gauges["first_year"].notna().any():
+    years = period or data.years
+    if not period and "first_year" in gauges and gauges["first_year"].notna().any():
         years = int(gauges["first_year"].min()), int(gauges["last_year"].max())
     if years:
         return f"{data.source or files}, {years[0]}-{years[1]}"

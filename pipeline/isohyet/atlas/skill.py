@@ -42,7 +42,7 @@ def flattened(plan: Plan, fields: Fields) -> tuple[Fields, list[Finding]]:
         detail = (
             f"kriged {quantity.name} misses held-out gauges by {error:.3g} (RMSE), and their mean by {constant:.3g}"
         )
-        findings.append(Finding("", "no skill", detail, "drawn flat, at the gauges' mean"))
+        findings.append(Finding("", "no skill", detail, "drawn flat at that mean, since a pattern must do 5% better"))
     return replace(fields, fits=fits, surfaces=replace(fields.surfaces, flat=flat)), findings
 
 

@@ -22,10 +22,11 @@ def _mapped(plan: Plan) -> list[str]:
 
 
 def suspect_stations(plan: Plan, fits: dict[str, Fit]) -> list[Finding]:
-    """List the suspects of each mapped network."""
+    """List the suspects of each mapped network. The months leave that to the year."""
     return [
         finding
         for name in _mapped(plan)
+        if not plan.networks[name].parts
         for finding in suspects_of(
             plan.networks[name], fits[name].held_out["leave-one-out"], fits[name].doubt, plan.stations["station"]
         )

@@ -17,10 +17,11 @@ STEADYING_MM = 10
 
 
 class ForPeriod(NamedTuple):
-    """Stations' means for the common period, and the variance of their relative errors."""
+    """Stations' means for the common period, the variance of their relative errors, and its first and last year."""
 
     mean: np.ndarray
     relative_variance: np.ndarray
+    period: tuple[int, int]
 
     def noise(self, transform: str) -> np.ndarray:
         """Return the errors' variance on a transformed scale."""
@@ -49,13 +50,17 @@ def for_common_period(
         elif adjusted.moved[row]:
             check, action = "short record", f"brought to {span} by its neighbours, and given less weight"
         else:
-            check, action = "short record", "no longer record shares its years, so it is only given less weight"
+            check, action = "short record", "it shares no year with a longer record, so it is only given less weight"
         detail = (
             f"it has {inside[row]} of the {counted(len(period), 'year')} in {span}; "
             f"its own mean is {own[row]:,.0f} mm, and the maps take {adjusted.mean[row]:,.0f}"
         )
         findings.append(Finding(totals.index[row], check, detail, action))
-    return ForPeriod(adjusted.mean, adjusted.relative_variance)
+    if unmoved := int((is_short & ~adjusted.moved).sum()):
+        detail = f"{counted(unmoved, 'station')} of {len(totals)} cannot be brought to {span}"
+        action = "a change from one period to another may show as a pattern in the maps; data.years chooses one"
+        findings.append(Finding("", "mixed periods", detail, action))
+    return ForPeriod(adjusted.mean, adjusted.relative_variance, (int(period[0]), int(period[-1])))
 
 
 def months_for_common_period(months: list[Quantity], gauges: pd.DataFrame, by_year: pd.DataFrame | None) -> np.ndarray:

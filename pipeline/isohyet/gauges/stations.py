@@ -114,10 +114,15 @@ def _with_years(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
     if len(columns) != 1 or table.context.ignores(table.headings[columns[0]]):
         return stations
     years = pd.to_numeric(pd.Series(table.text(columns[0])), errors="coerce")
-    if not (years.count() and years.dropna().between(1, MOST_YEARS).all()):
+    is_count = years.between(1, MOST_YEARS)
+    if is_count.mean() <= 0.5:
         return stations
+    for name, text in zip(stations["station"][~is_count], np.array(table.text(columns[0]))[~is_count], strict=True):
+        table.context.note(
+            name, "years of record", f"{str(text)!r} is no count of years", "taken as the others' median"
+        )
     table.note("years of record", "the column 'years' counts each mean's years", "short records get less weight")
-    return stations.assign(years=years)
+    return stations.assign(years=years.where(is_count, years[is_count].median()))
 
 
 def _normals_by_month(table: Table) -> pd.DataFrame:

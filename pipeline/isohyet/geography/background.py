@@ -14,6 +14,8 @@ from isohyet.geography.rasters import Bounds, Stack, read_drift
 
 BUNDLED = Path(__file__).parent / "data" / "background.tif"
 CREDIT = "GPCC Climatology 2015"
+# A year this far from the median is no rainfall.
+DRIEST, WETTEST = 1 / 1000, 50
 YEAR = tuple(range(1, 13))
 
 
@@ -53,6 +55,14 @@ def own_background(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray)
         raise InputError(f"{path}: it holds {lowest:g}, which is no rainfall. Declare that as its no-data value.")
     if not stack.bands.any():
         raise InputError(f"{path}: it is zero everywhere. kriging.background takes a raster of mean rainfall.")
+    year = stack.bands.sum(axis=0, dtype=float)
+    there = sum(stack.sample(lon, lat).values())
+    if year.max() > WETTEST * (usual := np.median(there)) or np.min(there) < DRIEST * usual:
+        odd = year.max() if year.max() > WETTEST * usual else np.min(there)
+        raise InputError(
+            f"{path}: it holds {odd:.6g} a year, where {usual:.4g} is usual. "
+            "If that marks a gap, declare it as the raster's no-data value."
+        )
     return stack
 
 

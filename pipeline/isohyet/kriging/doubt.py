@@ -6,6 +6,7 @@ that were never reported get counted as dry. Bayes's rule weighs the three.
 """
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.special import beta, ndtri
 
 # The shares of gauges that are taken to be false before any is seen.
@@ -14,12 +15,22 @@ FALSELY_LOW, FALSELY_HIGH = 0.05, 0.01
 UNUSUAL_IN_HILLS, UNUSUAL_WIDTH = 0.2, 2
 # Above this chance of being false, a gauge is reported as discounted.
 DISCOUNTED_ABOVE = 0.5
+# In halvings: a miss that is kept out of the first fit, and one that hardly any real place shows (five times the rain).
+GROSS_HALVINGS, UNREAL_HALVINGS = 0.75, 3.5
+NEIGHBOURS = 7
 
 
 def _student(miss: np.ndarray, variance: np.ndarray, freedom: float) -> np.ndarray:
     """Return Student's density. scipy.stats has it too, but takes half a second to import."""
     spread = freedom * variance
     return (1 + miss**2 / spread) ** (-(freedom + 1) / 2) / (np.sqrt(spread) * beta(0.5, freedom / 2))
+
+
+def neighbours_misses(km: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each value less its neighbours' median, and whether that is over four times the neighbours' own misses."""
+    near = KDTree(km).query(km, k=list(range(2, min(NEIGHBOURS + 1, len(km)) + 1)))[1]
+    miss = values - np.median(values[near], axis=1)
+    return miss, np.abs(miss) > 4 * np.median(np.abs(miss[near]), axis=1)
 
 
 def chance_false(miss: np.ndarray, variance: np.ndarray, halving: np.ndarray, hills: np.ndarray) -> np.ndarray:
@@ -31,6 +42,7 @@ def chance_false(miss: np.ndarray, variance: np.ndarray, halving: np.ndarray, hi
     unusual = UNUSUAL_IN_HILLS * hills
     ordinary = _student(miss, variance, max(len(miss) - 2, 1))
     real = (1 - unusual) * ordinary + unusual * _student(miss, UNUSUAL_WIDTH**2 * variance, 4)
+    real *= np.exp(-((miss / (UNREAL_HALVINGS * halving + np.sqrt(variance))) ** 4))
     # Each kind of false value lies on one side only, so its density there is doubled.
     false = 2 * np.where(miss < 0, FALSELY_LOW, FALSELY_HIGH) * _student(miss, variance + halving**2, 3)
     return false / (false + (1 - FALSELY_LOW - FALSELY_HIGH) * real)

@@ -143,12 +143,29 @@ class Field:
         if self.constant:
             return Model((Structure("exponential", 1.0, 100.0),))
         varying = self.scaled[:, self.scale > 0]
-        fit = fit_model(self.points, varying, free_drifts=1 + len(self.free_drifts), fixed=self.recipe.fixed)
+        free_drifts, fixed, own = 1 + len(self.free_drifts), self.recipe.fixed, self.points
+        if not self.recipe.discount:
+            return fit_model(own, varying, free_drifts=free_drifts, fixed=fixed).model
+        # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.
+        start = np.zeros(len(own)) if DOUBT in self.stations.covariates else self._gross_misses() ** 2
+        fit = fit_model(replace(own, noise=own.noise + start), varying, free_drifts=free_drifts, fixed=fixed)
         self._weighed(fit.model)
-        if self.doubt.any():
-            # False values inflate the first fit, and so hide one another.
-            fit = refit_model(fit, self.points, varying, fixed=self.recipe.fixed)
+        # Lesser false values still inflate that fit, and so hide one another.
+        discounts = np.where(self.doubt > doubt.DISCOUNTED_ABOVE, self.discounts, 0)
+        if start.any() or discounts.any():
+            fit = refit_model(fit, replace(own, noise=own.noise + discounts), varying, fixed=fixed)
         return self._weighed(fit.model)
+
+    def _gross_misses(self) -> np.ndarray:
+        """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""
+        miss, is_far = doubt.neighbours_misses(self.points.km, self.scaled[:, self.leader])
+        expected = TRANSFORMS[self.recipe.transform].forward(self.values[:, self.leader]) - miss
+        return np.where(is_far & (np.abs(miss) > doubt.GROSS_HALVINGS * self._halving(expected)), miss, 0)
+
+    def _halving(self, centre: np.ndarray) -> np.ndarray:
+        """Return how far a transformed value falls when the value is halved."""
+        transform = TRANSFORMS[self.recipe.transform]
+        return centre - transform.forward(transform.inverse(centre) / 2)
 
     def _weighed(self, model: Model) -> Model:
         """Add to each station's noise as far as it is doubted under a model, and return that model.
@@ -164,8 +181,7 @@ class Field:
             estimate, variance = self._solver(Tuned, model, self.scaled).leave_one_out()
             misses, variance = self.scaled - estimate, self._undiscounted(variance)
             miss = misses[:, self.leader]
-            centre = transform.forward(self.values[:, self.leader]) - miss
-            halving = centre - transform.forward(transform.inverse(centre) / 2)
+            halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
             hills = known.get(HILLS, np.ones(len(own)))
             self.doubt = known[DOUBT] if DOUBT in known else doubt.chance_false(miss, variance, halving, hills)
             self.discounts = doubt.added_variance(self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving)

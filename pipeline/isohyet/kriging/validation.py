@@ -53,11 +53,11 @@ def has_skill(rmse: float, constant: float) -> bool:
 
 
 def is_clearly_better(field: Field, other: Field) -> bool:
-    """Say whether a field misses the same stations by less than another does, beyond 1.5 standard errors."""
+    """Say whether a field misses the same stations by less than another does: by a quarter, or 1.5 standard errors."""
     observed = TRANSFORMS[field.recipe.transform].forward(field.values)
     own, others = (np.abs(each.leave_one_out().centre - observed).mean(axis=1) for each in (field, other))
     gain = others - own
-    return bool(gain.mean() > 1.5 * gain.std() / np.sqrt(len(gain) - 1))
+    return bool(gain.mean() > min(1.5 * gain.std() / np.sqrt(len(gain) - 1), others.mean() / 4))
 
 
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:

@@ -41,8 +41,8 @@ def _cv_percent(stations: pd.DataFrame) -> np.ndarray:
 
 
 def _cv_noise(stations: pd.DataFrame) -> np.ndarray:
-    """An SD from n normal years has the relative variance 1 / 2n."""
-    return amount_noise(stations[CV.column], stations.reindex(columns=[YEARS.column])[YEARS.column], cv=0.5**0.5)
+    """An SD from n normal years has the relative variance 1 / 2(n - 1)."""
+    return amount_noise(stations[CV.column], stations.reindex(columns=[YEARS.column])[YEARS.column] - 1, cv=0.5**0.5)
 
 
 CV: Quantity = Quantity(

@@ -62,7 +62,7 @@ def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd
     dependable = drought.expected_rainfall(by_week, np.array(dependable_percent) / 100)
     table = pd.DataFrame(
         {
-            "first_day": [spell_day(day + 1) for day in weeks.STARTS] * count,
+            "first_day": [spell_day(day + 1) for day in weeks.STARTS.tolist()] * count,
             "last_day": [spell_day(day) for day in (*weeks.STARTS[1:].tolist(), 365)] * count,
             "years": _years(record).ravel(),
             "mean_mm": periods.moments(by_week).mean,

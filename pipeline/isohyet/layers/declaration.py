@@ -281,8 +281,11 @@ def lacking_years(years: pd.Series) -> np.ndarray:
 
 
 def amount_noise(values: pd.Series, years: pd.Series, cv: np.ndarray | float) -> np.ndarray:
-    """Return the noise, on the cube-root scale, of amounts that one year alone would give with a relative SD of cv."""
-    return (np.cbrt(values.to_numpy()) * cv / 3) ** 2 * lacking_years(years)
+    """Return the noise, on the cube-root scale, of amounts that one year alone would give with a relative SD of cv.
+
+    A value that is low by chance must not seem the surer for it, so none counts as under the median.
+    """
+    return (np.cbrt(np.maximum(values.to_numpy(), values.median())) * cv / 3) ** 2 * lacking_years(years)
 
 
 def kriged(

@@ -199,7 +199,7 @@ def _level_layer(days: int, period: float, levels: dict[tuple[int, float], Quant
     """Declare a return level. Each is held at or above those of the shorter periods and durations."""
     so_far = tuple(levels[key] for key in sorted(levels, reverse=True) if key[0] <= days and key[1] <= period)
     fits = f"{DISTRIBUTION_NAMES[options.distribution]} fits{', pooled by L-moments' if options.regional else ''}"
-    event = "A day of {value} mm or more comes" if days == 1 else f"{days} days with {{value}} mm or more in all come"
+    event = "a day brings" if days == 1 else f"{days} days together bring"
     return Layer(
         name=levels[days, period].name,
         title=f"Maximum {'daily' if days == 1 else f'{days}-day'} rainfall, once in {period:g} years",
@@ -211,7 +211,7 @@ def _level_layer(days: int, period: float, levels: dict[tuple[int, float], Quant
         basis=f"Kriged from the stations' {fits}",
         topic=Topic.EXTREMES,
         # Of the longer durations, only the rarest level is said.
-        sentence=f"{event} once in {period:g} years on average{{range}}."
+        sentence=f"Once in {period:g} years on average, {event} {{value}} mm or more{{range}}."
         if days == 1 or period == options.return_periods[-1]
         else "",
         is_printed=days == 1,

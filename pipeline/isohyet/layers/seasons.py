@@ -135,8 +135,8 @@ def _season(name: str, seasons: dict[str, str], all_months: list[Layer]) -> list
         return f"no {name} SD: it has {has} and needs {record.rules.min_years} (quality.min_years)"
 
     def sd_noise(stations: pd.DataFrame) -> np.ndarray:
-        """An SD from n normal years has the relative variance 1 / 2n."""
-        return amount_noise(stations[sd.column], stations[YEARS.column], cv=0.5**0.5)
+        """An SD from n normal years has the relative variance 1 / 2(n - 1)."""
+        return amount_noise(stations[sd.column], stations[YEARS.column] - 1, cv=0.5**0.5)
 
     a_season = Need(lambda record: moments(record).years > 0, too_few)
     several_seasons = Need(lambda record: moments(record).years >= record.rules.min_years, too_few)
@@ -157,7 +157,7 @@ def _season(name: str, seasons: dict[str, str], all_months: list[Layer]) -> list
             sentence=f"The {name} season ({months}) brings {{value}} mm on average{{range}}.",
         ),
         kriged(
-            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, months=numbers, noise=sd_noise),
+            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, noise=sd_noise),
             title=f"SD of the {name} season's rainfall, {months}",
             unit="mm",
             colours="YlOrBr",
