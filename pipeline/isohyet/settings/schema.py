@@ -13,6 +13,7 @@ from isohyet.settings.types import (
     Listed,
     Months,
     Name,
+    Names,
     OneOrMore,
     Percent,
     Positive,
@@ -125,7 +126,7 @@ class Drought(Section):
     levels_percent: Ascending[Percent] = [10, 20, 30, 40, 50, 60, 70, 80, 90]
     spi_fit: Literal["likelihood", "l_moments"] = "likelihood"
     normal_years: Years | None = None
-    events: Annotated[Listed[Text], Field(max_length=24)] = []
+    events: Annotated[Names, Field(max_length=24)] = []
 
 
 class Rains(Section):
@@ -195,7 +196,7 @@ class Kriging(Section):
 class Maps(Section):
     """Printed maps and charts."""
 
-    layers: Listed[str] = ["default"]
+    layers: Names = ["default"]
     formats: Listed[Literal["png", "pdf", "svg"]] = ["png"]
     dpi: int = Field(200, ge=50, le=1200)
     far_km: Positive = 150

@@ -129,6 +129,10 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else as_list(value)
+
+
 Input = str | Path | InMemory
 Given = Annotated[str | InMemory, PlainValidator(_path_or_data), PlainSerializer(_as_path)]
 Listed = Annotated[list[T], BeforeValidator(as_list)]
@@ -143,3 +147,5 @@ Clock = Annotated[str, BeforeValidator(_clock)]
 Name = Annotated[str, AfterValidator(_name)]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
+# Names that never hold a comma, so that `--set KEY=a,b` can list them.
+Names = Annotated[list[Text], BeforeValidator(_split)]
