@@ -101,3 +101,23 @@ def test_a_script_runs_once_and_leaves_no_process(tmp_path, ending):
         wait_until(lambda: not any(map(alive, children)))
         assert len(children) >= 2 and process.stdout.read() == "the script ran\n"
     assert (process.returncode == 0) == (ending == "finished")
+
+
+def test_a_helper_that_is_replaced_for_its_size_loses_no_task(tmp_path, monkeypatch):
+    monkeypatch.setattr(processes, "_helpers_to_use", lambda: 1)
+    parent = os.getpid()
+
+    def task(folder, number):
+        deadline = time.monotonic() + 60
+        while os.getpid() == parent and len(list(folder.iterdir())) < 3 and time.monotonic() < deadline:
+            time.sleep(0.02)
+        if os.getpid() != parent:
+            if number == 1:
+                sys.ballast = b"x" * 400_000_000
+                time.sleep(1.2)
+            (folder / str(number)).touch()
+        return os.getpid()
+
+    with computing("threads") as compute:
+        here, first, *later = compute.map_slow(task, tmp_path, range(4), "")
+    assert here == parent and first not in later and parent not in later

@@ -84,7 +84,15 @@ def _hold(job_number: int, packed: bytes) -> None:
     _held[job_number] = pickle.loads(packed)
 
 
-def _run_held(job_number: int, item: Any) -> Any:
+class _NotHeldError(Exception):
+    """loky has put a fresh helper in the place of one that had grown by 300 MB."""
+
+
+def _run_held(job_number: int, item: Any, packed: bytes | None = None) -> Any:
+    if packed:
+        _hold(job_number, packed)
+    if job_number not in _held:
+        raise _NotHeldError
     task, shared = _held[job_number]
     return task(shared, item)
 
@@ -114,10 +122,16 @@ class _Job:
             return
         for number in self.take():
             try:
-                self.results[number].set_result(helper.submit(_run_held, self.number, self.items[number]).result())
+                self.results[number].set_result(self._run_on(helper, self.items[number]))
             except BaseException as error:
                 self.waiting.clear()
                 self.results[number].set_exception(error)
+
+    def _run_on(self, helper: loky.ProcessPoolExecutor, item: Any) -> Any:
+        try:
+            return helper.submit(_run_held, self.number, item).result()
+        except _NotHeldError:
+            return helper.submit(_run_held, self.number, item, self.packed).result()
 
 
 class Helpers:
