@@ -1,0 +1,109 @@
+"""Onset, withdrawal and weeks, on series whose answer is known. The years 2000 and 2004 are leap years."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import isohyet
+from support import RECORDS, needs_records
+
+DAYS = pd.date_range("2000-01-01", "2006-12-31", name="date")
+
+
+def rainy(*spans, mm=10.0):
+    rain = pd.Series(0.0, DAYS, name="Pune")
+    for first, last in spans:
+        rain[first:last] = mm
+    return rain
+
+
+def table(rain, name="stations", **settings):
+    return isohyet.stats(rain.to_frame(), unit="mm", table=name, overrides=settings)
+
+
+@pytest.mark.parametrize("rule", ["accumulation", "threshold"])
+def test_a_monsoon_that_starts_two_days_later_each_year(rule):
+    spans = [(f"{2000 + n}-06-{4 + 2 * n:02d}", f"{2000 + n}-09-30") for n in range(7)]
+    years = table(rainy(*spans), "rains", rains={"rule": rule})
+    assert list(zip(years["onset"], years["withdrawal"], strict=True)) == spans
+    assert years["length_days"].tolist() == list(range(119, 106, -2))
+    found = table(rainy(*spans), rains={"rule": rule}).iloc[0]
+    assert found[["onset_date", "withdrawal_date"]].tolist() == ["10 Jun", "30 Sep"]
+    # 10 June is day 161. Three quarters of the way through seven years is the sixth, by Weibull's positions.
+    expected = {
+        "onset_day": 161,
+        "onset_75_day": 165,
+        "onset_sd_days": 2 * (14 / 3) ** 0.5,
+        "rains_length_75_days": 109,
+    }
+    assert found[list(expected)].tolist() == pytest.approx(list(expected.values()))
+
+
+@pytest.mark.parametrize("rule", ["accumulation", "threshold"])
+def test_october_rains_that_run_into_the_new_year(rule):
+    spans = [(f"{year}-10-20", f"{year + 1}-01-08") for year in range(2000, 2006)]
+    years = table(rainy(*spans), "rains", rains={"rule": rule})
+    assert list(zip(years["onset"], years["withdrawal"], strict=True)) == spans
+    assert set(years["length_days"]) == {81}
+
+
+def test_rains_that_cross_a_leap_day_keep_their_dates():
+    spans = [(f"{year}-02-10", f"{year}-04-05") for year in range(2000, 2007)]
+    years = table(rainy(*spans), "rains")
+    # The first year's window starts before the record does.
+    assert list(zip(years["onset"], years["withdrawal"], strict=True)) == spans[1:]
+
+
+@pytest.mark.parametrize("rule", ["accumulation", "threshold"])
+def test_a_false_start_a_failed_year_and_a_missing_year(rule):
+    rain = rainy(*((f"{year}-06-20", f"{year}-09-20") for year in (2000, 2001, 2002, 2004, 2005, 2006)))
+    rain["2001-05-20":"2001-05-22"], rain["2003-07-01":"2003-07-20"], rain["2005-06-10":"2005-07-10"] = 12, 1, np.nan
+    years = table(rain, "rains", rains={"rule": rule}).set_index("year")["onset"]
+    assert (years[2001], years[2003]) == ("2001-06-20", "") and 2005 not in years
+    assert table(rain, rains={"rule": rule}).loc[0, ["rains_years", "rains_failed_years"]].tolist() == [5, 1]
+
+
+def test_a_set_season_finds_the_second_rains():
+    rain = rainy(*((f"{year}-{a}", f"{year}-{b}") for year in range(2000, 2007) for a, b in (("06-01", "07-31"),)))
+    rain += rainy(*((f"{year}-10-18", f"{year}-11-30") for year in range(2000, 2007)))
+    found = table(rain, rains={"season": "Oct-Dec"}).iloc[0]
+    assert found[["onset_date", "withdrawal_date"]].tolist() == ["18 Oct", "30 Nov"]
+
+
+@needs_records
+def test_chennai_and_bombay():
+    """IMD's normal dates: 11 June at Bombay, and 20 October for the north-east monsoon."""
+    bombay = isohyet.stats(RECORDS / "ghcn" / "IN012070300.csv")
+    assert bombay.loc[0, "onset_day"] == pytest.approx(162, abs=6)
+    chennai = RECORDS / "chennai" / "chennai_reservoir_rainfall.csv"
+    north_east = isohyet.stats(chennai, unit="mm", overrides={"rains.season": "Oct-Dec"})
+    assert north_east["onset_day"].mean() == pytest.approx(293, abs=8)
+    assert isohyet.stats(chennai, unit="mm")["withdrawal_day"].between(315, 345).all()
+
+
+def test_the_standard_weeks_take_in_the_leap_day_and_the_years_end():
+    rain = rainy(("2000-01-01", "2006-12-31"), mm=1.0)
+    rain["2001-03-05"] = 0
+    weeks = table(rain, "weeks", quality={"implausible": "keep"}).set_index("week")
+    assert weeks.loc[[9, 23, 52], ["first_day", "last_day"]].to_numpy().tolist() == [
+        ["26 Feb", "4 Mar"],
+        ["4 Jun", "10 Jun"],
+        ["24 Dec", "31 Dec"],
+    ]
+    expected = pd.Series(7.0, weeks.index)
+    expected[[9, 10, 52]] = 7 + 2 / 7, 7 - 1 / 7, 8
+    np.testing.assert_allclose(weeks["mean_mm"], expected)
+
+
+def test_the_chances_of_wet_and_dry_weeks():
+    """Week 23 is wet in four years, and week 24 in three of those and one other. It is missing in 2006."""
+    week_23 = [(f"{year}-06-04", f"{year}-06-05") for year in (2000, 2001, 2002, 2003)]
+    week_24 = [(f"{year}-06-16", f"{year}-06-17") for year in (2000, 2001, 2002, 2004)]
+    rain = rainy(*week_23, *week_24) + rainy(*((f"{year}-08-01", f"{year}-08-31") for year in range(2000, 2007)))
+    rain["2006-06-13"] = np.nan
+    weeks = table(rain, "weeks").set_index("week")
+    first = {"years": 7, "wet_pct": 400 / 7, "dry_pct": 300 / 7, "two_wet_pct": 50, "two_dry_pct": 100 / 6}
+    second = {"years": 6, "wet_after_wet_pct": 75, "wet_after_dry_pct": 50, "dry_after_wet_pct": 25}
+    for week, expected in ((23, first), (24, second)):
+        assert weeks.loc[week, list(expected)].tolist() == pytest.approx(list(expected.values()))
+    assert weeks.loc[[23, 32], "dependable_75_mm"].tolist() == [0, 70]
