@@ -104,7 +104,9 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
             said = [words.said_of_flat(one) for one in said]
         elif gauge and gauge.km > far_km:
             said = [words.said_from_afar(one, gauge.km) for one in said]
-        sentences += [f"{one} It is {layer['tested']}." if layer.get("tested") else one for one in said]
+        sentences += [
+            f"{one} Over the whole map, it is {layer['tested']}." if layer.get("tested") else one for one in said
+        ]
     if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
         sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
     return sentences

@@ -52,6 +52,7 @@ def house_style() -> Iterator[None]:
                 "font.family": _fonts(),
                 "font.size": 8.5,
                 "text.parse_math": False,
+                "text.hinting": "no_hinting",  # so that a line is as long at any resolution
                 "axes.titlesize": 9.5,
                 "axes.spines.top": False,
                 "axes.spines.right": False,

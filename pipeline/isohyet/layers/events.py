@@ -191,7 +191,7 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Lay
         ),
         kriged(
             standard,
-            title=f"Standardized Precipitation Index, {event.title}",
+            title=f"SPI (Standardized Precipitation Index), {event.title}",
             unit="SPI",
             colours="BrBG",
             topic=Topic.EVENTS,

@@ -50,7 +50,8 @@ def _edges(layer: Layer, values: np.ndarray) -> list[float]:
     if layer.unit == DATE:
         return _date_edges(low, high)
     if layer.is_centred:
-        ticks = MaxNLocator(10, steps=[1, 2, 5, 10], symmetric=True).tick_values(low, high)
+        reach = np.percentile(np.abs(values), 90) or max(-low, high)
+        ticks = MaxNLocator(10, steps=[1, 2, 5, 10], symmetric=True).tick_values(-reach, reach)
         return [float(f"{tick:.10g}") + 0.0 for tick in ticks[1:-1]]
     if low >= 0 and high > 3.5 * np.median(values) > 0:
         rounds = np.outer(10.0 ** np.arange(-9, 9), [1, 1.5, 2, 3, 5, 7.5]).ravel()
