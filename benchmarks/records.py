@@ -42,13 +42,17 @@ def _xclim_spells(rain: np.ndarray) -> np.ndarray:
 def statistics(folder: Path) -> None:
     """`isohyet stats` as a whole, reading included, from a Parquet file with a column a station."""
     rain = synthetic_rain(5000)
-    row("Synthetic stations x 70 years of days", "Seconds", "Peak GB", heading=True)
+    row("Synthetic stations x 70 years of days", "Seconds", "Peak GB", "With every table: seconds", "GB", heading=True)
     for count in (1250, 2500, 5000):
         pd.DataFrame(rain[:count].T, DAYS, [f"gauge {number}" for number in range(count)]).to_parquet(
             folder / "rain.parquet"
         )
-        seconds, memory = command("stats", folder / "rain.parquet", "--unit", "mm")
-        row(f"{count:,}", f"{seconds:.1f}", f"{memory:.2f}")
+        cells = []
+        # The table of findings needs every other table to be worked out.
+        for table in ("stations", "quality"):
+            seconds, memory = command("stats", folder / "rain.parquet", "--unit", "mm", "--table", table)
+            cells += [f"{seconds:.1f}", f"{memory:.2f}"]
+        row(f"{count:,}", *cells)
     ours, our_counts = best_time(lambda: _our_spells(rain[:1000]))
     theirs, their_counts = best_time(lambda: _xclim_spells(rain[:1000]), 2)
     print(
