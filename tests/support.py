@@ -1,5 +1,6 @@
 """Helpers and synthetic data for the tests."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,7 @@ QUICK = {
     "kriging.terrain": False,
     "kriging.folds": 3,
     "maps.dpi": 50,
+    "maps.layers": [],
     "extremes.durations_days": [2],
 }
 
@@ -74,3 +76,14 @@ def contents(folder):
     return {
         path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(folder.rglob("*")) if path.is_file()
     }
+
+
+def undocumented(table_name, columns, **names):
+    """Return the columns that have no line under a table's heading in docs/columns.md. `names` fills in capitals."""
+    sections = (ROOT / "docs" / "columns.md").read_text(encoding="utf-8").split("\n## ")
+    (section,) = (text for text in sections if table_name in text.splitlines()[0].split(", "))
+    parts = {"MON": "[a-z]{3}", "RUN": r"daily|\dday", "SCORE": r"\w+", "SEASON": "kharif|rabi|summer|winter"}
+    parts |= dict.fromkeys("NTP", r"\d+") | {"EVENT": r"[a-z]+_\d{4}"} | {k: "|".join(v) for k, v in names.items()}
+    written = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|(.*?)\|", section, re.MULTILINE)))
+    pattern = "|".join(re.sub("[A-Z]+", lambda found: f"({parts.get(found[0])})", name) for name in written)
+    return [column for column in columns if not re.fullmatch(pattern, column)]

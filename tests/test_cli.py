@@ -64,7 +64,7 @@ def test_help_imports_nothing_heavy():
 
 def test_init_then_check_and_never_overwrite(tmp_path):
     assert cli("init", "mine", cwd=tmp_path).returncode == 0
-    assert "474 station records give 22 layers" in cli("check", "mine/isohyet.toml", cwd=tmp_path).stderr
+    assert "474 station records give 37 layers" in cli("check", "mine/isohyet.toml", cwd=tmp_path).stderr
     (tmp_path / "mine" / "isohyet.toml").write_text("# edited")
     before = contents(tmp_path)
     assert cli("init", "mine", cwd=tmp_path).returncode == 2 and contents(tmp_path) == before
@@ -82,6 +82,7 @@ def test_results_go_to_stdout_and_notes_to_stderr(tmp_path, india_folder):
         "annual_mm",
         "--at",
         save(tmp_path / "p.csv", "lon,lat\n80,19\n78,17"),
+        *flags({"kriging.background": "none"}),
     )
     found = pd.read_csv(io.StringIO(done.stdout))
     assert list(found) == ["lat", "lon", "estimate", "p05", "p95"] and found["estimate"].tolist() == pytest.approx(
@@ -102,7 +103,7 @@ def test_the_wheel_runs_from_an_empty_folder(tmp_path):
     manifest = json.loads((tmp_path / "empty" / "outputs" / "india" / "manifest.json").read_text())
     assert (
         all(path.startswith(str(tmp_path / "site")) for path in manifest["inputs"]["stations"])
-        and len(manifest["layers"]) == 10
+        and len(manifest["layers"]) == 25
     )
 
 

@@ -100,8 +100,10 @@ def test_no_districts_answer_contradicts_itself(india_folder):
             assert abs(10 * years - chance) <= 5.001, place
             assert years >= 7 if dependable[1] >= amount else years <= 8, place
             assert years >= 5 if typical[0] >= amount else years <= 5, place
+        seasons = sum(value[f"{name}_mean"] for name in ("kharif", "rabi", "summer"))
+        assert seasons == pytest.approx(value["annual_mean"], rel=0.005), place
         figures = said[next(number for number, one in enumerate(said) if "typical place" in one) + 1 : -1]
-        assert len(figures) == 10 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
+        assert len(figures) == 15 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
 
 
 def test_a_districts_places_have_the_maps_figures(india, india_folder):

@@ -30,7 +30,7 @@ def test_every_cell_is_in_order(india, band):
 
 def test_every_estimate_lies_within_its_interval(india):
     names = [name.removesuffix("_p05") for name in india if name.endswith("_p05")]
-    assert len(names) == 17
+    assert len(names) == 32
     for name in names:
         assert (np.diff(cells(india, f"{name}_p05", name, f"{name}_p95"), axis=0) >= 0).all()
 

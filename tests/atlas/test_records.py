@@ -1,5 +1,7 @@
 """Atlases from synthetic records and from tables of counts."""
 
+import json
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import shapely
 from scipy import stats
 
 import isohyet
-from support import QUICK, SPELLS, save, synthetic_days, synthetic_stations
+from support import QUICK, SPELLS, save, synthetic_days, synthetic_stations, undocumented
 
 
 def test_every_layer_from_records(tmp_path):
@@ -23,11 +25,19 @@ def test_every_layer_from_records(tmp_path):
     }
     methods = {"annual.distribution": "gamma", "extremes.distribution": "gev", "extremes.return_periods": [2, 99, 100]}
     options = {"persistence.method": "direct", "persistence.days": [2, 9, 10], "annual.seasons": {"winter": "Dec-Feb"}}
+    options |= {"drought.events": "Jul 2002", "change": {"before": "2001-2006", "after": "2007-2012"}}
+    options |= {"extremes.regional": True, "maps.layers": "onset,annual_trend,jul_2002_class,months"}
     layers = isohyet.run(out=tmp_path / "out", overrides=QUICK | {"data": data} | methods | options)
+    assert {path.stem for path in (tmp_path / "out" / "maps").iterdir()} == set(options["maps.layers"].split(","))
+    models = json.loads((tmp_path / "out" / "manifest.json").read_bytes())["models"]
+    for path in (tmp_path / "out" / "tables").iterdir():
+        assert undocumented(path.stem, pd.read_csv(path, nrows=0), LAYER=list(layers), MODEL=models) == []
+    assert undocumented("weeks", ["week", "onset", "dependable_x_mm"]) == ["onset", "dependable_x_mm"]
     cells = layers.drop_vars("crs").to_dataframe().dropna().eval("x_percent = 100 * persistence_x")
     assert {"drought_years", "drought_months", "winter_mean", "winter_sd", "dry_persistence_x"} < set(cells)
     for names in (
         ["max_daily_2y", "max_daily_99y", "max_daily_100y"],
+        ["max_daily_100y", "max_2day_100y"],
         ["rain_day_2", "rain_day_9", "rain_day_10", "x_percent"],
     ):
         assert (np.diff(cells[names]) >= -1e-5).all()
@@ -66,7 +76,15 @@ def test_monthly_records_give_what_they_can(tmp_path):
     months = synthetic_days(sites["station"], 2001, 2012).resample("MS").sum().reset_index()
     data = {"records": save(tmp_path / "r.csv", months), "sites": save(tmp_path / "s.csv", sites), "unit": "mm"}
     skipped = isohyet.check(overrides={"data": data}).query("check == 'no map'")["detail"].str.split().str[0]
-    assert set(skipped) == {"persistence_x", "dry_persistence_x", "rain_day", "max_daily"}
+    assert set(skipped) == {
+        "persistence_x",
+        "dry_persistence_x",
+        "rain_day",
+        "max_daily",
+        "day_counts",
+        "weeks",
+        "rains",
+    }
 
 
 def test_a_table_of_counts_alone_with_printed_limits(tmp_path):

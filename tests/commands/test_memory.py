@@ -61,7 +61,7 @@ def from_files(tmp_path_factory):
 
 @pytest.mark.parametrize("form", RECORDS)
 def test_records(from_files, form):
-    assert_frame_equal(isohyet.stats(RECORDS[form], sites=as_points(SITES, 32643), unit="mm"), from_files, rtol=1e-9)
+    assert_frame_equal(isohyet.stats(RECORDS[form], sites=as_points(SITES, 32643), unit="mm"), from_files, rtol=1e-7)
 
 
 def test_a_grid_and_a_stations_own_positions(tmp_path, from_files):

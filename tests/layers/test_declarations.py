@@ -40,7 +40,7 @@ def data(tmp_path):
     )
     rain.loc["2002":, "gauge 0"] = np.nan
     records, sites = save(tmp_path / "rain.csv", rain.reset_index()), save(tmp_path / "sites.csv", SITES)
-    return {"data.records": records, "data.sites": sites, "data.unit": "mm"}
+    return {"data.records": records, "data.sites": sites, "data.unit": "mm", "kriging.background": "none"}
 
 
 def declare(monkeypatch, family):

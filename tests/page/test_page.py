@@ -35,7 +35,7 @@ def opened(folder, width=1300):
 
 
 def assert_matches_the_geotiffs(page, folder, lat, lon):
-    expect(page.locator("tr[data-layer]")).to_have_count(22)
+    expect(page.locator("tr[data-layer]")).to_have_count(37)
     for row in page.locator("tr[data-layer]").all():
         name = row.get_attribute("data-layer")
         with rasterio.open(folder / "rasters" / f"{name}.tif") as raster:
