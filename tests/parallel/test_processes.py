@@ -14,10 +14,11 @@ from isohyet.parallel import computing, processes
 
 # A script with no main guard. Each task marks its process, then waits for a file that tells it to end.
 SCRIPT = """
-import os, sys, time
+import os, signal, sys, time
 from pathlib import Path
 from isohyet.parallel import computing, processes
 processes._helpers_to_use = lambda: 2
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 print("the script ran", flush=True)
 
 def task(folder, number):
