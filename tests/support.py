@@ -26,7 +26,7 @@ QUICK = {
     "kriging.terrain": False,
     "kriging.folds": 3,
     "maps.dpi": 50,
-    "maps.layers": [],
+    "maps.layers": ["annual_mean"],
     "extremes.durations_days": [2],
 }
 

@@ -84,6 +84,8 @@ def test_monthly_records_give_what_they_can(tmp_path):
         "day_counts",
         "weeks",
         "rains",
+        "rains_75",
+        "rains_failed",
     }
 
 

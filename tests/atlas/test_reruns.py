@@ -35,13 +35,14 @@ def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, capl
         assert rerun(force=True)[0] == ["annual_mean", "persistence_x", "rain_day_2_counted"]
         assert [name for name, content in contents(out).items() if reused.pop(name) != content] == [] and not reused
 
+    settings["maps.layers"] = ["annual_mean", "persistence_x", "annual_band"]
     rerun()
     (out / "maps" / "notes.txt").write_text("mine")
     assert "everything was reused" in rerun()[1] and "everything was reused" in rerun(out / "atlas.toml")[1]
 
     settings["maps.colours.annual_mean"] = "viridis"
     kriged, summary = rerun()
-    assert kriged == [] and "map (9 of 10)" in summary and "raster (10 of 10)" in summary
+    assert kriged == [] and "map (2 of 3)" in summary and "raster (10 of 10)" in summary
     settings["zones.amounts_mm"] = [900]
     assert rerun()[0] == [] and not list(out.rglob("*1000mm*")) and (out / "rasters" / "annual_zone_900mm.tif").exists()
     assert_as_forced()

@@ -131,10 +131,10 @@ def test_contours_lie_at_their_levels(india, india_folder):
     assert float(abs(found - 1000).median()) < 0.01
 
 
-def test_netcdf_passes_a_cf_checker(india_folder):
+def test_netcdf_passes_a_cf_checker(projected):
     checker = Path(sys.executable).with_name("compliance-checker")
     done = subprocess.run(
-        [checker, "--test", "cf:1.8", "--criteria", "strict", india_folder / "atlas.nc"], capture_output=True, text=True
+        [checker, "--test", "cf:1.8", "--criteria", "strict", projected[1] / "atlas.nc"], capture_output=True, text=True
     )
     assert "All tests passed" in done.stdout, done.stdout
 

@@ -59,7 +59,7 @@ def change(scale=SIGNED, factor=1):
 def test_a_new_signed_quantity_reaches_every_output(data, tmp_path, monkeypatch):
     declare(monkeypatch, lambda settings: [change()])
     out, (lat, lon) = tmp_path / "out", (17.45, 78.45)
-    atlas = isohyet.run(out=out, overrides=QUICK | data)
+    atlas = isohyet.run(out=out, overrides=QUICK | data | {"maps.layers": "annual_change"})
     expected = pytest.approx(change_at(lon), abs=20)
 
     assert atlas["annual_change"].sel(lat=lat, lon=lon, method="nearest").item() == expected

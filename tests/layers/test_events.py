@@ -7,7 +7,7 @@ from scipy import stats
 
 import isohyet
 from isohyet import InputError
-from support import RECORDS, needs_records, synthetic_days
+from support import QUICK, RECORDS, needs_records, synthetic_days, synthetic_stations
 
 
 def synthetic_months():
@@ -71,3 +71,18 @@ def test_a_named_season_across_the_new_year():
 def test_an_event_that_cannot_be_read(event):
     with pytest.raises(InputError, match=r"drought.events: .* cannot be read"):
         isohyet.stats(synthetic_months(), unit="mm", overrides={"drought.events": [event]})
+
+
+def test_a_normal_period_that_the_record_only_partly_has(caplog):
+    settings = {"drought.events": "rabi 2003-04", "drought.normal_years": "1961-1990"}
+    assert "rabi_2003_spi" in isohyet.stats(synthetic_months(), unit="mm", overrides=settings)
+    assert "it has 10 of the years 1961-1990" in caplog.text
+
+
+def test_one_wet_gauge_does_not_turn_a_dry_month_to_excess(tmp_path):
+    sites = synthetic_stations(12)
+    months = synthetic_days(sites["station"], 2001, 2012).resample("MS").sum()
+    months.loc["2009-01-01"] = [0] * 10 + [900, 1200]
+    settings = {"data.records": months, "data.sites": sites, "data.unit": "mm", "drought.events": "Jan 2009"}
+    layers = isohyet.run(out=tmp_path, overrides=QUICK | settings | {"annual.seasons": {}, "grid.resolution": 0.25})
+    assert layers["jan_2009_departure"].median() < -60 and layers["jan_2009_class"].median() <= 1

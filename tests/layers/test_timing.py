@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import isohyet
-from support import RECORDS, needs_records
+from support import QUICK, RECORDS, needs_records, synthetic_stations
 
 DAYS = pd.date_range("2000-01-01", "2006-12-31", name="date")
 
@@ -107,3 +107,50 @@ def test_the_chances_of_wet_and_dry_weeks():
     for week, expected in ((23, first), (24, second)):
         assert weeks.loc[week, list(expected)].tolist() == pytest.approx(list(expected.values()))
     assert weeks.loc[[23, 32], "dependable_75_mm"].tolist() == [0, 70]
+
+
+def monsoons(*years):
+    return rainy(*((f"{year}-06-20", f"{year}-09-20") for year in years or range(2000, 2007)))
+
+
+@pytest.mark.parametrize("rule", ["accumulation", "threshold"])
+def test_missing_days_neither_make_the_rains_nor_date_them(rule):
+    rain = monsoons(2000, 2001, 2002, 2004, 2005, 2006)
+    rain["2003-01-05"], rain["2003-07-14":"2003-07-16"], rain["2005-06-17":"2005-06-21"] = 5, np.nan, np.nan
+    rain["2006-08-01":"2006-08-08"] = np.nan
+    years = table(rain, "rains", rains={"rule": rule}).set_index("year")
+    assert years.loc[2003, "onset"] == "" and 2005 not in years.index and years.loc[2006, "length_days"] == 93
+
+
+def test_a_late_storm_is_a_false_start_too():
+    rain = monsoons(2000, 2001, 2002, 2004, 2005, 2006)
+    rain["2003-11-05"] = 25
+    assert table(rain, "rains", rains={"rule": "threshold"}).set_index("year").loc[2003, "onset"] == ""
+
+
+def test_a_gauge_that_is_read_in_the_monsoon_alone(caplog):
+    rain = monsoons().where(DAYS.month.isin(range(6, 11)))
+    assert table(rain, "rains", rains={"season": "Jun-Oct"}).empty and "were never observed" in caplog.text
+    assert table(rain, rains={"season": "Jun-Oct", "rule": "threshold"}).loc[0, "onset_date"] == "20 Jun"
+
+
+def test_winter_rains_are_mapped_across_the_new_year_and_failures_count(tmp_path):
+    """Onsets run from 1 November in the west to 31 December in the east. In the far north, most years fail."""
+    sites = pd.concat(
+        [synthetic_stations(9), pd.DataFrame({"station": ["desert", "desert 2"], "lat": [22, 22.2], "lon": 79})]
+    )
+    records = {}
+    for site in sites.itertuples():
+        years = (2001, 2003) if site.lat > 21 else range(2000, 2006)
+        starts = [pd.Timestamp(year, 11, 1) + pd.Timedelta(days=round(16 * (site.lon - 77.4))) for year in years]
+        records[site.station] = rainy(*((start, start + pd.Timedelta(days=90)) for start in starts), mm=8)
+        records[site.station][DAYS.day_of_year == 150] = 2
+    settings = {"data.records": pd.DataFrame(records), "data.sites": sites, "data.unit": "mm", "annual.seasons": {}}
+    settings |= {"grid.region": "stations", "grid.resolution": 0.25, "rains.rule": "threshold"}
+    onset = isohyet.run(out=tmp_path, overrides=QUICK | settings)["onset"]
+    assert onset.min() > 300 and onset.max() < 370
+    assert onset.sel(lat=18.1, lon=79.1, method="nearest") == pytest.approx(305 + 16 * 1.7, abs=7)
+    desert = pd.read_csv(tmp_path / "tables" / "stations.csv", index_col="station").loc["desert"]
+    assert desert["rains_failed_pct"] == pytest.approx(200 / 3) and desert["rains_length_75_days"] == 0
+    there, elsewhere = (" ".join(isohyet.query(tmp_path, at=at).attrs["sentences"]) for at in ((22, 79), (17, 79)))
+    assert "3 years of 4" in elsewhere and "3 years of 4" not in there and "The rains fail to come in about" in there

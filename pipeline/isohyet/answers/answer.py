@@ -97,7 +97,7 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
     for name, layer in layers.items():
         said = words.by_month(by_month) if layer.get("month") == 1 else []
         # What was counted is said, rather than what the series makes of it.
-        if layer["sentence"] and f"{name}_counted" not in layers:
+        if layer["sentence"] and f"{name}_counted" not in layers and _is_said(layer, figures):
             said = [words.sentence(layer["sentence"], layer["decimals"], *_bands(figures, name))]
         gauge = gauges.get(layer.get("group", ""))
         if layer.get("flat"):
@@ -110,6 +110,11 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
     if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
         sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
     return sentences
+
+
+def _is_said(layer: dict[str, Any], figures: Figures) -> bool:
+    other, limit = layer.get("unless") or ("", 0)
+    return figures.get(other, limit) <= limit
 
 
 def _bands(figures: Figures, name: str) -> list[float]:

@@ -8,6 +8,7 @@ import pandas as pd
 from isohyet.atlas import years
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.network import Network
+from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography import terrain
 from isohyet.kriging.field import GUIDE, HILLS, NOISE, Recipe
@@ -49,6 +50,9 @@ def network_of(
         months = years.months_for_common_period(group.quantities[:12], gauges, by_year)
         columns = [quantity.column for quantity in group.quantities]
         gauges = gauges.assign(**dict(zip(columns, parts.summed(months).T, strict=True)))
+    if dates := [quantity.column for quantity in group.quantities if quantity.is_date]:
+        shift = into_one_season(gauges[dates[0]].to_numpy())
+        gauges = gauges.assign(**{column: gauges[column] + shift for column in dates})
     site, sites = _merge_sites(gauges, group.quantities, recipe.transform, findings)
     places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
     if known.terrain:
@@ -126,6 +130,6 @@ def _merge_sites(
         )
     elif (values == 0).all(axis=1).mean() > 0.5:
         findings.append(
-            Finding("", "mostly zero", f"{name} is zero at most stations", "mapped; its intervals are rough")
+            Finding("", "mostly zero", f"{columns[0]} is zero at most stations", "mapped; its intervals are rough")
         )
     return site, stations[["lon", "lat", *columns]].groupby(site).mean()

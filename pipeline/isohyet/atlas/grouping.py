@@ -60,7 +60,7 @@ def _gauges(
         raise InputError(
             f"Too few stations: {needs}, and there are {count}. Add more; they may lie outside the region."
         )
-    detail = f"{needs} whose records are long enough for it, and has {count}"
+    detail = f"{needs} whose records can give it, and has {count}"
     findings.append(Finding("", "no map", detail, "skipped"))
     return None
 

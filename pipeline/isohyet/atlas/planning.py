@@ -23,7 +23,7 @@ from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
-from isohyet.layers import catalogue, pooling
+from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import check_colours
 from isohyet.settings import Settings
@@ -110,6 +110,11 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     def supported(layers: list[Layer]) -> list[Layer]:
         return [layer for layer in layers if all(quantity.group in networks for quantity in layer.inputs)]
 
+    mapped = {layer.name for layer in supported(declared.layers)}
+    for name in (layer.name for layer in declared.layers if layer.name in set(settings.maps.layers) - mapped):
+        findings.append(
+            Finding("", "not printed", f"maps.layers names {name}, which the records cannot give", "skipped")
+        )
     areas = _areas(settings, region, findings) if supported(declared.layers) else {}
     return Plan(
         settings=settings,
@@ -159,7 +164,7 @@ def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings
     map_expected = not settings.data.records or placed >= MIN_STATIONS
     trusted = settings.data.trust_positions
     usable = stations[screening.on_the_map(stations, region, findings, trusted=trusted, needed=map_expected)]
-    findings += screening.at_odds(usable) + pooling.doubts(usable)
+    findings += screening.at_odds(usable) + catalogue.cautions(settings, usable)
     return usable
 
 

@@ -31,7 +31,9 @@ def flattened(plan: Plan, fields: Fields) -> tuple[Fields, list[Finding]]:
         observed = network.values[:, column]
         error = np.sqrt(np.mean((fit.held_out["k-fold"].layer(column).value() - observed) ** 2))
         constant = validation.constant_rmse(observed)
-        is_kept = len(observed) < FEWEST_STATIONS or network.recipe.background or network.parts
+        is_kept = (
+            quantity.keeps_pattern or len(observed) < FEWEST_STATIONS or network.recipe.background or network.parts
+        )
         if is_kept or validation.has_skill(error, constant):
             continue
         flat[quantity.name] = _flat(observed, network.recipe.transform)

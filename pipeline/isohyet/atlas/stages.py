@@ -16,7 +16,7 @@ from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
 
-LAYER_KEYS = ("name", "title", "unit", "decimals", "basis", "sentence", "bands", "classes", "group", "month")
+LAYER_KEYS = "name title unit decimals basis sentence unless bands classes group month".split()
 
 
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:

@@ -58,16 +58,39 @@ def in_window(years: np.ndarray, window: range) -> np.ndarray:
     return days[365 * np.arange(1, len(years) + 1)[:, None] + np.array(window)]
 
 
-def by_accumulation(rain: np.ndarray, mean_day_mm: float) -> Run:
-    """Return each year's run of days in which rain most exceeds the mean day's (Liebmann and Marengo, 2001)."""
-    return wettest_run(rain.astype(float) - mean_day_mm)
+def by_accumulation(rain: np.ndarray, usual: np.ndarray, mean_day_mm: float) -> Run:
+    """Return each year's run of days in which rain most exceeds the mean day's (Liebmann and Marengo, 2001).
+
+    A missing day is given its date's `usual` rain, but no more than the mean day's, so that it cannot make a run.
+    """
+    return wettest_run(np.where(np.isnan(rain), np.minimum(usual, mean_day_mm), rain.astype(float)) - mean_day_mm)
 
 
-def by_threshold(rain: np.ndarray, *, amount_mm: float, days: int, dry_spell_days: int, rainy_mm: float) -> Run:
-    """Return each year's first and last wet spell, from years x days with no NaN.
+def touches_gap(run: Run, rain: np.ndarray) -> np.ndarray:
+    """Say which years' rains start or end beside a missing day, and so cannot be dated."""
+    missing = np.pad(np.isnan(rain), ((0, 0), (1, 1)))
+    beside = np.column_stack([run.first, run.first + 1, run.last + 1, run.last + 2])
+    return np.isfinite(run.first) & np.take_along_axis(missing, np.nan_to_num(beside).astype(int), axis=1).any(axis=1)
+
+
+def into_one_season(days: np.ndarray) -> np.ndarray:
+    """Return the whole years, in days, to add to some dates so that they lie as close together as they can.
+
+    >>> into_one_season(np.array([314.0, -41, 5]))
+    array([  0., 365., 365.])
+    """
+    ascending = np.sort(days % 365)
+    first = ascending[np.diff(ascending, prepend=ascending[-1] - 365).argmax()]
+    return 365 * np.round((first + (days % 365 - first) % 365 - days) / 365)
+
+
+def by_threshold(
+    rain: np.ndarray, after: np.ndarray, *, amount_mm: float, days: int, dry_spell_days: int, rainy_mm: float
+) -> Run:
+    """Return each year's first and last wet spell, from years x days, and from the WATCHED_DAYS `after` those.
 
     The rains start on the first rainy day that opens `days` days with the amount, unless a dry spell lies within the
-    30 days from it. They end on the last rainy day that closes such days.
+    30 days from it. They end on the last rainy day that closes such days. A missing day is neither rainy nor dry.
     """
 
     def ahead(values: np.ndarray, count: int) -> np.ndarray:
@@ -76,9 +99,10 @@ def by_threshold(rain: np.ndarray, *, amount_mm: float, days: int, dry_spell_day
         return gathered[:, count:] - gathered[:, :-count]
 
     slack = 1e-4
+    dry_spell_starts = ahead(np.hstack([rain, after]) < rainy_mm - slack, dry_spell_days) == dry_spell_days
+    lasting = ahead(dry_spell_starts, WATCHED_DAYS - dry_spell_days + 1)[:, : rain.shape[1]] == 0
+    rain = np.nan_to_num(rain)
     rainy = rain >= rainy_mm - slack
-    dry_spell_starts = ahead(~rainy, dry_spell_days) == dry_spell_days
-    lasting = ahead(dry_spell_starts, WATCHED_DAYS - dry_spell_days + 1) == 0
     opens = rainy & lasting & (ahead(rain, days) >= amount_mm - slack)
     closes = rainy[:, ::-1] & (ahead(rain[:, ::-1], days) >= amount_mm - slack)
     first, last = opens.argmax(axis=1), rain.shape[1] - 1 - closes.argmax(axis=1)

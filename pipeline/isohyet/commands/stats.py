@@ -12,7 +12,7 @@ from isohyet.atlas.summarising import findings_in, findings_table, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.gauges.records import as_rows, read_records
-from isohyet.layers import catalogue, pooling
+from isohyet.layers import catalogue
 from isohyet.layers.amounts import refitted_line
 from isohyet.layers.declaration import Listing
 from isohyet.parallel import computing
@@ -53,7 +53,7 @@ def stats(
     with computing(settings.compute.scheduler) as compute:
         tables = summarise(settings, compute, only=table)
     stations = catalogue.for_stations(settings, tables["stations"]).stations
-    findings = findings_in(tables) + at_odds(stations) + pooling.doubts(stations)
+    findings = findings_in(tables) + at_odds(stations) + catalogue.cautions(settings, stations)
     report(findings, most=20)
     if line := refitted_line(stations):
         log.info(wording.refitted_line(asdict(line)))

@@ -11,7 +11,7 @@ from operator import attrgetter
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import InputError
+from isohyet.errors import Finding, InputError
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers import (
     amounts,
@@ -22,6 +22,7 @@ from isohyet.layers import (
     drought_classes,
     events,
     maxima,
+    pooling,
     rains,
     rainy_days,
     seasons,
@@ -93,6 +94,11 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
         _check_scale(quantity, stations[quantity.column].to_numpy())
     alternatives = allowed(wet_and_dry.alternatives(settings.persistence))
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
+
+
+def cautions(settings: Settings, stations: pd.DataFrame) -> list[Finding]:
+    """Name the stations whose statistics are given, but must be read with care."""
+    return pooling.doubts(stations) + rains.failures(stations) + events.short_normals(stations, settings.drought)
 
 
 def _is_there(quantity: Quantity, stations: pd.DataFrame) -> bool:

@@ -111,6 +111,8 @@ class Quantity:
     The `mean_of` some yearly figures is brought to the network's common period before it is kriged. One that is
     `fitted_to` some has its interval from resampling their years, and that interval is for its true value. One that is
     `part_of` the year is kriged as a share of it, in a model whose first twelve quantities are the months.
+    One that `is_date` is moved by whole years to the season of the other stations. One that `keeps_pattern` is never
+    drawn flat.
     """
 
     name: str
@@ -126,6 +128,8 @@ class Quantity:
     mean_of: Yearly | None = None
     fitted_to: FittedTo | None = None
     part_of: "Quantity | None" = None
+    is_date: bool = False
+    keeps_pattern: bool = False
 
     @property
     def span(self) -> Span:
@@ -197,6 +201,7 @@ class Layer:
     One that `is_printed` gets a printed map without being asked for. The twelve with a `month` share one sheet.
     One that `is_centred` has its colours even about zero. `significance` is the stations' adjusted p-value, by which
     its map marks them. `legend` says what a layer of classes is of, and `shades` may place them on the colour map.
+    Its sentence is left unsaid where the layer that `unless` names is above that value.
     """
 
     name: str
@@ -225,6 +230,7 @@ class Layer:
     significance: Statistic | None = None
     legend: str = ""
     shades: tuple[float, ...] = ()
+    unless: tuple[str, float] | None = None
 
     @property
     def scored_as(self) -> str:

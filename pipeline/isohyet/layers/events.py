@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import periods, spi
-from isohyet.errors import InputError, counted, suggest
+from isohyet.errors import Finding, InputError, counted, suggest
 from isohyet.layers.declaration import (
     AMOUNT,
     SIGNED,
     Declaration,
+    Derived,
     Layer,
     Listing,
     Measured,
     Quantity,
     Scale,
+    Statistic,
     Topic,
     free_name,
     kriged,
@@ -56,16 +58,18 @@ def _event(text: str, seasons: dict[str, str]) -> Event:
     >>> _event("Jul 2002", {}), _event("rabi 2015", {"rabi": "Oct-Feb"}).title
     (Event(name='jul_2002', title='Jul 2002', months='Jul', year=2002), 'rabi 2015-16')
     """
-    found = re.fullmatch(r"\s*([^\d]*|\S+\s+)(\d{4})\s*", text)
+    found = re.fullmatch(r"\s*([^\d]*|\S+\s+)(\d{4})(?:[-/](\d\d|\d{4}))?\s*", text)
     span = found[1].strip() if found else "?"
     name = "_".join(re.findall(r"[a-z0-9]+", span.lower()))
     months = seasons.get(name, span or "Jan-Dec")
     try:
         first, last = season_months(months)
     except ValueError:
-        example = 'Write a month, some months or a season, and a year, as "Jul 2002" or "Jun-Sep 2009".'
+        example = 'Write a month, some months or a season, and a year, as "Jul 2002" or "Oct-Feb 2009-10".'
         raise InputError(f"drought.events: {text!r} cannot be read. {example} {suggest(name, seasons)}") from None
     year = int(found[2]) if found else 0
+    if found and found[3] and not (last < first and str(year + 1).endswith(found[3])):
+        raise InputError(f"drought.events: {text!r} is not one season. Give the year in which it starts.")
     years = f"{year}-{(year + 1) % 100:02d}" if last < first else str(year)
     return Event(f"{name or 'annual'}_{year}", f"{span} {years}".strip(), months, year)
 
@@ -89,8 +93,21 @@ def declare(settings: Settings) -> list[Declaration]:
     enough = Need(lambda record: normal_years(record) >= record.rules.min_years_extremes, too_few)
     events = {event.name: event for event in (_event(text, settings.annual.seasons) for text in options.events)}
     return [
+        *([Measured("normal_period_years", normal_years, (MONTHS,))] if options.normal_years else []),
         Listing("spi", lambda record: _spi_table(record, options), (MONTHS, enough)),
         *(layer for event in events.values() for layer in _layers(event, options, settings.annual.seasons)),
+    ]
+
+
+def short_normals(stations: pd.DataFrame, options: Drought) -> list[Finding]:
+    """Name the stations that have under four fifths of the normal years that the user set."""
+    if not options.normal_years or "normal_period_years" not in stations:
+        return []
+    first, last = options.normal_years
+    short = stations[stations["normal_period_years"] < 0.8 * (last - first + 1)]
+    return [
+        Finding(name, "short normal", f"it has {years:.0f} of the years {first}-{last}", "its normal is from those")
+        for name, years in zip(short["station"], short["normal_period_years"], strict=True)
     ]
 
 
@@ -108,7 +125,7 @@ def _spi_table(record: Record, options: Drought) -> pd.DataFrame:
     return pd.DataFrame(indices, rows).dropna(how="all").reset_index()
 
 
-def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Layer]:
+def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Declaration]:
     """Declare an event's total, its departure from normal with IMD's class of that, and its SPI."""
 
     def totals(record: Record) -> np.ndarray:
@@ -140,20 +157,27 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Lay
         lambda record, row: f"no departure or SPI for {event.title}: it has too few years (quality.min_years_extremes)",
     )
 
-    def quantity(kind: str, statistic: Measured, scale: Scale, months: tuple[int, ...] = ()) -> Quantity:
+    def quantity(kind: str, statistic: Statistic, scale: Scale, months: tuple[int, ...] = ()) -> Quantity:
         name = f"{event.name}_{kind}"
         return Quantity(
-            name, statistic, scale, shared_model=free_name(name, seasons), guided=bool(months), months=months
+            name,
+            statistic,
+            scale,
+            shared_model=free_name(name, seasons),
+            guided=bool(months),
+            months=months,
+            keeps_pattern=True,
         )
 
     amount = quantity(
         "total", Measured(f"{event.name}_total_mm", total, (observed,)), AMOUNT, month_numbers(event.months)
     )
-    percent = quantity(
-        "departure",
-        Measured(f"{event.name}_departure_pct", departure, (observed, has_normal)),
-        Scale(-100, np.inf, "none"),
-    )
+    departed = Measured(f"{event.name}_departure_pct", departure, (observed, has_normal))
+    # As a share of normal it is an amount, so one wet gauge among dry ones sways it as little as it does the total.
+    of_normal = Derived(f"{event.name}_of_normal_pct", lambda stations: stations[departed.column] + 100, (departed,))
+    percent = quantity("departure", of_normal, AMOUNT)
+    first, last = options.normal_years or (None, None)
+    against = f"against each gauge's own years{f' of {first}-{last}' if first else ''}"
     standard = quantity("spi", Measured(f"{event.name}_spi", index, (observed, has_normal)), SIGNED)
     said = event.title[0].upper() + event.title[1:]
     return [
@@ -165,13 +189,20 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Lay
             topic=Topic.EVENTS,
             sentence=f"{said} brought {{value}} mm{{range}}.",
         ),
-        kriged(
-            percent,
+        departed,
+        Layer(
+            name=percent.name,
             title=f"Departure from normal, {event.title}",
-            unit="percent of normal",
+            unit="percent above normal",
+            quantities=(percent,),
+            derive=lambda sample: sample[percent] - 100,
+            scale=Scale(-100, np.inf, "none"),
             colours="BrBG",
+            basis=f"Kriged from the stations' departures, {against}",
             topic=Topic.EVENTS,
-            sentence=f"{said} departed from its normal by {{value}}%{{range}}.",
+            sentence=f"{said} departed from its normal by {{value}}%{{range}}; IMD calls -19 to 19% normal.",
+            edges=(-60, -20, 20, 60),
+            fixed_edges=True,
             is_centred=True,
             is_printed=False,
         ),
@@ -181,11 +212,11 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Lay
             unit="class",
             legend="departure: normal is within 19%, and large is 60% or more",
             quantities=(percent,),
-            derive=lambda sample: np.digitize(np.round(sample[percent]), list(DEPARTURES)[1:]),
+            derive=lambda sample: np.digitize(np.round(sample[percent] - 100), list(DEPARTURES)[1:]),
             scale=Scale(0, len(DEPARTURES) - 1, "none"),
             colours="BrBG",
             shades=(0, 0.1, 0.28, 0.5, 0.72, 0.9),
-            basis="The kriged departure, in IMD's classes",
+            basis=f"The kriged departure {against}, in IMD's classes",
             topic=Topic.EVENTS,
             classes=tuple(enumerate(DEPARTURES.values())),
         ),
@@ -195,7 +226,8 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Lay
             unit="SPI",
             colours="BrBG",
             topic=Topic.EVENTS,
-            sentence=f"The SPI of {event.title} was {{value}}{{range}}; under -1 is a drought.",
+            sentence=f"The SPI of {event.title} was {{value}}{{range}}; under -1 is dry, and over 1 wet.",
+            basis=f"Kriged from the stations' indices, {against}",
             decimals=2,
             edges=SPI_EDGES,
             fixed_edges=True,

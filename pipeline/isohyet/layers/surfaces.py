@@ -52,8 +52,8 @@ class Surfaces:
     flat: dict[str, Flat] = field(default_factory=dict)
 
     def is_flat(self, layer: Layer) -> bool:
-        """Say whether a layer rests on flat quantities alone."""
-        return all(quantity.name in self.flat for quantity in layer.inputs)
+        """Say whether flat quantities leave a layer with one value."""
+        return any(quantity.name in self.flat for quantity in layer.inputs) and not np.ptp(self.cells(layer))
 
     def of(self, layer: Layer) -> "Surfaces":
         """Return just what one layer reads, so that its outputs are not redone when another layer changes."""

@@ -138,6 +138,12 @@ class Rains(Section):
     days: int = Field(3, ge=1, le=15)
     dry_spell_days: int = Field(10, ge=2, le=30)
 
+    @model_validator(mode="after")
+    def _limits_are_used(self) -> "Rains":
+        if self.rule != "threshold" and set(self.model_dump(exclude_defaults=True)) - {"season"}:
+            raise ValueError('amount_mm, days and dry_spell_days are for the other rule. Set rains.rule = "threshold"')
+        return self
+
 
 class Weeks(Section):
     """The standard meteorological weeks."""
