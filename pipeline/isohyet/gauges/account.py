@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from isohyet.errors import counted, describe
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
-from isohyet.gauges.series import Series
 
 log = logging.getLogger("isohyet")
 MOST_SKIPPED = 12

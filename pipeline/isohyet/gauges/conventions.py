@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from isohyet.errors import InputError, counted, describe
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import CARRIED, UNKNOWN
 from isohyet.gauges.plausibility import STEPS_A_YEAR
-from isohyet.gauges.series import Series
 from isohyet.gauges.units import Unit, unit_in
 from isohyet.kriging.points import thinned
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError, describe
+from isohyet.gauges.as_read import Origin, Series, Station, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Origin, Series, Station, empty
 from isohyet.gauges.spacing import Spacing, spacing_named, spacing_of
 
 FEWEST_CLASHES = 10

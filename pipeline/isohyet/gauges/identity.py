@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import Station
 from isohyet.gauges.moments import Moments
 from isohyet.gauges.positions import position_in_heading, positions_in_facts, read_positions
 from isohyet.gauges.roles import Roles
-from isohyet.gauges.series import Station
 from isohyet.gauges.table import Table
 from isohyet.gauges.titles import period_in, place_words, undated
 from isohyet.tables.sheets import Kind, kind_of

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from isohyet.gauges.as_read import Series, Station, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.gathering import settle_repeats
-from isohyet.gauges.series import Series, Station, empty
 
 SAME_VALUE_MM = 0.051
 

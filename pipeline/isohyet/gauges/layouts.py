@@ -6,11 +6,11 @@ import numpy as np
 
 from isohyet.errors import InputError
 from isohyet.gauges import identity
+from isohyet.gauges.as_read import Origin, Series
 from isohyet.gauges.gathering import Observations, gather, series_of
 from isohyet.gauges.marks import CARRIED, UNKNOWN
 from isohyet.gauges.moments import Moments, future_cells, moments_of
 from isohyet.gauges.roles import NoRecordError, Roles, assign_roles
-from isohyet.gauges.series import Origin, Series
 from isohyet.gauges.spans import refuse_other_spans
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import Unit, unit_in

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.identity import SAME_STATION_DEG
-from isohyet.gauges.series import Station
 from isohyet.gauges.titles import place_words
 from isohyet.tables.words import plain
 

@@ -10,6 +10,7 @@ import xarray as xr
 from isohyet.errors import Finding, InputError
 from isohyet.gauges import conventions, quality, sites, steps
 from isohyet.gauges.account import give_account
+from isohyet.gauges.as_read import Series, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.exclusion import excluded_among
 from isohyet.gauges.formats import read_file
@@ -17,7 +18,6 @@ from isohyet.gauges.joining import Joined, join
 from isohyet.gauges.naming import settle_names
 from isohyet.gauges.plausibility import why_not_rain
 from isohyet.gauges.roles import NoRecordError
-from isohyet.gauges.series import Series, Station
 from isohyet.progress import with_progress
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Quality

@@ -7,9 +7,9 @@ import numpy as np
 
 from isohyet.errors import InputError, suggest
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.positions import read_places, read_positions
-from isohyet.gauges.series import Station
 from isohyet.settings.types import Input
 
 SAME_SITE_DEG = 0.01

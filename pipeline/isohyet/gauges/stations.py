@@ -7,9 +7,9 @@ import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import MOST_STATIONS
 from isohyet.gauges.context import Context
 from isohyet.gauges.positions import position_columns, read_places, read_positions
-from isohyet.gauges.series import MOST_STATIONS
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.settings.types import Input

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from isohyet.errors import InputError, describe
+from isohyet.gauges.as_read import Series, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.plausibility import is_running_total, restarts_daily
-from isohyet.gauges.series import Series, empty
 from isohyet.gauges.spacing import MONTH_PARTS, Spacing, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
 from isohyet.tables import dates

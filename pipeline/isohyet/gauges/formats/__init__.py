@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats import (
     cdt,
@@ -28,7 +29,6 @@ from isohyet.gauges.formats import (
 )
 from isohyet.gauges.layouts import read_rain
 from isohyet.gauges.roles import NoRecordError
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table, blocks_of
 from isohyet.gauges.titles import captions_of, period_in, place_words
 from isohyet.tables.blocks import Block

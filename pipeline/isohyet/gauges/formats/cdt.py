@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.layouts import read_rain
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.tables.blocks import Block

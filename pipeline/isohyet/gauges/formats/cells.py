@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from isohyet.gauges.as_read import Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Station
 from isohyet.tables import numbers
 from isohyet.tables.files import File
 

@@ -8,6 +8,7 @@ import xarray as xr
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import Origin, Series, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats import cf_places
 from isohyet.gauges.formats.cells import mark_codes
@@ -15,7 +16,6 @@ from isohyet.gauges.formats.cf_time import Times, read_times, time_variable
 from isohyet.gauges.gathering import Observations, gather, series_of
 from isohyet.gauges.headers import Meaning
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Origin, Series, Station
 from isohyet.gauges.units import Unit, unit_in
 from isohyet.settings.types import as_list
 from isohyet.tables import limits

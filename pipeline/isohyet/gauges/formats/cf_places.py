@@ -7,10 +7,10 @@ import xarray as xr
 
 from isohyet.errors import InputError
 from isohyet.gauges import headers
+from isohyet.gauges.as_read import MOST_STATIONS, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats.cells import named_by_position
 from isohyet.gauges.positions import NEEDS_CRS, to_degrees
-from isohyet.gauges.series import MOST_STATIONS, Station
 from isohyet.tables.files import File
 
 NAMES = {"lat": ("lat", "latitude", "nav_lat", "xlat"), "lon": ("lon", "longitude", "long", "nav_lon", "xlong")}

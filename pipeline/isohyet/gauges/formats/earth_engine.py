@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.clocks import time_columns
 from isohyet.gauges.layouts import read_rain
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.tables.sheets import Column

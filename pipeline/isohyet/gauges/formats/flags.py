@@ -3,13 +3,13 @@
 import numpy as np
 
 from isohyet.errors import describe
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.gathering import Observations, gather
 from isohyet.gauges.layouts import observe
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.moments import moments_of
 from isohyet.gauges.roles import assign_roles
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import Unit
 

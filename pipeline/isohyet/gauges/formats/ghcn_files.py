@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Origin, Series, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats.flags import without_flagged
 from isohyet.gauges.gathering import Observations
-from isohyet.gauges.series import Origin, Series, Station
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.tables.blocks import Block

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.formats.flags import observe_prcp, without_flagged
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.tables.words import plain

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Origin, Series, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats.gsod_tables import by_flags
 from isohyet.gauges.gathering import Observations
-from isohyet.gauges.series import Origin, Series, Station
 from isohyet.gauges.units import unit_in
 from isohyet.tables.files import File, as_utf8, head_of
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats import ghcn_tables
 from isohyet.gauges.formats.flags import observe_prcp, without_flagged
 from isohyet.gauges.gathering import Observations
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 from isohyet.tables.words import plain

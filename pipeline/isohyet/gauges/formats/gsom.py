@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.formats import ghcn_tables
 from isohyet.gauges.formats.flags import observe_prcp
 from isohyet.gauges.gathering import gather
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 

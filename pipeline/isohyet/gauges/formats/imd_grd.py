@@ -6,10 +6,10 @@ import re
 import numpy as np
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Origin, Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.formats.cells import mark_codes, named_by_position
 from isohyet.gauges.gathering import series_of
-from isohyet.gauges.series import Origin, Series
 from isohyet.gauges.units import unit_in
 from isohyet.tables.files import File
 

@@ -3,10 +3,10 @@
 import re
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.layouts import read_rain
 from isohyet.gauges.positions import read_positions
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table, blocks_of
 from isohyet.settings.types import as_list
 from isohyet.tables.files import File, head_of

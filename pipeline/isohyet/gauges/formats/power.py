@@ -1,7 +1,7 @@
 """NASA POWER's CSV. Its position stands in a header block, and its rain is a rate in mm a day, even by month."""
 
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.layouts import read_rain
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.titles import without_titles
 from isohyet.gauges.units import unit_in, unit_in_title

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from isohyet.gauges.as_read import Series
 from isohyet.gauges.layouts import read_rain
-from isohyet.gauges.series import Series
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
 

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from isohyet.errors import InputError
+from isohyet.gauges.as_read import Origin, Series, Station
 from isohyet.gauges.context import Context
 from isohyet.gauges.gathering import series_of
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.series import Origin, Series, Station
 from isohyet.gauges.units import unit_in
 from isohyet.tables.files import File, as_utf8, head_of
 
