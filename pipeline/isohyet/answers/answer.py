@@ -3,9 +3,9 @@
 from typing import Any
 
 from isohyet.answers import sentences as words
-from isohyet.answers.place_names import find_district
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas
 from isohyet.errors import InputError
+from isohyet.geography.place_names import find_district
 
 Answer = dict[str, Any]
 # Layers by name, as the manifest describes them.

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from isohyet.answers.place_names import parse_point
 from isohyet.errors import InputError
+from isohyet.geography.place_names import parse_point
 from isohyet.settings import Overrides, Settings, load
 from isohyet.settings.types import InMemory, Input
 

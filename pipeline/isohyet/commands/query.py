@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from isohyet.answers.answer import Answer, about_district, about_point
-from isohyet.answers.place_names import parse_point
 from isohyet.answers.stored import StoredAtlas
 from isohyet.errors import InputError
+from isohyet.geography.place_names import parse_point
 
 if TYPE_CHECKING:
     import pandas as pd
