@@ -1,4 +1,4 @@
-"""What the two forecast commands share: writing their folder safely."""
+"""Writing safely a folder of results that is made anew each time, as all but an atlas's are."""
 
 import logging
 from collections.abc import Callable, Mapping
