@@ -60,6 +60,8 @@ def why_not_rain(values: np.ndarray, time: np.ndarray, step: str, *, surely_rain
     steady = possible.std() < 0.35 * possible.mean()
     if step == "day" and never_dry and len(possible) >= (60 if steady else 300):
         return f"it is never dry: its least value is {possible.min():g} mm"
-    if step == "month" and not surely_rain and steady and len(possible) >= 24:
+    # Heat and humidity move smoothly with the seasons. Rain that is even through the year still jumps about.
+    smooth = len(possible) >= 24 and np.diff(possible).std() <= max(possible.std(), 0.2 * possible.mean())
+    if step == "month" and not surely_rain and steady and smooth:
         return "it hardly changes from month to month"
     return None
