@@ -41,6 +41,11 @@ class Places:
     def __getitem__(self, rows: np.ndarray | slice) -> "Places":
         return Places(self.lon[rows], self.lat[rows], {name: values[rows] for name, values in self.covariates.items()})
 
+    @classmethod
+    def joined(cls, parts: "list[Places]") -> "Places":
+        """Return the positions of several sets of places, one after another."""
+        return cls(np.concatenate([part.lon for part in parts]), np.concatenate([part.lat for part in parts]))
+
     @property
     def xyz(self) -> np.ndarray:
         """Earth-centred coordinates, km."""
