@@ -67,7 +67,7 @@ class StoredAtlas:
         """Return every layer and bound in the cell that holds a point."""
         import netCDF4
 
-        step = self.manifest["configuration"]["grid"]["resolution"]
+        step = self.manifest.get("resolution") or self.manifest["configuration"]["grid"]["resolution"]
         names = [layer["name"] + band for layer in self.manifest["layers"] for band in layer["bands"]]
         with self._reading(), netCDF4.Dataset(self.folder / "atlas.nc") as file:
             north, west = float(file["lat"][0]) + step / 2, float(file["lon"][0]) - step / 2

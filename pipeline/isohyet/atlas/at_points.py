@@ -5,9 +5,9 @@ import logging
 import pandas as pd
 
 from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import guided, overruled_background
+from isohyet.atlas.network import guided
 from isohyet.atlas.summarising import Tables, findings_in
-from isohyet.atlas.suspects import suspects_of
+from isohyet.atlas.suspects import remarks_on
 from isohyet.errors import Finding, counted, report
 from isohyet.gauges.context import Context
 from isohyet.gauges.positions import read_points
@@ -34,17 +34,10 @@ def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
             # A list of columns, even of one, names the results after their headings.
             own = heading if name == "estimate" else f"{heading}_{name}"
             result[own if isinstance(settings.data.value, list) else name] = values
-        if network.recipe.discount:
-            field = network.field
-            findings += suspects_of(network, field.leave_one_out(), field.doubt, declared.stations["station"])
+        findings += remarks_on(network, declared.stations["station"])
         if far := int((targets.distance_to(network.places) > settings.maps.far_km).sum()):
             detail = f"over {settings.maps.far_km:g} km from any station: {counted(far, 'point')}"
             findings.append(Finding("", "far from gauges", detail, "estimated; see their intervals"))
-        words = "Kriged %s from %d stations (transform: %s). The estimate is the median."
-        log.info(words, layer.name, len(network.places), network.recipe.transform)
-        if network.field.background_levels:
-            log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')
-        elif network.recipe.background and not network.field.constant:
-            findings.append(overruled_background(network.name))
+    log.info("The estimate is the median.")
     report(dict.fromkeys(findings))
     return result.join(points.drop(columns=["lat", "lon"]))

@@ -33,7 +33,12 @@ def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
     return {
         "stations": _hashes(*record_files(data.records), data.sites, *station_tables(data).values()),
         "map": _hashes(
-            settings.grid.region, kriging.elevation, kriging.background, *kriging.drifts, settings.output.polygons
+            settings.grid.region,
+            kriging.elevation,
+            kriging.background,
+            *kriging.drifts,
+            settings.output.polygons,
+            *settings.output.over,
         ),
     }
 

@@ -12,6 +12,7 @@ import shapely
 from isohyet.answers import wording
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas import screening
+from isohyet.atlas.basin_pieces import Basins
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.network import Network
@@ -19,7 +20,9 @@ from isohyet.atlas.reading import credit
 from isohyet.atlas.summarising import BY_YEAR, Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import background, boundaries
+from isohyet.geography.basins import region_of
 from isohyet.geography.boundaries import Region
+from isohyet.geography.framing import chosen_region, showing_gauges, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
@@ -27,7 +30,7 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import check_colours
 from isohyet.settings import Settings
-from isohyet.settings.types import InMemory, Input
+from isohyet.settings.types import Input
 
 CHECKED_CELLS = 20_000
 MONTH_SHEET = "months"
@@ -48,6 +51,7 @@ class Plan:
     alternatives: list[Layer]
     networks: dict[str, Network]
     captions: dict[str, str]
+    basins: Basins | None
 
     @property
     def validated(self) -> set[str]:
@@ -100,8 +104,9 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     declared = catalogue.for_stations(settings, tables["stations"])
     stations = declared.stations
     _check_settings(settings, declared)
-    region = _region(settings.grid.region, stations, findings)
-    grid = Grid.covering(region.shape, settings.grid.resolution)
+    basins = Basins.read(settings) if settings.output.over else None
+    region = _region(settings, basins, stations, findings)
+    grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
     _check_crs(settings.output.crs, grid)
     usable = _usable(settings, stations, region, findings)
     wanted = declared.layers + declared.alternatives
@@ -128,12 +133,15 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
         alternatives=supported(declared.alternatives),
         networks=networks,
         captions=declared.captions,
+        basins=basins,
     )
 
 
 def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     if settings.zones.limits == "printed" and any(layer.spread for layer in declared.layers):
         raise InputError('zones.limits = "printed" needs an SD line. Set annual.distribution = "singh".')
+    if settings.output.over and (settings.data.records or not settings.data.table):
+        raise InputError("output.over is for the columns of data.table. For an atlas, set output.polygons.")
     catalogue.check_models(declared.layers + declared.alternatives)
     choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
@@ -141,21 +149,13 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
 
 
-def _region(name: str | InMemory | None, stations: pd.DataFrame, findings: list[Finding]) -> Region:
-    """Return the region that is set. Unless one is, gauges that cover little of India are mapped round themselves."""
+def _region(settings: Settings, basins: Basins | None, stations: pd.DataFrame, findings: list[Finding]) -> Region:
     lon, lat = stations[["lon", "lat"]].dropna().to_numpy().T
-    if name is None:
-        if len(lon) < MIN_STATIONS or boundaries.spread_over_india(lon, lat):
-            return Region.named("india")
-        action = 'the area round them is mapped; grid.region names another, such as a state or "india"'
-        findings.append(Finding("", "region", "the stations cover little of India", action))
-        near = boundaries.distance_km(boundaries.india(), lon, lat) <= screening.FARTHEST_KM
-        return Region.around(*(np.array([lon, lat])[:, near] if near.mean() > 0.5 else (lon, lat)))
-    if name != "stations":
-        return Region.named(name)
-    if not len(lon):
-        raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
-    return Region.around(lon, lat)
+    if basins:
+        findings += basins.checked(Places(lon, lat), settings.maps.far_km)
+    if basins and settings.grid.region is None:
+        return showing_gauges(region_of(basins.polygons), lon, lat)
+    return showing_gauges(chosen_region(settings.grid.region, lon, lat, findings), lon, lat)
 
 
 def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings: list[Finding]) -> pd.DataFrame:

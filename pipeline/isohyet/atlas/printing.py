@@ -22,7 +22,8 @@ def printed_maps(
     plan: Plan, fields: Fields, styles: dict[str, Style], scores: Scores, printing: Printing
 ) -> Iterator[Product]:
     """Yield the sheet of months and a map a layer, as far as maps.layers asks for them."""
-    maker = MapMaker(plan.region, plan.grid, printing, plan.settings.maps.far_km)
+    basins = tuple(plan.basins.polygons.geometry) if plan.basins else ()
+    maker = MapMaker(plan.region, plan.grid, printing, plan.settings.maps.far_km, basins)
     asked = set(plan.settings.maps.layers)
     months = [layer for layer in plan.layers if layer.month]
     if months and asked & {"default", "all", MONTH_SHEET}:

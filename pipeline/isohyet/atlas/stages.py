@@ -44,6 +44,7 @@ def _described(plan: Plan, fields: Fields, findings: list[Finding]) -> Manifest:
     line = refitted_line(plan.stations)
     return {
         "region": plan.region.name,
+        "resolution": plan.grid.step,
         "stations": len(plan.stations),
         "findings": len(findings),
         "layers": [

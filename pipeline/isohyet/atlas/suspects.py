@@ -1,10 +1,12 @@
 """Telling which gauges their neighbours cannot account for, and which ones each map was made from."""
 
+import logging
+
 import numpy as np
 import pandas as pd
 
 from isohyet.atlas.fields import Fit
-from isohyet.atlas.network import Network
+from isohyet.atlas.network import Network, overruled_background
 from isohyet.atlas.planning import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
@@ -13,6 +15,7 @@ from isohyet.kriging.field import Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
 
+log = logging.getLogger("isohyet")
 KEPT = "kept; it is an unusual place, or its value or position is wrong"
 DISCOUNTED = "discounted as probably false; data.exclude drops it, and kriging.discount = false trusts every gauge"
 
@@ -61,3 +64,15 @@ def discounted_stations(plan: Plan, fits: dict[str, Fit]) -> pd.Series:
     """Return True for each station that some map discounts, and nothing for the rest."""
     is_discounted = (gauges_table(plan, fits)[_mapped(plan)] == "discounted").any(axis=1)
     return is_discounted[is_discounted]
+
+
+def remarks_on(network: Network, names: pd.Series) -> list[Finding]:
+    """Say how a network was kriged, and return its findings, for a result that has no folder to hold them."""
+    field = network.field
+    log.info("Kriged %s from %d stations (transform: %s).", network.name, len(network.places), network.recipe.transform)
+    findings = suspects_of(network, field.leave_one_out(), field.doubt, names) if network.recipe.discount else []
+    if field.background_levels:
+        log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')
+    elif network.recipe.background and not field.constant:
+        findings.append(overruled_background(network.name))
+    return findings

@@ -32,6 +32,7 @@ MAIN_FILES = {
     "index.html": "open this in a browser",
     "atlas.qgz": "open this in QGIS",
     "atlas.gpkg": "stations, contours, zones and districts",
+    "basins.gpkg": "your polygons with their means, and their Thiessen polygons",
     "atlas.nc": "every layer, as NetCDF",
     "atlas.toml": "the settings, to repeat this run",
 }
@@ -87,7 +88,7 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
     folder, hashes = OutputFolder(out, "atlas"), input_hashes(settings)
     configuration = settings.model_dump(mode="json", exclude={"compute"})
     made_from = key(configuration, hashes)
-    with folder.claimed(list(MAIN_FILES)):
+    with folder.claimed([name for name in MAIN_FILES if name != "basins.gpkg" or settings.output.over]):
         folder.refuse_inputs(name for files in hashes.values() for name in files)
         reusable = folder.reusable
         previous = None if force else read_manifest(reusable)

@@ -15,6 +15,7 @@ from isohyet.answers import wording
 from isohyet.answers.areas import summarise_areas
 from isohyet.atlas import scoring, suspects
 from isohyet.atlas.area_errors import shared_errors
+from isohyet.atlas.basin_files import basin_files
 from isohyet.atlas.charts import charts
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.fields import Fields, Fit
@@ -77,6 +78,7 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
             plan, fields.fits, fields.surfaces, styles, scores, *_summed_areas(products, plan, fields.surfaces)
         )
         wanted += [*_gis_files(mapped), *_page_data(mapped), *printed_maps(plan, fields, styles, scores, printing)]
+        wanted += basin_files(plan, fields, styles, printing)
     wanted += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     wanted += [
         Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing))

@@ -49,8 +49,8 @@ def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
 
 def points_from(at: Tabular) -> Input:
     """Return points as a table to read."""
-    if isinstance(at, str) and re.fullmatch(r"[-+\d.\s]+,[-+\d.\s]+", at):
-        at = parse_point(at)
+    if isinstance(at, str | Path) and re.fullmatch(r"[-+\d.\s]+,[-+\d.\s]+", str(at)):
+        at = parse_point(str(at))
     if isinstance(at, str | os.PathLike):
         return Path(at)
     from isohyet.tables.memory import points_table

@@ -1,5 +1,6 @@
-"""`isohyet krige`: any columns of any station table, at points or on a grid."""
+"""`isohyet krige`: any columns of any station table, at points, over polygons or on a grid."""
 
+import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.atlas.at_points import krige_at
+from isohyet.atlas.over_areas import CACHED_MEANS, krige_over
 from isohyet.atlas.summarising import summarise
 from isohyet.atlas.updating import Outcome, update_atlas
 from isohyet.commands.arguments import Tabular, points_from, settings_from
@@ -14,12 +16,17 @@ from isohyet.errors import InputError
 from isohyet.parallel import Compute
 from isohyet.settings import Overrides
 
+CHOOSE = (
+    "Give either --at POINTS, for estimates at points, or --over POLYGONS, for their means, or --out DIR, for a map."
+)
+
 
 def krige(
     table: Tabular,
     value: str | Sequence[str],
     *,
     at: Tabular | None = None,
+    over: Tabular | Sequence[Tabular] | None = None,
     out: str | Path | None = None,
     overrides: Overrides = None,
 ) -> pd.DataFrame | xr.Dataset:
@@ -29,36 +36,51 @@ def krige(
         table: A table with `lat`, `lon` and the columns, or points: a file, a DataFrame or a GeoDataFrame.
         value: A column's heading, or a list of them.
         at: Points to estimate at: a table like the first, a (lat, lon) pair, a list of pairs, or pairs by name.
-        out: A folder for an atlas of these layers, instead of `at`. With neither, the grid is only returned.
+        over: Areas to take the mean of: a vector file, a GeoDataFrame, a district's or a state's name, or a list.
+        out: A folder for an atlas of these layers, but not with `at`. With none of these, the grid is only returned.
         overrides: As for `run`.
 
     Returns:
         With `at`, the points in order with `estimate` (the median), `p05`, `p95`, and `name` if they have names.
         A DataFrame of points keeps its index.
         For a list of headings, each has the columns HEADING, HEADING_p05 and HEADING_p95 instead.
-        Without `at`, the layers and their bounds by latitude and longitude.
+        With `over`, a row an area: `name`, `estimate` (the mean), `p05`, `p95`, `thiessen`, `arithmetic`, `area_km2`.
+        Otherwise, the layers and their bounds by latitude and longitude.
     """
-    result = krige_to(table, value, at, out, overrides)
+    result = krige_to(table, value, at, over, out, overrides)
     return result.dataset() if isinstance(result, Outcome) else result
 
 
 def krige_to(
-    table: Tabular, value: str | Sequence[str], at: Tabular | None, out: str | Path | None, overrides: Overrides
+    table: Tabular,
+    value: str | Sequence[str],
+    at: Tabular | None,
+    over: Tabular | None,
+    out: str | Path | None,
+    overrides: Overrides,
 ) -> pd.DataFrame | xr.Dataset | Outcome:
     """Do the work of `krige`, without loading a grid that it has written."""
-    if at is not None and out is not None:
-        raise InputError("Give either --at POINTS, for estimates at points, or --out DIR, for a map.")
+    if at is not None and (out is not None or over is not None):
+        raise InputError(CHOOSE)
     headings = value if isinstance(value, str | int | float) else list(value)
     if headings == []:
         raise InputError("No column was named. Give a heading, or a list of them.")
-    settings = settings_from(None, overrides, data__table=table, data__value=headings, data__records=[])
+    settings = settings_from(
+        None, overrides, data__table=table, data__value=headings, data__records=[], output__over=over
+    )
     tables = summarise(settings, Compute())
     if at is not None:
         result = krige_at(settings, tables, points_from(at))
         has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
         return result.set_axis(at.index) if has_index and len(at) == len(result) else result
     if out is not None:
-        return update_atlas(settings, Path(out))
+        outcome = update_atlas(settings, Path(out))
+        if over is None:
+            return outcome
+        logging.getLogger("isohyet").info(outcome.summary())
+        return pd.read_parquet(outcome.folder / CACHED_MEANS)
+    if over is not None:
+        return krige_over(settings, tables)
     from isohyet.atlas.in_memory import krige_grid
 
     return krige_grid(settings, tables)

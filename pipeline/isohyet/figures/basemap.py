@@ -1,5 +1,6 @@
 """The sheet that maps are drawn on: projection, land, borders, graticule and scale bar."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -31,7 +32,7 @@ class Basemap:
         self.projection = ccrs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2)
         self.shape = self.project(shapely.segmentize(region.shape, 0.25))
         shapely.prepare(self.shape)
-        low, high = np.reshape(self.shape.bounds, (2, 2))
+        low, high = np.reshape(shapely.total_bounds([self.shape, self.project(region.also_shown)]), (2, 2))
         half = (high - low) / 2 + 0.04 * (high - low).max()
         half = np.maximum(half, half[::-1] * (0.85, 0.55))
         self.low, self.high = (low + high) / 2 - half, (low + high) / 2 + half
@@ -77,6 +78,11 @@ class Basemap:
         collection = LineCollection(lines, **style)
         self.axes.add_collection(collection, autolim=False)
         return collection
+
+    def outlines(self, shapes: Iterable[shapely.Geometry]) -> None:
+        """Draw the user's own polygons."""
+        for shape in shapes:
+            self.axes.add_artist(PathPatch(self.path(self.project(shape)), fc="none", ec=INK, lw=1.1, zorder=6))
 
     def _surroundings(self, region: Region) -> None:
         self.axes.set_facecolor(SEA)

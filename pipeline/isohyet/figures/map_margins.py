@@ -21,10 +21,14 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def add_title(sheet: Basemap, region: str, layer: Layer) -> None:
-    """Write the title, shrunk to the map's width if need be."""
+def title_of(layer: Layer) -> str:
+    """Return a layer's title as it reads after its region's name."""
     title = layer.title if layer.title.isascii() else printable(layer.title, layer.name)
-    title = title[0].lower() + title[1:] if title[1:2].islower() else title
+    return title[0].lower() + title[1:] if title[1:2].islower() else title
+
+
+def add_title(sheet: Basemap, region: str, title: str) -> None:
+    """Write the title, shrunk to the map's width if need be."""
     text = sheet.text(LEFT, sheet.height - 0.3, f"{printable(region, 'The region')}: {title}", weight="bold", size=11)
     text.set_fontsize(11 * min(1, 0.95 * sheet.inches[0] * sheet.figure.dpi / text.get_window_extent().width))
 

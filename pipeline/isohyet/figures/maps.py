@@ -36,6 +36,7 @@ class MapMaker:
     grid: Grid
     printing: Printing
     far_km: float
+    basins: tuple[shapely.Geometry, ...] = ()
     _far: dict[bytes, Outline | None] = field(default_factory=dict, compare=False)
 
     @property
@@ -46,7 +47,9 @@ class MapMaker:
     @cached_property
     def sheet(self) -> Basemap:
         """The sheet, which is made only if a map has to be drawn."""
-        return Basemap(self.region)
+        sheet = Basemap(self.region)
+        sheet.outlines(self.basins)
+        return sheet
 
     @cached_property
     def mesh(self) -> np.ndarray:
@@ -90,7 +93,7 @@ class MapMaker:
         for name, marked in marks.items():
             sheet.axes.plot(*points[marked].T, zorder=7, **margins.MARKS[name])
         label_contours(sheet, lines, layer, points)
-        margins.add_title(sheet, self.region.name, layer)
+        margins.add_title(sheet, self.region.name, margins.title_of(layer))
         margins.add_scale(sheet, layer, style)
         margins.add_keys(
             sheet,

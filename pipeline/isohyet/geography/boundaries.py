@@ -1,6 +1,7 @@
 """The bundled boundaries, the user's own, and the region to map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pyogrio
 import shapely
 
 from isohyet.errors import InputError, suggest
+from isohyet.geography.place_names import districts_called, similar_districts
 from isohyet.settings.types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
@@ -56,7 +58,7 @@ def read_polygons(path: Input) -> gpd.GeoDataFrame:
     return frame
 
 
-def named_polygons(path: Input, field: str | None) -> gpd.GeoDataFrame:
+def named_polygons(path: Input, field: str | None, unnamed: str = "polygon {}") -> gpd.GeoDataFrame:
     """Read the user's polygons with a `name`: from the given field, or "name", or the first of text, or by number."""
     frame = read_polygons(path)
     fields = [str(name) for name in frame if name != "geometry"]
@@ -65,21 +67,28 @@ def named_polygons(path: Input, field: str | None) -> gpd.GeoDataFrame:
     texts = sorted((name for name in fields if frame[name].dtype.kind == "O"), key=lambda name: name.lower() != "name")
     field = field or next(iter(texts), None)
     given = frame[field].astype(object).fillna("") if field else [""] * len(frame)
-    names = [str(name) or f"polygon {number}" for number, name in enumerate(given, start=1)]
+    names = [str(name) or unnamed.format(number) for number, name in enumerate(given, start=1)]
     return gpd.GeoDataFrame({"name": names}, geometry=frame.geometry)
 
 
 @dataclass(frozen=True)
 class Region:
-    """The area to map, in degrees."""
+    """The area to map, in degrees, and any points beside it that its maps take in."""
 
     name: str
     shape: shapely.Geometry
     is_india: bool = False
+    also_shown: shapely.Geometry = field(default_factory=shapely.MultiPoint)
+
+    @property
+    def degrees_across(self) -> float:
+        """Its longer side."""
+        west, south, east, north = self.shape.bounds
+        return max(east - west, north - south)
 
     @classmethod
-    def named(cls, name: str | InMemory) -> "Region":
-        """Return India, a state, or the polygons of a vector file."""
+    def named(cls, name: str | InMemory, setting: str = "grid.region") -> "Region":
+        """Return India, a state, a district, or the polygons of a vector file."""
         if isinstance(name, InMemory):
             return cls(Path(name.file_name).stem, read_polygons(name).union_all())
         if Path(name).is_absolute():
@@ -91,7 +100,19 @@ class Region:
         for state, shape in zip(states["state"], states.geometry, strict=True):
             if state.casefold() == FORMER_NAMES.get(key, key):
                 return cls(state, shape)
-        raise InputError(f"grid.region: there is no state {name!r}. {suggest(name, ['India', *states['state']])}")
+        districts = bundled_areas("districts")
+        places = dict(zip(districts["district"] + ", " + districts["state"], districts["district"], strict=True))
+        if len(matches := districts_called(name, places)) == 1:
+            return cls(matches[0], districts.geometry.iloc[list(places).index(matches[0])])
+        if matches:
+            raise InputError(
+                f"{setting}: several districts are called {name!r}. Write {' or '.join(map(repr, matches))}."
+            )
+        near = get_close_matches(name.title(), states["state"], cutoff=0.75) + similar_districts(name, places)
+        hint = (
+            suggest(name, ["India", *states["state"]]) if not near else f"Did you mean {' or '.join(map(repr, near))}?"
+        )
+        raise InputError(f"{setting}: there is no state or district {name!r}. {hint}")
 
     @classmethod
     def around(cls, lon: np.ndarray, lat: np.ndarray) -> "Region":

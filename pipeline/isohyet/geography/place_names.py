@@ -44,18 +44,23 @@ def _letters(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold().replace("&", "and"))
 
 
-def find_district(name: str, districts: dict[str, str]) -> str:
-    """Return the one place that a name means. `districts` has each "district, state" with its district's name."""
+def districts_called(name: str, districts: dict[str, str]) -> list[str]:
+    """Return the places that a name may mean. `districts` has each "district, state" with its district's name."""
     wanted = _letters(name)
-    matches = [place for place, district in districts.items() if wanted in (_letters(place), _letters(district))]
+    return [place for place, district in districts.items() if wanted in (_letters(place), _letters(district))]
+
+
+def find_district(name: str, districts: dict[str, str]) -> str:
+    """Return the one place that a name means."""
+    matches = districts_called(name, districts)
     if len(matches) == 1:
         return matches[0]
     problem = f"Several districts are called {name!r}" if matches else f"There is no district {name!r} in this atlas"
-    choices = " or ".join(f'"{place}"' for place in matches or _similar(name, districts))
+    choices = " or ".join(f'"{place}"' for place in matches or similar_districts(name, districts))
     raise InputError(f"{problem}. " + (f"Did you mean {choices}?" if choices else "tables/districts.csv lists them."))
 
 
-def _similar(name: str, districts: dict[str, str]) -> list[str]:
+def similar_districts(name: str, districts: dict[str, str]) -> list[str]:
     """Return the places whose district holds the name, then those whose district is spelt nearly like it."""
     typed = _letters(name.split(",")[0])
     wanted = OTHER_NAMES.get(typed, typed)

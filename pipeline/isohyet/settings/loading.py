@@ -21,7 +21,7 @@ Pack = Callable[[Any, str, int | None], InMemory]
 
 PATH_KEYS = (
     *(f"data.{key}" for key in ("records", "sites", "normals", "spells", "table")),
-    *("kriging.elevation", "kriging.drifts", "kriging.background", "output.polygons", "grid.region"),
+    *("kriging.elevation", "kriging.drifts", "kriging.background", "output.polygons", "output.over", "grid.region"),
     *("pentad.cases", "pentad.predictors.*.files", "qpf.soundings", "qpf.verification"),
 )
 _BRIEF = reprlib.Repr()
@@ -182,7 +182,7 @@ def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
             f"{key} = {str(name)!r}: within double quotes, a backslash and a letter make a control character. "
             "Write paths with /."
         )
-    is_region = key == "grid.region" and not path.suffix and len(path.parts) <= 1
+    is_region = key in ("grid.region", "output.over") and not path.suffix[1:].isalnum() and len(path.parts) <= 1
     if is_region or name == "bundled" or (key, name) == ("kriging.background", "none"):
         return str(name)
     return str((folder / path.expanduser()).resolve())

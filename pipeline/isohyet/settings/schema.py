@@ -72,6 +72,7 @@ class Quality(Section):
     min_years: int = Field(3, ge=2)
     min_years_extremes: int = Field(10, ge=5)
     flagged: Literal["drop", "keep"] = "drop"
+    filled: Literal["drop", "keep"] = "drop"
     stuck: Literal["drop", "keep"] = "keep"
     implausible: Literal["drop", "keep"] = "drop"
 
@@ -79,7 +80,7 @@ class Quality(Section):
 class Grid(Section):
     """Where to map, and how finely."""
 
-    resolution: float = Field(0.05, gt=0, le=5)
+    resolution: float | None = Field(None, gt=0, le=5)
     region: Given | None = None
 
 
@@ -199,6 +200,13 @@ class Kriging(Section):
     models: dict[str, Model] = {}
 
 
+class Series(Section):
+    """Rain step by step."""
+
+    min_gauges: int = Field(3, ge=1)
+    reach_km: Positive | None = None
+
+
 class Maps(Section):
     """Printed maps and charts."""
 
@@ -217,6 +225,7 @@ class Output(Section):
     vectors: Listed[Literal["geojson", "shapefile"]] = []
     polygons: Given | None = None
     polygon_name: str | None = None
+    over: Listed[Given] = []
 
 
 class Compute(Section):
@@ -241,6 +250,7 @@ class Settings(Section):
     weeks: Weeks = Field(default_factory=Weeks)
     change: Change = Field(default_factory=Change)
     kriging: Kriging = Field(default_factory=Kriging)
+    series: Series = Field(default_factory=Series)
     maps: Maps = Field(default_factory=Maps)
     output: Output = Field(default_factory=Output)
     compute: Compute = Field(default_factory=Compute)

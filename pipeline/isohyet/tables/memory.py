@@ -13,7 +13,7 @@ from isohyet.errors import InputError
 from isohyet.settings.types import InMemory
 from isohyet.tables.shapes import with_degrees
 
-SHAPE_KEYS = ("grid.region", "output.polygons")
+SHAPE_KEYS = ("grid.region", "output.polygons", "output.over")
 RASTER_KEYS = ("kriging.elevation", "kriging.drifts")
 DATED = ("datetime64", "datetime", "date", "period")
 
