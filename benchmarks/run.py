@@ -1,8 +1,8 @@
 """Measure isohyet beside its peers, and print the figures of docs/benchmarks.md.
 
-Usage: python benchmarks/run.py [PART]...   with parts: independent accuracy agreement speed scale statistics commands
+Usage: python benchmarks/run.py [PART]...   with the parts that PARTS names
 
-It needs the `bench` extra, and R with gstat for the rows that name gstat.
+It needs the `bench` extra, and R with gstat and fields for the rows that use those.
 """
 
 import logging
@@ -13,6 +13,7 @@ from pathlib import Path
 import accuracy
 import commands
 import records
+import series
 import speed
 
 PARTS = {
@@ -22,6 +23,7 @@ PARTS = {
     "speed": speed.speed,
     "scale": commands.scale,
     "statistics": records.statistics,
+    "series": series.series,
     "commands": commands.commands,
 }
 

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.spatial.distance import cdist
 
 from isohyet.gauges.records import read_records
+from isohyet.kriging.points import cartesian
 from isohyet.settings import bundled, load
 
 ROOT = Path(__file__).parents[1]
@@ -70,6 +72,16 @@ def synthetic_days(names=("Pune", "Satara"), first=2003, last=2004, seed=0):
     random, days = np.random.default_rng(seed), pd.date_range(f"{first}-01-01", f"{last}-12-31", name="date")
     shape = len(days), len(names)
     return pd.DataFrame((random.gamma(0.8, 12, shape) * (random.random(shape) < 0.35)).round(1), days, list(names))
+
+
+def synthetic_showers(count=40, years=3, seed=0):
+    """Daily rain (dates x stations) that neighbours share, within one degree of Telangana, and the stations."""
+    random, days = np.random.default_rng(seed), pd.date_range("2001-01-01", f"{2000 + years}-12-31", name="date")
+    lat, lon = random.uniform([17, 78], [18, 79], (count, 2)).T
+    correlation = 0.95 * np.exp(-cdist(*[cartesian(lon, lat)] * 2) / 60) + 0.05 * np.eye(count)
+    normal = random.normal(size=(len(days), count)) @ np.linalg.cholesky(correlation).T
+    sites = pd.DataFrame({"station": [f"gauge {n}" for n in range(count)], "lat": lat, "lon": lon})
+    return pd.DataFrame((12 * np.maximum(normal, 0) ** 1.7).round(1), days, sites["station"].tolist()), sites
 
 
 def contents(folder):

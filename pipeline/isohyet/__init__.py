@@ -17,11 +17,12 @@ if TYPE_CHECKING:
     from isohyet.commands.qpf import qpf
     from isohyet.commands.query import query
     from isohyet.commands.run import run
+    from isohyet.commands.series import series
     from isohyet.commands.stats import stats
     from isohyet.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "check", "init", "krige", "pentad", "qpf", "query", "run", "stats"]
+__all__ = ["InputError", "check", "init", "krige", "pentad", "qpf", "query", "run", "series", "stats"]
 
 
 def __getattr__(name: str) -> "Any":

@@ -6,7 +6,7 @@ import logging
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,6 +22,14 @@ Config = Annotated[Path | None, typer.Argument(help="A TOML configuration. Witho
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write to.")]
+Records = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs of records.")]
+Sites = Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' positions.")]
+Years = Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")]
+Unit = Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")]
+Points = Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")]
+Over = Annotated[
+    list[str] | None, typer.Option(metavar="POLYGONS", help="A vector file, a district or a state. May be repeated.")
+]
 
 
 def _print_table(table: "pd.DataFrame") -> None:
@@ -71,10 +79,10 @@ def check(config: Config = None, overrides: Set = None) -> None:
 
 @app.command()
 def stats(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs of records.")],
-    sites: Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' positions.")] = None,
-    years: Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")] = None,
-    unit: Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")] = None,
+    files: Records,
+    sites: Sites = None,
+    years: Years = None,
+    unit: Unit = None,
     table: Annotated[
         str,
         typer.Option(
@@ -91,20 +99,45 @@ def stats(
 def krige(
     table: Annotated[Path, typer.Argument(help="A table with lat, lon and the column.")],
     value: Annotated[list[str], typer.Option(metavar="COLUMN", help="The column to krige. May be repeated.")],
-    at: Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")] = None,
+    at: Points = None,
+    over: Over = None,
     out: Out = None,
     overrides: Set = None,
 ) -> None:
-    """Krige any column of a station table, at points or as a map."""
-    from isohyet.commands.krige import krige_to
+    """Krige any column of a station table: at points, over polygons, or as a map."""
+    from isohyet.commands.krige import CHOOSE, krige_to
 
-    if at is None and out is None:
-        raise isohyet.InputError("Give either --at POINTS, for estimates at points, or --out DIR, for a map.")
-    result = krige_to(table, value if len(value) > 1 else value[0], at, out, overrides)
-    if out is None:
+    if not (at or over or out):
+        raise isohyet.InputError(CHOOSE)
+    result = krige_to(table, value if len(value) > 1 else value[0], at, over or None, out, overrides)
+    if at or over:
         _print_table(result)
     else:
         print(result.summary())
+
+
+@app.command()
+def series(
+    files: Records,
+    sites: Sites = None,
+    years: Years = None,
+    unit: Unit = None,
+    at: Points = None,
+    over: Over = None,
+    fill: Annotated[bool, typer.Option("--fill", help="Fill each gauge's gaps from its neighbours.")] = False,
+    compare: Annotated[bool, typer.Option("--compare", help="Rank the methods on your gauges.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a grid (rain.nc), tables and charts.")] = None,
+    step: Annotated[str | None, typer.Option(help="day, month or year. By default, the records' own.")] = None,
+    method: Annotated[str, typer.Option(help="kriging, thiessen, idw or arithmetic.")] = "kriging",
+    overrides: Set = None,
+) -> None:
+    """Give rain by day, month or year: at points, over polygons, on a grid, or in a gauge's gaps."""
+    wanted: dict[str, Any] = {"at": at, "over": over or None, "fill": fill, "compare": compare, "out": out}
+    _print_table(
+        isohyet.series(
+            files, sites=sites, years=years, unit=unit, step=step, method=method, overrides=overrides, **wanted
+        )
+    )
 
 
 @app.command()

@@ -10,6 +10,7 @@ import pyproj
 from isohyet import __version__
 from isohyet.export.failures import failing_as_os_error
 from isohyet.export.geotiff import BAND_TITLES
+from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
 
@@ -37,13 +38,9 @@ def as_dataset(layers: list[Layer], surfaces: Surfaces, source: str) -> "xr.Data
         return dataset.load()
 
 
-def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source: str) -> None:
-    grid = surfaces.grid
-    file.Conventions = "CF-1.8"
-    file.title = f"Rainfall atlas: {surfaces.region.name}"
-    file.source = source
-    file.history = f"Made by isohyet {__version__}"
-    file.comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
+def describe_grid(file: netCDF4.Dataset, grid: Grid, about: dict[str, str]) -> None:
+    """Give a new file its title, source and comment, its latitudes and longitudes, and their CRS."""
+    file.setncatts({"Conventions": "CF-1.8", "history": f"Made by isohyet {__version__}"} | about)
     for name, long_name, units, axis in (
         ("lat", "latitude", "degrees_north", "Y"),
         ("lon", "longitude", "degrees_east", "X"),
@@ -53,6 +50,14 @@ def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source
         coordinate.setncatts({"standard_name": long_name, "long_name": long_name, "units": units, "axis": axis})
         coordinate[:] = getattr(grid, name)
     file.createVariable("crs", "i4").setncatts(pyproj.CRS(4326).to_cf())
+
+
+def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source: str) -> None:
+    grid = surfaces.grid
+    comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
+    describe_grid(
+        file, grid, {"title": f"Rainfall atlas: {surfaces.region.name}", "source": source, "comment": comment}
+    )
     chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 128))
     for layer in layers:
         kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)

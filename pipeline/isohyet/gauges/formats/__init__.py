@@ -23,6 +23,7 @@ from isohyet.gauges.formats import (
     gsom,
     imd_grd,
     open_meteo,
+    own_series,
     power,
     rclimdex,
     swat,
@@ -36,7 +37,7 @@ from isohyet.tables.files import File
 
 _ABSTRACT = re.compile("abstract|summary", re.IGNORECASE)
 FILE_FORMATS = (cf, imd_grd, ghcn_files, gsod_files, dssat, swat, cdt, open_meteo)
-TABLE_FORMATS = (gsod_tables, gsom, ghcn_tables, power, earth_engine, rclimdex)
+TABLE_FORMATS = (own_series, gsod_tables, gsom, ghcn_tables, power, earth_engine, rclimdex)
 
 
 def read_file(file: File, context: Context) -> list[Series]:

@@ -1,0 +1,174 @@
+"""The task of a series: one block of time, at all its targets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial.distance import cdist
+
+from isohyet.geography.basins import gauges_inside
+from isohyet.geography.pieces import Pieces
+from isohyet.geography.thiessen import Thiessen
+from isohyet.kriging import nearest
+from isohyet.kriging.gappy import Gappy, patterns_in
+from isohyet.kriging.model import Model
+from isohyet.kriging.points import SAME_PLACE_KM, Points
+from isohyet.kriging.showers import Amounts, Bounds, Roots, as_layers
+from isohyet.parallel import Compute
+from isohyet.timeseries.history import History
+from isohyet.timeseries.targets import Polygons, Spots, Targets, neighbourhood, tiles
+
+DECIMALS = 2
+BLOCK_VALUES = 4_000_000
+PIECES_AT_ONCE = 250
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What was asked for, and what was learnt from the gauges."""
+
+    method: str
+    step: str
+    min_gauges: int
+    reach_km: float
+    model: Model
+    amounts: Amounts
+    bounds: Bounds
+
+
+class Estimates(NamedTuple):
+    """The series as steps x targets. `gauges` counts those within reach that report, on a step's worst day."""
+
+    rain_mm: np.ndarray
+    p05: np.ndarray
+    p95: np.ndarray
+    gauges: np.ndarray
+
+
+class _Part(NamedTuple):
+    """Some targets at the records' own step: rain by the method, and by kriging with its variance."""
+
+    columns: np.ndarray
+    rain: np.ndarray
+    kriged: np.ndarray
+    variance: np.ndarray
+    gauges: np.ndarray
+
+
+class _Solvers:
+    """Keeps the last neighbourhood's solver, since a small network has only one."""
+
+    def __init__(self, model: Model, block: History) -> None:
+        self.model, self.block = model, block
+        self._last: tuple[np.ndarray, Gappy] | None = None
+
+    def of(self, near: np.ndarray) -> Gappy:
+        if not (self._last and np.array_equal(self._last[0], near)):
+            self._last = near, Gappy(self.model, self.block.places[near], as_layers(self.block.rain[:, near]))
+        return self._last[1]
+
+
+def _estimate_block(shared: tuple[Rules, Targets], block: History) -> Estimates:
+    """Return the series for a block of whole steps."""
+    rules, targets = shared
+    shape = len(block.starts(rules.step)), len(targets)
+    rain, low, high = np.full((3, *shape), np.nan, np.float32)
+    found = Estimates(rain, low, high, np.zeros(shape, np.int32))
+    block = block.of(np.isfinite(block.rain).any(axis=0))
+    if len(block.places):
+        for part in _at_spots(rules, targets, block) if isinstance(targets, Spots) else _over(rules, targets, block):
+            for whole, own in zip(found, _finished(rules, block, part), strict=True):
+                whole[:, part.columns] = own
+    return found
+
+
+def _finished(rules: Rules, block: History, part: _Part) -> Estimates:
+    """Sum to the step that is wanted. The bounds are kriging's whatever the method, widened to hold its value."""
+    rain = np.where((part.gauges >= rules.min_gauges) & np.isfinite(part.kriged), part.rain, np.nan).round(DECIMALS)
+    rain, kriged, variance = (block.summed(each, rules.step) for each in (rain, part.kriged, part.variance))
+    low, high = (bound.round(DECIMALS) for bound in rules.bounds.around(kriged, variance))
+    fewest = part.gauges if rules.step == block.step else np.minimum.reduceat(part.gauges, block.starts(rules.step))
+    return Estimates(rain, np.minimum(low, rain), np.maximum(high, rain), fewest)
+
+
+def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
+    solvers = _Solvers(rules.model, block)
+    for columns, near in tiles(block.places, spots.places):
+        places, solver = spots.places[columns], solvers.of(near)
+        points = Points.plain(places.xyz)
+        weights = solver.weights(rules.model.covariance(solver.gauges, points), rules.model.variance(points))
+        roots = Roots.of(solver.at(weights), nearest.dry_around(block.places, block.rain, places))
+        kriged = rules.amounts.rain(roots, block.months)
+        variance = rules.amounts.variance(roots, kriged)
+        around = block.of(block.places.distance_to(places) <= rules.reach_km)
+        within_reach = cdist(around.places.xyz, places.xyz) <= rules.reach_km
+        if spots.is_exact:
+            km, gauge = places.nearest(block.places)
+            is_read = (km <= SAME_PLACE_KM) & np.isfinite(block.rain[:, gauge])
+            kriged, variance = np.where(is_read, block.rain[:, gauge], kriged), np.where(is_read, 0, variance)
+        if rules.method in nearest.NEIGHBOURS:
+            rain = nearest.by_distance(block.places, block.rain, places, nearest.NEIGHBOURS[rules.method])
+        else:
+            rain = kriged if rules.method == "kriging" else nearest.arithmetic(around.rain, within_reach)
+        yield _Part(columns, rain, kriged, variance, nearest.counts(around.rain, within_reach))
+
+
+def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
+    solvers = _Solvers(rules.model, block)
+    for column, (shape, pieces) in enumerate(zip(polygons.shapes, polygons.pieces, strict=True)):
+        kriged, variance = _kriged_mean(rules, solvers.of(neighbourhood(block.places, pieces.centres)), pieces, block)
+        within_reach = block.places.distance_to(pieces.centres) <= rules.reach_km
+        rain = kriged if rules.method == "kriging" else _textbook_mean(rules.method, shape, pieces, block)
+        gauges = nearest.counts(block.rain, within_reach[:, None])
+        yield _Part(np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges)
+
+
+def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean of the pieces' rain, and its variance: the share of theirs that block kriging says is left."""
+    model, points, shares = rules.model, Points.plain(pieces.centres.xyz), pieces.km2 / pieces.km2.sum()
+    covariance = model.covariance(solver.gauges, points)
+    is_dry = nearest.dry_around(block.places, block.rain, pieces.centres)
+    roots = Roots.of(solver.at(solver.weights(covariance, model.variance(points))), is_dry)
+    rain = rules.amounts.rain(roots, block.months)
+    groups = np.array_split(np.arange(len(shares)), -(-len(shares) // PIECES_AT_ONCE))
+    pieces_variance = sum(shares[rows] @ model.covariance(points[rows], points) @ shares for rows in groups)
+    of_mean = solver.variance(solver.weights(covariance @ shares[:, None], pieces_variance))[:, 0]
+    return rain @ shares, rules.amounts.variance(roots, rain) @ shares * np.maximum(of_mean, 0) / (
+        roots.variance @ shares
+    )
+
+
+def _textbook_mean(method: str, shape: shapely.Geometry, pieces: Pieces, block: History) -> np.ndarray:
+    if method == "arithmetic":
+        return nearest.arithmetic(block.rain, gauges_inside(shape, block.places)[:, None])[:, 0]
+    if method == "idw":
+        at_pieces = nearest.by_distance(block.places, block.rain, pieces.centres, nearest.NEIGHBOURS[method])
+        return np.average(at_pieces, axis=1, weights=pieces.km2)
+    thiessen, means = Thiessen(shape, block.places), np.full(len(block.rain), np.nan)
+    for steps, reporting in patterns_in(np.isfinite(block.rain)):
+        cells = thiessen.cells(np.flatnonzero(reporting))
+        means[steps] = block.rain[steps][:, cells.gauges] @ cells.weights
+    return means
+
+
+def left_out(model: Model, block: History) -> Roots:
+    """Krige each gauge at each step from the others."""
+    found = Roots(*np.full((3, *block.rain.shape), np.nan, np.float32))
+    sites = np.flatnonzero(np.isfinite(block.rain).any(axis=0))
+    if len(sites) > 1:
+        block = block.of(sites)
+        solvers, is_dry = _Solvers(model, block), nearest.dry_around(block.places, block.rain, None)
+        for columns, near in tiles(block.places, block.places):
+            for whole, own in zip(found, Roots.of(solvers.of(near).left_out(), is_dry[:, near]), strict=True):
+                whole[:, sites[columns]] = own[:, np.searchsorted(near, columns)]
+    return found
+
+
+def in_blocks(
+    history: History, rules: Rules, targets: Targets, compute: Compute, most_steps: int = 366
+) -> Iterator[Estimates]:
+    """Yield a series block by block, with only a few blocks in memory at a time."""
+    blocks = history.blocks(rules.step, int(np.clip(BLOCK_VALUES // len(targets), 1, most_steps)))
+    return compute.map(_estimate_block, (rules, targets), blocks, len(blocks), "estimating")

@@ -1,0 +1,161 @@
+"""The gauges' rain as one array, and its blocks of time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy.spatial import KDTree
+
+from isohyet.errors import Finding, InputError, counted, describe
+from isohyet.gauges.records import read_records
+from isohyet.gauges.steps import PRECISIONS
+from isohyet.kriging.points import Places
+from isohyet.layers.record import Record
+from isohyet.settings import Settings
+
+STEPS = list(PRECISIONS)
+ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly"}
+
+
+@dataclass(frozen=True)
+class History:
+    """Rain in mm as steps x sites, NaN where missing. `time` has consecutive days, months or years."""
+
+    names: np.ndarray
+    places: Places
+    time: np.ndarray
+    rain: np.ndarray
+
+    @property
+    def step(self) -> str:
+        """What a row is: "day", "month" or "year"."""
+        return next(step for step, unit in PRECISIONS.items() if self.time.dtype == unit)
+
+    @property
+    def months(self) -> np.ndarray:
+        """Each step's calendar month, from 0."""
+        return self.time.astype("M8[M]").astype(int) % 12
+
+    def during(self, steps: slice) -> "History":
+        """Return some of the steps."""
+        return replace(self, time=self.time[steps], rain=self.rain[steps])
+
+    def of(self, sites: np.ndarray) -> "History":
+        """Return some of the sites."""
+        return History(self.names[sites], self.places[sites], self.time, self.rain[:, sites])
+
+    def starts(self, step: str) -> np.ndarray:
+        """Return the row at which each day, month or year starts."""
+        return np.unique(self.time.astype(PRECISIONS[step]), return_index=True)[1]
+
+    def dates(self, step: str) -> np.ndarray:
+        """Return those days, months or years."""
+        return self.time[self.starts(step)].astype(PRECISIONS[step])
+
+    def summed(self, values: np.ndarray, step: str) -> np.ndarray:
+        """Sum any steps x columns to longer steps. One NaN makes its step NaN."""
+        return values if step == self.step else np.add.reduceat(values, self.starts(step), dtype=float)
+
+    def blocks(self, step: str, most: int) -> list["History"]:
+        """Cut it into blocks of `most` whole steps at the most, none of which crosses a new year."""
+        years, starts = self.starts("year"), self.starts(step)
+        within_year = (
+            np.arange(len(starts)) - np.searchsorted(starts, years)[np.searchsorted(years, starts, "right") - 1]
+        )
+        edges = [*starts[within_year % most == 0], len(self.time)]
+        return [self.during(slice(*edges[number : number + 2])) for number in range(len(edges) - 1)]
+
+
+def spelt(dates: np.ndarray) -> np.ndarray:
+    """Return dates for a table: days as they are, a month as 2002-07, and a year as 2002."""
+    return dates.astype("M8[s]") if dates.dtype == PRECISIONS["day"] else dates.astype(str).astype(object)
+
+
+@dataclass(frozen=True)
+class Gauges:
+    """The records as they were read, each one's site in `history` (-1 with no position), and how far they reach."""
+
+    records: xr.DataArray
+    site: np.ndarray
+    history: History
+    reach_km: float
+
+
+def read_gauges(settings: Settings, step: str | None, findings: list[Finding]) -> Gauges:
+    """Read the records. Their history runs over whole steps, from the first value to the last."""
+    if not settings.data.records:
+        raise InputError("No file of records was named. Give at least one.")
+    records = _of_one_step(read_records(settings.data, settings.quality, findings), step, settings, findings)
+    names, lat, lon = (records[name].to_numpy() for name in ("station", "lat", "lon"))
+    placed, fewest = np.isfinite(lat + lon), settings.series.min_gauges
+    if not placed.any():
+        raise InputError("No gauge has a position. Give a table of station, lat and lon with --sites.")
+    if not placed.all():
+        detail = f"{counted(int((~placed).sum()), 'gauge')} of {len(names)}: {describe(names[~placed])}"
+        findings.append(Finding("", "no position", detail, "not used; give their positions with --sites"))
+    site = np.full(len(names), -1)
+    site[placed] = Places(lon[placed], lat[placed]).sites()
+    if site.max() + 1 < fewest:
+        raise InputError(
+            f"There are gauges at only {counted(site.max() + 1, 'place')}, and series.min_gauges is {fewest}. "
+            "Add gauges or their positions, or lower that setting."
+        )
+    history = _merged(records, site, findings)
+    wanted = history.time.astype(PRECISIONS[step or history.step])
+    first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
+    history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
+    return Gauges(records, site, history, settings.series.reach_km or _usual_reach(history.places, settings))
+
+
+def _of_one_step(
+    arrays: list[xr.DataArray], step: str | None, settings: Settings, findings: list[Finding]
+) -> xr.DataArray:
+    """Return the records at the step that most gauges have, among those that are no longer than the step wanted."""
+    usable = [array for array in arrays if not step or STEPS.index(array.attrs["step"]) <= STEPS.index(step)]
+    if not usable:
+        has = arrays[0].attrs["step"]
+        raise InputError(
+            f"The records are {ADJECTIVES[has]}, so they cannot give a {ADJECTIVES[str(step)]} series. "
+            f"Ask for --step {has}, or give {ADJECTIVES[str(step)]} records."
+        )
+    chosen = max(usable, key=len)
+    own_step, parts = chosen.attrs["step"], [chosen]
+    for other in (array for array in arrays if array is not chosen):
+        detail = f"{describe(other['station'].to_numpy())}: {ADJECTIVES[other.attrs['step']]} records"
+        if STEPS.index(other.attrs["step"]) < STEPS.index(own_step):
+            parts.append(_totals(other, own_step, settings))
+            findings.append(Finding("", "other step", detail, f"summed to {own_step}s, like most of the others"))
+        else:
+            findings.append(Finding("", "other step", detail, f"not used, as the series is built from {own_step}s"))
+    if len(parts) == 1:
+        return chosen
+    joined = xr.concat([part.drop_vars("name", errors="ignore") for part in parts], "station", join="outer")
+    ends = joined["time"].to_numpy()[[0, -1]].astype(PRECISIONS[own_step])
+    return joined.reindex(time=np.arange(ends[0], ends[1] + 1).astype("M8[s]"))
+
+
+def _totals(records: xr.DataArray, step: str, settings: Settings) -> xr.DataArray:
+    record = Record.of(records, settings.quality)
+    totals = record.annual if step == "year" else record.monthly.reshape(len(records), -1)
+    starts = np.unique(records["time"].to_numpy().astype(PRECISIONS[step]), return_index=True)[1]
+    return records[:, starts].copy(data=totals.astype(np.float32))
+
+
+def _merged(records: xr.DataArray, site: np.ndarray, findings: list[Finding]) -> History:
+    """Return the gauges that have a position. Those at one point become one, with the mean of what they report."""
+    names, values = records["station"].to_numpy(), records.to_numpy()
+    first = np.array([np.argmax(site == number) for number in range(site.max() + 1)])
+    rain = np.ascontiguousarray(values[first].T)
+    for number in np.flatnonzero(np.bincount(site[site >= 0]) > 1):
+        rain[:, number] = pd.DataFrame(values[site == number]).mean()
+        detail = f"{' and '.join(names[site == number])} stand at one point"
+        findings.append(Finding("", "same position", detail, "merged, with the mean of their readings"))
+    places = Places(records["lon"].to_numpy()[first], records["lat"].to_numpy()[first])
+    return History(names[first], places, records["time"].to_numpy().astype(PRECISIONS[records.attrs["step"]]), rain)
+
+
+def _usual_reach(gauges: Places, settings: Settings) -> float:
+    """Return maps.far_km, or for a sparse network, twice the usual distance to a gauge's third neighbour."""
+    third = KDTree(gauges.xyz).query(gauges.xyz, [min(4, len(gauges))])[0]
+    return max(settings.maps.far_km, float(np.round(2 * np.median(third), -1)))

@@ -1,0 +1,81 @@
+"""A whole run: read, check what is asked, learn from the gauges, estimate, and write."""
+
+import logging
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import Finding, InputError, counted, describe, report
+from isohyet.parallel import Compute, computing
+from isohyet.settings import Settings
+from isohyet.timeseries.delivering import write_folder
+from isohyet.timeseries.estimating import DECIMALS, Estimates, Rules, in_blocks
+from isohyet.timeseries.history import ADJECTIVES, History, read_gauges, spelt
+from isohyet.timeseries.learning import learn, ranking
+from isohyet.timeseries.neighbours import filled_records, pair_up
+from isohyet.timeseries.request import METHODS, Request, Wanted, resolve
+
+log = logging.getLogger("isohyet")
+
+
+def make_series(settings: Settings, request: Request) -> pd.DataFrame:
+    """Return the table that is asked for. With a folder alone, that is the ranking of the methods."""
+    findings: list[Finding] = []
+    gauges = read_gauges(settings, request.step, findings)
+    history, wanted = gauges.history, resolve(request, settings, gauges, findings)
+    report(findings)
+    log.info(
+        "Making a %s series by %s from %s.",
+        ADJECTIVES[wanted.step],
+        METHODS[request.method],
+        counted(len(history.places), "gauge"),
+    )
+    log.info("A value needs %d that report within %g km.", settings.series.min_gauges, gauges.reach_km)
+    with computing(settings.compute.scheduler) as compute:
+        lesson = learn(gauges, request.method, wanted.step, settings, compute)
+        rules, tables, later = lesson.rules, {}, []
+        if request.compare or request.out:
+            tables["methods"] = ranking(lesson, compute)
+        if request.fill or request.out:
+            paired = pair_up(history, rules, compute)
+            later += paired.findings()
+        if request.fill:
+            tables["filled"] = filled_records(gauges, rules, paired, compute)
+            later += _filled(tables["filled"], wanted.step)
+        if wanted.targets:
+            tables["series"] = _at_places(history, rules, wanted, compute, later)
+        report(later)
+        if request.out:
+            quality = pd.DataFrame(findings + later, columns=Finding._fields)
+            write_folder(request.out, settings, history, rules, wanted, paired, tables | {"quality": quality}, compute)
+    return tables.get("series", tables.get("filled", tables.get("methods")))
+
+
+def _at_places(
+    history: History, rules: Rules, wanted: Wanted, compute: Compute, findings: list[Finding]
+) -> pd.DataFrame:
+    """Return a row for each date of each place, and say where some are missing."""
+    assert wanted.targets
+    found = Estimates(*map(np.concatenate, zip(*in_blocks(history, rules, wanted.targets, compute), strict=True)))
+    why = f"under {rules.min_gauges} gauges report within {rules.reach_km:g} km (series.min_gauges, series.reach_km)"
+    why += ", or none inside it" if rules.method == "arithmetic" else ""
+    why += f", on some {history.step} of each" if rules.step != history.step else ""
+    missing = np.isnan(found.rain_mm)
+    if missing.all():
+        raise InputError(f"No {rules.step} has a value, since {why}. Add gauges or dates, or change those settings.")
+    for column in np.flatnonzero(missing.any(axis=0)):
+        detail = f"{describe(wanted.dates[missing[:, column]])}: {why}"
+        findings.append(Finding(wanted.names[column], "too few gauges", detail, "left empty"))
+    columns = {name: values.T.ravel().astype(float).round(DECIMALS) for name, values in found._asdict().items()}
+    rows = {
+        "place": np.repeat(wanted.names, len(wanted.dates)),
+        "date": np.tile(spelt(wanted.dates), len(wanted.names)),
+    }
+    return pd.DataFrame(rows | columns).astype({"gauges": int})
+
+
+def _filled(table: pd.DataFrame, step: str) -> list[Finding]:
+    filled, left = int(table["filled"].sum()), int(table["rain_mm"].isna().sum())
+    log.info('Filled %s. `isohyet stats` takes them as missing, unless quality.filled = "keep".', counted(filled, step))
+    detail = f"{counted(left, step)} at gauges with no position, or with too few neighbours that report"
+    return [Finding("", "not filled", detail, "left empty")] if left else []

@@ -1,0 +1,104 @@
+"""What is learnt by leaving each gauge out in turn: the rules of the estimates, and how each method does."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from isohyet.kriging import nearest
+from isohyet.kriging.pooled import pooled_model
+from isohyet.kriging.showers import NORMAL_BOUNDS, Amounts, Bounds, Roots
+from isohyet.parallel import Compute
+from isohyet.settings import Settings
+from isohyet.timeseries.estimating import Rules, left_out
+from isohyet.timeseries.history import Gauges, History
+
+MOST_VALUES = 1_000_000
+
+
+class Lesson(NamedTuple):
+    """The rules, the years that taught them, and those years' rain at each gauge as kriged from the others."""
+
+    rules: Rules
+    years: list[History]
+    kriged: list[np.ndarray]
+
+
+def _some_years(history: History) -> list[History]:
+    """Return all the years, or of a large record, a spread of those that hold the most of it."""
+    years = history.blocks("year", 1)
+    wanted = max(MOST_VALUES // max(year.rain.size for year in years), 1)
+    if len(years) <= wanted:
+        return years
+    values_so_far = np.cumsum([np.isfinite(year.rain).sum() for year in years])
+    chosen = np.searchsorted(values_so_far, (np.arange(wanted) + 0.5) / wanted * values_so_far[-1])
+    return [years[number] for number in np.unique(chosen)]
+
+
+def learn(gauges: Gauges, method: str, step: str, settings: Settings, compute: Compute) -> Lesson:
+    """Fit the model, and then the amounts and their bounds at the step that is wanted."""
+    history, years = gauges.history, _some_years(gauges.history)
+    observed = np.concatenate([year.rain for year in years])
+    model = pooled_model(history.places, np.sqrt(observed, dtype=float))
+    roots = list(compute.map(left_out, model, years, len(years), "cross-validation"))
+    rainy_mm = settings.persistence.threshold_mm if history.step == "day" else None
+    months = np.concatenate([year.months for year in years])
+    amounts = Amounts.learnt(Roots(*np.concatenate(roots, axis=1)), observed, months, rainy_mm)
+    kriged = [amounts.rain(own, year.months) for own, year in zip(roots, years, strict=True)]
+    variance = list(map(amounts.variance, roots, kriged))
+
+    def bounds_at(step: str) -> Bounds | None:
+        return Bounds.learnt(
+            *(_totals(years, each, step) for each in (kriged, variance, [year.rain for year in years]))
+        )
+
+    bounds = bounds_at(step) or bounds_at(history.step) or NORMAL_BOUNDS
+    rules = Rules(method, step, settings.series.min_gauges, gauges.reach_km, model, amounts, bounds)
+    return Lesson(rules, years, kriged)
+
+
+def _totals(years: list[History], values: list[np.ndarray], step: str) -> np.ndarray:
+    return np.concatenate([year.summed(own, step) for year, own in zip(years, values, strict=True)])
+
+
+def _by_the_textbook(rules: Rules, year: History) -> dict[str, np.ndarray]:
+    """Estimate each gauge from the others, where enough of them are within reach."""
+    others = (cdist(year.places.xyz, year.places.xyz) <= rules.reach_km) & ~np.eye(len(year.places), dtype=bool)
+    found = {
+        name: nearest.by_distance(year.places, year.rain, None, count) for name, count in nearest.NEIGHBOURS.items()
+    }
+    found["arithmetic"] = nearest.arithmetic(year.rain, others)
+    is_served = nearest.counts(year.rain, others) >= min(rules.min_gauges, len(year.places) - 1)
+    return {name: np.where(is_served, rain, np.nan) for name, rain in found.items()}
+
+
+def ranking(lesson: Lesson, compute: Compute) -> pd.DataFrame:
+    """Score every method on the same readings, the best first."""
+    rules, years = lesson.rules, lesson.years
+    textbook = list(compute.map(_by_the_textbook, rules, years, len(years), "comparing"))
+    by_year = {"kriging": lesson.kriged} | {name: [found[name] for found in textbook] for name in textbook[0]}
+    estimates = {name: _totals(years, values, rules.step) for name, values in by_year.items()}
+    observed = _totals(years, [year.rain for year in years], rules.step)
+    scored = np.isfinite(sum(estimates.values(), observed))
+    rainy_mm = rules.amounts.rainy_mm if rules.step == "day" else None
+    rows = [{"method": name} | _scores(rain[scored], observed[scored], rainy_mm) for name, rain in estimates.items()]
+    table = pd.DataFrame(rows).sort_values("rmse_mm", kind="stable", ignore_index=True)
+    table.insert(0, "rank", table["rmse_mm"].round(6).rank(method="min").astype("Int64"))
+    return table
+
+
+def _scores(estimated: np.ndarray, observed: np.ndarray, rainy_mm: float | None) -> dict[str, float]:
+    def ratio(part: float, whole: float) -> float:
+        return part / whole if whole else np.nan
+
+    misses, least = estimated.astype(float) - observed, (rainy_mm or np.inf) - 1e-4
+    said, was = estimated >= least, observed >= least
+    return {
+        "readings": len(misses),
+        "rmse_mm": np.sqrt(ratio((misses**2).sum(), len(misses))),
+        "mae_mm": ratio(np.abs(misses).sum(), len(misses)),
+        "volume_ratio": ratio(estimated.sum(dtype=float), observed.sum(dtype=float)),
+        "rainy_days_ratio": ratio(said.sum(), was.sum()),
+        "critical_success_index": ratio((said & was).sum(), (said | was).sum()),
+    }

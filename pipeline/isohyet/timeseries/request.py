@@ -1,0 +1,91 @@
+"""What is asked for, checked before any work is done."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from isohyet.errors import Finding, InputError, require_known
+from isohyet.gauges.context import Context
+from isohyet.gauges.positions import read_points
+from isohyet.geography.basins import read_basins, region_of
+from isohyet.geography.framing import chosen_region, usual_step
+from isohyet.geography.grid import Grid
+from isohyet.kriging.field import MIN_STATIONS
+from isohyet.kriging.points import Places, thinned
+from isohyet.settings import Settings
+from isohyet.settings.types import Input
+from isohyet.timeseries.history import STEPS, Gauges
+from isohyet.timeseries.targets import Targets, at_points, over_polygons
+
+METHODS = {
+    "kriging": "kriging",
+    "idw": "inverse distance",
+    "thiessen": "Thiessen's method",
+    "arithmetic": "the arithmetic mean",
+}
+MOST_ROWS, MOST_GRID_VALUES = 20_000_000, 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A command's arguments, beyond the settings. Its polygons are in output.over."""
+
+    at: Input | None
+    fill: bool
+    compare: bool
+    out: Path | None
+    step: str | None
+    method: str
+
+    def __post_init__(self) -> None:
+        require_known([self.method], METHODS, "There is no method {!r}.")
+        require_known([self.step or STEPS[0]], STEPS, "There is no step {!r}.")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The step and its dates, any named places, and any grid."""
+
+    step: str
+    dates: np.ndarray
+    names: list[str]
+    targets: Targets | None
+    grid: Grid | None
+
+
+def resolve(request: Request, settings: Settings, gauges: Gauges, findings: list[Finding]) -> Wanted:
+    """Read the places, and refuse those that the gauges cannot serve and an output that is too large."""
+    step = request.step or gauges.history.step
+    dates, places = gauges.history.dates(step), gauges.history.places
+    basins = read_basins(settings.output.over, settings.output.polygon_name) if settings.output.over else None
+    names: list[str] = []
+    targets: Targets | None = None
+    if basins is not None:
+        names, targets = basins["name"].tolist(), over_polygons(basins, gauges, findings)
+    elif request.at is not None:
+        points = read_points(request.at, Context(settings.data, findings))
+        names = [name or str(row) for row, name in enumerate(points.get("name", [""] * len(points)), start=1)]
+        targets = at_points(points.assign(place=names), gauges)
+    _check_size(len(gauges.records) if request.fill else len(names), len(dates), MOST_ROWS, "fewer places")
+    grid = None
+    if request.out:
+        name = settings.grid.region or ("stations" if len(places) < MIN_STATIONS else None)
+        is_basins = basins is not None and settings.grid.region is None
+        region = region_of(basins) if is_basins else chosen_region(name, places.lon, places.lat, findings)
+        grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
+        _check_size(grid.cell_count, len(dates), MOST_GRID_VALUES, "a coarser grid.resolution")
+        cells = Places(*grid.centres(slice(None)))[thinned(grid.cell_count, at_most=50_000)]
+        if (km := cells.distance_to(places).min()) > gauges.reach_km:
+            raise InputError(
+                f"{region.name} is {km:,.0f} km from the nearest gauge. Check grid.region and the positions."
+            )
+    return Wanted(step, dates, names, targets, grid)
+
+
+def _check_size(places: int, dates: int, most: int, smaller: str) -> None:
+    if places * dates > most:
+        raise InputError(
+            f"{places:,} places x {dates:,} dates is past the limit of {most:,} values. "
+            f"Use fewer --years, a longer --step, or {smaller}."
+        )

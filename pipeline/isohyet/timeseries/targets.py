@@ -1,0 +1,87 @@
+"""Where a series is wanted: at points, in the cells of a grid, or over polygons."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from isohyet.errors import Finding, InputError
+from isohyet.geography.basins import check_reach, gauges_inside
+from isohyet.geography.pieces import Pieces, pieces_of
+from isohyet.kriging.points import Places, compact_blocks
+from isohyet.timeseries.history import Gauges
+
+PIECES_A_GAUGE, FEWEST_PIECES, MOST_PIECES = 8, 150, 4000
+TILE_TARGETS = 2500
+# A network with more gauges than this is kriged by neighbourhoods, which hold each target's NEAREST.
+MOST_GAUGES, NEAREST = 500, 30
+
+
+@dataclass(frozen=True)
+class Spots:
+    """Points, or the centres of cells. If `is_exact`, a point at a gauge gets that gauge's own readings."""
+
+    places: Places
+    is_exact: bool
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+
+@dataclass(frozen=True)
+class Polygons:
+    """Areas, each with its pieces."""
+
+    shapes: list[shapely.Geometry]
+    pieces: list[Pieces]
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+
+Targets = Spots | Polygons
+
+
+def at_points(points: pd.DataFrame, gauges: Gauges) -> Spots:
+    """Return points with `place`, `lat` and `lon`, all of which must lie within the gauges' reach."""
+    places = Places(points["lon"].to_numpy(), points["lat"].to_numpy())
+    distance = places.distance_to(gauges.history.places)
+    if distance.max() > gauges.reach_km:
+        raise InputError(
+            f"Point {points['place'].iloc[distance.argmax()]} is {distance.max():,.0f} km from the nearest gauge, and "
+            f"series.reach_km is {gauges.reach_km:g}. Check its lat and lon, or leave it out, or raise that setting."
+        )
+    return Spots(places, is_exact=True)
+
+
+def over_polygons(basins: gpd.GeoDataFrame, gauges: Gauges, findings: list[Finding]) -> Polygons:
+    """Cut each polygon into pieces that are smaller than the gaps between its gauges."""
+    places, pieces = gauges.history.places, []
+    for name, shape in zip(basins["name"], basins.geometry, strict=True):
+        count = np.clip(PIECES_A_GAUGE * gauges_inside(shape, places).sum(), FEWEST_PIECES, MOST_PIECES)
+        pieces.append(pieces_of(shape, int(count)))
+        findings += check_reach(name, pieces[-1], places, gauges.reach_km, "series.reach_km")
+    return Polygons(list(basins.geometry), pieces)
+
+
+def neighbourhood(gauges: Places, targets: Places) -> np.ndarray:
+    """Return the gauges from which some targets are kriged, by number."""
+    if len(gauges) <= MOST_GAUGES:
+        return np.arange(len(gauges))
+    return np.unique(KDTree(gauges.xyz).query(targets.xyz, NEAREST)[1])
+
+
+def tiles(gauges: Places, targets: Places) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield compact groups of targets, each with its neighbourhood."""
+    xyz = targets.xyz
+    waiting = compact_blocks(xyz, -(-len(targets) // TILE_TARGETS))
+    while waiting:
+        rows = waiting.pop()
+        if len(near := neighbourhood(gauges, targets[rows])) > MOST_GAUGES:
+            waiting += [rows[half] for half in compact_blocks(xyz[rows], 2)]
+        else:
+            yield rows, near
