@@ -129,3 +129,19 @@ def test_the_recipe_in_the_docs(tmp_path):
     assert series["rain_mm"].sum() == pytest.approx(rain.sum().mean(), rel=0.2)
     with xr.open_dataset(tmp_path / "daily" / "rain.nc") as grid:
         assert grid["rain"].mean(["lat", "lon"]).sum() == pytest.approx(series["rain_mm"].sum(), rel=0.02)
+
+
+def test_dry_gauges_cannot_raise_a_storms_mean():
+    x, y, square = [-5, 5, 0, -18, 18, 0], [-4, -4, 6, 10, 10, -19], on_plane(shapely.box(-10, -10, 10, 10))
+    means = [
+        isohyet.krige(gauges_at(x, y, storm_mm=[50, 52, 48, *outside]), "storm_mm", over=square)["estimate"].item()
+        for outside in ([51, 49, 10], [51, 49, 0], [0, 49, 0], [0, 0, 0])
+    ]
+    assert means == sorted(means, reverse=True) and means[0] < 52 and means[-1] >= 25
+
+
+def test_three_gauges_give_the_textbook_means(caplog):
+    gauges = gauges_at([-10, 0, 10], [0, 0, 0], storm_mm=[10, 20, 60])
+    found = isohyet.krige(gauges, "storm_mm", over=on_plane(shapely.box(-15, -5, 25, 5))).iloc[0]
+    assert found[["thiessen", "arithmetic"]].tolist() == pytest.approx([37.5, 30], rel=1e-3)
+    assert np.isnan(found["estimate"]) and "kriging needs 5 gauges" in caplog.text

@@ -167,7 +167,7 @@ def test_a_basins_series_can_be_read_back():
         ({"out": "never", "overrides": {"grid.resolution": 0.0005}}, "past the limit of 1,000,000,000 values"),
         ({"out": "never", "overrides": {"grid.region": "Assam"}}, "Assam is .* km from the nearest gauge"),
         ({"rain": RAIN.iloc[:, :2], "at": POINTS}, "only 2 places, and series.min_gauges is 3"),
-        ({"rain": RAIN[5:20], "at": POINTS, "step": "month"}, "No month has a value"),
+        ({"rain": RAIN[5:20], "at": POINTS, "step": "month"}, "The records cover no whole month"),
         ({"at": POINTS, "method": "theissen"}, "Did you mean 'thiessen'"),
         ({"at": POINTS, "fill": True}, "Give one of"),
         ({}, "Give one of"),
@@ -178,3 +178,26 @@ def test_bad_input(options, message, tmp_path, monkeypatch):
     with pytest.raises(InputError, match=message):
         series(**options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_long_basin_needs_gauges_at_both_ends():
+    sites = pd.DataFrame(
+        {"station": list("abcdefgh"), "lat": [17.4, 17.6] * 4, "lon": [77, 77, 77.2, 77.2, 80.8, 80.8, 81, 81]}
+    )
+    days = [[10, 11, 9, 12, 50, 52, 48, 55], [0] * 4 + [None] * 4, [3] * 8]
+    rain = pd.DataFrame(days, pd.date_range("2020-07-13", periods=3, name="date"), sites["station"].tolist(), float)
+    found = series(rain, sites, over=gpd.GeoSeries([shapely.box(76.9, 17.3, 81.1, 17.7)], crs=4326))["rain_mm"]
+    assert found[0] == pytest.approx(rain.iloc[0].mean(), rel=0.1) and np.isnan(found[1])
+
+
+def test_one_smooth_storm_at_a_few_gauges():
+    def storm(lat, lon):
+        return 80 * np.exp(-((lat - 17.5) ** 2 + (lon - 78.55) ** 2) / 0.2)
+
+    sites = SITES[:10]
+    rain = pd.DataFrame(
+        np.outer([1, 0.5], storm(sites["lat"], sites["lon"])), RAIN.index[190:192], sites["station"].tolist()
+    )
+    truth = storm(*np.meshgrid(np.linspace(17.3, 17.7, 50), np.linspace(78.3, 78.8, 50))).mean()
+    kriged, idw = (abs(series(rain, sites, over=BOX, method=name)["rain_mm"][0] - truth) for name in ("kriging", "idw"))
+    assert kriged < idw, (kriged, idw)

@@ -11,14 +11,16 @@ from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.network import Network, guided
 from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.atlas.suspects import remarks_on
-from isohyet.errors import report
+from isohyet.errors import Finding, report
 from isohyet.geography.basins import gauges_inside
 from isohyet.geography.pieces import Pieces
 from isohyet.geography.thiessen import Thiessen
 from isohyet.geography.zonal import overlaps_km2
 from isohyet.kriging.area_means import Areas, mean_and_bounds, shared_error
+from isohyet.kriging.field import MIN_STATIONS, Z95
 from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.kriging.validation import constant_rmse, has_skill
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
@@ -33,26 +35,48 @@ def krige_over(settings: Settings, tables: Tables) -> pd.DataFrame:
     findings, basins = findings_in(tables), Basins.read(settings)
     declared = catalogue.for_stations(settings, tables["stations"])
     stations = declared.stations
-    basins.checked(Places(stations["lon"].to_numpy(), stations["lat"].to_numpy()), settings.maps.far_km)
+    findings += basins.checked(Places(stations["lon"].to_numpy(), stations["lat"].to_numpy()), settings.maps.far_km)
+    columns = [layer.quantities[0].column for layer in declared.layers]
+    if 0 < (fewest := stations.groupby(["lon", "lat"])[columns].mean().count().min()) < MIN_STATIONS:
+        detail = f"kriging needs {MIN_STATIONS} gauges, and there are {fewest}"
+        report([*findings, Finding("", "not kriged", detail, "the Thiessen and arithmetic means alone are given")])
+        return _without_kriging(basins, settings, declared.layers, stations)
     covariates, networks = make_networks(settings, stations, declared.layers, basins.centres, findings)
     for layer in declared.layers:
         findings += basins.checked(networks[layer.group].places, settings.maps.far_km)
         findings += remarks_on(networks[layer.group], stations["station"])
+        findings += _no_pattern(networks[layer.group])
     report(findings)
     return means_table(basins, settings, declared.layers, networks, covariates)
+
+
+def _no_pattern(network: Network) -> list[Finding]:
+    values, found = network.values[:, 0], network.field.leave_one_out().value()[:, 0]
+    if network.field.constant or has_skill(np.sqrt(np.mean((found - values) ** 2)), constant_rmse(values)):
+        return []
+    detail = f"a gauge's {network.name} is no better told from its neighbours than from the mean of all"
+    return [
+        Finding("", "no skill", detail, "the kriged mean leans to that mean; Thiessen's follows the nearest gauges")
+    ]
 
 
 def means_table(
     basins: Basins, settings: Settings, layers: list[Layer], networks: dict[str, Network], covariates: Covariates
 ) -> pd.DataFrame:
-    """Return a row a polygon. A list of columns, even of one, names the results after their headings."""
-    table = pd.DataFrame({"name": basins.polygons["name"]})
-    for heading, layer in zip(settings.data.headings, layers, strict=True):
+    """Return a row a polygon."""
+    figures = []
+    for layer in layers:
         network = networks[layer.group]
-        rows = [
-            [*_kriged_mean(layer, network, pieces, covariates), *_textbook_means(network, shape)]
-            for shape, pieces in zip(basins.polygons.geometry, basins.pieces, strict=True)
-        ]
+        kriged = [_kriged_mean(layer, network, pieces, covariates) for pieces in basins.pieces]
+        textbook = [_textbook_means(network.places, network.values[:, 0], shape) for shape in basins.polygons.geometry]
+        figures.append(np.hstack([kriged, textbook]).tolist())
+    return _as_table(basins, settings, figures)
+
+
+def _as_table(basins: Basins, settings: Settings, figures: list[list[list[float]]]) -> pd.DataFrame:
+    """Lay out figures by column and polygon. A list of columns, even of one, names the results after their headings."""
+    table = pd.DataFrame({"name": basins.polygons["name"]})
+    for heading, rows in zip(settings.data.headings, figures, strict=True):
         names = ["estimate", "p05", "p95", "thiessen", "arithmetic"]
         if isinstance(settings.data.value, list):
             names = [heading, *(f"{heading}_{name}" for name in names[1:])]
@@ -69,16 +93,29 @@ def _kriged_mean(layer: Layer, network: Network, pieces: Pieces, covariates: Cov
         return shared_error(of.mapped, Areas(guided(places, of.guide), pieces.km2, [slice(None)]), guides)
 
     estimate = network.field.predict(guided(places, network.guide)).layer(0)
-    median, low, high = (np.average(at, weights=pieces.km2) for at in layer.columns({layer.name: estimate}).values())
-    found = mean_and_bounds(median, low, high, share_of_error(network)[0, 0])
+    median, low, high = (np.average(estimate.value(z), weights=pieces.km2) for z in (0, -Z95, Z95))
+    # What the map gains where it is held at zero.
+    held = np.average(layer.evaluate({layer.name: estimate}), weights=pieces.km2) - median
+    found = np.array(mean_and_bounds(median, low, high, share_of_error(network)[0, 0])) + held
     transform = TRANSFORMS[estimate.transform]
-    return np.clip(found, transform.lowest, transform.highest).tolist()
+    return np.clip(found, max(transform.lowest, layer.scale.lowest), transform.highest).tolist()
 
 
-def _textbook_means(network: Network, shape: shapely.Geometry) -> list[float]:
-    values = network.values[:, 0]
-    cells, inside = Thiessen(shape, network.places).cells(np.arange(len(values))), gauges_inside(shape, network.places)
+def _textbook_means(gauges: Places, values: np.ndarray, shape: shapely.Geometry) -> list[float]:
+    cells, inside = Thiessen(shape, gauges).cells(np.arange(len(values))), gauges_inside(shape, gauges)
     return [cells.weights @ values[cells.gauges], values[inside].mean() if inside.any() else np.nan]
+
+
+def _without_kriging(basins: Basins, settings: Settings, layers: list[Layer], stations: pd.DataFrame) -> pd.DataFrame:
+    """Return the textbook's means alone, for gauges that are too few to krige."""
+    figures = []
+    for layer in layers:
+        sites = stations.groupby(["lon", "lat"], as_index=False)[layer.quantities[0].column].mean().dropna()
+        lon, lat, values = sites.to_numpy().T
+        figures.append(
+            [[np.nan] * 3 + _textbook_means(Places(lon, lat), values, shape) for shape in basins.polygons.geometry]
+        )
+    return _as_table(basins, settings, figures)
 
 
 def thiessen_cells(polygons: gpd.GeoDataFrame, layer: Layer, network: Network, names: pd.Series) -> gpd.GeoDataFrame:

@@ -26,9 +26,9 @@ def krige(
     value: str | Sequence[str],
     *,
     at: Tabular | None = None,
-    over: Tabular | Sequence[Tabular] | None = None,
     out: str | Path | None = None,
     overrides: Overrides = None,
+    over: Tabular | Sequence[Tabular] | None = None,
 ) -> pd.DataFrame | xr.Dataset:
     """Krige columns of a station table. `x` and `annual_mm` are treated as the atlas treats them.
 

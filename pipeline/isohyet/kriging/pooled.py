@@ -11,8 +11,8 @@ from isohyet.kriging.points import Places, thinned
 MOST_GAUGES, BINS = 600, 16
 # The broad structure's range over the fine one's.
 BROAD = 6
-# Where the fit starts, and stays if the gauges say little: two sills, the nugget and the fine range in km.
-PRIOR, PRIOR_WEIGHT = np.log([0.6, 0.4, 0.15, 40]), 0.1
+# Where the fit starts, and stays if the gauges say little: two sills, the nugget, and the fine range in gauge spacings.
+PRIOR = (0.6, 0.4, 0.05, 3)
 LEAST_NUGGET = 0.002
 
 
@@ -40,11 +40,12 @@ def pooled_model(gauges: Places, values: np.ndarray) -> Model:
     A pair's semivariance is taken over the network's variance at the steps that it shares, so the sills are near 1.
     """
     chosen = _some_gauges(gauges)
-    values = values[:, chosen]
+    spacing_km = np.median(KDTree(gauges.xyz).query(gauges.xyz, [2])[0]) if len(gauges) > 1 else 10
+    prior, values = np.log(np.multiply(PRIOR, [1, 1, 1, spacing_km])), values[:, chosen]
     values = values[np.isfinite(values).sum(axis=1) >= 3]
     values = values[np.fmax.reduce(values, axis=1) > np.fmin.reduce(values, axis=1)]
     if not len(values):
-        return _model(PRIOR)
+        return _model(prior)
     reporting, known = np.isfinite(values).astype(float), np.nan_to_num(values)
     squares, pairs = (known**2).T @ reporting, np.triu_indices(len(chosen), 1)
     halved_squares = ((squares + squares.T) / 2 - known.T @ known)[pairs]
@@ -58,9 +59,10 @@ def pooled_model(gauges: Places, values: np.ndarray) -> Model:
     )
     count, shared, km, halved_squares, variances = totals[:, totals[0] > 0]
     observed = np.log(np.maximum(halved_squares / variances, 1e-4))
+    prior_weight = 0.1 + 10 / np.sqrt(reporting.sum())
 
     def misfit(logs: np.ndarray) -> np.ndarray:
         misses = count**0.25 * (np.log(_semivariance(_model(logs), km / shared)) - observed)
-        return np.concatenate([misses, PRIOR_WEIGHT * (logs - PRIOR)])
+        return np.concatenate([misses, prior_weight * (logs - prior)])
 
-    return _model(least_squares(misfit, PRIOR, bounds=(PRIOR - 7, PRIOR + 5)).x)
+    return _model(least_squares(misfit, prior, bounds=(prior - 7, prior + 5)).x)

@@ -18,6 +18,8 @@ TRACE_MM = 0.05
 # Above a rainy day's root, the ceiling on the amount lifts with this power of the root.
 CEILING_POWER = 6
 MOST_LIFT = 6.0
+# The lift cannot take an estimate further above the kriged amount than this.
+MOST_OVER_KRIGED = 1.15
 # A calendar month's lift leans on the whole year's as if that had this much rain behind it.
 LEANING_MM = 2000
 FEWEST_FOR_QUANTILES, MOST_BINS = 200, 8
@@ -29,9 +31,10 @@ def as_layers(rain: np.ndarray) -> np.ndarray:
 
 
 class Roots(NamedTuple):
-    """At some targets: the kriged root, how far the neighbours' roots differ from it, and the kriging variance."""
+    """At some targets: the kriged root and amount, how far the neighbours' roots differ, and the kriging variance."""
 
     root: np.ndarray
+    amount: np.ndarray
     scatter: np.ndarray
     variance: np.ndarray
 
@@ -40,7 +43,7 @@ class Roots(NamedTuple):
         """The scatter is the variance of the neighbours' roots under the kriging weights."""
         root = np.maximum(kriged.estimates[0], 0) * ~is_dry
         scatter = np.where(root > 0, np.maximum(kriged.estimates[1] - root**2, 0), 0)
-        return cls(*(figures.astype(np.float32) for figures in (root, scatter, kriged.variance)))
+        return cls(*(figures.astype(np.float32) for figures in (root, kriged.estimates[1], scatter, kriged.variance)))
 
     def where(self, chosen: np.ndarray) -> "Roots":
         """Return some of the values."""
@@ -60,11 +63,14 @@ class Amounts(NamedTuple):
 
     @classmethod
     def learnt(cls, left_out: Roots, observed: np.ndarray, months: np.ndarray, rainy_mm: float | None) -> "Amounts":
-        """Match the gauges' count of rainy days, and their volume in each calendar month. Arrays are steps x gauges."""
+        """Match the gauges' count of rainy days, and each calendar month's volume. Arrays are steps x gauges.
+
+        The volume is that of the kriged amounts, which are unbiased. The gauges' own would depend on where they stand.
+        """
         scored = np.isfinite(left_out.root + observed)
         wet = scored & (left_out.root > 0)
         roots, in_month = left_out.where(wet), np.broadcast_to(months[:, None], wet.shape)[wet]
-        volumes = np.bincount(months, np.where(scored, observed, 0).sum(axis=1, dtype=float), minlength=12)
+        volumes = np.bincount(months, np.where(scored, left_out.amount, 0).sum(axis=1, dtype=float), minlength=12)
         usual = float(roots.scatter.sum() / max((roots.root * roots.variance).sum(), 1e-9))
         rule = cls(np.ones(12), rainy_mm, np.sqrt(rainy_mm or 0), usual)
 
@@ -80,6 +86,7 @@ class Amounts(NamedTuple):
 
     def _lifted(self, roots: Roots, lift: np.ndarray | float) -> np.ndarray:
         rain = roots.root**2 + np.asarray(lift, np.float32) * np.sqrt(roots.scatter * roots.root)
+        rain = np.minimum(rain, np.float32(MOST_OVER_KRIGED) * (roots.root**2 + roots.scatter))
         if self.rainy_mm:
             ratio = roots.root / np.float32(self.rainy_root)
             rain = np.minimum(rain, np.float32(self.rainy_mm) * np.maximum(ratio, ratio**CEILING_POWER))

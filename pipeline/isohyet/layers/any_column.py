@@ -1,5 +1,7 @@
 """Layers for the columns of someone's own station table."""
 
+import calendar
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +31,8 @@ def declare(settings: Settings, stations: pd.DataFrame) -> tuple[pd.DataFrame, l
     layers: dict[str, Layer] = {}
     for number, heading in enumerate(settings.data.headings):
         column = value_column(number)
-        layer = known.get(quantity_of(heading)) or _plain_layer(heading, _name(heading, number), stations[column])
+        plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=bool(settings.output.over))
+        layer = known.get(quantity_of(heading)) or plain
         if any(other.name == layer.name for other in layers.values()):
             raise InputError(f"Two of the columns would both make the layer {layer.name}. Leave {heading!r} out.")
         layers[column] = layer
@@ -53,21 +56,39 @@ def _month_in(heading: str, scale: Scale) -> tuple[int, ...]:
     return (month,) if month and unit_in(heading) and scale == AMOUNT else ()
 
 
-def _plain_layer(heading: str, name: str, column: pd.Series) -> Layer:
+def _spoken(heading: str) -> str:
+    """Return a heading that is written as code in words, and any other as it is.
+
+    >>> _spoken("jul_mm"), _spoken("storm_total_mm"), _spoken("Rain on 3 July")
+    ('Rainfall of July', 'Storm total', 'Rain on 3 July')
+    """
+    if months := _month_in(heading, AMOUNT):
+        return f"Rainfall of {calendar.month_name[months[0]]}"
+    if not re.fullmatch("[a-z0-9]+(_[a-z0-9]+)+", heading):
+        return heading
+    return re.sub("_(mm|cm|pct)$", "", heading).replace("_", " ").capitalize()
+
+
+def _plain_layer(heading: str, name: str, column: pd.Series, *, for_means: bool) -> Layer:
     """Declare a quantity of which nothing is known but its heading and its values."""
     values = column.dropna()
     if quantity_of(heading).endswith(("_pct", "_percent")) and values.between(0, 100).all():
         scale, unit = PERCENT, "percent"
     else:
         scale, unit = AMOUNT if values.min() >= 0 else SIGNED, str(unit_in(heading) or "as in the table")
+    months = _month_in(heading, scale)
+    # Roots of a storm with dry gauges give wild means over an area. The amounts themselves keep its volume.
+    is_storm = for_means and scale == AMOUNT and not months
+    scale = scale._replace(transform="none") if is_storm else scale
     magnitude = np.floor(np.log10(values.abs().max() or 1)) if len(values) else 0
     layer = kriged(
-        Quantity(name, Statistic(name, caption=heading), scale, guided=False, months=_month_in(heading, scale)),
-        title=heading,
+        Quantity(name, Statistic(name, caption=heading), scale, guided=False, months=months),
+        title=_spoken(heading),
         unit=unit,
         colours="viridis_r",
-        sentence=heading.replace("{", "(").replace("}", ")") + " is {value}{range}.",
+        sentence=_spoken(heading).replace("{", "(").replace("}", ")")
+        + (" is {value} mm{range}." if unit == "mm" else " is {value}{range}."),
         decimals=int(np.clip(3 - magnitude, 0, 12)),
     )
     # The scale is only inferred, so it must not bind a user who chooses another transform.
-    return replace(layer, scale=SIGNED)
+    return layer if is_storm else replace(layer, scale=SIGNED)

@@ -21,6 +21,8 @@ from isohyet.timeseries.history import History
 from isohyet.timeseries.targets import Polygons, Spots, Targets, neighbourhood, tiles
 
 DECIMALS = 2
+# Of the part of a polygon that any gauge reaches, this share must be within reach of one that reports.
+LEAST_SERVED = 0.9
 BLOCK_VALUES = 4_000_000
 PIECES_AT_ONCE = 250
 
@@ -121,7 +123,9 @@ def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
         kriged, variance = _kriged_mean(rules, solvers.of(neighbourhood(block.places, pieces.centres)), pieces, block)
         within_reach = block.places.distance_to(pieces.centres) <= rules.reach_km
         rain = kriged if rules.method == "kriging" else _textbook_mean(rules.method, shape, pieces, block)
-        gauges = nearest.counts(block.rain, within_reach[:, None])
+        gauges, around = nearest.counts(block.rain, within_reach[:, None]), block.of(within_reach)
+        is_served = nearest.counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
+        rain = np.where(is_served @ pieces.km2 >= LEAST_SERVED * polygons.reached_km2[column], rain, np.nan)
         yield _Part(np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges)
 
 
@@ -155,7 +159,7 @@ def _textbook_mean(method: str, shape: shapely.Geometry, pieces: Pieces, block: 
 
 def left_out(model: Model, block: History) -> Roots:
     """Krige each gauge at each step from the others."""
-    found = Roots(*np.full((3, *block.rain.shape), np.nan, np.float32))
+    found = Roots(*np.full((len(Roots._fields), *block.rain.shape), np.nan, np.float32))
     sites = np.flatnonzero(np.isfinite(block.rain).any(axis=0))
     if len(sites) > 1:
         block = block.of(sites)

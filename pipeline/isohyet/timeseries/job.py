@@ -14,6 +14,7 @@ from isohyet.timeseries.history import ADJECTIVES, History, read_gauges, spelt
 from isohyet.timeseries.learning import learn, ranking
 from isohyet.timeseries.neighbours import filled_records, pair_up
 from isohyet.timeseries.request import METHODS, Request, Wanted, resolve
+from isohyet.timeseries.targets import Polygons
 
 log = logging.getLogger("isohyet")
 
@@ -58,10 +59,16 @@ def _at_places(
     assert wanted.targets
     found = Estimates(*map(np.concatenate, zip(*in_blocks(history, rules, wanted.targets, compute), strict=True)))
     why = f"under {rules.min_gauges} gauges report within {rules.reach_km:g} km (series.min_gauges, series.reach_km)"
-    why += ", or none inside it" if rules.method == "arithmetic" else ""
+    if isinstance(wanted.targets, Polygons):
+        why += ", or none inside it" if rules.method == "arithmetic" else ", or none near a part of it"
     why += f", on some {history.step} of each" if rules.step != history.step else ""
     missing = np.isnan(found.rain_mm)
     if missing.all():
+        reported = np.isfinite(history.rain).any(axis=1, keepdims=True)
+        if history.summed(~reported, rules.step).all():
+            raise InputError(
+                f"The records cover no whole {rules.step}. Use --step {history.step}, and add up the rows."
+            )
         raise InputError(f"No {rules.step} has a value, since {why}. Add gauges or dates, or change those settings.")
     for column in np.flatnonzero(missing.any(axis=0)):
         detail = f"{describe(wanted.dates[missing[:, column]])}: {why}"

@@ -34,10 +34,11 @@ class Spots:
 
 @dataclass(frozen=True)
 class Polygons:
-    """Areas, each with its pieces."""
+    """Areas, each with its pieces, and the area of those that lie within reach of any gauge."""
 
     shapes: list[shapely.Geometry]
     pieces: list[Pieces]
+    reached_km2: list[float]
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -65,7 +66,8 @@ def over_polygons(basins: gpd.GeoDataFrame, gauges: Gauges, findings: list[Findi
         count = np.clip(PIECES_A_GAUGE * gauges_inside(shape, places).sum(), FEWEST_PIECES, MOST_PIECES)
         pieces.append(pieces_of(shape, int(count)))
         findings += check_reach(name, pieces[-1], places, gauges.reach_km, "series.reach_km")
-    return Polygons(list(basins.geometry), pieces)
+    reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in pieces]
+    return Polygons(list(basins.geometry), pieces, reached_km2)
 
 
 def neighbourhood(gauges: Places, targets: Places) -> np.ndarray:
