@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
+from itertools import compress
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,11 +12,10 @@ import pyogrio
 import shapely
 
 from isohyet.errors import InputError, suggest
-from isohyet.geography.place_names import districts_called, similar_districts
+from isohyet.geography.place_names import Town, districts_called, letters, names_of, similar_districts, towns
 from isohyet.settings.types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
-FORMER_NAMES = {"orissa": "odisha", "uttaranchal": "uttarakhand", "pondicherry": "puducherry"}
 
 
 @cache
@@ -93,12 +93,11 @@ class Region:
             return cls(Path(name.file_name).stem, read_polygons(name).union_all())
         if Path(name).is_absolute():
             return cls(Path(name).stem, read_polygons(Path(name)).union_all())
-        key = " ".join(name.casefold().replace("&", " and ").replace("_", " ").split())
-        if key == "india":
+        if letters(name) == "india":
             return cls("India", india(), is_india=True)
         states = bundled_areas("states")
         for state, shape in zip(states["state"], states.geometry, strict=True):
-            if state.casefold() == FORMER_NAMES.get(key, key):
+            if letters(name) in map(letters, names_of(state)):
                 return cls(state, shape)
         districts = bundled_areas("districts")
         places = dict(zip(districts["district"] + ", " + districts["state"], districts["district"], strict=True))
@@ -127,6 +126,13 @@ class Region:
         parts = np.array([polygonal(part) for part in shapely.intersection(shapes, self.shape)], dtype=object)
         inside = shapely.area(parts) > 1e-6 * shapely.area(shapes)
         return near.set_geometry(gpd.GeoSeries(parts, index=near.index, crs=4326))[inside].reset_index(drop=True)
+
+
+def towns_in(shape: shapely.Geometry) -> list[Town]:
+    """Return the towns in a shape, the largest first."""
+    shapely.prepare(shape)
+    inside = shapely.intersects_xy(shape, [town.lon for town in towns()], [town.lat for town in towns()])
+    return list(compress(towns(), inside))
 
 
 def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

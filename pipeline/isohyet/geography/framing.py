@@ -43,5 +43,5 @@ def showing_gauges(region: Region, lon: np.ndarray, lat: np.ndarray) -> Region:
         return region
     points = shapely.points(lon, lat)
     distance = shapely.distance(region.shape, points)
-    outside = np.flatnonzero((distance > 0) & (distance < 0.5 * region.degrees_across))
+    outside = np.flatnonzero((distance > 0) & (distance < 0.8 * region.degrees_across))
     return replace(region, also_shown=shapely.multipoints(points[outside[np.argsort(distance[outside])[:10]]]))

@@ -22,6 +22,17 @@ def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
     return raster
 
 
+def shared_borders(areas: np.ndarray) -> np.ndarray:
+    """Return the lines along which areas meet, each once, so that a dashed border stays dashed."""
+    points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(areas)), return_index=True)
+    ends = points[:, 0] + 1j * points[:, 1]
+    edges = np.sort(np.column_stack([ends[:-1], ends[1:]])[np.diff(ring) == 0], axis=1)
+    _, first, counts = np.unique(edges.sum(axis=1), return_index=True, return_counts=True)
+    shared = edges[first[counts > 1]]
+    lines = shapely.linestrings(np.stack([shared.real, shared.imag], axis=2))
+    return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))) if len(lines) else lines
+
+
 def contour_lines(
     raster: np.ndarray, grid: Grid, levels: Sequence[float], region: shapely.Geometry
 ) -> gpd.GeoDataFrame:
