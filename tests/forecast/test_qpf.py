@@ -32,6 +32,8 @@ def test_the_papers_example():
     levels = pd.read_csv(io.StringIO(done.stdout)).query("height_m > 0")
     morning = [-2.582, -2.674, -3.881, -3.891, -4.930, -4.860, -2.972, -2.652]
     assert (1e5 * levels["divergence_per_s"][:8]).tolist() == pytest.approx(morning, abs=0.003)
+    assert levels["triangle"].iloc[0] == "Allahabad / Calcutta / Gauhati"
+    assert (1e5 * levels.filter(like="vertex_").iloc[0]).tolist() == pytest.approx([-0.786, -1.300, -0.495], abs=0.002)
     days = pd.read_csv(ROOT / "config" / "banerji-1962-days.csv").dropna()
     error, correlation = days["computed_mm"] - days["observed_mm"], days["computed_mm"].corr(days["observed_mm"])
     assert (

@@ -117,7 +117,8 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
             caution = "; ".join(doubts + [finding.check for finding in cautions])
             columns = {"height_m": heights, "divergence_per_s": partial.sum(axis=1), "vertical_velocity_ms": velocity}
             part = pd.DataFrame({"triangle": label, "time": time} | columns)
-            parts.append(part.assign(rain_mm_per_h=rain, caution=caution))
+            by_vertex = {f"vertex_{number}_per_s": own for number, own in enumerate(partial.T, start=1)}
+            parts.append(part.assign(rain_mm_per_h=rain, caution=caution, **by_vertex))
     if not parts:
         raise InputError(f"Triangle {failures[-1].station}: {failures[-1].detail}")
     findings += failures
