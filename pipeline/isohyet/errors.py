@@ -88,6 +88,8 @@ def report(findings: Iterable[Finding], most: int = 3) -> None:
         kinds.setdefault(finding.check, []).append(finding)
     for check, found in kinds.items():
         for station, _, detail, action in found[:most]:
-            log.warning("%s%s: %s (%s)", f"{station}: " if station else "", check, detail, action)
+            log.warning(
+                "%s%s: %s (%s)", f"{station}: " if station else "", check, detail, action, extra={"check": check}
+            )
         if len(found) > most:
-            log.warning("%s: %d more like these", check, len(found) - most)
+            log.warning("%s: %d more like these", check, len(found) - most, extra={"check": check})

@@ -1,0 +1,82 @@
+"""How a command's progress and notes reach stderr: bars on a terminal, lines in a log, and notes at the end."""
+
+import logging
+import sys
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby
+from typing import Any
+
+# The kinds of finding that ask the user to do something, the most pressing last.
+NEEDS_ACTION = (
+    "short normal",
+    "drift",
+    "far from gauges",
+    "not printed",
+    "not kriged",
+    "too few gauges",
+    "mixed periods",
+    "no site",
+    "no position",
+    "unused setting",
+    "not rain",
+    "no usable year",
+    "dry days left out",
+)
+
+
+class _Reporter(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.notes: dict[str, list[str]] = {}
+        self.bar: Any = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.notes.setdefault(getattr(record, "check", ""), []).append(record.getMessage())
+        elif hasattr(record, "progress") and sys.stderr.isatty():
+            self._show_bar(*record.progress)
+        elif record.levelno >= logging.INFO:
+            self._clear_bar()
+            print(record.getMessage(), file=sys.stderr, flush=True)
+
+    def _show_bar(self, label: str, done: int, count: int) -> None:
+        if self.bar is None and done < count:
+            from rich.console import Console
+            from rich.progress import Progress
+
+            self.bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+            self.bar.add_task(label)
+            self.bar.start()
+        if done < count:
+            self.bar.update(self.bar.task_ids[0], description=label, completed=done, total=count, refresh=True)
+        else:
+            self._clear_bar()
+
+    def _clear_bar(self) -> None:
+        if self.bar is not None:
+            self.bar.stop()
+            self.bar = None
+
+    def finish(self) -> None:
+        """Print the notes, those of one kind together."""
+        self._clear_bar()
+        sys.stdout.flush()
+        kinds = sorted(self.notes, key=lambda kind: NEEDS_ACTION.index(kind) if kind in NEEDS_ACTION else -1)
+        for needs_action, own in groupby(kinds, lambda kind: kind in NEEDS_ACTION):
+            print("To look at:" if needs_action else "Notes:", file=sys.stderr)
+            for note in dict.fromkeys(note for kind in own for note in self.notes[kind]):
+                print(textwrap.indent(note, "  "), file=sys.stderr)
+
+
+@contextmanager
+def reporting_to_stderr() -> Iterator[None]:
+    """Report for the length of a command, however it ends."""
+    reporter, log = _Reporter(), logging.getLogger("isohyet")
+    log.handlers, log.propagate = [reporter], False
+    log.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        reporter.finish()

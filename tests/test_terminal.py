@@ -1,0 +1,38 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support import cli, save, synthetic_days
+
+SCRIPT = """
+import time
+from isohyet import progress, terminal
+progress.QUIET_SECONDS = 0.1
+with terminal.reporting_to_stderr():
+    for _ in progress.with_progress(range(8), 8, "counting"):
+        time.sleep(0.06)
+"""
+
+
+def test_a_log_gets_plain_lines():
+    said = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True).stderr
+    assert said.startswith("  counting: ") and "\x1b" not in said
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="there are no terminals to open")
+def test_a_terminal_gets_a_bar():
+    ours, theirs = os.openpty()
+    subprocess.run([sys.executable, "-c", SCRIPT], stderr=theirs, env=os.environ | {"TERM": "xterm", "PYTHONUTF8": "1"})
+    said = os.read(ours, 100_000).decode(errors="replace")
+    os.close(ours)
+    os.close(theirs)
+    assert "━" in said and "50%" in said and "counting: " not in said
+
+
+def test_the_note_that_needs_action_comes_last(tmp_path):
+    records = save(tmp_path / "r.csv", synthetic_days().reset_index())
+    lines = cli("stats", records, "--unit", "mm", "--set", "data.day_ends=08:30").stderr.splitlines()
+    assert lines[-2] == "To look at:" and "data.day_ends had no effect" in lines[-1]
+    assert all(line.startswith("  ") for line in lines[lines.index("Notes:") + 1 : -2])
