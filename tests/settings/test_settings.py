@@ -59,7 +59,7 @@ def test_a_default_and_the_same_value_written_out_are_alike_to_the_cache():
 
 def test_every_key_is_documented():
     text = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*")))
+    named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*").replace(".LAYER", "")))
     assert [key for key in keys_of(Settings) if key not in named and "structures." not in key] == []
 
 

@@ -7,6 +7,7 @@ from typing import Any
 NO_SKILL = " One value for the whole map does as well or better (RMSE {}), so do not trust the pattern."
 FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
 FLATTERED = "The background may hold these gauges' earlier years, which can flatter that"
+SMALL_PRINT = "Equal-area projection. Boundaries are not certified."
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 
 
@@ -20,16 +21,6 @@ def _figure(value: float, unit: str) -> str:
 
 def _gauges(score: Mapping[str, Any], noun: str = "gauges") -> str:
     return f"{score['stations']} {noun}" + (f" in or beside {score['within']}" if score["within"] else "")
-
-
-def _error_line(score: Mapping[str, Any], folds: int) -> str:
-    """Return the cross-validated error as a map's caption gives it."""
-    how = f"Cross-validated ({folds} folds) at " + (f"the {_gauges(score)}" if score["within"] else "all the gauges")
-    if not math.isnan(score["class_right_pct"]):
-        return f"{how}: the right class at {score['class_right_pct']:.0f}% of them."
-    held = score["coverage_90_pct"]
-    errors = ", ".join(f"{name.upper()} {_figure(score[name], score['unit'])}" for name in ("rmse", "mae"))
-    return f"{how}: {errors}; the 90% interval held at {held:.0f}% of them."
 
 
 def _caveat(score: Mapping[str, Any]) -> str:
@@ -51,23 +42,20 @@ def _flattery(score: Mapping[str, Any]) -> str:
     return f" {FLATTERED}."
 
 
-def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], folds: int) -> str:
+def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], *, smoothed: bool) -> str:
     """Return the lines below a map."""
-    return (
-        f"Source: {source}; {gauges} gauges. {basis}; median estimate. {_error_line(score, folds)}"
-        f"{_flattery(score)}{_caveat(score)} "
-        "Equal-area projection. Boundaries are not certified."
-    )
+    smoothing = " Smoothed where gauges are few." if smoothed else ""
+    return f"Data: {gauges} gauges. {source}.\nMethod: {basis}.{smoothing} {SMALL_PRINT}\nTest: {accuracy(score)}"
 
 
 def sheet_caption(source: str, gauges: int, scores: Sequence[Mapping[str, Any]]) -> str:
     """Return the lines below the sheet of months."""
     errors, held = ([score[name] for score in scores] for name in ("mae", "coverage_90_pct"))
     return (
-        f"Source: {source}; {gauges} gauges. Kriged as shares of the year, to which they add up; median estimates. "
-        f"At {_gauges(scores[0], 'hidden gauges')} a month was out by {_figure(min(errors), 'mm')} to "
-        f"{_figure(max(errors), 'mm')} on average, and its 90% interval held at {min(held):.0f} to {max(held):.0f}% of "
-        f"them.{_flattery(scores[0])} Equal-area projection. Boundaries are not certified."
+        f"Data: {gauges} gauges. {source}.\nMethod: Kriged as shares of the year, to which they add up. {SMALL_PRINT}\n"
+        f"Test: At {_gauges(scores[0], 'hidden gauges')} a month was out by {_figure(min(errors), 'mm')} to "
+        f"{_figure(max(errors), 'mm')} on average, and its 90% range held at {min(held):.0f} to {max(held):.0f}% of "
+        f"them.{_flattery(scores[0])}"
     )
 
 
@@ -91,7 +79,7 @@ def _hidden_gauges(score: Mapping[str, Any]) -> str:
         return f"The class was right at {score['class_right_pct']:.0f}% of {_gauges(score, 'hidden gauges')}."
     return (
         f"At {_gauges(score, 'hidden gauges')} the estimate was out by {_figure(score['mae'], score['unit'])} on "
-        f"average, and the interval held at {score['coverage_90_pct']:.0f}% of them."
+        f"average, and its 90% range held at {score['coverage_90_pct']:.0f}% of them."
     )
 
 

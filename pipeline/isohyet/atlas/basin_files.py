@@ -27,7 +27,15 @@ def basin_files(plan: Plan, fields: Fields, styles: dict[str, Style], printing: 
         style = styles[layer.name]
         cells.append(over_areas.thiessen_cells(polygons, layer, plan.networks[layer.group], plan.stations["station"]))
         bands.append(over_areas.between_isohyets(polygons, layer, fields.surfaces, style))
-        draw = partial(thiessen_map, plan.region, polygons.geometry, cells[-1], layer, style)
+        draw = partial(
+            thiessen_map,
+            plan.region,
+            polygons.geometry,
+            cells[-1],
+            layer,
+            style,
+            is_paper=plan.settings.maps.style == "paper",
+        )
         yield Product(f"map:{layer.name}-thiessen", f"maps/thiessen_{layer.name}", draw_and_save, (draw, printing))
     means = over_areas.means_table(plan.basins, plan.settings, plan.layers, plan.networks, plan.covariates)
     thiessen = pd.concat(cells, ignore_index=True)

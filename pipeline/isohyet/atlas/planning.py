@@ -1,7 +1,9 @@
 """The third stage: deciding which layers the stations support, and setting up what is to be kriged."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -28,12 +30,14 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
-from isohyet.layers.styles import check_colours
+from isohyet.layers.styles import customised
+from isohyet.layers.surfaces import Surfaces
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
 
 CHECKED_CELLS = 20_000
 MONTH_SHEET = "months"
+LAYER_KEYS = "name title unit decimals basis sentence unless bands classes group month".split()
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,14 @@ class Plan:
         passed = self.significant(layer)
         return wording.significant_at(int(passed.sum()), len(passed), self.settings.change.false_discovery_percent)
 
+    def described(self, surfaces: Surfaces) -> list[dict[str, Any]]:
+        """Return the layers as the manifest and the page have them."""
+        return [
+            {name: getattr(layer, name) for name in LAYER_KEYS}
+            | {"flat": surfaces.is_flat(layer), "tested": self.tested(layer)}
+            for layer in self.layers
+        ]
+
     def basis(self, layer: Layer) -> str:
         """Say how a layer is got."""
         return f"{layer.basis}; {self.tested(layer)}" if layer.significance else layer.basis
@@ -92,6 +104,12 @@ class Plan:
             return source
         return f"{source}; background: {background.CREDIT if choice == 'bundled' else Path(choice).name}"
 
+    def tags(self, layer: Layer) -> dict[str, str]:
+        """Return a layer's source and period, for a raster."""
+        source = self.credit(layer)
+        years = re.findall(r"\b\d{4}-\d\d(?:\d\d)?\b", source.split(";")[0])
+        return {"SOURCE": source, "PERIOD": years[-1] if years else "not stated"}
+
     @property
     def credits(self) -> list[str]:
         """Every source, each once."""
@@ -102,6 +120,7 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
     """Check everything that can be checked without kriging."""
     findings = findings_in(tables)
     declared = catalogue.for_stations(settings, tables["stations"])
+    declared = replace(declared, layers=customised(declared.layers, settings.maps))
     stations = declared.stations
     _check_settings(settings, declared)
     basins = Basins.read(settings) if settings.output.over else None
@@ -145,7 +164,6 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     catalogue.check_models(declared.layers + declared.alternatives)
     choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
-    check_colours(settings.maps.colours, declared.layers)
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
 
 

@@ -4,17 +4,23 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import shapely
 
 from isohyet.answers import wording
 from isohyet.atlas.fields import Fields
 from isohyet.atlas.planning import MONTH_SHEET, Plan
+from isohyet.atlas.scoring import at_gauges
+from isohyet.errors import spell_day
 from isohyet.figures.house import Printing
-from isohyet.figures.maps import MapMaker
+from isohyet.figures.lettering import Label
+from isohyet.figures.maps import Extras, MapMaker
 from isohyet.figures.month_sheet import draw_months
-from isohyet.layers.declaration import Layer
+from isohyet.geography.boundaries import towns_in
+from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 from isohyet.store.products import Product
 
+MOST_TOWNS = 30
 Scores = dict[str, dict[str, Any]]
 
 
@@ -23,22 +29,28 @@ def printed_maps(
 ) -> Iterator[Product]:
     """Yield the sheet of months and a map a layer, as far as maps.layers asks for them."""
     basins = tuple(plan.basins.polygons.geometry) if plan.basins else ()
-    maker = MapMaker(plan.region, plan.grid, printing, plan.settings.maps.far_km, basins)
-    asked = set(plan.settings.maps.layers)
+    options = plan.settings.maps
+    maker = MapMaker(
+        plan.region, plan.grid, printing, options.far_km, basins, options.style == "paper", options.generalise
+    )
+    asked, place_labels = set(options.layers), _place_labels(plan)
+    # A layer that the user has styled is printed without being asked for.
+    asked |= {*options.titles, *options.levels, *options.intervals}
     months = [layer for layer in plan.layers if layer.month]
     if months and asked & {"default", "all", MONTH_SHEET}:
-        first, gauges = months[0], len(plan.networks[months[0].group].places)
-        caption = wording.sheet_caption(plan.credit(first), gauges, [scores[layer.name] for layer in months])
-        drawing = maker, months, fields.surfaces.of(first), styles[first.name], caption
+        first, gauges = months[0], plan.networks[months[0].group].places
+        caption = wording.sheet_caption(plan.credit(first), len(gauges), [scores[layer.name] for layer in months])
+        drawing = maker, months, fields.surfaces.of(first), styles[first.name], Extras(gauges, {}, [], caption)
         yield Product(f"map:{MONTH_SHEET}", f"maps/{MONTH_SHEET}", draw_months, drawing)
     for layer in plan.layers:
         if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
             gauges_at = plan.networks[layer.group].places
             score = scores.get(layer.name) or scores[layer.scored_as]
-            folds = min(plan.settings.kriging.folds, len(gauges_at))
-            caption = wording.map_caption(plan.credit(layer), len(gauges_at), plan.basis(layer), score, folds)
-            marks = _marks(plan, fields, layer)
-            one = layer, fields.surfaces.of(layer), styles[layer.name], gauges_at, marks, caption
+            caption = wording.map_caption(
+                plan.credit(layer), len(gauges_at), plan.basis(layer), score, smoothed=options.generalise
+            )
+            extras = Extras(gauges_at, _marks(plan, fields, layer), _gauge_labels(plan, layer) + place_labels, caption)
+            one = layer, fields.surfaces.of(layer), styles[layer.name], extras
             yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, one)
 
 
@@ -51,3 +63,30 @@ def _marks(plan: Plan, fields: Fields, layer: Layer) -> dict[str, np.ndarray]:
         marks["significant rise"] = significant & (network.values[:, 0] > 0)
         marks["significant fall"] = significant & (network.values[:, 0] < 0)
     return {name: sites for name, sites in marks.items() if sites.any()}
+
+
+def _gauge_labels(plan: Plan, layer: Layer) -> list[Label]:
+    """Return the gauges' names, their own values of a layer, or both."""
+    wanted, labels = plan.settings.maps.labels, []
+    if not {"gauges", "values"} & set(wanted):
+        return []
+    values = at_gauges(layer, plan)
+    for gauge, value in zip(plan.stations.loc[values.index].itertuples(), values, strict=True):
+        lines = [gauge.station] if "gauges" in wanted else []
+        if "values" in wanted and layer.has_interval and not layer.classes:
+            lines.append(spell_day(value) if layer.unit == DATE else f"{round(value, layer.decimals):g}")
+        labels += [Label("gauge", "\n".join(lines), gauge.lon, gauge.lat)] if lines else []
+    return labels
+
+
+def _place_labels(plan: Plan) -> list[Label]:
+    """Return the districts and the towns, the largest of each first."""
+    wanted, labels = plan.settings.maps.labels, []
+    if "districts" in wanted and "districts" in plan.areas:
+        districts = plan.areas["districts"]
+        for row in np.argsort(-shapely.area(districts.geometry.array)):
+            middle = shapely.maximum_inscribed_circle(districts.geometry.iloc[row]).coords[0]
+            labels.append(Label("district", districts["district"].iloc[row].upper(), *middle))
+    if "towns" in wanted:
+        labels += [Label("town", town.name, town.lon, town.lat) for town in towns_in(plan.region.shape)[:MOST_TOWNS]]
+    return labels

@@ -13,7 +13,7 @@ from isohyet.geography.boundaries import distance_km
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import Layer, Quantity
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
 COMPARED_WITHOUT = ("bias", "mae", "rmse", "coverage_90_pct", "class_right_pct")
@@ -28,23 +28,37 @@ def _observed(network: Network) -> Estimate:
 
 def compare(layer: Layer, plan: Plan, fits: dict[str, Fit], scheme: str) -> pd.DataFrame:
     """Return a layer as the stations give it and as it was estimated without them: a row a site."""
-    networks = plan.networks
-    site_in = {quantity.group: networks[quantity.group].site for quantity in layer.inputs}
-    sites = pd.DataFrame(site_in).dropna().drop_duplicates()
-    observed, estimated = {}, {}
-    for quantity in layer.inputs:
-        network = networks[quantity.group]
-        rows, column = sites[quantity.group].to_numpy(int), network.quantities.index(quantity.name)
-        observed[quantity.name] = _observed(network).layer(column, rows)
-        estimated[quantity.name] = fits[quantity.group].held_out[scheme].layer(column, rows)
+    sites = _sites(layer, plan)
+    estimated = {each.name: _at(fits[each.group].held_out[scheme], each, sites, plan) for each in layer.inputs}
     truth = _observations(layer, plan)
-    own = layer.evaluate(observed) if truth is None else truth.reindex(sites.index).to_numpy()
+    own = at_gauges(layer, plan).to_numpy() if truth is None else truth.reindex(sites.index).to_numpy()
     compared = pd.DataFrame({"observed": own} | layer.columns(estimated), sites.index)
     if truth is not None and layer.unit == "percent of years" and not layer.classes:
         # A count of no years lies outside any interval of small chances, unless that is put in whole years too.
         a_year = 100 / plan.stations.loc[sites.index, layer.quantities[0].years.column]
         compared[["p05", "p95"]] = compared[["p05", "p95"]].div(a_year, axis=0).round().mul(a_year, axis=0)
     return compared.dropna(subset="observed")
+
+
+def at_gauges(layer: Layer, plan: Plan) -> pd.Series:
+    """Return a layer as each site's own figures give it, by the site's first row in the station table."""
+    sites = _sites(layer, plan)
+    own = {
+        quantity.name: _at(_observed(plan.networks[quantity.group]), quantity, sites, plan) for quantity in layer.inputs
+    }
+    return pd.Series(layer.evaluate(own), sites.index)
+
+
+def _sites(layer: Layer, plan: Plan) -> pd.DataFrame:
+    """Return the sites that have all of a layer's quantities, with their number in each network."""
+    return (
+        pd.DataFrame({each.group: plan.networks[each.group].site for each in layer.inputs}).dropna().drop_duplicates()
+    )
+
+
+def _at(estimate: Estimate, quantity: Quantity, sites: pd.DataFrame, plan: Plan) -> Estimate:
+    column = plan.networks[quantity.group].quantities.index(quantity.name)
+    return estimate.layer(column, sites[quantity.group].to_numpy(int))
 
 
 def _observations(layer: Layer, plan: Plan) -> pd.Series | None:

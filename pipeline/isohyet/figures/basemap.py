@@ -15,10 +15,16 @@ from matplotlib.transforms import TransformedPath
 
 from isohyet.figures.house import new_figure
 from isohyet.geography.boundaries import Region, bundled_areas, india, polygonal
+from isohyet.geography.outlines import shared_borders
 from isohyet.geography.terrain import bundled_covers
 
 SEA, LAND, INK = "#eef4f8", "#e6e4df", "#222222"
-WIDTH, LEFT, RIGHT, TOP, BOTTOM = 7.2, 0.55, 0.2, 0.45, 1.65
+WIDTH, LEFT, RIGHT, TOP, BOTTOM = 7.2, 0.55, 0.2, 0.5, 1.75
+# Contours are the only unbroken lines within a region.
+BORDERS: dict[str, dict[str, Any]] = {
+    "state": {"color": "#4d4d4d", "linewidth": 0.45, "linestyle": (0, (6, 2.5, 1.2, 2.5))},
+    "district": {"color": "#4d4d4d", "linewidth": 0.35, "linestyle": (0, (1.2, 2.5))},
+}
 
 
 class Basemap:
@@ -27,7 +33,9 @@ class Basemap:
     Everything is projected once, in metres, and drawn in the axes' own coordinates.
     """
 
-    def __init__(self, region: Region) -> None:
+    def __init__(self, region: Region, *, is_grey: bool = False) -> None:
+        self.is_grey = is_grey
+        self.borders: list[str] = []
         west, south, east, north = region.shape.bounds
         self.projection = ccrs.LambertAzimuthalEqualArea((west + east) / 2, (south + north) / 2)
         self.shape = self.project(shapely.segmentize(region.shape, 0.25))
@@ -49,7 +57,7 @@ class Basemap:
             self._surroundings(region)
         self.axes.add_artist(PathPatch(self.outline, fc="none", ec=INK, lw=0.45, zorder=6))
         self._graticule()
-        self._scale_bar()
+        self.scale_bar = self._scale_bar()
 
     def box(self, left: float, bottom: float, width: float, height: float) -> tuple[float, float, float, float]:
         """Turn a rectangle in inches into fractions of the figure."""
@@ -85,16 +93,24 @@ class Basemap:
             self.axes.add_artist(PathPatch(self.path(self.project(shape)), fc="none", ec=INK, lw=1.1, zorder=6))
 
     def _surroundings(self, region: Region) -> None:
-        self.axes.set_facecolor(SEA)
+        self.axes.set_facecolor("white" if self.is_grey else SEA)
         for land in (bundled_areas("land").geometry.iloc[0], *([] if region.is_india else [india()])):
-            self.axes.add_artist(PathPatch(self.path(self.project(land.segmentize(1))), fc=LAND, ec="none", zorder=0))
-        for name, width in (("states", 0.3), *([] if region.is_india else [("districts", 0.15)])):
-            areas = bundled_areas(name) if name == "states" else region.clip(bundled_areas(name))
-            rings = shapely.get_rings(shapely.get_parts(self.project(areas.geometry.to_numpy())))
-            rings = shapely.simplify(
-                rings[shapely.length(rings) > self.metres_per_inch / 8], self.metres_per_inch / 400
+            self.axes.add_artist(
+                PathPatch(
+                    self.path(self.project(land.segmentize(1))),
+                    fc="#eeeeee" if self.is_grey else LAND,
+                    ec="none",
+                    zorder=0,
+                )
             )
-            self.lines([shapely.get_coordinates(ring) for ring in rings], colors="#6b6b6b", lw=width, zorder=4)
+        for kind in ("state",) if region.is_india else BORDERS:
+            areas = bundled_areas("states") if kind == "state" else region.clip(bundled_areas("districts"))
+            lines = shapely.simplify(
+                self.project(shared_borders(areas.geometry.to_numpy())), self.metres_per_inch / 400
+            )
+            if shapely.intersects(lines, shapely.box(*self.low, *self.high)).any():
+                self.lines([shapely.get_coordinates(line) for line in lines], zorder=4, **BORDERS[kind])
+                self.borders.append(kind)
 
     def _graticule(self) -> None:
         """Draw meridians and parallels, labelled where they meet the lower and the left edge."""
@@ -118,8 +134,8 @@ class Basemap:
                         self.text(LEFT + at, BOTTOM - 0.05, text, size=7, ha="center", va="top")
         self.lines(lines, colors="#8a8a8a", lw=0.25, alpha=0.6, zorder=3)
 
-    def _scale_bar(self) -> None:
-        """Draw a scale bar in the corner that the region covers least."""
+    def _scale_bar(self) -> tuple[float, ...]:
+        """Draw a scale bar in the corner that the region covers least, and return its box."""
         inch = self.metres_per_inch
         km = max(size for size in np.outer(10.0 ** np.arange(-2, 5), [1, 2, 5]).ravel() if size * 1000 <= 1.3 * inch)
         xs, ys = (
@@ -133,3 +149,4 @@ class Basemap:
         self.lines([np.array([[x, y], [x + 1000 * km, y]]), *ticks], colors=INK, lw=0.8, zorder=9)
         for part, text in ((0, "0"), (1, f"{km:g} km")):
             self.axes.text(x + 1000 * km * part, y + 0.07 * inch, text, size=7, ha="center", va="bottom", zorder=9)
+        return corner.buffer(0.1 * inch).union(shapely.Point(x + 1000 * km + 0.25 * inch, y)).bounds

@@ -2,14 +2,13 @@
 
 import numpy as np
 import shapely
-from matplotlib import patheffects
 from scipy.spatial import KDTree
 
-from isohyet.figures.basemap import Basemap
+from isohyet.figures.lettering import HALO, Lettering
 from isohyet.layers.declaration import Layer
 
 # Distances on the sheet, in inches.
-HALF_LABEL, FROM_OTHER_LABELS, FROM_SAME_LABELS, FROM_LINES, FROM_GAUGES = 0.13, 0.36, 1.5, 0.035, 0.075
+HALF_LABEL, FROM_OTHER_LABELS, FROM_SAME_LABELS, FROM_LINES, FROM_GAUGES = 0.13, 0.3, 1.1, 0.035, 0.06
 DENSE_GAUGES = 1000
 
 
@@ -24,13 +23,18 @@ def _spots(line: np.ndarray, step: float) -> np.ndarray:
     return np.column_stack([points[1:-1], angle, np.hypot(east, north) / (2 * step)])
 
 
-def label_contours(sheet: Basemap, lines: dict[float, list[np.ndarray]], layer: Layer, gauges: np.ndarray) -> None:
+def _half_box(words: str, angle: float) -> np.ndarray:
+    """Return half the width and height, in inches, of the upright box round a turned label."""
+    along, across = 0.028 * len(words), 0.04
+    cos, sin = np.abs([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+    return np.array([along * cos + across * sin, along * sin + across * cos])
+
+
+def label_contours(
+    lettering: Lettering, lines: dict[float, list[np.ndarray]], layer: Layer, gauges: np.ndarray
+) -> None:
     """Label contours, the bold first, where they run straight, inside the region and clear of all else."""
-    inch, dots, halo = (
-        sheet.metres_per_inch,
-        KDTree(gauges),
-        [patheffects.withStroke(linewidth=1.6, foreground="white")],
-    )
+    sheet, inch, dots = lettering.sheet, lettering.sheet.metres_per_inch, KDTree(gauges)
     taken: list[tuple[float, float, float]] = []
     for level in sorted(lines, key=lambda level: level not in layer.bold):
         vertices = [sheet.low[None], *(line for at in lines if at != level for line in lines[at])]
@@ -42,8 +46,9 @@ def label_contours(sheet: Basemap, lines: dict[float, list[np.ndarray]], layer: 
         merit = spots[:, 3] + 4 * (clear + room)
         for x, y, angle, _ in spots[usable][np.argsort(-merit[usable], kind="stable")]:
             gaps = ((np.hypot(x - x0, y - y0) / inch, other == level) for other, x0, y0 in taken)
-            if all(gap > (FROM_SAME_LABELS if same else FROM_OTHER_LABELS) for gap, same in gaps):
+            is_apart = all(gap > (FROM_SAME_LABELS if same else FROM_OTHER_LABELS) for gap, same in gaps)
+            if is_apart and lettering.claim(np.array([x, y]), inch * _half_box(layer.spell(level), angle)):
                 taken.append((level, x, y))
                 weight = "bold" if level in layer.bold else "normal"
                 text = sheet.axes.text(x, y, layer.spell(level), size=6, weight=weight, rotation=angle, zorder=8)
-                text.set(ha="center", va="center", path_effects=halo)
+                text.set(ha="center", va="center", path_effects=HALO)

@@ -34,11 +34,15 @@ def _fonts() -> list[str]:
     return ["DejaVu Sans", *(name for name in INDIC_FONTS if name in installed)]
 
 
+def has_font(words: str) -> bool:
+    """Say whether installed fonts have all the letters of some words."""
+    fonts = [] if words.isascii() else [font_manager.get_font(font_manager.findfont(family)) for family in _fonts()]
+    return all(letter.isascii() or any(font.get_char_index(ord(letter)) for font in fonts) for letter in words)
+
+
 def printable(name: str, otherwise: str) -> str:
-    """Return a name if an installed font has all its letters, and the stand-in if none has."""
-    fonts = [font_manager.get_font(font_manager.findfont(family)) for family in _fonts()]
-    known = all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in name)
-    return (name if len(name) <= 40 else name[:39] + "…") if known else otherwise
+    """Return a name, cut short if it is long, or the stand-in if no font has its letters."""
+    return (name if len(name) <= 40 else name[:39] + "…") if has_font(name) else otherwise
 
 
 @contextmanager
@@ -77,7 +81,7 @@ def panels(count: int, title: str, *, columns: int = 3, height: float = 2.5) -> 
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = new_figure(max(3.1 * columns, 6.5), (height if count > 1 else 3.8) * rows + 0.7)
-    figure.suptitle(title, fontweight="bold")
+    figure.suptitle(title, fontweight="bold", wrap=True)
     axes = list(np.ravel(figure.subplots(rows, columns)))
     for spare in axes[count:]:
         spare.remove()

@@ -1,4 +1,4 @@
-"""What stands round a map: its title, legend and caption."""
+"""What stands round a map: its title, legend and caption. Places on the sheet are in inches."""
 
 import textwrap
 from typing import Any
@@ -7,71 +7,101 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from isohyet.figures.basemap import INK, LEFT, Basemap
-from isohyet.figures.house import printable
+from isohyet.figures.basemap import BORDERS, INK, LEFT, Basemap
+from isohyet.figures.fills import Fill
+from isohyet.figures.house import has_font, printable
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 
-HATCH, HATCH_COLOUR, STIPPLE = "/////", "#ffffffcc", "...."
+STIPPLE: dict[str, Any] = {"fc": "none", "ec": "#808080", "hatch": "...", "lw": 0}
 SYMBOL: dict[str, Any] = {"ls": "", "ms": 5.5, "mec": "white", "mew": 0.5}
 MARKS: dict[str, dict[str, Any]] = {
     "discounted gauge": SYMBOL | {"marker": "X", "mfc": "#d55e00"},
     "significant rise": SYMBOL | {"marker": "^", "mfc": "#0045a8"},
     "significant fall": SYMBOL | {"marker": "v", "mfc": "#b2182b"},
 }
+BAR_BOTTOM, BAR_HEIGHT, MOST_TICKS = 1.32, 0.16, 14
 
 
-def title_of(layer: Layer) -> str:
-    """Return a layer's title as it reads after its region's name."""
-    title = layer.title if layer.title.isascii() else printable(layer.title, layer.name)
-    return title[0].lower() + title[1:] if title[1:2].islower() else title
+def mark(sheet: Basemap, name: str) -> dict[str, Any]:
+    """Return the look of one of MARKS on a sheet."""
+    return MARKS[name] | ({"mfc": INK} if sheet.is_grey else {})
 
 
-def add_title(sheet: Basemap, region: str, title: str) -> None:
-    """Write the title, shrunk to the map's width if need be."""
-    text = sheet.text(LEFT, sheet.height - 0.3, f"{printable(region, 'The region')}: {title}", weight="bold", size=11)
-    text.set_fontsize(11 * min(1, 0.95 * sheet.inches[0] * sheet.figure.dpi / text.get_window_extent().width))
+def title_of(region: str, layer: Layer, lead: str = "") -> str:
+    """Return the user's title as it is, or the layer's after its region's name and any `lead`."""
+    title = layer.title if has_font(layer.title) else layer.name.replace("_", " ")
+    if layer.has_own_title:
+        return lead + title
+    title = title[0].lower() + title[1:] if title[1:2].islower() else title
+    return f"{printable(region, 'The region')}: {lead}{title}"
+
+
+def add_title(sheet: Basemap, title: str) -> None:
+    """Write the title, on two lines if it is long, and shrunk to the map's width if need be."""
+    lines = title if len(title) <= 85 else textwrap.fill(title, len(title) // 2 + 12)
+    text = sheet.text(LEFT, sheet.height - 0.42, lines, weight="bold", size=11 if lines == title else 10, va="bottom")
+    room = 0.98 * sheet.inches[0] * sheet.figure.dpi
+    text.set_fontsize(float(text.get_fontsize()) * min(1, room / text.get_window_extent().width))
+
+
+def wrapped(caption: str, width: int) -> str:
+    """Wrap each of a caption's lines, without the words that no font can show."""
+    lines = (" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines())
+    return "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)
 
 
 def add_caption(sheet: Basemap, caption: str) -> None:
-    """Write the line of source, period and error."""
-    caption = " ".join(word if word.isascii() else printable(word, "…") for word in caption.split())
-    sheet.text(LEFT, 0.55, textwrap.fill(caption, 138, max_lines=5), size=6.3, va="top", color="#333333")
+    """Write the lines of source, method and error, smaller if they are many."""
+    text = wrapped(caption, 142)
+    text, size = (text, 6.3) if text.count("\n") < 6 else (wrapped(caption, 163), 5.5)
+    sheet.text(LEFT, 0.68, text, size=size, va="top", color="#333333")
 
 
-def add_scale(sheet: Basemap, layer: Layer, style: Style) -> None:
-    """Draw the bar of colours, with its values and unit."""
-    cell = sheet.inches[0] / len(style.colours)
-    if layer.hatched_from:
-        names, offset = [str(code) for code, _ in layer.classes], 0.5
-    elif layer.classes or not style.edges:
-        names, offset = list(style.labels), 0.5
-    else:
-        names, offset = [layer.spell(edge) for edge in style.edges], 1
-    for number, colour in enumerate(style.colours):
-        x, y, width, height = sheet.box(LEFT + number * cell, 1.2, cell, 0.16)
-        sheet.figure.add_artist(Rectangle((x, y), width, height, fc=colour, ec=INK, lw=0.4))
-        if layer.hatched_from and layer.classes[number][0] >= layer.hatched_from:
-            sheet.figure.add_artist(Rectangle((x, y), width, height, fc="none", ec=HATCH_COLOUR, lw=0, hatch=HATCH))
-    size = min(7.5, 100 * cell / max(map(len, names)))
-    for number, name in enumerate(names):
-        sheet.text(LEFT + (number + offset) * cell, 1.16, name, size=size, ha="center", va="top")
-    unit = {"class": layer.legend, "0 to 1": "x (0 to 1)", DATE: "date"}.get(layer.unit, layer.unit)
-    unit = f"zone: {unit} with this amount or more, to the nearest 10" if layer.hatched_from else unit
-    sheet.text(LEFT + sheet.inches[0] / 2, 1.0, unit, size=7.5, weight="bold", ha="center", va="top")
+def add_note(sheet: Basemap, words: str) -> None:
+    """Say something within the map's top edge."""
+    box = {"fc": "white", "ec": INK, "lw": 0.4, "pad": 2.5}
+    sheet.axes.text(
+        0.5, 0.985, words, transform=sheet.axes.transAxes, size=8, ha="center", va="top", bbox=box, zorder=10
+    )
 
 
-def add_keys(sheet: Basemap, layer: Layer, far_km: float | None, *, islets: bool, marks: list[str]) -> None:
+def add_scale(sheet: Basemap, layer: Layer, style: Style, fills: list[Fill]) -> None:
+    """Draw the bar of classes. The values of contours stand between its boxes, and a zone's number in its box."""
+    cell, is_zones = sheet.inches[0] / len(fills), layer.hatched_from is not None
+    for number, fill in enumerate(fills):
+        x, y, width, height = sheet.box(LEFT + number * cell, BAR_BOTTOM, cell, BAR_HEIGHT)
+        for look in (fill, {"fc": "none", "ec": INK, "lw": 0.4}):
+            sheet.figure.add_artist(Rectangle((x, y), width, height, **look))
+        if is_zones:
+            middle = LEFT + (number + 0.5) * cell, BAR_BOTTOM + BAR_HEIGHT / 2
+            box = {"fc": "white", "ec": "none", "pad": 0.7}
+            sheet.text(
+                *middle, f"zone {layer.classes[number][0]}", size=5.8, ha="center", va="center_baseline", bbox=box
+            )
+    is_named = (layer.classes and not is_zones) or not style.edges
+    names, offset = (list(style.labels), 0.5) if is_named else ([layer.spell(edge) for edge in style.edges], 1)
+    every = -(-len(names) // MOST_TICKS)
+    size = min(7.5, 100 * cell * every / max(map(len, names)))
+    for number, name in list(enumerate(names))[::every]:
+        sheet.text(LEFT + (number + offset) * cell, BAR_BOTTOM - 0.04, name, size=size, ha="center", va="top")
+    units = {"class": layer.legend, "0 to 1": "x, from 0 to 1: the higher, the longer spells last", DATE: "date"}
+    unit = f"{layer.unit} with this amount or more" if is_zones else units.get(layer.unit, layer.unit)
+    sheet.text(LEFT + sheet.inches[0] / 2, BAR_BOTTOM - 0.2, unit, size=7.5, weight="bold", ha="center", va="top")
+
+
+def add_keys(sheet: Basemap, *, far_km: float | None, islets: bool, marks: list[str], towns: bool, bold: bool) -> None:
     """Explain the symbols that the map uses."""
     keys: list[Artist] = [Line2D([], [], ls="", marker="o", ms=3, color=INK, label="gauge")]
-    keys += [Line2D([], [], label=name, **MARKS[name]) for name in marks]
-    if islets:
-        keys.append(Line2D([], [], ls="", marker="D", ms=3.3, mfc="white", mec=INK, mew=0.5, label="islet"))
+    keys += [Line2D([], [], label=name, **mark(sheet, name)) for name in marks]
+    for is_shown, marker, name in ((towns, "s", "town"), (islets, "D", "islet")):
+        if is_shown:
+            keys.append(Line2D([], [], ls="", marker=marker, ms=3, mfc="white", mec=INK, mew=0.5, label=name))
+    keys += [Line2D([], [], label=f"{kind} border", **BORDERS[kind]) for kind in sheet.borders]
     if far_km:
-        keys.append(Patch(fc="#eeeeee", ec="#555555", lw=0, hatch=STIPPLE, label=f"over {far_km:g} km from a gauge"))
-    if layer.hatched_from:
-        keys.append(Patch(fc="#4a90b8", ec="white", lw=0, hatch=HATCH, label=f"zone {layer.hatched_from} and above"))
-    if layer.bold:
-        keys.append(Line2D([], [], lw=0.75, color=INK, label="isohyets of the zones' amounts"))
-    place = sheet.box(LEFT, 0.62, sheet.inches[0], 0.2)
-    sheet.figure.legend(handles=keys, ncols=len(keys), loc="center", bbox_to_anchor=place, fontsize=7)
+        keys.append(Patch(label=f"over {far_km:g} km from a gauge", **STIPPLE))
+    if bold:
+        keys.append(Line2D([], [], lw=0.75, color=INK, label="a zone's amount"))
+    spacing = {"columnspacing": 1.2, "handletextpad": 0.4, "labelspacing": 0.1, "fontsize": 6.8}
+    place = sheet.box(LEFT, 0.74, sheet.inches[0], 0.2)
+    sheet.figure.legend(handles=keys, ncols=min(len(keys), 6), loc="center", bbox_to_anchor=place, **spacing)

@@ -9,17 +9,29 @@ from isohyet.climatology.annual import SdLine
 from isohyet.climatology.persistence import rain_probability
 from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
 
+WHY_THEY_DIFFER = """A variogram shows how much two gauges differ, by their distance. The curve is not fitted to
+these points, but to all the gauges' values at once. It says what to expect on average over many
+such regions. This is one region, with a few large wet and dry areas, so its points stray from
+the curve together. Cross-validation is the test of the model."""
+
 
 def nomogram() -> Figure:
-    """Srinivasan's nomogram: the chance of rain on each day of a spell, for each x."""
-    figure, (axes,) = panels(1, "Chance that a wet spell goes on (after Srinivasan)")
+    """Srinivasan's nomogram: the chance of rain against x, and against the day of a spell."""
+    figure, (by_x, axes) = panels(2, "Chance that a wet spell goes on (after Srinivasan)", height=3.8)
+    figure.set_figwidth(9)
+    every_x = np.linspace(0.3, 0.98, 69)
+    for before, colour in zip((9, 5, 3, 2, 1), colormaps["viridis"](np.linspace(0, 0.8, 5)), strict=True):
+        by_x.plot(every_x, 100 * rain_probability(every_x, before + 1), color=colour, label=f"day {before + 1}")
+    by_x.set(xlabel="Persistence x", ylabel="Chance of rain on that day of a spell (%)", xlim=(0.3, 1), ylim=(15, 100))
+    by_x.grid(alpha=0.3)
+    by_x.legend()
     days, xs = np.arange(2, 16), np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
     chances = 100 * np.array([rain_probability(xs, day) for day in days.tolist()])
     for x, chance, colour in zip(xs, chances.T, colormaps["viridis"](np.linspace(0.8, 0, len(xs))), strict=True):
         axes.plot(days, chance, "o-", ms=3, color=colour)
         axes.text(days[-1] + 0.25, chance[-1], f"x = {x:g}", va="center")
     axes.set(xlabel="Day r, after r - 1 rainy days", ylabel="Chance of rain on day r (%)")
-    axes.set(xticks=days, xlim=(1.5, 17.2), ylim=(15, 100))
+    axes.set(xticks=days, xlim=(1.5, 18), ylim=(15, 100))
     axes.grid(alpha=0.3)
     return figure
 
@@ -55,21 +67,37 @@ def sd_line(stations: pd.DataFrame, refitted: SdLine) -> Figure:
     return figure
 
 
-def variogram(name: str, transform: str, bins: dict[str, list[float]]) -> Figure:
+def cv_curve(stations: pd.DataFrame) -> Figure:
+    """Singh's curve of the coefficient of variation against the mean, with any stations that have an SD."""
+    figure, (axes,) = panels(1, "Variability of annual rainfall against its mean (after Singh)")
+    mean = np.geomspace(100, max(5000, np.nan_to_num(stations["annual_mean_mm"].max())), 100)
+    axes.plot(mean, 100 * SdLine().sd(mean) / mean, color=ORANGE, label="Singh: CV = 16.5 + 10000 / mean")
+    if len(stations):
+        own = 100 * stations["annual_sd_mm"] / stations["annual_mean_mm"]
+        axes.plot(stations["annual_mean_mm"], own, "o", ms=3, color=GREY, alpha=0.6, label="stations")
+    axes.set(xlabel="Mean annual rainfall (mm)", ylabel="CV: SD over mean (%)", xlim=(0, None), ylim=(0, None))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return figure
+
+
+def variogram(title: str, transform: str, bins: dict[str, list[float]]) -> Figure:
     """The observed semivariance, and what the fitted model expects for the same pairs."""
-    figure, (axes,) = panels(1, f"Variogram of {name}")
+    figure, (axes,) = panels(1, f"Variogram: {title}")
+    figure.set_figheight(5)
+    figure.supxlabel(WHY_THEY_DIFFER, size=7.5, color="#333333")
     area = 10 + 70 * np.array(bins["pairs"]) / max(bins["pairs"], default=1)
     axes.scatter(bins["distance_km"], bins["observed"], area, color=BLUE, label="observed (larger: more pairs)")
-    axes.plot(bins["distance_km"], bins["model"], color=ORANGE, label="REML model, for the same pairs")
+    axes.plot(bins["distance_km"], bins["model"], color=ORANGE, label="the model, for the same pairs")
     scale = "" if transform == "none" else f" ({transform.replace('_', ' ')} scale)"
     axes.set(xlabel="Distance (km)", ylabel=f"Semivariance{scale}", xlim=(0, None), ylim=(0, None))
     axes.legend()
     return figure
 
 
-def cross_validation(name: str, unit: str, pairs: pd.DataFrame, folds: int) -> Figure:
+def cross_validation(title: str, unit: str, pairs: pd.DataFrame, folds: int) -> Figure:
     """Each held-out station's estimate and interval against its own value."""
-    figure, (axes,) = panels(1, f"Cross-validation of {name}, {folds} folds")
+    figure, (axes,) = panels(1, f"Cross-validation in {folds} folds: {title}")
     within = pairs["observed"].between(pairs["p05"], pairs["p95"])
     axes.vlines(pairs["observed"], pairs["p05"], pairs["p95"], color=GREY, lw=0.5, alpha=0.35, label="90% interval")
     for rows, colour, marker, words in ((within, BLUE, "o", "within it"), (~within, RED, "^", "outside it")):

@@ -1,7 +1,6 @@
 """The twelve months on one sheet, and on one scale."""
 
 import calendar
-import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -11,35 +10,38 @@ from matplotlib.patches import PathPatch
 
 from isohyet.figures.basemap import INK, WIDTH
 from isohyet.figures.house import house_style, new_figure, printable, save
-from isohyet.figures.maps import MapMaker
+from isohyet.figures.map_margins import wrapped
+from isohyet.figures.maps import Extras, MapMaker
 from isohyet.geography.outlines import widened
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
 
 COLUMNS, ROWS, MOST_CELLS_ACROSS = 4, 3, 350
-TOP, BOTTOM, HEADING = 0.45, 1.15, 0.2
+TOP, BOTTOM, HEADING = 0.45, 1.25, 0.2
 
 
 @house_style()
 def draw_months(
-    stem: Path, maker: MapMaker, months: list[Layer], surfaces: Surfaces, style: Style, caption: str
+    stem: Path, maker: MapMaker, months: list[Layer], surfaces: Surfaces, style: Style, extras: Extras
 ) -> list[Path]:
     """Draw and save the sheet. Sizes are in inches."""
-    sheet, grid = maker.sheet, maker.grid
+    sheet = maker.sheet
     width = (WIDTH - 0.2) / COLUMNS
     height = width * sheet.inches[1] / sheet.inches[0]
     total = TOP + ROWS * (height + HEADING) + BOTTOM
     figure = new_figure(WIDTH, total, None)
-    thin = -(-max(grid.mask.shape) // MOST_CELLS_ACROSS)
-    x, y = np.moveaxis(sheet.xy(*np.meshgrid(grid.lon[::thin], grid.lat[::thin])), 2, 0)
-    levels = [-1, *style.edges, 1e9]
+    thin = -(-max(maker.mesh.shape) // MOST_CELLS_ACROSS)
+    x, y = maker.mesh[:, ::thin, ::thin]
+    levels = [-1e9, *style.edges, 1e9]
+    # Panels this small cannot show hatching.
+    colours = [str(grey) for grey in np.linspace(1, 0.15, len(style.colours))] if maker.is_paper else style.colours
     for number, layer in enumerate(months):
         row, column = divmod(number, COLUMNS)
         left, bottom = 0.1 + column * width, BOTTOM + (ROWS - 1 - row) * (height + HEADING)
         axes = figure.add_axes((left / WIDTH, bottom / total, width / WIDTH, height / total))
-        raster = widened(surfaces.raster(layer), 2 * thin)[::thin, ::thin]
-        filled = axes.contourf(x, y, raster, levels, colors=style.colours)
+        raster = widened(maker.as_drawn(surfaces.raster(layer), style, extras.gauges), thin)[::thin, ::thin]
+        filled = axes.contourf(x, y, raster, levels, colors=colours)
         filled.set_clip_path(axes.add_patch(PathPatch(sheet.outline, fc="none", ec=INK, lw=0.3, zorder=3)))
         axes.set(xlim=(sheet.low[0], sheet.high[0]), ylim=(sheet.low[1], sheet.high[1]))
         axes.set_axis_off()
@@ -48,12 +50,11 @@ def draw_months(
     figure.text(0.04, 1 - 0.3 / total, title, weight="bold", size=11)
     classes = BoundaryNorm(np.arange(len(style.colours) + 1), len(style.colours))
     bar = figure.colorbar(
-        ScalarMappable(classes, ListedColormap(style.colours)),
-        cax=figure.add_axes((0.08, 0.92 / total, 0.84, 0.14 / total)),
+        ScalarMappable(classes, ListedColormap(colours)),
+        cax=figure.add_axes((0.08, 1.02 / total, 0.84, 0.14 / total)),
         orientation="horizontal",
     )
     bar.set_ticks(range(1, len(style.colours)), labels=[f"{edge:g}" for edge in style.edges], size=7.5)
     bar.set_label("mm", size=7.5, weight="bold", labelpad=1)
-    caption = " ".join(word if word.isascii() else printable(word, "…") for word in caption.split())
-    figure.text(0.04, 0.52 / total, textwrap.fill(caption, 142, max_lines=4), size=6.3, va="top", color="#333333")
+    figure.text(0.04, 0.62 / total, wrapped(extras.caption, 148), size=6.3, va="top", color="#333333")
     return save(figure, stem, maker.printing)

@@ -7,8 +7,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from scipy.special import ndtr, ndtri
 
 from isohyet.climatology.extremes import DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
+from isohyet.errors import MONTHS
 from isohyet.figures.house import BLUE, GREEN, GREY, ORANGE, RED, panels, printable
 from isohyet.gauges.stations import SPELL_COLUMNS
 
@@ -53,7 +55,9 @@ def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.Dat
         panel.plot(gumbel_factor(weibull_periods(len(maxima))), maxima, "o", ms=3, color="black", label="observed")
         for name, colour, dash in zip(DISTRIBUTIONS, (BLUE, ORANGE, GREEN), ("-", "--", "-."), strict=True):
             level = np.maximum(Distribution(name, maxima).level(curve), 0)
-            panel.plot(gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=name.replace("gev", "GEV"))
+            panel.plot(
+                gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=name.capitalize().replace("Gev", "GEV")
+            )
         own = levels[(levels["station"] == station["station"]) & (levels["distribution"] == chosen)]
         panel.vlines(
             gumbel_factor(own["return_period_years"]),
@@ -64,6 +68,51 @@ def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.Dat
         )
         panel.set_xticks(gumbel_factor(ticks[ticks <= curve[-1]]), ticks[ticks <= curve[-1]])
     return _finish(figure, axes, "Return period (years)", "Rainfall in a day (mm)")
+
+
+def normal_paper(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
+    """Annual maxima on logarithmic normal paper, on which the lognormal fit is a straight line."""
+    figure, axes = panels(len(stations), "Maximum daily rainfall on normal probability paper")
+    percents, curve = np.array([99, 90, 50, 10, 1]), np.linspace(-2.4, 2.8, 80)
+    for station, panel in _each(stations, axes):
+        maxima = np.sort(years.loc[years["station"] == station["station"], "max_daily_mm"].to_numpy())
+        panel.plot(-ndtri(1 / weibull_periods(len(maxima))), maxima, "o", ms=3, color="black", label="observed")
+        for name, colour, dash in (("lognormal", ORANGE, "--"), ("gumbel", BLUE, "-")):
+            level = Distribution(name, maxima).level(1 / ndtr(-curve))
+            shown = level > maxima[maxima > 0].min() / 2
+            panel.plot(curve[shown], level[shown], dash, color=colour, lw=1.2, label=name.capitalize())
+        panel.set_yscale("log", subs=[2, 3, 5])
+        for give in (panel.yaxis.set_major_formatter, panel.yaxis.set_minor_formatter):
+            give("{x:g}")
+        panel.set_xticks(-ndtri(percents / 100), percents)
+    return _finish(figure, axes, "Chance of so much in a year (%)", "Rainfall in a day (mm)")
+
+
+def months(stations: pd.DataFrame, table: pd.DataFrame) -> Figure:
+    """Each month's mean, with one SD either side."""
+    figure, axes = panels(len(stations), "Rainfall by month")
+    for station, panel in _each(stations, axes):
+        own = table[table["station"] == station["station"]].set_index("month").reindex(MONTHS.split())
+        panel.bar(range(12), own["mean_mm"], color=BLUE, label="mean")
+        low, high = np.maximum(own["mean_mm"] - own["sd_mm"], 0), own["mean_mm"] + own["sd_mm"]
+        panel.vlines(range(12), low, high, color="black", lw=0.8, label="one SD either side")
+        panel.set_xticks(range(12), list("JFMAMJJASOND"))
+    return _finish(figure, axes, "Month", "Rainfall (mm)")
+
+
+def trend(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
+    """Each year's total, with Sen's line through their median."""
+    figure, axes = panels(len(stations), "Annual rainfall and its trend")
+    for station, panel in _each(stations, axes):
+        own, slope = years[years["station"] == station["station"]], station["annual_trend_mm_per_decade"]
+        line = slope / 10 * own["year"]
+        panel.plot(own["year"], own["total_mm"], "o", ms=3, color=BLUE, label="a complete year")
+        panel.plot(own["year"], line + (own["total_mm"] - line).median(), color=RED, label="Sen's slope")
+        words = f"{slope:+.0f} mm a decade (p = {station['annual_trend_p']:.2g})"
+        panel.text(0.03, 0.04, words, transform=panel.transAxes)
+        panel.set_ylim(bottom=0)
+        panel.locator_params(axis="x", nbins=5, integer=True)
+    return _finish(figure, axes, "Year", "Rainfall (mm)")
 
 
 def drought_years(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:

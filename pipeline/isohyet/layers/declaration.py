@@ -186,6 +186,21 @@ class Topic(IntEnum):
     OTHER = auto()
 
 
+TOPIC_NAMES = {
+    Topic.YEAR: "The year",
+    Topic.SPELLS: "Wet and dry spells",
+    Topic.SEASONS: "Seasons",
+    Topic.MONTHS: "Months",
+    Topic.DAYS: "Rainy days and weeks",
+    Topic.TIMING: "Onset and withdrawal",
+    Topic.EXTREMES: "Extremes",
+    Topic.DROUGHT: "Drought",
+    Topic.CHANGE: "Trend and change",
+    Topic.EVENTS: "Particular times",
+    Topic.OTHER: "Your columns",
+}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Layer:
     """One map. Every output is made from these declarations.
@@ -201,7 +216,8 @@ class Layer:
     One that `is_printed` gets a printed map without being asked for. The twelve with a `month` share one sheet.
     One that `is_centred` has its colours even about zero. `significance` is the stations' adjusted p-value, by which
     its map marks them. `legend` says what a layer of classes is of, and `shades` may place them on the colour map.
-    Its sentence is left unsaid where the layer that `unless` names is above that value.
+    Its sentence is left unsaid where the layer that `unless` names is above that value. The user may give it an
+    `interval` between its levels, and a title that stands alone on its map.
     """
 
     name: str
@@ -231,6 +247,8 @@ class Layer:
     legend: str = ""
     shades: tuple[float, ...] = ()
     unless: tuple[str, float] | None = None
+    interval: float | None = None
+    has_own_title: bool = False
 
     @property
     def scored_as(self) -> str:

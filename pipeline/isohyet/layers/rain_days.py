@@ -9,14 +9,12 @@ from isohyet.layers.declaration import PERCENT, Derived, Layer, Measured, Quanti
 from isohyet.settings.schema import Persistence
 
 FEWEST_SPELLS = 5
+# Every day has this one scale, so that the maps can be compared.
+EDGES = tuple(range(30, 90, 5))
 
 
 def _before(day: int) -> str:
     return "a rainy day" if day == 2 else f"{day - 1} rainy days"
-
-
-def _edges(day: int) -> tuple[int, ...]:
-    return tuple(range(30, 90, 5) if day > 3 else range(25, 80, 5))
 
 
 def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:
@@ -56,7 +54,8 @@ def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
         topic=Topic.SPELLS,
         sentence=f"After {_before(day)} in {season}, the chance of another is {{value}}%{{range}}.",
         decimals=1,
-        edges=_edges(day),
+        edges=EDGES,
+        fixed_edges=True,
         basis="Kriged from the counted spells",
     )
 
@@ -106,7 +105,8 @@ def series_layer(
         sentence=f"After {_before(day)} in {season}, Srinivasan's series "
         "puts the chance of another at {value}%{range}.",
         decimals=1,
-        edges=_edges(day),
+        edges=EDGES,
+        fixed_edges=True,
         is_formula=True,
         observed=counted.statistic if counted else None,
     )

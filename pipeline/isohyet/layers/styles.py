@@ -1,5 +1,7 @@
 """Each layer's classes and colours, which the maps, the page, the QGIS project and the rasters all share."""
 
+import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,7 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from isohyet.climatology import periods
 from isohyet.errors import InputError, suggest
 from isohyet.layers.declaration import DATE, Layer
+from isohyet.settings.schema import Maps
 
+MOST_LEVELS = 40
 SAFE_COLOURS = ("YlGnBu", "PuBu", "Blues", "YlOrBr", "viridis", "viridis_r", "cividis", "magma")
 
 
@@ -27,21 +31,48 @@ class Style(NamedTuple):
         return np.searchsorted(self.edges, values, side="right")
 
 
-def check_colours(chosen: dict[str, str], layers: list[Layer]) -> None:
-    """Refuse a choice of colours for a layer or a colour map that does not exist."""
-    names = [layer.name for layer in layers]
-    for name, colours in chosen.items():
-        if name not in names:
-            raise InputError(f"maps.colours.{name}: there is no such layer. {suggest(name, names)}")
+def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
+    """Return the layers with the user's titles and levels. Refuse a choice for a layer that cannot take it."""
+    by_name = {layer.name: layer for layer in layers}
+    for key in ("colours", "titles", "levels", "intervals"):
+        for name in getattr(chosen, key):
+            if name not in by_name:
+                raise InputError(f"maps.{key}.{name}: there is no such layer. {suggest(name, by_name)}")
+            if key in ("levels", "intervals") and by_name[name].classes:
+                raise InputError(
+                    f"maps.{key}.{name}: that layer has classes, not levels. zones.amounts_mm sets the zones."
+                )
+    for name, colours in chosen.colours.items():
         if colours not in colormaps:
             raise InputError(
                 f"maps.colours.{name}: {colours!r} is no Matplotlib colour map. {suggest(colours, SAFE_COLOURS)}"
             )
+    if both := sorted(chosen.levels.keys() & chosen.intervals.keys()):
+        raise InputError(f"maps.levels.{both[0]} and maps.intervals.{both[0]} are both set. Keep one.")
+    for name, title in chosen.titles.items():
+        by_name[name] = replace(by_name[name], title=" ".join(title.split()), has_own_title=True)
+    for name, levels in chosen.levels.items():
+        by_name[name] = replace(by_name[name], edges=tuple(levels), fixed_edges=True)
+    for name, interval in chosen.intervals.items():
+        by_name[name] = replace(by_name[name], interval=interval)
+    return list(by_name.values())
+
+
+def _multiples(layer: Layer, interval: float, least: float, most: float) -> list[float]:
+    first, last = math.floor(least / interval) + 1, math.floor(most / interval)
+    if last - first >= MOST_LEVELS:
+        raise InputError(
+            f"maps.intervals.{layer.name} = {interval:g} makes over {MOST_LEVELS} levels, as the map runs from "
+            f"{least:.4g} to {most:.4g}. Use {(most - least) / (MOST_LEVELS - 1):.2g} or more, or set maps.levels."
+        )
+    return [float(f"{step * interval:.10g}") for step in range(first, last + 1)]
 
 
 def _edges(layer: Layer, values: np.ndarray) -> list[float]:
     """Take the layer's own edges where the values span enough of them, and round numbers otherwise."""
     least, low, high, most = np.percentile(values, [0, 0.5, 99.5, 100]).tolist()
+    if layer.interval:
+        return _multiples(layer, layer.interval, least, most)
     own = [edge for edge in layer.edges if least < edge < most]
     if layer.fixed_edges or len(own) >= 5:
         return list(layer.edges if layer.fixed_edges else own)

@@ -125,7 +125,8 @@ def _parse(overrides: Overrides) -> dict[str, Any]:
         key, equals, text = item.partition("=")
         if not equals:
             raise InputError(f"--set {item}: write KEY=VALUE, as in grid.resolution=0.1.")
-        parsed[key.strip()] = _value(text.strip())
+        is_title = key.strip().startswith("maps.titles.") and not text.strip().startswith('"')
+        parsed[key.strip()] = text.strip() if is_title else _value(text.strip())
     return parsed
 
 

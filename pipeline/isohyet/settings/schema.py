@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from isohyet.settings.forecasts import Pentad, Qpf
 from isohyet.settings.types import (
@@ -22,6 +22,7 @@ from isohyet.settings.types import (
     Text,
     Years,
     as_list,
+    split_at_commas,
 )
 
 Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "mm/hr", "kg m-2 s-1"]
@@ -214,7 +215,13 @@ class Maps(Section):
     formats: Listed[Literal["png", "pdf", "svg"]] = ["png"]
     dpi: int = Field(200, ge=50, le=1200)
     far_km: Positive = 150
+    style: Literal["colour", "paper"] = "colour"
     colours: dict[str, str] = {}
+    titles: dict[str, Annotated[Text, Field(min_length=1, max_length=200)]] = {}
+    levels: dict[str, Annotated[Ascending[float], Field(min_length=1, max_length=40)]] = {}
+    intervals: dict[str, Positive] = {}
+    labels: Annotated[list[Literal["gauges", "values", "districts", "towns"]], BeforeValidator(split_at_commas)] = []
+    generalise: bool = True
     stations: Annotated[Listed[Text], Field(max_length=12)] = []
 
 
@@ -226,6 +233,7 @@ class Output(Section):
     polygons: Given | None = None
     polygon_name: str | None = None
     over: Listed[Given] = []
+    workbook: bool = True
 
 
 class Compute(Section):

@@ -129,7 +129,8 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _split(value: Any) -> Any:
+def split_at_commas(value: Any) -> Any:
+    """Take "a,b" as a list."""
     return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else as_list(value)
 
 
@@ -148,4 +149,4 @@ Name = Annotated[str, AfterValidator(_name)]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
 # Names that never hold a comma, so that `--set KEY=a,b` can list them.
-Names = Annotated[list[Text], BeforeValidator(_split)]
+Names = Annotated[list[Text], BeforeValidator(split_at_commas)]
