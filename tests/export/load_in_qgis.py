@@ -16,7 +16,7 @@ if __name__ == "__main__":
     project = QgsProject.instance()
     project.read(sys.argv[1])
     tree = project.layerTreeRoot()
-    group = tree.findGroup("Layers").children()[int(sys.argv[2])]
+    group = tree.findGroup("Layers").children()[0].children()[int(sys.argv[2])]
     group.setItemVisibilityChecked(True)
     settings = QgsMapSettings()
     settings.setLayers(tree.checkedLayers())
@@ -30,7 +30,9 @@ if __name__ == "__main__":
     layers = {
         layer.name(): {"valid": layer.isValid(), "crs": layer.crs().authid(), "source": layer.source()}
         | {"renderer": layer.renderer() and layer.renderer().type()}
+        | {"label": getattr(layer, "labeling", bool)() and layer.labeling().settings().fieldName}
         for layer in project.mapLayers().values()
     }
-    print(json.dumps({"crs": project.crs().authid(), "layers": layers}), flush=True)
+    topics = [topic.name() for topic in tree.findGroup("Layers").children()]
+    print(json.dumps({"crs": project.crs().authid(), "layers": layers, "topics": topics}), flush=True)
     os._exit(0)  # QGIS 3.22 can crash while it shuts down

@@ -52,6 +52,7 @@ def projected(shared_folder):
         "data.normals": save(folder / "n.csv", synthetic_stations()),
         "output": {"crs": "EPSG:7755", "vectors": ["geojson", "shapefile"], "polygons": folder / "basins.gpkg"},
         "maps.formats": ["pdf", "svg"],
+        "maps.layers": "annual_mean",
     }
     return isohyet.run(out=folder / "atlas", overrides=QUICK | settings), folder / "atlas"
 
@@ -94,6 +95,12 @@ def test_gdal_reads_another_crs_and_every_vector(projected, india_folder):
         assert all(
             count in tool("ogrinfo", "-so", "-al", folder / "vectors" / f"{name}.{kind}") for kind in ("shp", "geojson")
         )
+    tags = json.loads(tool("gdalinfo", "-json", folder / "rasters" / "annual_mean.tif"))["metadata"][""]
+    assert tags.keys() >= {"SOURCE", "PERIOD", "METHOD"} and info["metadata"][""]["PERIOD"] == "1991-2020"
+    zones = json.loads((folder / "vectors" / "annual_zone_1000mm.geojson").read_bytes())["features"]
+    assert all(
+        part.exterior.is_ccw for zone in zones for part in shapely.get_parts(shapely.geometry.shape(zone["geometry"]))
+    )
     assert {path.suffix for path in (folder / "maps").glob("annual_mean.*")} == {".png", ".pdf", ".svg"}
 
 
@@ -151,6 +158,8 @@ def test_qgis_loads_the_moved_project(india_folder, projected, tmp_path, crs):
         layer["valid"] and layer["crs"] == crs and str(moved) in layer["source"] for layer in project["layers"].values()
     )
     assert project["layers"]["annual_zone_1000mm"]["renderer"] == "paletted"
+    assert [project["layers"][name]["label"] for name in ("Stations", "Districts")] == ["station", "district"]
+    assert project["topics"][0] == "The year" and (crs != "EPSG:4326" or "Months" in project["topics"])
 
     def commonest(path):
         counts = sorted(Image.open(path).convert("RGB").getcolors(10**7), reverse=True)

@@ -1,5 +1,7 @@
 """Cloud-Optimized GeoTIFFs."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -23,7 +25,7 @@ def filled(layer: Layer, tile: np.ndarray) -> np.ndarray:
 
 
 def write_geotiffs(
-    stem: Path, layer: Layer, class_colours: tuple[str, ...], surfaces: Surfaces, crs: str
+    stem: Path, layer: Layer, class_colours: tuple[str, ...], surfaces: Surfaces, crs: str, tags: dict[str, str]
 ) -> list[Path]:
     """Write a layer and its bounds. In another CRS a cell takes the nearest one's value, which keeps every order."""
     height, width = surfaces.grid.mask.shape
@@ -35,15 +37,27 @@ def write_geotiffs(
         # GDAL can let a full disk pass unreported, so it writes to memory and Python writes the file.
         with MemoryFile() as plain, MemoryFile() as optimized:
             with plain.open(driver="GTiff", count=1, **kind, **place) as raster:
-                _describe(raster, layer, band, class_colours)
                 for rows, tile in surfaces.tiles(layer, band):
                     raster.write(filled(layer, tile), 1, window=Window.from_slices(rows, (0, width)))
-            with plain.open() as raster, WarpedVRT(raster, crs=crs, tolerance=1e-6) as warped:
+            with _in_crs(plain, crs) as raster:
+                _describe(raster, layer, band, class_colours)
+                raster.update_tags(**tags)
                 options = {"compress": "deflate", "level": 2, "predictor": "yes", "overview_resampling": "nearest"}
-                rasterio.shutil.copy(raster if raster.crs == warped.crs else warped, optimized.name, "COG", **options)
+                rasterio.shutil.copy(raster, optimized.name, "COG", **options)
             path.write_bytes(optimized.getbuffer())
         written += [path, _class_names(path, layer)] if layer.classes else [path]
     return written
+
+
+@contextmanager
+def _in_crs(file: MemoryFile, crs: str) -> Iterator[rasterio.io.DatasetWriter]:
+    """Open a copy of a raster in some CRS, to be described."""
+    with file.open() as plain, WarpedVRT(plain, crs=crs, tolerance=1e-6) as warped, MemoryFile() as copy:
+        source = plain if plain.crs == warped.crs else warped
+        with copy.open(**source.meta | {"driver": "GTiff"}) as raster:
+            raster.write(source.read())
+        with rasterio.open(copy.name, "r+") as raster:
+            yield raster
 
 
 def _describe(raster: rasterio.io.DatasetWriter, layer: Layer, band: str, class_colours: tuple[str, ...]) -> None:

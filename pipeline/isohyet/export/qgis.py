@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from isohyet.export.geotiff import BAND_TITLES
 from isohyet.geography.grid import Grid
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import TOPIC_NAMES, Layer
 from isohyet.layers.styles import Style
 
 TEMPLATES = Environment(
@@ -27,7 +27,13 @@ def write_project(
     target = pyproj.CRS(crs)
     extent = pyproj.Transformer.from_crs(4326, target, always_xy=True).transform_bounds(*grid.bounds)
     text = TEMPLATES.get_template("project.qgs").render(
-        layers=layers, styles=styles, areas=areas, crs=target, extent=extent, band_titles=BAND_TITLES
+        layers=layers,
+        styles=styles,
+        areas=areas,
+        crs=target,
+        extent=extent,
+        band_titles=BAND_TITLES,
+        topics=TOPIC_NAMES,
     )
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(zipfile.ZipInfo("atlas.qgs"), text, zipfile.ZIP_DEFLATED)

@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import pyogrio
+import shapely
 
 from isohyet.export.csv_files import write_csv
 from isohyet.export.failures import failing_as_os_error
@@ -73,7 +74,8 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
             if formats:
                 folder.mkdir(exist_ok=True)
             if "geojson" in formats:
-                # GeoJSON is in longitude and latitude by its standard.
+                # By RFC 7946, GeoJSON is in longitude and latitude, and its outer rings run anticlockwise.
+                frame = frame.set_geometry(shapely.orient_polygons(frame.geometry.array), crs=4326)
                 written.append(folder / f"{name}.geojson")
                 written[-1].write_text(frame.to_json(drop_id=True, ensure_ascii=False), encoding="utf-8")
             if "shapefile" in formats:
