@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import isohyet
+from support import QUICK, records_of_every_kind
 
 # The only start method that Windows has.
 multiprocessing.set_start_method("spawn", force=True)
@@ -29,3 +30,22 @@ def india(shared_folder):
 @pytest.fixture(scope="session")
 def india_folder(india, shared_folder):
     return shared_folder / "india"
+
+
+@pytest.fixture(scope="session")
+def from_records(shared_folder):
+    """The folder of an atlas with every layer that records can give."""
+    rain, sites = records_of_every_kind()
+    settings = {
+        "data": {"records": rain, "sites": sites, "unit": "mm"},
+        "annual": {"distribution": "gamma", "seasons": {"winter": "Dec-Feb"}},
+        "extremes.distribution": "gev",
+        "extremes.return_periods": [2, 99, 100],
+        "extremes.regional": True,
+        "persistence": {"method": "direct", "days": [2, 9, 10]},
+        "drought.events": "Jul 2002",
+        "change": {"before": "2001-2006", "after": "2007-2012"},
+        "maps.layers": "onset,annual_trend,jul_2002_class,months",
+    }
+    isohyet.run(out=shared_folder / "records", overrides=QUICK | settings)
+    return shared_folder / "records"

@@ -28,7 +28,7 @@ QUICK = {
     "kriging.terrain": False,
     "kriging.folds": 3,
     "maps.dpi": 50,
-    "maps.layers": ["annual_mean"],
+    "maps.layers": [],
     "extremes.durations_days": [2],
 }
 
@@ -82,6 +82,14 @@ def synthetic_showers(count=40, years=3, seed=0):
     normal = random.normal(size=(len(days), count)) @ np.linalg.cholesky(correlation).T
     sites = pd.DataFrame({"station": [f"gauge {n}" for n in range(count)], "lat": lat, "lon": lon})
     return pd.DataFrame((12 * np.maximum(normal, 0) ** 1.7).round(1), days, sites["station"].tolist()), sites
+
+
+def records_of_every_kind():
+    """Twelve years at stations of which one is far too wet, one is abroad and one has no position."""
+    sites = synthetic_stations(12)
+    rain = synthetic_days([*sites["station"], "abroad", "unplaced"], 2001, 2012)
+    rain["gauge 3"] *= 4
+    return rain, pd.concat([sites, pd.DataFrame({"station": ["abroad"], "lat": [40], "lon": [-70]})])
 
 
 def contents(folder):

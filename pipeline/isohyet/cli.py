@@ -12,6 +12,7 @@ import typer
 
 import isohyet
 from isohyet.errors import FolderInUseError
+from isohyet.terminal import reporting_to_stderr
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -143,16 +144,23 @@ def series(
 @app.command()
 def query(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An atlas's folder.")],
+    place: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state or polygon.")
+    ] = None,
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
     district: Annotated[str | None, typer.Option(metavar="NAME", help='A district, or "district, state".')] = None,
     after: Annotated[int | None, typer.Option(metavar="N", help="Give the chance of rain after N rainy days.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Ask an atlas about a point or a district."""
+    """Ask an atlas about a place."""
     from isohyet.commands.query import answer
 
-    found = answer(folder, at, district, after)
+    found = answer(folder, at, district, after, place)
     print(json.dumps(found, indent=1) if as_json else "\n  ".join([f"{found['place']}:", *found["sentences"]]))
+    if found.get("also") and not as_json:
+        logging.getLogger("isohyet").info(
+            "Also of that name: %s.", ", ".join(f'"{label}"' for label in found["also"][:6])
+        )
 
 
 @app.command()
@@ -184,28 +192,16 @@ def qpf(
     _print_table(isohyet.qpf(soundings, profile=profile, verify=verify, out=out, overrides=overrides))
 
 
-class _Progress(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
-        return ("Note: " if record.levelno >= logging.WARNING else "") + record.getMessage()
-
-
-def _report_to_stderr() -> None:
-    handler, log = logging.StreamHandler(), logging.getLogger("isohyet")
-    handler.setFormatter(_Progress())
-    log.handlers, log.propagate = [handler], False
-    log.setLevel(logging.INFO)
-
-
 def main() -> None:
     """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
-    _report_to_stderr()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
     gc.set_threshold(50_000)  # importing and drawing make many objects, and few of them garbage
     os.environ.setdefault("PROJ_NETWORK", "OFF")
     try:
-        app()
+        with reporting_to_stderr():
+            app()
     except isohyet.InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

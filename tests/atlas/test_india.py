@@ -146,7 +146,9 @@ def test_a_district_that_straddles_the_ghats_says_so(india_folder):
     ("question", "message"),
     [
         ({"district": "Puune"}, '"Pune, Maharashtra"'),
-        ({"district": "Bangalore"}, "Bengaluru"),
+        ({"district": "Aurangabad"}, "Several.*Bihar.*Sambhaji Nagar, Maharashtra"),
+        ({"place": "Aurangabad"}, "Several.*Bihar.*Sambhaji Nagar, Maharashtra"),
+        ({"place": "Wayannad"}, 'Did you mean "Wayanad, Kerala"'),
         ({"district": "Bilaspur"}, 'Several.*Chhattisgarh" or "Bilaspur, Himachal'),
         ({"at": "15,65"}, "outside this atlas's region"),
         ({"at": "73.8,18.5"}, "Latitude comes first"),
@@ -163,3 +165,32 @@ def test_bad_questions(india_folder, question, message):
 def test_after_takes_a_whole_number_of_days(india_folder, after):
     with pytest.raises(InputError, match="whole number of rainy days"):
         isohyet.query(india_folder, at=(18.52, 73.86), after=after)
+
+
+@pytest.mark.parametrize(
+    ("name", "place"),
+    [
+        ("Bangalore", "Bengaluru (Urban), Karnataka"),
+        ("KUTCH", "Kachchh, Gujarat"),
+        ("Aurangabad, Maharashtra", "Chhatrapati Sambhaji Nagar, Maharashtra"),
+        ("Ootacamund", "Ooty (town in The Nilgiris, Tamil Nadu)"),
+        ("orissa", "Odisha"),
+        ("Hyderabad", "Hyderabad, Telangana"),
+        ("Mahabaleshwar (gauge)", "Mahabaleshwar (gauge)"),
+    ],
+)
+def test_places_by_the_names_that_people_use(india_folder, name, place):
+    assert isohyet.query(india_folder, place=name).attrs["place"] == place
+
+
+def test_the_papers_tables_as_they_are_printed(india_folder):
+    spells, chances, limits = (
+        pd.read_csv(india_folder / "tables" / f"{name}.csv") for name in ("spells", "spell_chances", "zone_limits")
+    )
+    raichur = spells.query("station == 'Raichur' and row == 'calculated'").loc[:, "spells_1":"spells_6"]
+    np.testing.assert_allclose(raichur, [[19.31, 5.50, 2.09, 0.89, 0.41, 0.19]], atol=0.006)
+    np.testing.assert_allclose(chances.iloc[4], [5, 33.8, 42.4, 51.2, 60.3, 69.7, 80.0, 86.0], atol=0.1)
+    np.testing.assert_allclose(limits["mean_for_500_mm"], [264, 338, 389, 434, 478, 523, 575, 639, 728, 912], atol=0.6)
+    assert limits["mean_for_2000_mm"].iloc[-1] - limits["mean_for_2000_printed_mm"].iloc[-1] == pytest.approx(
+        264, abs=1
+    )

@@ -7,30 +7,19 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+import xarray as xr
 from scipy import stats
 
 import isohyet
-from support import QUICK, SPELLS, save, synthetic_days, synthetic_stations, undocumented
+from support import QUICK, SPELLS, records_of_every_kind, save, synthetic_days, synthetic_stations, undocumented
 
 
-def test_every_layer_from_records(tmp_path):
-    sites = synthetic_stations(12)
-    rain = synthetic_days([*sites["station"], "abroad", "unplaced"], 2001, 2012)
-    rain["gauge 3"] *= 4
-    sites = pd.concat([sites, pd.DataFrame({"station": ["abroad"], "lat": [40], "lon": [-70]})])
-    data = {
-        "records": save(tmp_path / "r.csv", rain.reset_index()),
-        "sites": save(tmp_path / "s.csv", sites),
-        "unit": "mm",
-    }
-    methods = {"annual.distribution": "gamma", "extremes.distribution": "gev", "extremes.return_periods": [2, 99, 100]}
-    options = {"persistence.method": "direct", "persistence.days": [2, 9, 10], "annual.seasons": {"winter": "Dec-Feb"}}
-    options |= {"drought.events": "Jul 2002", "change": {"before": "2001-2006", "after": "2007-2012"}}
-    options |= {"extremes.regional": True, "maps.layers": "onset,annual_trend,jul_2002_class,months"}
-    layers = isohyet.run(out=tmp_path / "out", overrides=QUICK | {"data": data} | methods | options)
-    assert {path.stem for path in (tmp_path / "out" / "maps").iterdir()} == set(options["maps.layers"].split(","))
-    models = json.loads((tmp_path / "out" / "manifest.json").read_bytes())["models"]
-    for path in (tmp_path / "out" / "tables").iterdir():
+def test_every_layer_from_records(from_records):
+    rain, layers = records_of_every_kind()[0], xr.load_dataset(from_records / "atlas.nc")
+    printed = {path.stem for path in (from_records / "maps").iterdir()}
+    assert printed == {"onset", "annual_trend", "jul_2002_class", "months"}
+    models = json.loads((from_records / "manifest.json").read_bytes())["models"]
+    for path in (from_records / "tables").iterdir():
         assert undocumented(path.stem, pd.read_csv(path, nrows=0), LAYER=list(layers), MODEL=models) == []
     assert undocumented("weeks", ["week", "onset", "dependable_x_mm"]) == ["onset", "dependable_x_mm"]
     cells = layers.drop_vars("crs").to_dataframe().dropna().eval("x_percent = 100 * persistence_x")
@@ -48,15 +37,13 @@ def test_every_layer_from_records(tmp_path):
     np.testing.assert_allclose(
         cells["annual_exceed_1000mm"], 100 * stats.gamma.sf(1000, shape, scale=cells["annual_mean"] / shape), atol=0.01
     )
-    table = pd.read_csv(tmp_path / "out" / "tables" / "stations.csv", index_col="station")
+    table = pd.read_csv(from_records / "tables" / "stations.csv", index_col="station")
     np.testing.assert_allclose(table["annual_sd_mm"], rain.resample("YE").sum().std(), rtol=1e-5)
     np.testing.assert_allclose(
         table["winter_mean_mm"], rain["2001-12":"2012-02"][lambda days: days.index.month % 12 < 3].sum() / 11, rtol=1e-5
     )
     found = set(
-        pd.read_csv(tmp_path / "out" / "tables" / "quality.csv")[["station", "check"]].itertuples(
-            index=False, name=None
-        )
+        pd.read_csv(from_records / "tables" / "quality.csv")[["station", "check"]].itertuples(index=False, name=None)
     )
     assert found >= {("abroad", "off the map"), ("unplaced", "no position"), ("gauge 3", "at odds with neighbours")}
 
@@ -64,10 +51,17 @@ def test_every_layer_from_records(tmp_path):
 def test_one_station_gives_tables_and_charts_but_no_map(tmp_path, caplog):
     record = save(tmp_path / "पुणे $a$.csv", synthetic_days(["rain_mm"], 2001, 2012).reset_index())
     assert not isohyet.run(out=tmp_path / "out", overrides={"data.records": record, "maps.dpi": 50})
-    assert {"probability_plot", "spells", "drought_years"} < {
+    assert {"probability_plot", "normal_paper", "spells", "drought_years", "months", "trend"} < {
         path.stem for path in (tmp_path / "out" / "charts").iterdir()
     }
     assert len(pd.read_csv(tmp_path / "out" / "tables" / "extremes.csv")) == 3 * 4
+    page = (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
+    rain = synthetic_days(["rain_mm"], 2001, 2012)["rain_mm"]
+    said = isohyet.query(tmp_path / "out", place="पुणे $a$").attrs["sentences"]
+    assert f"Its average year brought {rain.sum() / 12:,.0f} mm." in said and all(one in page for one in said)
+    assert f"<td>{rain[rain.index.month == 7].sum() / 12:.0f}</td>" in page and "100 years" in page
+    book = pd.read_excel(tmp_path / "out" / "tables.xlsx", sheet_name=None)
+    assert book["stations"]["annual_mean_mm (mm)"].item() == round(rain.sum() / 12, 1) and len(book["years"]) == 12
     assert not (tmp_path / "out" / "maps").exists() and "needs 5 stations" in caplog.text
 
 

@@ -1,9 +1,12 @@
-"""What an atlas says of a point or a district, as `isohyet query --json` prints it."""
+"""What an atlas says of a point, an area or a gauge, as `isohyet query --json` prints it."""
 
+import math
 from typing import Any
 
 from isohyet.answers import sentences as words
-from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas
+from isohyet.answers.finding import Place, find_place, of_area, places_of
+from isohyet.answers.own_record import DISCOUNTED, gauge_sentences
+from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import find_district
 
@@ -22,21 +25,59 @@ def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None) -
 
 
 def about_district(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
-    """Answer for a district: its mean, its two ends, and then all that is true of one typical place in it."""
+    """Answer for a district."""
     rows = atlas.districts()
     place = find_district(name, {place: row["district"] for place, row in rows.items()})
-    row = dict(rows[place])
-    names = {"place": place, "state": row.pop("state"), "district": row.pop("district")}
-    whole = {column: float(cell) for column, cell in row.items()}
+    return _about_area(atlas, "districts", place, rows[place], after)
+
+
+def about_place(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
+    """Answer for a town, a gauge, a district, a state or one of the user's polygons."""
+    place, *others = find_place(name, places_of(atlas))
+    if place.kind == "gauge":
+        found = _about_gauge(atlas, place, after)
+    elif place.kind == "town":
+        found = about_point(atlas, place.lat, place.lon, after)
+    else:
+        row = next(
+            row
+            for row in atlas.rows(place.kind)
+            if of_area(place.kind, row | {"lat": 0, "lon": 0}).label == place.label
+        )
+        found = _about_area(atlas, place.kind, place.label, row, after)
+    return found | {
+        "place": place.label,
+        "kind": place.kind.removesuffix("s"),
+        "also": [other.label for other in others],
+    }
+
+
+def _about_gauge(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
+    """Say what its own record shows, and then what the maps give there, if they reach it."""
+    row = next(row for row in atlas.rows("stations") if row["station"] == place.names[0])
+    own = gauge_sentences(figures_in(row), atlas.manifest["configuration"]["annual"]["seasons"])
+    if any(gauge["station"] == row["station"] and "discounted" in gauge.values() for gauge in atlas.rows("gauges")):
+        own.append(DISCOUNTED)
+    found: Answer = {"sentences": [], "layers": {}}
+    if not math.isnan(place.lat) and atlas.covers(place.lat, place.lon):
+        found = about_point(atlas, place.lat, place.lon, after)
+        own.append(words.ON_THE_MAPS)
+    return found | {"sentences": own + found["sentences"], "record": figures_in(row)}
+
+
+def _about_area(atlas: StoredAtlas, kind: str, place: str, row: dict[str, str], after: int | None) -> Answer:
+    """Give an area's mean, its two ends, and then all that is true of one typical place in it."""
+    own_names: dict[str, str] = {key: row[key] for key in ("state", "district", "name") if key in row}
+    names, whole = {"place": place} | own_names, figures_in(row)
     means = {name: value | {"of": "area"} for name, value in _values(atlas, whole, after).items()}
-    places, first = atlas.places_in(names["state"], names["district"]), atlas.manifest["layers"][0]
+    places, first = atlas.places_in(kind, own_names), atlas.manifest["layers"][0]
     if not places:
         return names | {"sentences": [words.FIRST_RELEASE, *_sentences(atlas, whole, after)], "layers": means}
     # An average of chances and the commonest zone are true of no one place, and can contradict each other.
     typical = _values(atlas, places["typical"], after)
     derived = [layer["name"] for layer in atlas.manifest["layers"][1:] if _follows_rain(layer, first)]
     return names | {
-        "sentences": _overview(atlas, whole, places) + _sentences(atlas, places["typical"], after),
+        "sentences": overview(atlas.manifest["layers"], whole, places) + _sentences(atlas, places["typical"], after),
         "layers": means | {name: typical[name] | {"of": "typical place"} for name in derived},
         "places": {
             role: {"lat": figures["lat"], "lon": figures["lon"], "layers": _values(atlas, figures, after)}
@@ -50,9 +91,9 @@ def _follows_rain(layer: dict[str, Any], first: dict[str, Any]) -> bool:
     return layer["group"] == first["group"] == "annual_mean"
 
 
-def _overview(atlas: StoredAtlas, whole: Figures, places: dict[str, Figures]) -> list[str]:
+def overview(layers: list[dict[str, Any]], whole: Figures, places: dict[str, Figures]) -> list[str]:
     """Say what is true of an area as a whole, and lead on to its typical place."""
-    first, shares = atlas.manifest["layers"][0], _band_shares(atlas, whole)
+    first, shares = layers[0], _band_shares(layers, whole)
 
     def amount(figures: Figures) -> str:
         unit = " mm" if first["unit"] == "mm" else ""
@@ -72,9 +113,9 @@ def _overview(atlas: StoredAtlas, whole: Figures, places: dict[str, Figures]) ->
     return [*sentences, words.typical_place(subject, spot("typical"))]
 
 
-def _band_shares(atlas: StoredAtlas, figures: Figures) -> dict[str, float]:
+def _band_shares(layers: list[dict[str, Any]], figures: Figures) -> dict[str, float]:
     """Return the share of an area in each band of mean annual rainfall, if those are mapped."""
-    classes = {layer["name"]: layer["classes"] for layer in atlas.manifest["layers"]}
+    classes = {layer["name"]: layer["classes"] for layer in layers}
     bands = classes.get("annual_band", [])
     return {name: figures[f"annual_band_{code}_km2"] / figures["area_km2"] for code, name in bands}
 
@@ -105,7 +146,8 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
         elif gauge and gauge.km > far_km:
             said = [words.said_from_afar(one, gauge.km) for one in said]
         sentences += [
-            f"{one} Over the whole map, it is {layer['tested']}." if layer.get("tested") else one for one in said
+            words.PHRASES["tested"].format(said=one, tested=layer["tested"]) if layer.get("tested") else one
+            for one in said
         ]
     if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
         sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))

@@ -40,7 +40,7 @@ def summarise_areas(
         digits, averages = layer.decimals + 2, []
         for band in layer.bands:
             values = surfaces.cells(layer, band)
-            there[layer.name + band] = values[chosen].astype(float).round(digits)
+            there[layer.name + band] = values[chosen].astype(float)
             averages.append(overlaps @ values / area)
             if layer.classes and not band:
                 codes = np.array([code for code, _ in layer.classes])

@@ -1,4 +1,4 @@
-"""What is true of a place, in plain words."""
+"""What is true of a place, in plain words. page/web/sentences.js fills in the same PHRASES, by the same rules."""
 
 import calendar
 from collections.abc import Mapping, Sequence
@@ -6,11 +6,32 @@ from typing import NamedTuple
 
 from isohyet.errors import MONTHS, counted, spell_day
 
-VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about yours with --at."
+VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
+ON_THE_MAPS = "The rest is what the maps give at its position."
 FIRST_RELEASE = (
     "These are averages over its area, which may be true of no one place, and their ranges are too wide. "
     "`isohyet run` on this folder's atlas.toml brings the atlas up to date."
 )
+PHRASES = {
+    "range": " (likely {low} to {high})",
+    "never": "hardly any year",
+    "always": "nearly every year",
+    "a_year": "about 1 year of 10",
+    "years": "about {years} years of 10",
+    "range_of_years": " (likely {low} to {high} years of 10)",
+    "range_of_percent": " (likely {low} to {high}% of years)",
+    "under_a_percent": " (likely under 1% of years)",
+    "over_99_percent": " (likely over 99% of years)",
+    "wettest_month": "The wettest month is {month}, with {value} mm{range}.",
+    "a_month": "{month} {value} ({low} to {high})",
+    "months": "By month, in mm (likely range): {months}.",
+    "afar": "{said}, but no gauge is near: the nearest that gives this is {km} km away.",
+    "flat": "{said}, here as everywhere: the gauges show no pattern.",
+    "tested": "{said} Over the whole map, it is {tested}.",
+    "nearest": "The nearest gauge in use, {name}, is {km} km away.",
+    "nearest_is_far": "No gauge is near: the nearest, {name}, is {km} km away.",
+    "under_a_km": "under 1",
+}
 
 
 class Spot(NamedTuple):
@@ -35,52 +56,48 @@ def how_often(percent: float, low: float, high: float) -> str:
     ('about 1 year of 10 (likely 8 to 14% of years)', 'hardly any year (likely under 1% of years)')
     """
     fewest, years, most = (int(share / 10 + 0.5) for share in (low, percent, high))
-    words = {0: "hardly any year", 10: "nearly every year"}.get(years, f"about {counted(years, 'year')} of 10")
+    words = PHRASES[{0: "never", 1: "a_year", 10: "always"}.get(years, "years")].format(years=years)
     if fewest < most:
-        return f"{words} (likely {fewest} to {most}{'' if 0 < years < 10 else ' years of 10'})"
-    shares = "under 1" if high < 1 else "over 99" if low > 99 else f"{low:.0f} to {high:.0f}"
-    return f"{words} (likely {shares}% of years)"
+        return words + PHRASES["range" if 0 < years < 10 else "range_of_years"].format(low=fewest, high=most)
+    phrase = "under_a_percent" if high < 1 else "over_99_percent" if low > 99 else "range_of_percent"
+    return words + PHRASES[phrase].format(low=f"{low:.0f}", high=f"{high:.0f}")
 
 
 def sentence(template: str, decimals: int, value: float, low: float, high: float) -> str:
     """Fill in a layer's sentence. Percentages lose their decimals, which would only feign precision."""
     places = 0 if "{value}%" in template else decimals
-    interval = f" (likely {low:z,.{places}f} to {high:z,.{places}f})"
-    date = f"{spell_day(value)} (likely {spell_day(low)} to {spell_day(high)})" if "{date}" in template else ""
+    interval = PHRASES["range"].format(low=f"{low:z,.{places}f}", high=f"{high:z,.{places}f}")
+    date = ""
+    if "{date}" in template:
+        date = spell_day(value) + PHRASES["range"].format(low=spell_day(low), high=spell_day(high))
     return template.format(date=date, value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
 
 
 def by_month(figures: Sequence[Sequence[float]]) -> list[str]:
     """Name the wettest of twelve months, and list them all. Each comes as its value and bounds."""
-    wettest = max(range(12), key=lambda month: figures[month][0])
+    wettest = max(range(12), key=lambda month: round(figures[month][0]))
     listed = (
-        f"{name} {value:,.0f} ({low:,.0f} to {high:,.0f})"
+        PHRASES["a_month"].format(month=name, value=f"{value:,.0f}", low=f"{low:,.0f}", high=f"{high:,.0f}")
         for name, (value, low, high) in zip(MONTHS.split(), figures, strict=True)
     )
-    return [
-        sentence(
-            f"The wettest month is {calendar.month_name[wettest + 1]}, with {{value}} mm{{range}}.",
-            0,
-            *figures[wettest],
-        ),
-        f"By month, in mm (likely range): {', '.join(listed)}.",
-    ]
+    template = PHRASES["wettest_month"].replace("{month}", calendar.month_name[wettest + 1])
+    return [sentence(template, 0, *figures[wettest]), PHRASES["months"].format(months=", ".join(listed))]
 
 
 def said_from_afar(said: str, km: float) -> str:
     """Add to a sentence that no gauge is near."""
-    return f"{said.removesuffix('.')}, but no gauge is near: the nearest that gives this is {km:,.0f} km away."
+    return PHRASES["afar"].format(said=said.removesuffix("."), km=f"{km:,.0f}")
 
 
 def said_of_flat(said: str) -> str:
     """Add to a sentence that its map has one value."""
-    return f"{said.removesuffix('.')}, here as everywhere: the gauges show no pattern."
+    return PHRASES["flat"].format(said=said.removesuffix("."))
 
 
 def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:
     """Name the nearest gauge."""
-    distance = "under 1 km" if km < 1 else f"{km:,.0f} km"
-    return f"{'No gauge is near: the nearest' if is_far else 'The nearest gauge in use'}, {name}, is {distance} away."
+    distance = PHRASES["under_a_km"] if km < 1 else f"{km:,.0f}"
+    return PHRASES["nearest_is_far" if is_far else "nearest"].format(name=name, km=distance)
 
 
 def rain_after(days: int, season: str) -> str:

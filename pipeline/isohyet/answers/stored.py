@@ -2,11 +2,12 @@
 
 import csv
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isohyet.errors import InputError
 from isohyet.store.manifest import MANIFEST, Manifest, files_of, is_damaged, read_manifest
@@ -17,6 +18,7 @@ Figures = dict[str, float]
 PLACES = {"typical": 0.5, "low": 0.05, "high": 0.95}
 # The column that says how much of an area lies in the region, and how much counts as all of it.
 INSIDE, WHOLE_FROM_PERCENT = "inside_region_pct", 99
+NAMES = ("state", "district", "name", "place", "station")
 EARTH_DIAMETER_KM = 12742
 
 
@@ -27,15 +29,31 @@ class Gauge(NamedTuple):
     km: float
 
 
-def _km(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
+def distance_km(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
+    """Return the distance along the Earth."""
     north, east = (math.sin(math.radians(change) / 2) ** 2 for change in (other_lat - lat, other_lon - lon))
     across = math.cos(math.radians(lat)) * math.cos(math.radians(other_lat))
     return EARTH_DIAMETER_KM * math.asin(math.sqrt(north + across * east))
 
 
+def _unguarded(row: dict[str, str]) -> dict[str, str]:
+    """Take off the apostrophe that keeps a name from being run as a formula."""
+    return {key: row[key][1:] for key in ("station", "name") if re.match("'[-=+@]", row.get(key, ""))}
+
+
+def figures_in(row: Mapping[str, Any]) -> Figures:
+    """Return the cells of a row that are numbers."""
+    figures = {}
+    for column, cell in row.items():
+        with suppress(ValueError, TypeError):
+            if column not in NAMES and not math.isnan(figure := float(cell)):
+                figures[column] = figure
+    return figures
+
+
 @dataclass(frozen=True)
 class StoredAtlas:
-    """An atlas's folder that holds maps."""
+    """An atlas's folder."""
 
     folder: Path
     manifest: Manifest
@@ -51,9 +69,12 @@ class StoredAtlas:
         if not manifest or manifest["kind"] != "atlas":
             fix = "Name the folder that `isohyet run` wrote, such as outputs/india."
             raise InputError(f"{folder} holds no atlas. {fix}")
-        if not manifest["layers"]:
-            raise InputError(f"The atlas in {folder} has no maps. Its stations' figures are in tables/stations.csv.")
         return cls(folder, manifest)
+
+    def need_maps(self) -> None:
+        """Refuse an atlas that has tables alone."""
+        if not self.manifest["layers"]:
+            raise InputError(f"The atlas in {self.folder} has no maps. Ask about one of its gauges, with --place NAME.")
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -63,53 +84,66 @@ class StoredAtlas:
             fix = "`isohyet run` makes it whole again."
             raise InputError(f"The atlas in {self.folder} is damaged ({error}). {fix}") from None
 
-    def at(self, lat: float, lon: float) -> Figures:
-        """Return every layer and bound in the cell that holds a point."""
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
         import netCDF4
 
-        step = self.manifest.get("resolution") or self.manifest["configuration"]["grid"]["resolution"]
-        names = [layer["name"] + band for layer in self.manifest["layers"] for band in layer["bands"]]
+        self.need_maps()
         with self._reading(), netCDF4.Dataset(self.folder / "atlas.nc") as file:
-            north, west = float(file["lat"][0]) + step / 2, float(file["lon"][0]) - step / 2
+            yield file
 
-            def cell(lat: float, lon: float) -> tuple[int, int] | None:
-                row, column = math.floor((north - lat) / step + 1e-9), math.floor((lon - west) / step + 1e-9)
-                on_grid = 0 <= row < len(file["lat"]) and 0 <= column < len(file["lon"])
-                return (row, column) if on_grid and file[names[0]][row : row + 1, column].count() else None
+    def _cell(self, file: Any, lat: float, lon: float) -> tuple[int, int] | None:
+        """Return the row and column that hold a point, if it is in the region."""
+        step = self.manifest.get("resolution") or self.manifest["configuration"]["grid"]["resolution"]
+        north, west = float(file["lat"][0]) + step / 2, float(file["lon"][0]) - step / 2
+        row, column = math.floor((north - lat) / step + 1e-9), math.floor((lon - west) / step + 1e-9)
+        on_grid = 0 <= row < len(file["lat"]) and 0 <= column < len(file["lon"])
+        first = file[self.manifest["layers"][0]["name"]]
+        return (row, column) if on_grid and first[row : row + 1, column].count() else None
 
-            if found := cell(lat, lon):
+    def at(self, lat: float, lon: float) -> Figures:
+        """Return every layer and bound in the cell that holds a point."""
+        names = [layer["name"] + band for layer in self.manifest["layers"] for band in layer["bands"]]
+        with self._opened() as file:
+            if found := self._cell(file, lat, lon):
                 return {name: float(file[name][found]) for name in names}
-            swapped = cell(lon, lat)
+            swapped = self._cell(file, lon, lat)
         fix = f"Latitude comes first: try {lon:g},{lat:g}." if swapped else "Give a point on its land, as LAT,LON."
         raise InputError(f"{lat:g}, {lon:g} lies outside this atlas's region, {self.manifest['region']}. {fix}")
 
+    def covers(self, lat: float, lon: float) -> bool:
+        """Say whether it has maps that reach a point."""
+        if not self.manifest["layers"]:
+            return False
+        with self._opened() as file:
+            return self._cell(file, lat, lon) is not None
+
     def districts(self) -> dict[str, dict[str, str]]:
         """Return the rows of districts.csv by "district, state"."""
+        self.need_maps()
         if "tables/districts.csv" not in self.manifest["products"]["table:areas"]["files"]:
             raise InputError(f"{self.manifest['region']} holds no Indian district. Ask by point, with --at LAT,LON.")
-        return {f"{row['district']}, {row['state']}": row for row in self._rows("districts")}
+        return {f"{row['district']}, {row['state']}": row for row in self.rows("districts")}
 
-    def places_in(self, state: str, district: str) -> dict[str, Figures]:
-        """Return the position and figures of a district's PLACES. An atlas of the first release has none."""
-        rows = (row for row in self._rows("districts_places") if (row["state"], row["district"]) == (state, district))
-        names = ("state", "district", "place")
-        return {row["place"]: {key: float(cell) for key, cell in row.items() if key not in names} for row in rows}
+    def places_in(self, kind: str, names: dict[str, str]) -> dict[str, Figures]:
+        """Return the position and figures of an area's PLACES. An atlas of the first release has none."""
+        return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places") if names.items() <= row.items()}
 
     def nearest_gauges(self, lat: float, lon: float) -> dict[str, Gauge]:
         """Return, by model, the nearest gauge that it trusts. An atlas of the first release does not list them."""
         nearest: dict[str, Gauge] = {}
-        gauges = self._rows("gauges")
-        distances = [_km(lat, lon, float(row["lat"]), float(row["lon"])) for row in gauges]
+        gauges = self.rows("gauges")
+        distances = [distance_km(lat, lon, float(row["lat"]), float(row["lon"])) for row in gauges]
         for km, row in sorted(zip(distances, gauges, strict=True), key=lambda pair: pair[0]):
             for model in self.manifest["models"]:
                 if model not in nearest and row.get(model) == "used":
-                    nearest[model] = Gauge(row["station"].removeprefix("'"), km)
+                    nearest[model] = Gauge(row["station"], km)
         return nearest
 
-    def _rows(self, table: str) -> list[dict[str, str]]:
+    def rows(self, table: str) -> list[dict[str, str]]:
         """Return a table's rows, or none if the atlas was made without it."""
         name = f"tables/{table}.csv"
         if name not in self._tables and name in files_of(self.manifest):
             with self._reading(), (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
-                self._tables[name] = list(csv.DictReader(file))
+                self._tables[name] = [row | _unguarded(row) for row in csv.DictReader(file)]
         return self._tables.get(name, [])

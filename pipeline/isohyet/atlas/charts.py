@@ -12,6 +12,7 @@ from isohyet.atlas.fields import Fit
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.summarising import Tables
 from isohyet.figures import method_charts, station_charts
+from isohyet.figures.house import has_font
 from isohyet.layers.amounts import line_in_use, refitted_line
 from isohyet.layers.wet_and_dry import spell_models
 
@@ -21,9 +22,9 @@ PANELS = 6
 
 def charts(plan: Plan, tables: Tables, fits: dict[str, Fit]) -> Charts:
     """Yield each chart's name, and what draws it."""
-    yield from _of_methods(plan)
     if "years" in tables:
         yield from _of_records(plan, tables)
+    yield from _of_methods(plan)
     yield from _of_models(plan, fits)
 
 
@@ -45,6 +46,10 @@ def _of_methods(plan: Plan) -> Charts:
     if any(column.startswith("annual_exceed") for column in stations) and "annual_mean_mm" in stations:
         line = line_in_use(stations, settings.annual.distribution)
         yield "average_probability_diagram", partial(method_charts.probability_diagram, line, settings.zones.amounts_mm)
+        yield (
+            "cv_curve",
+            partial(method_charts.cv_curve, stations.reindex(columns=["annual_mean_mm", "annual_sd_mm"]).dropna()),
+        )
     if refitted := refitted_line(stations):
         yield "sd_line", partial(method_charts.sd_line, stations[["annual_mean_mm", "annual_sd_mm"]], refitted)
 
@@ -53,9 +58,14 @@ def _of_records(plan: Plan, tables: Tables) -> Charts:
     def rows(table: str, chosen: pd.DataFrame) -> pd.DataFrame:
         return tables[table][tables[table]["station"].isin(chosen["station"])]
 
+    if len(chosen := _chosen(plan, "jul_mean_mm", "annual_mean_mm")):
+        yield "months", partial(station_charts.months, chosen, rows("months", chosen))
+    if len(chosen := _chosen(plan, "annual_trend_p", "annual_mean_mm")):
+        yield "trend", partial(station_charts.trend, chosen, rows("years", chosen))
     if len(chosen := _chosen(plan, "max_daily_100y_mm", "max_daily_mean_mm")):
         maxima = chosen, rows("years", chosen), rows("extremes", chosen), plan.settings.extremes.distribution
         yield "probability_plot", partial(station_charts.probability_plot, *maxima)
+        yield "normal_paper", partial(station_charts.normal_paper, chosen, rows("years", chosen))
     if len(chosen := _chosen(plan, "drought_years_pct", "annual_mean_mm")):
         yield "drought_years", partial(station_charts.drought_years, chosen, rows("years", chosen))
         yield "expected_rainfall", partial(station_charts.expected_rainfall, chosen, rows("expected_rainfall", chosen))
@@ -67,10 +77,11 @@ def _of_models(plan: Plan, fits: dict[str, Fit]) -> Charts:
     for name, network in plan.networks.items():
         layer, bins = layers.get((name, network.quantities[0])), fits[name].variogram
         if layer and bins:
-            yield f"variogram_{name}", partial(method_charts.variogram, layer.name, network.recipe.transform, bins)
+            title = layer.title if has_font(layer.title) else layer.name
+            yield f"variogram_{name}", partial(method_charts.variogram, title, network.recipe.transform, bins)
             pairs = scoring.compare(layer, plan, fits, "k-fold")
             folds = min(plan.settings.kriging.folds, len(pairs))
             yield (
                 f"cross_validation_{name}",
-                partial(method_charts.cross_validation, layer.name, layer.unit, pairs, folds),
+                partial(method_charts.cross_validation, title, layer.unit, pairs, folds),
             )

@@ -73,7 +73,11 @@ def _groups(
     for quantity in quantities_of(layers):
         members.setdefault(quantity.group, []).append(quantity)
     _check_models(settings.kriging, list(members))
-    groups = {}
+    groups: dict[str, Group] = {}
+    if settings.data.records and len(stations) < MIN_STATIONS:
+        detail = f"a map needs {MIN_STATIONS} stations with positions, and there are {len(stations)}"
+        findings.append(Finding("", "no map", detail, "index.html reports on each gauge instead"))
+        return groups
     for name, quantities in members.items():
         # The year comes first, and has said why if it has no map.
         if quantities[0].part_of and MEAN.group not in groups:

@@ -16,8 +16,6 @@ from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
 
-LAYER_KEYS = "name title unit decimals basis sentence unless bands classes group month".split()
-
 
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
     """Make every file of an atlas but its manifest, and return what the manifest is to say of it."""
@@ -47,11 +45,7 @@ def _described(plan: Plan, fields: Fields, findings: list[Finding]) -> Manifest:
         "resolution": plan.grid.step,
         "stations": len(plan.stations),
         "findings": len(findings),
-        "layers": [
-            {name: getattr(layer, name) for name in LAYER_KEYS}
-            | {"flat": fields.surfaces.is_flat(layer), "tested": plan.tested(layer)}
-            for layer in plan.layers
-        ],
+        "layers": plan.described(fields.surfaces),
         "models": {name: fit.described for name, fit in fields.fits.items()},
         "refitted_sd_line": asdict(line) if line else None,
     }

@@ -60,12 +60,6 @@ def gauges_table(plan: Plan, fits: dict[str, Fit]) -> pd.DataFrame:
     return plan.stations[["station", "lat", "lon"]].join(pd.DataFrame(parts).fillna(""), how="inner")
 
 
-def discounted_stations(plan: Plan, fits: dict[str, Fit]) -> pd.Series:
-    """Return True for each station that some map discounts, and nothing for the rest."""
-    is_discounted = (gauges_table(plan, fits)[_mapped(plan)] == "discounted").any(axis=1)
-    return is_discounted[is_discounted]
-
-
 def remarks_on(network: Network, names: pd.Series) -> list[Finding]:
     """Say how a network was kriged, and return its findings, for a result that has no folder to hold them."""
     field = network.field

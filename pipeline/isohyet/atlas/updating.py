@@ -33,6 +33,7 @@ MAIN_FILES = {
     "atlas.qgz": "open this in QGIS",
     "atlas.gpkg": "stations, contours, zones and districts",
     "basins.gpkg": "your polygons with their means, and their Thiessen polygons",
+    "tables.xlsx": "the tables, as one workbook",
     "atlas.nc": "every layer, as NetCDF",
     "atlas.toml": "the settings, to repeat this run",
 }
@@ -88,7 +89,8 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
     folder, hashes = OutputFolder(out, "atlas"), input_hashes(settings)
     configuration = settings.model_dump(mode="json", exclude={"compute"})
     made_from = key(configuration, hashes)
-    with folder.claimed([name for name in MAIN_FILES if name != "basins.gpkg" or settings.output.over]):
+    is_wanted = {"basins.gpkg": settings.output.over, "tables.xlsx": settings.output.workbook}
+    with folder.claimed([name for name in MAIN_FILES if is_wanted.get(name, True)]):
         folder.refuse_inputs(name for files in hashes.values() for name in files)
         reusable = folder.reusable
         previous = None if force else read_manifest(reusable)

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -20,18 +21,22 @@ from isohyet.atlas.charts import charts
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.fields import Fields, Fit
 from isohyet.atlas.network import Network
+from isohyet.atlas.paper_tables import paper_tables
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.printing import printed_maps
 from isohyet.atlas.summarising import BY_YEAR, Tables, findings_table
 from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import write_csv
+from isohyet.export.workbook import write_workbook
 from isohyet.figures.house import Printing, draw_and_save
 from isohyet.geography.zonal import overlaps_km2
-from isohyet.layers.declaration import Layer
+from isohyet.layers.declaration import TOPIC_NAMES, Layer
 from isohyet.layers.styles import Style, style_of
 from isohyet.layers.surfaces import Surfaces
 from isohyet.page import site
+from isohyet.page.map_data import MapData, write_map_data
+from isohyet.page.reports import gauge_reports
 from isohyet.parallel import Compute
 from isohyet.store.products import Product, Products
 
@@ -60,7 +65,8 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     findings = plan.findings + suspected
     tables = {name: table for name, table in tables.items() if name != BY_YEAR}
     tables |= {"stations": plan.stations, "quality": findings_table(findings)}
-    options, scores, wanted = plan.settings.maps, {}, []
+    tables |= paper_tables(plan)
+    options, scores, wanted, of_areas = plan.settings.maps, {}, [], {}
     printing = Printing(tuple(options.formats), options.dpi)
     if plan.layers:
         tables["gauges"] = suspects.gauges_table(plan, fields.fits)
@@ -78,7 +84,11 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
             plan, fields.fits, fields.surfaces, styles, scores, *_summed_areas(products, plan, fields.surfaces)
         )
         wanted += [*_gis_files(mapped), *_page_data(mapped), *printed_maps(plan, fields, styles, scores, printing)]
+        of_areas = {name: pd.DataFrame(frame.drop(columns="geometry")) for name, frame in mapped.areas.items()}
         wanted += basin_files(plan, fields, styles, printing)
+    sources = [f"Source: {source}." for source in plan.credits]
+    if plan.settings.output.workbook:
+        wanted.insert(0, Product("workbook", "tables.xlsx", write_workbook, (tables | of_areas, plan.layers, sources)))
     wanted += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     wanted += [
         Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing))
@@ -86,13 +96,22 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     ]
     products.make_all(wanted, compute.map_here)
     content = {
-        "region": plan.region.name if plan.layers else "station statistics",
+        "heading": f"Rainfall atlas: {plan.region.name}" if plan.layers else "Rain-gauge report",
         "titles": {layer.name: layer.title for layer in plan.layers},
+        "topics": {
+            name: [layer.name for layer in own]
+            for name, own in groupby(plan.layers, lambda layer: TOPIC_NAMES[layer.topic])
+        },
         "accuracy": {name: wording.accuracy(score) for name, score in scores.items()},
         "findings": findings,
-        "sources": [f"Source: {source}." for source in plan.credits],
+        "sources": sources,
+        "reports": []
+        if plan.layers
+        else gauge_reports(tables, findings, plan.settings.annual.seasons, plan.settings.extremes.distribution),
         "version": __version__,
         "files": products.files,
+        # The galleries follow the order of the layers and of the charts.
+        "first": [f"{product.target}.png" for product in wanted],
     }
     products.make("index.html", "index.html", site.write_index, content)
     return findings
@@ -141,7 +160,7 @@ def _gis_files(mapped: _Mapped) -> Iterator[Product]:
     yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, project)
     for layer in layers:
         class_colours = styles[layer.name].colours if layer.classes else ()
-        raster = layer, class_colours, surfaces.of(layer), output.crs
+        raster = layer, class_colours, surfaces.of(layer), output.crs, plan.tags(layer)
         yield Product(f"raster:{layer.name}", f"rasters/{layer.name}", geotiff.write_geotiffs, raster)
 
 
@@ -149,9 +168,23 @@ def _page_data(mapped: _Mapped) -> Iterator[Product]:
     plan, surfaces = mapped.plan, mapped.surfaces
     yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
     notes = {layer.name: wording.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers}
-    stations = plan.stations.assign(discounted=suspects.discounted_stations(plan, mapped.fits))
-    described = plan.layers, mapped.styles, notes, plan.grid, stations, plan.captions, mapped.areas, mapped.places
-    yield Product("page:-data", "page", site.write_map_data, described)
+    layers = [
+        layer | {"note": notes[layer["name"]]} | mapped.styles[layer["name"]]._asdict()
+        for layer in plan.described(surfaces)
+    ]
+    data = MapData(
+        region=plan.region,
+        grid=plan.grid,
+        layers=layers,
+        stations=plan.stations,
+        gauges=suspects.gauges_table(plan, mapped.fits),
+        captions=plan.captions,
+        seasons=plan.settings.annual.seasons,
+        far_km=plan.settings.maps.far_km,
+        areas=mapped.areas,
+        places=mapped.places,
+    )
+    yield Product("page:-data", "page", write_map_data, (data,))
     for layer in plan.layers:
         overlay = layer, mapped.styles[layer.name], surfaces.of(layer)
         yield Product(f"page:{layer.name}", "page/layers", site.write_overlays, overlay)

@@ -1,11 +1,11 @@
-"""`isohyet query`: ask a finished atlas about a point or a district."""
+"""`isohyet query`: ask a finished atlas about a place."""
 
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isohyet.answers.answer import Answer, about_district, about_point
+from isohyet.answers.answer import Answer, about_district, about_place, about_point
 from isohyet.answers.stored import StoredAtlas
 from isohyet.errors import InputError
 from isohyet.geography.place_names import parse_point
@@ -20,15 +20,17 @@ def query(
     at: Any = None,
     district: str | None = None,
     after: int | None = None,
+    place: str | None = None,
 ) -> "pd.DataFrame":
-    """Read every layer of an atlas at a point, or over a district.
+    """Read every layer of an atlas at a point or a named place, or over a district.
 
     Args:
         folder: The atlas's folder, or the Dataset that `run` returned.
         at: Latitude and longitude, as a pair or as "18.52,73.86"; or several points, as for `krige`.
-            Give this or `district`.
+            Give this, `district` or `place`.
         district: A district's name, with its state after a comma where several share the name.
         after: Also give the chance of rain after this many rainy days.
+        place: A town, a gauge, a district, a state or one of your polygons, by any name in common use.
 
     Returns:
         A row a layer, with `value`, `p05`, `p95` and `unit`. The attributes `place` and `sentences` put it in words.
@@ -42,8 +44,8 @@ def query(
         if "folder" not in folder.attrs:
             raise InputError("This grid was not written to a folder. Read it with .sel(), or make it with out=...")
         folder = folder.attrs["folder"]
-    if at is None or district is not None or _is_one_point(at):
-        return _as_table(answer(folder, at, district, after))
+    if at is None or district is not None or place is not None or _is_one_point(at):
+        return _as_table(answer(folder, at, district, after, place))
     from isohyet.commands.arguments import points_from
     from isohyet.gauges.context import Context
     from isohyet.gauges.positions import read_points
@@ -77,11 +79,13 @@ def _as_table(found: Answer) -> "pd.DataFrame":
     return table
 
 
-def answer(folder: str | Path, at: str | Sequence[float] | None, district: str | None, after: int | None) -> Answer:
+def answer(
+    folder: str | Path, at: str | Sequence[float] | None, district: str | None, after: int | None, place: str | None
+) -> Answer:
     """Return a query's answer as it is printed in JSON."""
-    if (at is None) == (district is None):
-        raise InputError("Give either --at LAT,LON or --district NAME.")
+    if sum(asked is not None for asked in (at, district, place)) != 1:
+        raise InputError("Give either --place NAME, --at LAT,LON or --district NAME.")
     atlas = StoredAtlas.open(Path(folder))
     if at is not None:
         return about_point(atlas, *parse_point(at), after)
-    return about_district(atlas, str(district), after)
+    return about_district(atlas, str(district), after) if place is None else about_place(atlas, str(place), after)

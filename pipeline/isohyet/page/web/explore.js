@@ -1,15 +1,10 @@
-// The atlas page's map. Names reach the page through textContent alone, so that they stay text.
+// The page's map, and what a click, a search or a link does.
 "use strict";
 
-const byId = (id) => document.getElementById(id);
-const { west, north, step, shape, block } = ATLAS.grid;
 const bounds = L.latLngBounds([north - shape[0] * step, west], [north, west + shape[1] * step]);
-
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
+const AREAS = ATLAS.places.filter((place) => place.rings);
+const TOWNS = ATLAS.places.filter((place) => place.kind === "town");
+const MOST_NAMES = 45;
 
 // Longitude and latitude map straight to x and y, so that a picture's pixels lie exactly on the grid's cells.
 const squeeze = Math.cos((bounds.getCenter().lat * Math.PI) / 180);
@@ -20,6 +15,7 @@ L.control.scale({ imperial: false }).addTo(map);
 const overlay = L.imageOverlay(`page/layers/${ATLAS.layers[0].name}.png`, bounds, { pane: "tilePane" }).addTo(map);
 const chosen = L.layerGroup().addTo(map);
 const gauges = L.layerGroup();
+const names = L.layerGroup().addTo(map);
 
 function showLayer() {
   const layer = ATLAS.layers.find((item) => item.name === byId("layer").value);
@@ -38,162 +34,119 @@ function showLayer() {
   }
 }
 
-const suffixOf = (unit) => ({ mm: " mm", percent: "%", days: " days" })[unit.split(" ")[0]] ?? "";
-const dateOf = (day) => new Date(2001, 0, Math.round(day)).toLocaleDateString("en-GB", { day: "numeric", month: "short" });
-
-function valueTable(bandsOf) {
-  const rows = ATLAS.layers.map((layer, index) => {
-    const [value, low, high] = bandsOf(index);
-    const spell = (number) => layer.classes[number] ?? (layer.unit === "day of year" ? dateOf(number) : number.toFixed(layer.decimals));
-    const unit = layer.classes[value] ? "" : suffixOf(layer.unit);
-    const cell = element("td", spell(value) + unit);
-    if (low !== undefined && spell(low) !== spell(high)) {
-      cell.append(element("small", `${spell(low)} ${layer.classes[value] ? "…" : "to"} ${spell(high)}`));
-    }
-    const row = element("tr", element("th", layer.title), cell);
-    Object.assign(row.dataset, { layer: layer.name, value });
-    row.classList.toggle("current", layer.name === byId("layer").value);
-    return row;
-  });
-  return element("table", ...rows);
-}
-
-const blocks = new Map();
-const waiting = new Map();
-
-window.receiveBlock = (name, packed) => {
-  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  waiting.get(name)(new Response(stream).arrayBuffer().then((buffer) => new Float32Array(buffer)));
-};
-
-function loadBlock(name) {
-  if (!blocks.has(name)) {
-    blocks.set(name, new Promise((resolve, reject) => {
-      waiting.set(name, resolve);
-      document.head.append(Object.assign(element("script"), { src: `page/values/${name}.js`, onerror: reject }));
-    }));
-  }
-  return blocks.get(name);
-}
-
-// Resolves to each layer's [estimate, low, high] in the cell at a place, or to null outside the region.
-async function valuesAt({ lat, lng }) {
-  const row = Math.floor((north - lat) / step + 1e-9);
-  const column = Math.floor((lng - west) / step + 1e-9);
-  const name = `${Math.floor(row / block)}_${Math.floor(column / block)}`;
-  if (row >= shape[0] || column >= shape[1] || !ATLAS.blocks.includes(name)) return null;
-  const values = await loadBlock(name);
-  const height = Math.min(block, shape[0] - row + (row % block));
-  const width = Math.min(block, shape[1] - column + (column % block));
-  let band = 0;
-  const next = () => values[(band++ * height + (row % block)) * width + (column % block)];
-  const found = ATLAS.layers.map((layer) => layer.bands.map(next));
-  return Number.isNaN(found[0][0]) ? null : found;
-}
-
-function contains(area, { lat, lng }) {
+function contains(area, { lat, lon }) {
   let inside = false;
   for (const ring of area.rings) {
     ring.slice(1).forEach(([y, x], index) => {
       const [y0, x0] = ring[index];
-      if (y > lat !== y0 > lat && lng < x + ((lat - y) * (x0 - x)) / (y0 - y)) inside = !inside;
+      if (y > lat !== y0 > lat && lon < x + ((lat - y) * (x0 - x)) / (y0 - y)) inside = !inside;
     });
   }
   return inside;
 }
 
+// Names the largest towns in view, and the districts once there is room, without one over another.
+function showNames() {
+  names.clearLayers();
+  if (!byId("names").checked) return;
+  const view = map.getBounds();
+  const districts = AREAS.filter((area) => area.kind === "districts" && view.contains(area.middle));
+  const towns = TOWNS.filter((town) => view.contains([town.lat, town.lon])).slice(0, 3 * MOST_NAMES);
+  const taken = [];
+  for (const place of [...(districts.length <= MOST_NAMES ? districts : []), ...towns]) {
+    const at = place.middle ?? [place.lat, place.lon];
+    const words = place.middle ? place.names[0] : `▫ ${place.names[0]}`;
+    const size = L.point((place.middle ? 7.5 : 6.5) * words.length, 13);
+    const anchor = L.point(place.middle ? size.x / 2 : 3, 7);
+    const corner = map.latLngToContainerPoint(at).subtract(anchor);
+    const box = L.bounds(corner.subtract([6, 6]), corner.add(size).add([6, 6]));
+    if (taken.length >= MOST_NAMES * (districts.length <= MOST_NAMES ? 1.5 : 0.5) || taken.some((other) => other.intersects(box))) continue;
+    taken.push(box);
+    const icon = L.divIcon({ html: element("span", words), className: `name ${place.kind}`, iconSize: size, iconAnchor: anchor });
+    L.marker(at, { icon, interactive: false, keyboard: false }).addTo(names);
+  }
+}
+
 let asked = 0;
-const MISSING = "A file of the atlas is missing. Run isohyet again.";
-const ringAt = (place) => L.circleMarker(place, { radius: 7, color: "#d55e00", fill: false, interactive: false });
+const linkTo = (place) => (place.label ? `#place=${encodeURIComponent(place.label)}` : `#at=${place.lat},${place.lon}`);
 
-function answer(mark, ...content) {
-  chosen.clearLayers().addLayer(mark);
-  byId("answer").replaceChildren(...content);
+function titleOf(place) {
+  const district = AREAS.find((area) => area.kind === "districts" && contains(area, place));
+  return place.label ?? `${place.lat.toFixed(4)}, ${place.lon.toFixed(4)}${district ? ` in ${district.label}` : ""}`;
 }
 
-async function showPlace(place, ...before) {
+async function show(place, { moving = false } = {}) {
   const turn = ++asked;
+  const at = [place.lat, place.lon];
+  const outline = L.polyline(place.rings ?? [], { color: "#d55e00", weight: 3, interactive: false });
+  if (moving && place.rings) map.fitBounds(outline.getBounds().pad(0.5), { animate: false });
+  else if (moving) map.setView(at, Math.max(map.getZoom(), map.getMinZoom() + 3), { animate: false });
   const values = await valuesAt(place).catch(() => undefined);
   if (turn !== asked) return;
-  const district = ATLAS.areas.find((area) => area.kind === "districts" && contains(area, place));
-  const heading = element("h3", `${place.lat.toFixed(4)}, ${place.lng.toFixed(4)}${district ? ` in ${district.name}` : ""}`);
-  const why = values === null ? "This place is outside the atlas." : MISSING;
-  const body = values
-    ? [element("small", "The map's estimates, each with its 90% interval."), valueTable((index) => values[index])]
-    : [element("p", why)];
-  answer(ringAt(place), ...before, heading, ...body);
+  history.replaceState(null, "", linkTo(place));
+  chosen.clearLayers().addLayer(outline).addLayer(L.circleMarker(at, { radius: 7, color: "#d55e00", fill: false, interactive: false }));
+  const missing = [element("p", "A file of the atlas is missing. Run isohyet again.")];
+  byId("answer").replaceChildren(...(values === undefined ? missing : report(titleOf(place), place, values)));
+  byId("answer").scrollTop = 0;
+  if (byId("answer").offsetTop > byId("map").offsetTop) byId("answer").scrollIntoView();
 }
 
-function showStation(station) {
-  const rows = Object.entries(ATLAS.stationLabels)
-    .filter(([column]) => column in station)
-    .map(([column, label]) => element("tr", element("th", label), element("td", String(+station[column].toPrecision(5)))));
-  const doubt = station.discounted ? [element("p", "Its mean rainfall is probably false, so the maps discount it.")] : [];
-  showPlace(L.latLng(station.lat, station.lon), element("h3", `Gauge: ${station.station}`), ...doubt, element("table", ...rows));
+const showPoint = ({ lat, lng }) => show({ lat: +lat.toFixed(4), lon: +lng.toFixed(4) });
+
+function pointIn(text) {
+  const found = text.match(/^(-?\d+\.?\d*)[\s,]+(-?\d+\.?\d*)$/);
+  return found && { lat: +found[1], lon: +found[2] };
 }
 
-async function showArea(area) {
-  const turn = ++asked;
-  const outline = L.polyline(area.rings, { color: "#d55e00", weight: 3, interactive: false });
-  map.fitBounds(outline.getBounds().pad(1), { animate: false });
-  const place = L.latLng(area.typical);
-  const values = await valuesAt(place).catch(() => undefined);
-  if (turn !== asked) return;
-  const { title, decimals, unit } = ATLAS.layers[0];
-  const [mean, low, high] = area.mean.map((figure) => figure.toFixed(decimals));
-  const cut = area.inside === null ? "" : `Only ${area.inside}% of it lies in this atlas, and all this is of that part. `;
-  const whole = element("p", `${cut}${title} over the whole area: ${mean}${suffixOf(unit)} (90% interval ${low} to ${high}).`);
-  const note = element("small", `At a typical place, ${area.typical.join(", ")} (ringed), each with its 90% interval:`);
-  const body = values ? [note, valueTable((index) => values[index])] : [element("p", MISSING)];
-  answer(L.layerGroup([outline, ringAt(place)]), element("h3", area.name), whole, ...body);
+function go(place) {
+  byId("matches").replaceChildren();
+  show(place, { moving: true });
 }
 
-function search() {
-  const text = byId("search").value.trim().toLowerCase();
-  const goTo = (place) => map.setView(place, Math.max(map.getZoom(), map.getMinZoom() + 3), { animate: false });
-  const point = text.match(/^(-?\d+\.?\d*)[\s,]+(-?\d+\.?\d*)$/);
-  const place = point && L.latLng(+point[1], +point[2]);
-  const choices = [
-    ...ATLAS.areas.map((area) => [area.name, () => showArea(area)]),
-    ...ATLAS.stations.map((at) => [`${at.station} (gauge)`, () => { goTo([at.lat, at.lon]); showStation(at); }]),
-  ];
-  const rank = ([name]) => (name.toLowerCase().split(",")[0] === text ? -1 : name.toLowerCase().indexOf(text));
-  const found = place
-    ? [[text, () => { goTo(place); showPlace(place); }]]
-    : choices.filter(([name]) => text && name.toLowerCase().includes(text)).sort((a, b) => rank(a) - rank(b));
-  const buttons = found.slice(0, 8).map(([name, show]) => Object.assign(element("button", name), {
-    type: "button",
-    onclick() { byId("matches").replaceChildren(); byId("search").focus(); show(); },
-  }));
-  byId("matches").replaceChildren(...(text && !buttons.length ? ["Nothing has that name. Try its first few letters."] : buttons));
+// Lists the matches. If the search was sent and one is sure, goes there instead.
+function search({ isSent }) {
+  const text = byId("search").value.trim();
+  const { places, sure } = pointIn(text) ? { places: [pointIn(text)], sure: true } : findPlaces(text);
+  if (isSent && sure) return go(places[0]);
+  const buttons = places.map((place) => having(element("button", place.label ?? text), { type: "button", onclick: () => go(place) }));
+  const lead = places.length ? (isSent ? "Which one?" : "") : text && "Nothing has that name. Try its first few letters.";
+  byId("matches").replaceChildren(lead, ...buttons);
 }
 
-for (const area of ATLAS.areas) {
+function followLink() {
+  const link = new URLSearchParams(location.hash.slice(1));
+  const place = pointIn(link.get("at") ?? "") ?? ATLAS.places.find(({ label }) => label === link.get("place"));
+  if (place) go(place);
+}
+
+for (const area of AREAS) {
   const weight = area.kind === "districts" ? 0.25 : 0.8;
   L.polyline(area.rings, { color: "#555", weight, interactive: false }).addTo(map);
 }
-for (const station of ATLAS.stations) {
+for (const gauge of GAUGES) {
   const look = { radius: map.getSize().x < 500 ? 1.6 : 2.5, color: "#fff", weight: 0.7, fillColor: "#111", fillOpacity: 1, bubblingMouseEvents: false };
-  if (station.discounted) Object.assign(look, { radius: 3.5, color: "#d55e00", weight: 1.5, fillColor: "#fff" });
-  L.circleMarker([station.lat, station.lon], look)
-    .bindTooltip(() => element("span", station.station))
-    .on("click", () => showStation(station))
+  if (gauge.discounted) Object.assign(look, { radius: 3.5, color: "#d55e00", weight: 1.5, fillColor: "#fff" });
+  L.circleMarker([gauge.lat, gauge.lon], look)
+    .bindTooltip(() => element("span", gauge.names[0]))
+    .on("click", () => show(gauge))
     .addTo(gauges);
 }
 
 const showGauges = () => (byId("gauges").checked ? gauges.addTo(map) : gauges.remove());
 byId("gauges").onchange = showGauges;
+byId("names").onchange = showNames;
 byId("layer").onchange = byId("band").onchange = showLayer;
-byId("search").oninput = search;
+byId("search").oninput = () => search({ isSent: false });
 byId("find").onsubmit = (event) => {
   event.preventDefault();
-  if (!byId("matches").querySelector("button")) search();
-  byId("matches").querySelector("button")?.click();
+  search({ isSent: true });
 };
 byId("map").addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && event.target === byId("map")) showPlace(map.getCenter());
+  if (event.key === "Enter" && event.target === byId("map")) showPoint(map.getCenter());
 });
-map.on("click", (event) => showPlace(event.latlng));
+map.on("click", (event) => showPoint(event.latlng)).on("moveend", showNames);
+window.addEventListener("hashchange", followLink);
 showGauges();
+showNames();
 showLayer();
+followLink();

@@ -1,0 +1,80 @@
+"""What a gauge's own record says, in plain words, from its row of the station table."""
+
+import calendar
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from isohyet.errors import MONTHS, counted, spell_day
+
+SIGNIFICANT_BELOW = 0.05
+DISCOUNTED = "Its mean is probably false, so the maps discount it."
+
+
+def gauge_sentences(row: Mapping[str, float], seasons: Mapping[str, str]) -> list[str]:
+    """Say each figure that the row has. It must hold no NaN."""
+    return [
+        said for part in (_year(row), _months(row, seasons), _days(row), _extremes(row), _change(row)) for said in part
+    ]
+
+
+def _year(row: Mapping[str, float]) -> Iterator[str]:
+    if "first_year" in row:
+        span = f"from {row['first_year']:.0f} to {row['last_year']:.0f}"
+        yield f"It has {counted(int(row['years']), 'complete year')}, {span}."
+    elif row.get("years") == 0:
+        yield "It has no complete year."
+    if "annual_mean_mm" in row:
+        yield f"Its average year brought {row['annual_mean_mm']:,.0f} mm."
+    if "annual_sd_mm" in row:
+        yield f"From year to year that varied by about {row['annual_sd_mm']:,.0f} mm (one standard deviation)."
+    for column, mm in row.items():
+        if found := re.fullmatch(r"annual_dependable_(\d+)_counted_mm", column):
+            yield f"{found[1]}% of its years brought at least {mm:,.0f} mm."
+    if "drought_years_pct" in row:
+        yield f"{row['drought_years_pct']:.0f}% of its years were droughts, a standard deviation below the mean."
+
+
+def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[str]:
+    means = [
+        row.get(f"{month}_standard_mean_mm", row.get(f"{month}_mean_mm", math.nan)) for month in MONTHS.lower().split()
+    ]
+    if not math.isnan(sum(means)):
+        yield f"Its wettest month is {calendar.month_name[means.index(max(means)) + 1]}, with {max(means):,.0f} mm."
+    for name, months in seasons.items():
+        if f"{name}_mean_mm" in row:
+            yield f"Its {name} season ({months}) brought {row[f'{name}_mean_mm']:,.0f} mm on average."
+
+
+def _days(row: Mapping[str, float]) -> Iterator[str]:
+    if "rainy_days_mean" in row:
+        heavy = sum(row[f"{kind}_days_mean"] for kind in ("heavy", "very_heavy", "extremely_heavy"))
+        yield f"A year had {row['rainy_days_mean']:.0f} rainy days, and {heavy:.1f} days with 64.5 mm or more."
+    if "onset_day" in row and "withdrawal_day" in row:
+        onset, withdrawal = spell_day(row["onset_day"]), spell_day(row["withdrawal_day"])
+        yield f"When they came, its rains started about {onset} and ended about {withdrawal}."
+    if "onset_75_day" in row:
+        yield f"In 3 years of 4 they had started by {spell_day(row['onset_75_day'])}."
+    if row.get("rains_failed_pct"):
+        yield f"They failed to come in {row['rains_failed_pct']:.0f}% of years."
+    if "rain_day_2_counted_pct" in row:
+        yield f"{row['rain_day_2_counted_pct']:.0f}% of its wet spells went on for a second day."
+
+
+def _extremes(row: Mapping[str, float]) -> Iterator[str]:
+    if "max_daily_mean_mm" in row:
+        yield f"The wettest day of a year brought {row['max_daily_mean_mm']:,.0f} mm on average."
+    for column, mm in row.items():
+        if found := re.fullmatch(r"(max_daily_(\d+)y)_mm", column):
+            likely = f"likely {row[f'{found[1]}_p05_mm']:,.0f} to {row[f'{found[1]}_p95_mm']:,.0f}"
+            yield f"Once in {found[2]} years on average, a day brings it {mm:,.0f} mm or more ({likely})."
+    if row.get("max_daily_fit_p", 1) < SIGNIFICANT_BELOW:
+        yield "The distribution behind those levels fits its maxima badly: try another extremes.distribution."
+
+
+def _change(row: Mapping[str, float]) -> Iterator[str]:
+    if "annual_trend_p" in row:
+        slope, p_value = row["annual_trend_mm_per_decade"], row["annual_trend_p"]
+        verdict = "more than chance would explain" if p_value < SIGNIFICANT_BELOW else "which may well be chance"
+        change = f"{'rose' if slope > 0 else 'fell'} by {abs(slope):,.0f} mm a decade"
+        yield f"Its annual rain {change}, {verdict} (p = {p_value:.2g})."

@@ -1,0 +1,56 @@
+"""The papers' own tables, worked out from their equations and the stations."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from isohyet.atlas.planning import Plan
+from isohyet.climatology.annual import ZONE_EDGES
+from isohyet.climatology.persistence import rain_probability
+from isohyet.gauges.stations import SPELL_COLUMNS
+from isohyet.layers.amounts import line_in_use
+from isohyet.layers.declaration import label
+from isohyet.layers.wet_and_dry import spell_models
+
+SRINIVASANS_X = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+
+
+def paper_tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield those that the stations have a use for."""
+    stations = plan.stations
+    if {"alpha", *SPELL_COLUMNS} <= set(stations):
+        yield "spells", _spells(stations.dropna(subset="x"), plan.settings.persistence.season)
+    if "x" in stations:
+        yield "spell_chances", _spell_chances()
+    if any(layer.hatched_from and not layer.spread for layer in plan.layers):
+        yield "zone_limits", _zone_limits(plan)
+
+
+def _spells(stations: pd.DataFrame, season: str) -> pd.DataFrame:
+    """Srinivasan's Table 1."""
+    models = spell_models(stations, season)
+    kinds = {"observed": stations[SPELL_COLUMNS].to_numpy(), "calculated": models.fitted, "by chance": models.by_chance}
+    parts = [
+        stations[["station"]]
+        .assign(row=kind, **dict(zip(SPELL_COLUMNS, counts.T, strict=True)))
+        .join(stations[["alpha", "x"]])
+        for kind, counts in kinds.items()
+    ]
+    return pd.concat(parts).sort_index(kind="stable").dropna(subset=SPELL_COLUMNS, how="all")
+
+
+def _spell_chances() -> pd.DataFrame:
+    """Srinivasan's Table 2."""
+    days = pd.Index(range(1, 11), name="rainy_days_before")
+    chances = [100 * rain_probability(SRINIVASANS_X, before + 1) for before in days]
+    return pd.DataFrame(chances, days, [f"x_{label(x)}_pct" for x in SRINIVASANS_X]).reset_index()
+
+
+def _zone_limits(plan: Plan) -> pd.DataFrame:
+    """Singh's Table 1, by the SD line in use."""
+    line, table = line_in_use(plan.stations, plan.settings.annual.distribution), {}
+    for amount in plan.settings.zones.amounts_mm:
+        for ending, mean_for in (("mm", line.mean_for), ("printed_mm", line.printed_mean_for)):
+            table[f"mean_for_{label(amount)}_{ending}"] = [float(mean_for(amount, chance)) for chance in ZONE_EDGES]
+    return pd.DataFrame({"chance_pct": (100 * ZONE_EDGES).round()} | table)

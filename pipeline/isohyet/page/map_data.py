@@ -1,0 +1,107 @@
+"""atlas.js: the layers, gauges, areas and towns that the page's map and search know."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from isohyet.answers import finding, sentences
+from isohyet.answers.answer import overview
+from isohyet.answers.own_record import DISCOUNTED, gauge_sentences
+from isohyet.answers.stored import EARTH_DIAMETER_KM, figures_in
+from isohyet.geography.boundaries import Region, towns_in
+from isohyet.geography.grid import Grid
+from isohyet.page.site import BLOCK, blocks_in_use
+from isohyet.store.products import write_bytes
+
+WEB = Path(__file__).parent / "web"
+# With more gauges than this, each has only its first sentences, or the page would be slow to open.
+MOST_GAUGES_IN_FULL, FIRST_SENTENCES = 1500, 3
+
+
+class MapData(NamedTuple):
+    """`layers` are as the manifest has them, with their styles. `gauges` says which models use each mapped station."""
+
+    region: Region
+    grid: Grid
+    layers: list[dict[str, Any]]
+    stations: pd.DataFrame
+    gauges: pd.DataFrame
+    captions: dict[str, str]
+    seasons: dict[str, str]
+    far_km: float
+    areas: dict[str, gpd.GeoDataFrame]
+    places: dict[str, pd.DataFrame]
+
+
+def write_map_data(folder: Path, data: MapData) -> list[Path]:
+    """Write the script, and copy the page's own files."""
+    grid = data.grid
+    content = {
+        "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
+        "blocks": blocks_in_use(grid),
+        "layers": data.layers,
+        "phrases": sentences.PHRASES | {"on_the_maps": sentences.ON_THE_MAPS},
+        "farKm": data.far_km,
+        "earthKm": EARTH_DIAMETER_KM,
+        "rivals": {"kinds": finding.KINDS, "km": finding.RIVAL_KM, "share": finding.RIVAL_SHARE},
+        "stationLabels": data.captions,
+        "places": [*_areas(data), *_towns(data.region), *_gauges(data)],
+    }
+    script = f"const ATLAS = {json.dumps(content, separators=(',', ':'), allow_nan=False)};\n".replace("<", "\\u003c")
+    written = write_bytes(folder / "atlas.js", script.encode())
+    for path in sorted(WEB.iterdir()):
+        written += write_bytes(folder / path.name, path.read_bytes())
+    return written
+
+
+def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]:
+    """Return an area's rings as latitude and longitude, without detail or specks too small to see."""
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    rings = rings[shapely.length(rings) >= min(6 * tolerance, shapely.length(rings).max())]
+    digits = 1 - int(np.floor(np.log10(tolerance)))
+    return [
+        shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in shapely.simplify(rings, tolerance)
+    ]
+
+
+def _areas(data: MapData) -> list[dict[str, Any]]:
+    """Give each area what is true of it as a whole. The page looks up its typical place."""
+    tolerance, found = max(data.grid.mask.shape) * data.grid.step / 3000, []
+    for kind, frame in data.areas.items():
+        by_role = {role: rows.to_dict("records") for role, rows in data.places[kind].groupby("place")}
+        for number, whole in enumerate(frame.to_dict("records")):
+            spots, shape = {role: rows[number] for role, rows in by_role.items()}, whole["geometry"]
+            middle = shape.representative_point()
+            own = {"rings": _rings(shape, tolerance), "middle": [round(middle.y, 3), round(middle.x, 3)]}
+            said = overview(data.layers, whole, spots)
+            found.append(finding.of_area(kind, spots["typical"])._asdict() | own | {"said": said})
+    return found
+
+
+def _towns(region: Region) -> list[dict[str, Any]]:
+    # The margin takes in coastal towns that the coarse outline leaves at sea.
+    near = region.shape.simplify(0.01).buffer(0.03, quad_segs=2)
+    return [place._asdict() for place in finding.each_once(map(finding.of_town, towns_in(near)))]
+
+
+def _gauges(data: MapData) -> list[dict[str, Any]]:
+    most = None if len(data.stations) <= MOST_GAUGES_IN_FULL else FIRST_SENTENCES
+    placed, found = data.stations.dropna(subset=["lat", "lon"]), []
+    uses = data.gauges.drop(columns=["station", "lat", "lon"]).to_dict("index")
+    for index, row in placed.to_dict("index").items():
+        figures, own_uses = figures_in(row), uses.get(index, {})
+        is_discounted = "discounted" in own_uses.values()
+        place = finding.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
+        own = {
+            "said": gauge_sentences(figures, data.seasons)[:most] + [DISCOUNTED] * is_discounted,
+            "figures": {column: figures[column] for column in data.captions if column in figures},
+            "used": [model for model, use in own_uses.items() if use == "used"],
+            "discounted": is_discounted,
+        }
+        found.append(place._asdict() | own)
+    return found

@@ -1,0 +1,100 @@
+// The report on one place. Names reach the page as text nodes alone, so that they stay text.
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const MOST_IN_ONE_COLUMN = 24;
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+const having = (made, properties) => Object.assign(made, properties);
+
+function drawn(tag, attributes, ...children) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+function monthChart(months, where) {
+  const [width, floor, ceiling] = [30, 120, 14];
+  const most = Math.max(1, ...months.map(([, , high]) => high));
+  const y = (mm) => floor - ((floor - ceiling) * mm) / most;
+  const bars = months.flatMap(([value, low, high], month) => {
+    const middle = width * (month + 0.5);
+    return [
+      drawn("rect", { x: middle - 11, width: 22, y: y(value), height: floor - y(value), fill: "#7fb8d8" }),
+      drawn("line", { x1: middle, x2: middle, y1: y(low), y2: y(high), stroke: "#1d2733" }),
+      drawn("text", { x: middle, y: y(high) - 3, "text-anchor": "middle" }, spell(value)),
+      drawn("text", { x: middle, y: floor + 12, "text-anchor": "middle" }, MONTH_NAMES[month].slice(0, 3)),
+    ];
+  });
+  const chart = drawn("svg", { viewBox: `0 0 ${12 * width} ${floor + 16}`, role: "img", "aria-label": "Rain by month" }, ...bars);
+  return element("figure", chart, element("figcaption", `Mean rain by month${where}, in mm. Each line is the likely range.`));
+}
+
+function spellFor(layer, number) {
+  const named = layer.classes.find(([code]) => code === number);
+  return named?.[1] ?? (layer.unit === "day of year" ? spellDay(number) : spell(number, layer.decimals));
+}
+
+function valueTable(values) {
+  const rows = ATLAS.layers.map((layer) => {
+    const [value, low, high] = values.get(layer.name).map((number) => spellFor(layer, number));
+    const unit = layer.classes.length ? "" : ({ mm: " mm", percent: "%", days: " days" })[layer.unit.split(" ")[0]] ?? "";
+    const cell = element("td", value + unit);
+    if (low !== high) cell.append(element("small", `${low} ${layer.classes.length ? "…" : "to"} ${high}`));
+    const row = element("tr", element("th", layer.title), cell);
+    Object.assign(row.dataset, { layer: layer.name, value: values.get(layer.name)[0].toFixed(layer.decimals) });
+    row.classList.toggle("current", layer.name === byId("layer").value);
+    return row;
+  });
+  return element("table", ...rows);
+}
+
+function csvLink(title, point, values) {
+  // An apostrophe keeps a spreadsheet from running a name as a formula.
+  const quoted = (text) => `"${text.replace(/^[-=+@]/, "'$&").replaceAll('"', '""')}"`;
+  const rows = ATLAS.layers.map((layer) => {
+    const [value, low = "", high = ""] = values.get(layer.name).map((number) => number.toFixed(layer.decimals));
+    return [quoted(title), point.lat, point.lon, layer.name, quoted(layer.title), quoted(layer.unit), value, low, high].join(",");
+  });
+  const text = ["\ufeffplace,lat,lon,layer,title,unit,value,p05,p95", ...rows, ""].join("\n");
+  const href = `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`;
+  return having(element("a", "Download CSV"), { href, download: `${title.replace(/[^\p{L}\p{M}\p{N}]+/gu, "_")}.csv` });
+}
+
+function ownFigures(figures) {
+  const rows = Object.entries(figures).map(([column, figure]) =>
+    element("tr", element("th", ATLAS.stationLabels[column]), element("td", String(+figure.toPrecision(5)))));
+  return element("details", element("summary", "The gauge's own figures"), element("table", ...rows));
+}
+
+// Returns a report's parts. `place` is a point, or one of ATLAS.places. `values` are null outside the region.
+function report(title, place, values) {
+  const own = [...(place.said ?? []), ...(place.kind === "gauge" && values ? [phrase("on_the_maps")] : [])];
+  const said = values ? [...own, ...sentencesAt(place, values)] : own;
+  const list = having(element("ul", ...said.map((words) => element("li", words))), { className: "said" });
+  list.classList.toggle("long", said.length > MOST_IN_ONE_COLUMN);
+  const heading = element("h3", title);
+  const gauge = place.figures ? [ownFigures(place.figures)] : [];
+  if (!values) return [heading, list, ...gauge, element("p", "This place is outside the atlas.")];
+  const actions = [
+    having(element("a", "Link to this"), { href: location.hash }),
+    csvLink(title, place, values),
+    having(element("button", "Print"), { type: "button", onclick: () => window.print() }),
+  ];
+  const months = monthsIn(values);
+  return [
+    heading,
+    having(element("div", ...actions), { className: "actions" }),
+    ...(months.length ? [monthChart(months, place.rings ? " at its typical place" : ", from the maps")] : []),
+    list,
+    element("small", "“Likely” is the range that holds 9 times in 10."),
+    ...gauge,
+    element("details", element("summary", "Every figure, with its range"), valueTable(values)),
+  ];
+}
