@@ -42,6 +42,11 @@ def _height(places: Places) -> np.ndarray:
     return bundled_terrain((250,)).sample(places.lon, places.lat)["height"] ** 2
 
 
+def _drifts(table: pd.DataFrame) -> pd.DataFrame:
+    drifts = bundled_terrain((250, 190, 70)).sample(table["lon"].to_numpy(), table["lat"].to_numpy())
+    return pd.DataFrame({f"d{number}": drift for number, drift in enumerate(drifts.values())})
+
+
 def _background(table: pd.DataFrame, column: str) -> np.ndarray:
     """Return the bundled background of a column of the normals, and ones for any other column."""
     months = {"annual_mm": background.YEAR, "oct_mm": (10,)}.get(column)
@@ -98,13 +103,17 @@ def by_pykrige(train: pd.DataFrame, test: pd.DataFrame, column: str, _folder: Pa
     return _band(*engine.execute("points", test["lon"], test["lat"]))
 
 
-def by_gstat(train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path) -> np.ndarray:
-    """gstat on logs, with the best of three variograms, and in India an elevation drift."""
+def by_gstat(
+    train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path, *, all_drifts: bool = False
+) -> np.ndarray:
+    """gstat on logs, with the best of three variograms. In India it has an elevation drift, or all of isohyet's."""
     known = _merged_logs(train, column)
     axes, tables = local_axes(_places(known).xyz), {}
     for name, table in (("train", known), ("test", test)):
         tables[name] = pd.DataFrame(_places(table).xyz @ axes, columns=list("enu"))
-        if known["lon"].min() > 60:
+        if all_drifts:
+            tables[name] = tables[name].join(_drifts(table).clip(_drifts(known).min(), _drifts(known).max(), axis=1))
+        elif known["lon"].min() > 60:
             tables[name]["d"] = _height(_places(table))
     result = _gstat("fit", folder, train=tables["train"].assign(z=known["z"]), test=tables["test"])
     return _band(result["estimate"].to_numpy(), result["variance"].to_numpy())
@@ -112,6 +121,8 @@ def by_gstat(train: pd.DataFrame, test: pd.DataFrame, column: str, folder: Path)
 
 def _methods(column: str) -> dict[str, Method]:
     peers: dict[str, Method] = {"PyKrige": by_pykrige} | ({"gstat": by_gstat} if shutil.which("Rscript") else {})
+    if "gstat" in peers and column in ("annual_mm", "oct_mm", "x"):
+        peers["gstat with our 16 drifts"] = partial(by_gstat, all_drifts=True)
     if column not in ("annual_mm", "oct_mm"):
         return peers if column == "x" else {"isohyet": by_isohyet} | peers
     return {

@@ -36,6 +36,7 @@ def commands(folder: Path) -> None:
         "One zone amount changed": (*run, *colour, *amounts),
         "query --at": ("query", atlas, "--at", "18.52,73.86", "--after", "3"),
         "query --district": ("query", atlas, "--district", "Pune"),
+        "query --place": ("query", atlas, "--place", "Bangalore"),
         "--help": ("--help",),
     }
     row("Command", "Seconds", "Peak GB", heading=True)

@@ -1,5 +1,5 @@
 # R gstat as a peer. Usage: Rscript gstat.R MODE FOLDER
-# It reads train.csv and test.csv (km east e, north n and up u; value z; drift d) and writes result.csv.
+# It reads train.csv and test.csv (km east e, north n and up u; value z; any drifts d, d1, d2...) and writes result.csv.
 #   fit: the best of three fitted variograms     fixed: a given model     sic97: write out gstat's Swiss rainfall
 #   block: the given model, for the mean of all the points of test.csv
 suppressMessages({library(sp); library(gstat)})
@@ -14,7 +14,7 @@ train <- read.csv("train.csv")
 test <- read.csv("test.csv")
 coordinates(train) <- ~ e + n + u
 coordinates(test) <- ~ e + n + u
-form <- if ("d" %in% names(train)) z ~ d else z ~ 1
+form <- reformulate(c("1", grep("^d[0-9]*$", names(train), value = TRUE)), "z")
 model <- if (mode != "fit") vgm(0.9, "Exp", 200, 0.1) else
   suppressWarnings(fit.variogram(variogram(form, train), vgm(c("Exp", "Sph", "Mat"))))
 result <- if (mode == "block") {

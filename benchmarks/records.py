@@ -31,12 +31,12 @@ def _our_spells(rain: np.ndarray) -> np.ndarray:
 
 
 def _xclim_spells(rain: np.ndarray) -> np.ndarray:
-    """The number of wet spells a year, which is less than a count by length, and without xclim's checks."""
-    import xclim.indices
+    """The number of wet spells a year, by xclim's fastest path. That is less than a count by length."""
+    from xclim.indices.run_length import windowed_run_events
 
-    array = xr.DataArray(rain, {"time": DAYS}, ("station", "time"), attrs={"units": "mm/d"})
+    is_wet = xr.DataArray(rain, {"time": DAYS}, ("station", "time")) >= 2.5
     with warnings.catch_warnings(action="ignore"):
-        return xclim.indices.wet_spell_frequency(array, "2.5 mm", window=1, freq="YS").sum("time").to_numpy()
+        return windowed_run_events(is_wet, 1, freq="YS").sum("time").to_numpy()
 
 
 def statistics(folder: Path) -> None:
@@ -54,8 +54,8 @@ def statistics(folder: Path) -> None:
             cells += [f"{seconds:.1f}", f"{memory:.2f}"]
         row(f"{count:,}", *cells)
     ours, our_counts = best_time(lambda: _our_spells(rain[:1000]))
-    theirs, their_counts = best_time(lambda: _xclim_spells(rain[:1000]), 2)
+    theirs, their_counts = best_time(lambda: _xclim_spells(rain[:1000]))
     print(
-        f"\nSpells of 1,000 stations, whole years: isohyet {ours:.2f} s, xclim's wet_spell_frequency {theirs:.2f} s, "
-        f"ratio {theirs / ours:.0f}. Their counts differ by at most {np.abs(our_counts - their_counts).max():.0f}."
+        f"\nSpells of 1,000 stations, whole years: isohyet {ours:.2f} s, xclim's windowed_run_events {theirs:.2f} s, "
+        f"ratio {theirs / ours:.1f}. Their counts differ by at most {np.abs(our_counts / their_counts - 1).max():.1%}."
     )

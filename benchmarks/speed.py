@@ -39,7 +39,7 @@ def speed(_folder: Path) -> None:
     cells, table = india_cells(0.05), pd.read_csv(bundled("stations/normals_1991_2020.csv"))
     # PyKrige cannot take the two gauges at Raipur's one point, so for both tools they stand 1 km apart.
     real = Places(table["lon"].to_numpy() + 0.01 * table.duplicated(["lat", "lon"]).to_numpy(), table["lat"].to_numpy())
-    months, annual = np.cbrt(table.loc[:, "jan_mm":"dec_mm"].to_numpy()), np.cbrt(table[["annual_mm"]].to_numpy())
+    annual = np.cbrt(table[["annual_mm"]].to_numpy())
     many = synthetic_places(4000)
     noisy = (synthetic_field(many) + np.random.default_rng(1).normal(0, 0.05**0.5, 4000))[:, None]
     backends = {
@@ -48,7 +48,6 @@ def speed(_folder: Path) -> None:
     fastest = min(backends, key=backends.__getitem__)
     cases = {
         "381 stations": (real, annual, {"backend": fastest}, 3),
-        "381 stations, twelve layers": (real, months, {"backend": fastest}, 1),
         "4,000 synthetic stations, against a 64-point window": (
             many,
             noisy,

@@ -109,7 +109,10 @@ class Basemap:
                 self.project(shared_borders(areas.geometry.to_numpy())), self.metres_per_inch / 400
             )
             if shapely.intersects(lines, shapely.box(*self.low, *self.high)).any():
-                self.lines([shapely.get_coordinates(line) for line in lines], zorder=4, **BORDERS[kind])
+                traced = [shapely.get_coordinates(line) for line in lines]
+                # A pale line under the dashes shows on dark colours.
+                self.lines(traced, zorder=3.9, color="#ffffff70", linewidth=BORDERS[kind]["linewidth"])
+                self.lines(traced, zorder=4, **BORDERS[kind])
                 self.borders.append(kind)
 
     def _graticule(self) -> None:

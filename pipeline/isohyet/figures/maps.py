@@ -41,6 +41,10 @@ class Extras(NamedTuple):
     caption: str
 
 
+def _is_dark(fills: list[Fill]) -> np.ndarray:
+    return to_rgba_array([fill["fc"] for fill in fills])[:, :3] @ [0.3, 0.59, 0.11] < 0.5
+
+
 @dataclass(frozen=True)
 class MapMaker:
     """Draws one map after another on the same sheet. Land over `far_km` from a gauge is stippled."""
@@ -89,9 +93,10 @@ class MapMaker:
         sheet.figure.set_dpi(self.printing.dpi)
         before = {*sheet.axes.get_children(), *sheet.figure.get_children()}
         fills = fills_of(layer, style, is_paper=self.is_paper)
-        lines = self._fill(self.as_drawn(raster, style, extras.gauges), layer, style, fills)
+        drawn = self.as_drawn(raster, style, extras.gauges)
+        lines = self._fill(drawn, layer, style, fills)
         self._islets(raster, style, fills)
-        veiled = self._veil(extras.gauges)
+        veiled = self._veil(extras.gauges, _is_dark(fills)[style.classify(drawn)])
         points = self._gauges(extras)
         lettering = Lettering.round_dots(sheet, points if len(points) <= DENSE_GAUGES else points[:0])
         # The gauges' own labels come first, and the names of places last.
@@ -150,13 +155,12 @@ class MapMaker:
             sheet.axes.plot(*points[marked].T, zorder=7, **margins.mark(sheet, name))
         return points[on_sheet] if on_sheet.any() else points
 
-    def _area(self, tracer: Any, low: float, high: float, **look: Any) -> bool:
-        """Paint what lies between two levels, within the region. Say whether anything does."""
+    def _area(self, tracer: Any, low: float, high: float, **look: Any) -> None:
+        """Paint what lies between two levels, within the region."""
         (points,), (codes,) = tracer.filled(low, high)
         if points is not None:
             patch = self.sheet.axes.add_artist(PathPatch(Outline(points, codes), **{"lw": 0, "zorder": 1} | look))
             patch.set_clip_path(self.sheet.clip)
-        return points is not None
 
     def _tracer(self, raster: np.ndarray) -> Any:
         return contourpy.contour_generator(self.mesh[0], self.mesh[1], raster, fill_type="ChunkCombinedCode")
@@ -187,6 +191,10 @@ class MapMaker:
         colours = to_rgba_array(shades)[style.classify(raster[row, column])]
         self.sheet.axes.scatter(x, y, s=11, marker="D", c=colours, ec=INK, lw=0.3, zorder=6)
 
-    def _veil(self, gauges: Places) -> bool:
+    def _veil(self, gauges: Places, is_dark: np.ndarray) -> bool:
         """Stipple the land that is far from any gauge, leaving its colours as they are. Say whether there is any."""
-        return self._area(self._tracer(self._km_to(gauges)), self.far_km, np.inf, zorder=2.5, **margins.STIPPLE)
+        km = self._km_to(gauges)
+        for where, ink in ((~is_dark, margins.STIPPLE["ec"]), (is_dark, "#dddddd")):
+            if (where & (km > self.far_km)).any():
+                self._area(self._tracer(km * where), self.far_km, np.inf, zorder=2.5, **margins.STIPPLE | {"ec": ink})
+        return bool((km > self.far_km).any())

@@ -56,5 +56,5 @@ def draw_months(
     )
     bar.set_ticks(range(1, len(style.colours)), labels=[f"{edge:g}" for edge in style.edges], size=7.5)
     bar.set_label("mm", size=7.5, weight="bold", labelpad=1)
-    figure.text(0.04, 0.62 / total, wrapped(extras.caption, 148), size=6.3, va="top", color="#333333")
+    figure.text(0.04, 0.62 / total, wrapped(extras.caption, 144), size=6.3, va="top", color="#333333")
     return save(figure, stem, maker.printing)
