@@ -61,7 +61,7 @@ def test_one_station_gives_tables_and_charts_but_no_map(tmp_path, caplog):
     assert f"Its average year brought {rain.sum() / 12:,.0f} mm." in said and all(one in page for one in said)
     assert f"<td>{rain[rain.index.month == 7].sum() / 12:.0f}</td>" in page and "100 years" in page
     book = pd.read_excel(tmp_path / "out" / "tables.xlsx", sheet_name=None)
-    assert book["stations"]["annual_mean_mm (mm)"].item() == round(rain.sum() / 12, 1) and len(book["years"]) == 12
+    assert book["stations"]["annual_mean (mm)"].item() == round(rain.sum() / 12, 1) and len(book["years"]) == 12
     assert not (tmp_path / "out" / "maps").exists() and "needs 5 stations" in caplog.text
 
 

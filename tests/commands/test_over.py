@@ -52,6 +52,8 @@ def test_the_textbooks_square_with_a_gauge_at_its_middle_and_at_each_corner(tmp_
     assert bands["area_km2"].sum() == pytest.approx(1600, rel=1e-3)
     assert not ((bands["mean"] < bands["from"]) | (bands["mean"] > bands["to"])).any()
     pd.testing.assert_frame_equal(found, isohyet.krige(gauges, "storm_mm", over=square, overrides=PLAIN), rtol=1e-6)
+    assert isohyet.query(tmp_path, place="1").loc["storm_mm", "value"] == pytest.approx(found["estimate"].item())
+    assert isohyet.query(tmp_path, place="g0").attrs["sentences"][0] == "Storm: it read 80."
     isohyet.run(tmp_path / "atlas.toml", out=tmp_path)
     assert pd.read_csv(tmp_path / "tables" / "basins.csv")["estimate"].item() == pytest.approx(found["estimate"].item())
 

@@ -99,6 +99,7 @@ def assert_says_what_query_does(page, folder, places, points):
 
 def test_the_sentences_and_the_places_are_those_of_query(india_folder):
     places = ["Wayanad", "Bangalore", "kutch", "Orissa", "Ooty", "Hanamkonda (gauge)", "Leh", "Aurangabad, Maharashtra"]
+    places += ["Delhi", "Munnar", "Mount Abu (gauge)", "Sikkim"]
     points = [*np.random.default_rng(0).uniform([17, 75], [26, 82], (25, 2)), (7.02, 93.82), (28.02, 97.12), (35, 77.5)]
     with opened(india_folder) as page:
         assert_says_what_query_does(page, india_folder, places, points)
@@ -129,6 +130,8 @@ def test_the_link_the_download_and_the_print(india_folder):
         with page.expect_download() as download:
             page.click("text=Download CSV")
         table = pd.read_csv(download.value.path(), index_col="layer")
+        assert f"rainfall is {table['value'].iloc[0]:,.0f} mm" in said[0]
+        table = table[table["place"] == "Wayanad, Kerala (typical place)"]
         typical = isohyet.query(india_folder, place="Wayanad").attrs["places"]["typical"]["layers"]["annual_mean"]
         assert table.loc["annual_mean", ["value", "p05", "p95"]].tolist() == [
             round(typical[name]) for name in ("value", "p05", "p95")

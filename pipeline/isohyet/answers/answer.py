@@ -15,6 +15,8 @@ Answer = dict[str, Any]
 Described = dict[str, dict[str, Any]]
 BANDS = {"value": "", "p05": "_p05", "p95": "_p95"}
 NOTABLE_SHARE = 0.05
+# An interval this wide, over its mean, shows a map whose medians fall well short of their means.
+UNSURE_WIDTH = 0.5
 
 
 def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None) -> Answer:
@@ -55,7 +57,9 @@ def about_place(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
 def _about_gauge(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
     """Say what its own record shows, and then what the maps give there, if they reach it."""
     row = next(row for row in atlas.rows("stations") if row["station"] == place.names[0])
-    own = gauge_sentences(figures_in(row), atlas.manifest["configuration"]["annual"]["seasons"])
+    own = gauge_sentences(
+        figures_in(row), atlas.manifest["configuration"]["annual"]["seasons"], atlas.manifest["layers"]
+    )
     if any(gauge["station"] == row["station"] and "discounted" in gauge.values() for gauge in atlas.rows("gauges")):
         own.append(DISCOUNTED)
     found: Answer = {"sentences": [], "layers": {}}
@@ -107,6 +111,9 @@ def overview(layers: list[dict[str, Any]], whole: Figures, places: dict[str, Fig
         sentences.append(words.VARIES_WIDELY)
     subject = None if first["name"] == "annual_mean" else first["title"]
     sentences.append(words.area_mean(subject, amount(whole)))
+    mean, low, high = _bands(whole, first["name"])
+    if not subject and high - low > UNSURE_WIDTH * mean:
+        sentences.append(words.ABOVE_THE_MAP)
     if spot("low").amount != spot("high").amount:
         sentences.append(words.area_ends(subject, spot("low"), spot("high")))
     sentences += [words.band_shares(shares)] if shares else []

@@ -1,6 +1,7 @@
 """Finding the place that someone means. page/web/search.js chooses among the same places by the same rule."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from isohyet.geography.place_names import MOST_CHOICES, Town, letters, names_of,
 KINDS = ("polygons", "states", "districts", "town", "gauge")
 RIVAL_KM, RIVAL_SHARE = 120, 0.1
 # What a district or a gauge counts as, beside a town's population.
-SIZE = 1_000_000
+SIZE, STATE_SIZE = 1_000_000, 20_000_000
 
 
 class Place(NamedTuple):
@@ -34,7 +35,9 @@ def of_area(kind: str, row: Mapping[str, Any]) -> Place:
     if kind == "districts":
         names = [name + ending for ending in ("", f", {row['state']}") for name in names_of(row["district"])]
     label = f"{row['district']}, {row['state']}" if kind == "districts" else row["state"]
-    return Place(kind, label, tuple(names), float(row["lat"]), float(row["lon"]))
+    return Place(
+        kind, label, tuple(names), float(row["lat"]), float(row["lon"]), STATE_SIZE if kind == "states" else SIZE
+    )
 
 
 def of_town(town: Town) -> Place:
@@ -47,7 +50,8 @@ def of_town(town: Town) -> Place:
 
 def of_gauge(row: Mapping[str, Any]) -> Place:
     """Return a gauge, which may have no position."""
-    names = tuple(name for name in (row["station"], row.get("name")) if name)
+    parts = re.findall(r"[^(),]+", f"{row['station']},{row.get('name') or ''}")
+    names = tuple(dict.fromkeys(filter(None, [row["station"], row.get("name"), *map(str.strip, parts)])))
     position = figures_in({axis: row.get(axis) for axis in ("lat", "lon")})
     lat, lon = position.get("lat", math.nan), position.get("lon", math.nan)
     return Place("gauge", f"{row['station']} (gauge)", names, lat, lon)
@@ -76,7 +80,7 @@ def find_place(name: str, places: list[Place]) -> list[Place]:
     wanted = letters(name)
     if labelled := [place for place in places if "(" in name and letters(place.label) == wanted]:
         return labelled[:1]
-    matches = [place for place in places if wanted and wanted in map(letters, place.names)]
+    matches = [_as_called(place, wanted) for place in places if wanted and wanted in map(letters, place.names)]
     if not matches:
         near = similar(name, ((place.label, own) for place in places for own in place.names))
         raise InputError(
@@ -84,13 +88,19 @@ def find_place(name: str, places: list[Place]) -> list[Place]:
             + (f"Did you mean {_either(near)}?" if near else "Ask with --at LAT,LON.")
         )
     least = RIVAL_SHARE * max(place.size for place in matches)
-    first, *others = sorted(matches, key=lambda place: (place.size < least, KINDS.index(place.kind)))
+    first, *others = sorted(matches, key=lambda place: (place.size < least, KINDS.index(place.kind), -place.size))
     rivals = [place for place in others if place.size >= least and _is_rival(place, first)]
     if rivals and first.kind not in ("polygons", "states"):
         raise InputError(
             f"Several places are called {name!r}. Ask for {_either([each.label for each in (first, *rivals)])}."
         )
     return [first, *others]
+
+
+def _as_called(place: Place, wanted: str) -> Place:
+    """A town counts for less under another name than its own."""
+    is_other = place.kind == "town" and wanted not in map(letters, place.names[:2])
+    return place._replace(size=int(RIVAL_SHARE * place.size)) if is_other else place
 
 
 def _is_rival(place: Place, first: Place) -> bool:

@@ -3,7 +3,8 @@
 import calendar
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from isohyet.errors import MONTHS, counted, spell_day
 
@@ -11,11 +12,12 @@ SIGNIFICANT_BELOW = 0.05
 DISCOUNTED = "Its mean is probably false, so the maps discount it."
 
 
-def gauge_sentences(row: Mapping[str, float], seasons: Mapping[str, str]) -> list[str]:
-    """Say each figure that the row has. It must hold no NaN."""
-    return [
-        said for part in (_year(row), _months(row, seasons), _days(row), _extremes(row), _change(row)) for said in part
-    ]
+def gauge_sentences(
+    row: Mapping[str, float], seasons: Mapping[str, str], layers: Sequence[Mapping[str, Any]] = ()
+) -> list[str]:
+    """Say each figure that the row has, and its value of any mapped column. It must hold no NaN."""
+    read = [f"{layer['title']}: it read {row[layer['name']]:g}." for layer in layers if layer["name"] in row]
+    return [*read, *_year(row), *_months(row, seasons), *_days(row), *_extremes(row), *_change(row)]
 
 
 def _year(row: Mapping[str, float]) -> Iterator[str]:
@@ -26,8 +28,10 @@ def _year(row: Mapping[str, float]) -> Iterator[str]:
         yield "It has no complete year."
     if "annual_mean_mm" in row:
         yield f"Its average year brought {row['annual_mean_mm']:,.0f} mm."
+    if "annual_sd_mm" in row and "annual_max_mm" in row:
+        yield f"Its driest year brought {row['annual_min_mm']:,.0f} mm, and its wettest {row['annual_max_mm']:,.0f} mm."
     if "annual_sd_mm" in row:
-        yield f"From year to year that varied by about {row['annual_sd_mm']:,.0f} mm (one standard deviation)."
+        yield f"From year to year its rain varied by about {row['annual_sd_mm']:,.0f} mm (one standard deviation)."
     for column, mm in row.items():
         if found := re.fullmatch(r"annual_dependable_(\d+)_counted_mm", column):
             yield f"{found[1]}% of its years brought at least {mm:,.0f} mm."
@@ -57,6 +61,8 @@ def _days(row: Mapping[str, float]) -> Iterator[str]:
         yield f"In 3 years of 4 they had started by {spell_day(row['onset_75_day'])}."
     if row.get("rains_failed_pct"):
         yield f"They failed to come in {row['rains_failed_pct']:.0f}% of years."
+    if "x" in row:
+        yield f"Its wet-spell persistence x is {row['x']:.2f}."
     if "rain_day_2_counted_pct" in row:
         yield f"{row['rain_day_2_counted_pct']:.0f}% of its wet spells went on for a second day."
 
@@ -64,12 +70,14 @@ def _days(row: Mapping[str, float]) -> Iterator[str]:
 def _extremes(row: Mapping[str, float]) -> Iterator[str]:
     if "max_daily_mean_mm" in row:
         yield f"The wettest day of a year brought {row['max_daily_mean_mm']:,.0f} mm on average."
+    if "max_daily_record_mm" in row:
+        yield f"The wettest day of all its complete years brought {row['max_daily_record_mm']:,.1f} mm."
     for column, mm in row.items():
         if found := re.fullmatch(r"(max_daily_(\d+)y)_mm", column):
             likely = f"likely {row[f'{found[1]}_p05_mm']:,.0f} to {row[f'{found[1]}_p95_mm']:,.0f}"
             yield f"Once in {found[2]} years on average, a day brings it {mm:,.0f} mm or more ({likely})."
     if row.get("max_daily_fit_p", 1) < SIGNIFICANT_BELOW:
-        yield "The distribution behind those levels fits its maxima badly: try another extremes.distribution."
+        yield "Those levels fit its maxima badly. Try --set extremes.distribution=gev, or lognormal or gumbel."
 
 
 def _change(row: Mapping[str, float]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from isohyet.errors import MONTHS, counted, spell_day
 
 VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
+ABOVE_THE_MAP = "Gauges are few here, so that mean allows for wetter land than the map's middle estimates show."
 ON_THE_MAPS = "The rest is what the maps give at its position."
 FIRST_RELEASE = (
     "These are averages over its area, which may be true of no one place, and their ranges are too wide. "
@@ -122,7 +123,7 @@ def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
     lowest, highest = ("low", "high") if subject else ("dry", "wet")
     return (
         f"Its {lowest} end, at {low.position}, has {low.amount}, "
-        f"and its {highest} end, at {high.position}, has {high.amount}."
+        f"and its {highest} end, at {high.position}, has {high.amount}. A twentieth of it lies beyond each."
     )
 
 

@@ -46,6 +46,20 @@ def basin_files(plan: Plan, fields: Fields, styles: dict[str, Style], printing: 
     yield Product("basins.gpkg", "basins.gpkg", write_vectors, (shapes, plan.settings.output.crs))
 
 
+def basin_means(plan: Plan) -> pd.DataFrame | None:
+    """Return each polygon's kriged means and bounds, under the layers' names."""
+    if not plan.basins:
+        return None
+    figures = {}
+    for layer in plan.layers:
+        means = [
+            over_areas.kriged_mean(layer, plan.networks[layer.group], own, plan.covariates)
+            for own in plan.basins.pieces
+        ]
+        figures |= dict(zip((layer.name + band for band in layer.bands), zip(*means, strict=True), strict=True))
+    return pd.DataFrame(figures, plan.basins.polygons["name"])
+
+
 def _write_means(folder: Path, means: pd.DataFrame) -> list[Path]:
     (folder / "tables").mkdir(exist_ok=True)
     means.to_parquet(folder / over_areas.CACHED_MEANS)

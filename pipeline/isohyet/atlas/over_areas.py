@@ -67,7 +67,7 @@ def means_table(
     figures = []
     for layer in layers:
         network = networks[layer.group]
-        kriged = [_kriged_mean(layer, network, pieces, covariates) for pieces in basins.pieces]
+        kriged = [kriged_mean(layer, network, pieces, covariates) for pieces in basins.pieces]
         textbook = [_textbook_means(network.places, network.values[:, 0], shape) for shape in basins.polygons.geometry]
         figures.append(np.hstack([kriged, textbook]).tolist())
     return _as_table(basins, settings, figures)
@@ -84,7 +84,7 @@ def _as_table(basins: Basins, settings: Settings, figures: list[list[list[float]
     return table.assign(area_km2=[pieces.km2.sum() for pieces in basins.pieces])
 
 
-def _kriged_mean(layer: Layer, network: Network, pieces: Pieces, covariates: Covariates) -> list[float]:
+def kriged_mean(layer: Layer, network: Network, pieces: Pieces, covariates: Covariates) -> list[float]:
     """Return the area's mean, and that mean's own bounds."""
     places = covariates.at(pieces.centres.lon, pieces.centres.lat)
 

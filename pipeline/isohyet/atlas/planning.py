@@ -139,7 +139,7 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
         findings.append(
             Finding("", "not printed", f"maps.layers names {name}, which the records cannot give", "skipped")
         )
-    areas = _areas(settings, region, findings) if supported(declared.layers) else {}
+    areas = _areas(settings, region, basins, findings) if supported(declared.layers) else {}
     return Plan(
         settings=settings,
         stations=stations,
@@ -204,11 +204,15 @@ def _check_crs(name: str, grid: Grid) -> None:
         )
 
 
-def _areas(settings: Settings, region: Region, findings: list[Finding]) -> dict[str, gpd.GeoDataFrame]:
+def _areas(
+    settings: Settings, region: Region, basins: Basins | None, findings: list[Finding]
+) -> dict[str, gpd.GeoDataFrame]:
     """Return the districts, the states and the user's polygons, each cut to the region."""
     areas = {name: _cut(boundaries.bundled_areas(name), region) for name in ("districts", "states")}
     if settings.output.polygons:
         areas["polygons"] = _own_polygons(settings.output.polygons, settings.output.polygon_name, region, findings)
+    elif basins:
+        areas["polygons"] = _cut(basins.polygons, region)
     return {name: frame for name, frame in areas.items() if len(frame)}
 
 

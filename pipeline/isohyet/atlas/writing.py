@@ -14,9 +14,10 @@ import pandas as pd
 from isohyet import __version__
 from isohyet.answers import wording
 from isohyet.answers.areas import summarise_areas
+from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas import scoring, suspects
 from isohyet.atlas.area_errors import shared_errors
-from isohyet.atlas.basin_files import basin_files
+from isohyet.atlas.basin_files import basin_files, basin_means
 from isohyet.atlas.charts import charts
 from isohyet.atlas.covariates import Covariates
 from isohyet.atlas.fields import Fields, Fit
@@ -120,7 +121,8 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
 def _summed_areas(products: Products, plan: Plan, surfaces: Surfaces) -> tuple[Areas, dict[str, pd.DataFrame]]:
     """Return the layers summed up over each kind of area, and at its places, by way of the cache."""
     networks = {name: network for name, network in plan.networks.items() if name in plan.gridded}
-    products.make("table:areas", ".", _write_areas, plan.areas, plan.layers, surfaces, networks, plan.covariates)
+    known = None if plan.settings.output.polygons else basin_means(plan)
+    products.make("table:areas", ".", _write_areas, plan.areas, plan.layers, surfaces, networks, plan.covariates, known)
 
     def cached(name: str) -> pd.DataFrame:
         return pd.read_parquet(products.folder / f".cache/{name}.parquet")
@@ -136,13 +138,18 @@ def _write_areas(
     surfaces: Surfaces,
     networks: dict[str, Network],
     covariates: Covariates,
+    known: pd.DataFrame | None,
 ) -> list[Path]:
+    """`known` has the means of the polygons of output.over, by name, which stand in place of the grid's."""
     if not areas:
         return []
     (folder / "tables").mkdir(exist_ok=True)
     overlaps = overlaps_km2(np.concatenate([frame.geometry.to_numpy() for frame in areas.values()]), surfaces.grid)
     shares, written = shared_errors(networks, covariates, surfaces.grid, overlaps), []
     for kind, summary in summarise_areas(areas, overlaps, shares, layers, surfaces).items():
+        if kind == "polygons" and known is not None:
+            is_whole = summary.whole[INSIDE] >= WHOLE_FROM_PERCENT
+            summary.whole.loc[is_whole, list(known)] = known.loc[summary.whole["name"][is_whole]].to_numpy()
         for name, table in ((kind, summary.whole), (f"{kind}_places", summary.places)):
             table.to_parquet(cached := folder / f".cache/{name}.parquet")
             written += [cached, *write_csv(folder / f"tables/{name}.csv", table)]

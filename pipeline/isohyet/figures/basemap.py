@@ -57,7 +57,7 @@ class Basemap:
             self._surroundings(region)
         self.axes.add_artist(PathPatch(self.outline, fc="none", ec=INK, lw=0.45, zorder=6))
         self._graticule()
-        self.scale_bar = self._scale_bar()
+        self.scale_bar = self._scale_bar(self.project(region.also_shown))
 
     def box(self, left: float, bottom: float, width: float, height: float) -> tuple[float, float, float, float]:
         """Turn a rectangle in inches into fractions of the figure."""
@@ -137,8 +137,8 @@ class Basemap:
                         self.text(LEFT + at, BOTTOM - 0.05, text, size=7, ha="center", va="top")
         self.lines(lines, colors="#8a8a8a", lw=0.25, alpha=0.6, zorder=3)
 
-    def _scale_bar(self) -> tuple[float, ...]:
-        """Draw a scale bar in the corner that the region covers least, and return its box."""
+    def _scale_bar(self, gauges: shapely.Geometry) -> tuple[float, ...]:
+        """Draw a scale bar in a corner that is clear of the region and of gauges, and return its box."""
         inch = self.metres_per_inch
         km = max(size for size in np.outer(10.0 ** np.arange(-2, 5), [1, 2, 5]).ravel() if size * 1000 <= 1.3 * inch)
         xs, ys = (
@@ -146,7 +146,7 @@ class Basemap:
             (self.low[1] + 0.2 * inch, self.high[1] - 0.4 * inch),
         )
         boxes = [shapely.box(x, y, x + 1000 * km, y + 0.2 * inch) for y in ys for x in xs]
-        corner = min(boxes, key=lambda box: self.shape.intersects(box.buffer(0.15 * inch)))
+        corner = min(boxes, key=lambda box: shapely.intersects([self.shape, gauges], box.buffer(0.15 * inch)).tolist())
         x, y = corner.bounds[:2]
         ticks = [np.array([[x + 500 * km * part, y], [x + 500 * km * part, y + 0.05 * inch]]) for part in range(3)]
         self.lines([np.array([[x, y], [x + 1000 * km, y]]), *ticks], colors=INK, lw=0.8, zorder=9)

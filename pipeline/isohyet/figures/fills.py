@@ -12,13 +12,13 @@ Fill = dict[str, Any]
 
 
 def fills_of(layer: Layer, style: Style, *, is_paper: bool) -> list[Fill]:
-    """Return the look of each class. On paper, contoured classes may share a hatching, as their lines part them."""
+    """Return the look of each class. On paper, over seven classes share their hatchings, and lines part them."""
     count = len(style.colours)
     if layer.hatched_from is not None:
         hatches = [ZONE_HATCH if code >= layer.hatched_from else "" for code, _ in layer.classes]
     elif not is_paper:
         hatches = [""] * count
-    elif count <= len(HATCHES) and (layer.classes or not layer.has_interval):
+    elif count <= len(HATCHES):
         hatches = list(HATCHES[:count])
     else:
         hatches = [HATCHES[4 * number // count] for number in range(count)]

@@ -10,7 +10,7 @@ from matplotlib import patheffects
 from isohyet.figures.basemap import INK, Basemap
 from isohyet.figures.house import has_font
 
-HALO = [patheffects.withStroke(linewidth=1.6, foreground="white")]
+HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 # Where a name may stand beside its point, the best first.
 SIDES = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 GAP_INCHES = 0.035

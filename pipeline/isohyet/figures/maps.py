@@ -113,7 +113,7 @@ class MapMaker:
             sheet,
             far_km=self.far_km if veiled else None,
             islets=len(self.islets) > 0,
-            marks=list(extras.marks),
+            marks=[name for name, marked in extras.marks.items() if self._on_sheet(extras.gauges[marked]).any()],
             towns=any(label.kind == "town" for label in extras.labels),
             bold=any(len(lines.get(edge, [])) for edge in layer.bold),
         )
@@ -143,11 +143,15 @@ class MapMaker:
             self._distances[key] = widened(distance)
         return self._distances[key]
 
+    def _on_sheet(self, places: Places) -> np.ndarray:
+        points = self.sheet.xy(places.lon, places.lat)
+        return ((points > self.sheet.low) & (points < self.sheet.high)).all(axis=1)
+
     def _gauges(self, extras: Extras) -> np.ndarray:
         """Draw the gauges, and return where those on the sheet are."""
         sheet = self.sheet
         points = sheet.xy(extras.gauges.lon, extras.gauges.lat)
-        on_sheet = ((points > sheet.low) & (points < sheet.high)).all(axis=1)
+        on_sheet = self._on_sheet(extras.gauges)
         size = float(np.clip(2000 / max(on_sheet.sum(), 1), 0.6, 7)) ** 0.5
         plain = ~np.any([np.zeros(len(points), dtype=bool), *extras.marks.values()], axis=0)
         sheet.axes.plot(*points[plain].T, "o", ms=size + 0.3, mfc=INK, mec="white", mew=0.17 * size, zorder=7)

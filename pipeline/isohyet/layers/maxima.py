@@ -91,7 +91,8 @@ def declare(settings: Settings) -> list[Declaration]:
         return Measured(column, lambda record: _chosen(record, options, period, figure), FOR_LEVELS, caption=caption)
 
     sd = Measured("max_daily_sd_mm", lambda record: periods.moments(yearly_maxima(record)).sd, (A_YEAR, DAYS))
-    declared: list[Declaration] = [daily.mean, sd]
+    most = Measured("max_daily_record_mm", lambda record: np.fmax.reduce(yearly_maxima(record), axis=1), (A_YEAR, DAYS))
+    declared: list[Declaration] = [daily.mean, sd, most]
     levels: dict[tuple[int, float], Statistic] = {}
     for period in _listed_periods(options):
         name = f"max_daily_{label(period)}y"

@@ -61,6 +61,8 @@ def declare(settings: Settings) -> list[Declaration]:
         Measured("last_year", lambda record: np.fmax.reduce(_complete_years(record), axis=1), needs=(A_YEAR,)),
         mean_layer(settings.zones.amounts_mm),
         SD,
+        Measured("annual_min_mm", lambda record: np.fmin.reduce(record.annual, axis=1), needs=(A_YEAR,)),
+        Measured("annual_max_mm", lambda record: np.fmax.reduce(record.annual, axis=1), needs=(A_YEAR,)),
     ]
 
 

@@ -154,7 +154,7 @@ def x_layer(options: Persistence, kind: str) -> Layer:
         unit="0 to 1",
         colours="YlGnBu" if kind == "wet" else "YlOrBr",
         topic=Topic.SPELLS,
-        sentence=f"{title} is {{value}}{{range}}; the nearer to 1, the longer such spells last.",
+        sentence=f"{title} is {{value}}{{range}}; the nearer to 1, the longer {kind} spells last.",
         decimals=3,
         edges=X_EDGES,
     )

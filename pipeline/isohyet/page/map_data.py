@@ -78,8 +78,9 @@ def _areas(data: MapData) -> list[dict[str, Any]]:
             spots, shape = {role: rows[number] for role, rows in by_role.items()}, whole["geometry"]
             middle = shape.representative_point()
             own = {"rings": _rings(shape, tolerance), "middle": [round(middle.y, 3), round(middle.x, 3)]}
+            mean = [whole[data.layers[0]["name"] + band] for band in data.layers[0]["bands"]]
             said = overview(data.layers, whole, spots)
-            found.append(finding.of_area(kind, spots["typical"])._asdict() | own | {"said": said})
+            found.append(finding.of_area(kind, spots["typical"])._asdict() | own | {"said": said, "mean": mean})
     return found
 
 
@@ -92,16 +93,18 @@ def _towns(region: Region) -> list[dict[str, Any]]:
 def _gauges(data: MapData) -> list[dict[str, Any]]:
     most = None if len(data.stations) <= MOST_GAUGES_IN_FULL else FIRST_SENTENCES
     placed, found = data.stations.dropna(subset=["lat", "lon"]), []
+    is_repeated = placed["station"].duplicated().to_dict()
     uses = data.gauges.drop(columns=["station", "lat", "lon"]).to_dict("index")
     for index, row in placed.to_dict("index").items():
         figures, own_uses = figures_in(row), uses.get(index, {})
         is_discounted = "discounted" in own_uses.values()
         place = finding.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
         own = {
-            "said": gauge_sentences(figures, data.seasons)[:most] + [DISCOUNTED] * is_discounted,
+            "said": gauge_sentences(figures, data.seasons, data.layers)[:most] + [DISCOUNTED] * is_discounted,
             "figures": {column: figures[column] for column in data.captions if column in figures},
             "used": [model for model, use in own_uses.items() if use == "used"],
             "discounted": is_discounted,
+            "repeated": is_repeated[index],
         }
         found.append(place._asdict() | own)
     return found

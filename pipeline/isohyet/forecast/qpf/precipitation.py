@@ -52,6 +52,7 @@ def scores(forecast_mm: np.ndarray, observed_mm: np.ndarray, heavy_mm: float) ->
         "days": len(forecast),
         "bias_mm": float((forecast - observed).mean()),
         "rmse_mm": float(np.sqrt(((forecast - observed) ** 2).mean())),
+        "constant_rmse_mm": float(observed.std()),
         "correlation": float(np.corrcoef(forecast, observed)[0, 1]) if varies else None,
         "heavy_days": int(heavy.sum()),
         "hits": int((warned & heavy).sum()),

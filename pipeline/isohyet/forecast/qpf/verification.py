@@ -52,7 +52,8 @@ def score(name: str, forecast: np.ndarray, observed: np.ndarray, heavy_mm: float
     correlation = "unknown" if scores["correlation"] is None else f"{scores['correlation']:.2f}"
     words = (
         "Against {name}, {days} days: bias {bias_mm:+.1f} mm, RMSE {rmse_mm:.1f} mm, correlation {r}; "
-        "{hits} of {heavy_days} heavy days hit, {false_alarms} false alarms"
+        "{hits} of {heavy_days} heavy days hit, {false_alarms} false alarms. "
+        "The days' own mean, given for every day, has an RMSE of {constant_rmse_mm:.1f} mm."
     )
     log.info(words.format(name=name, r=correlation, **scores))
     return scores

@@ -106,11 +106,15 @@ function go(place) {
 // Lists the matches. If the search was sent and one is sure, goes there instead.
 function search({ isSent }) {
   const text = byId("search").value.trim();
-  const { places, sure } = pointIn(text) ? { places: [pointIn(text)], sure: true } : findPlaces(text);
-  if (isSent && sure) return go(places[0]);
-  const buttons = places.map((place) => having(element("button", place.label ?? text), { type: "button", onclick: () => go(place) }));
+  const { places, sure, also = [] } = pointIn(text) ? { places: [pointIn(text)], sure: true } : findPlaces(text);
+  const buttons = (choices) => choices.map((place) => having(element("button", place.label ?? text), { type: "button", onclick: () => go(place) }));
+  if (isSent && sure) {
+    go(places[0]);
+    byId("matches").append(also.length ? "Also of that name:" : "", ...buttons(also));
+    return;
+  }
   const lead = places.length ? (isSent ? "Which one?" : "") : text && "Nothing has that name. Try its first few letters.";
-  byId("matches").replaceChildren(lead, ...buttons);
+  byId("matches").replaceChildren(lead, ...buttons(places));
 }
 
 function followLink() {

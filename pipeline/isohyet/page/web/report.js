@@ -58,10 +58,13 @@ function valueTable(values) {
 function csvLink(title, point, values) {
   // An apostrophe keeps a spreadsheet from running a name as a formula.
   const quoted = (text) => `"${text.replace(/^[-=+@]/, "'$&").replaceAll('"', '""')}"`;
-  const rows = ATLAS.layers.map((layer) => {
-    const [value, low = "", high = ""] = values.get(layer.name).map((number) => number.toFixed(layer.decimals));
-    return [quoted(title), point.lat, point.lon, layer.name, quoted(layer.title), quoted(layer.unit), value, low, high].join(",");
-  });
+  const row = (place, lat, lon, layer, figures) => {
+    const [value, low = "", high = ""] = figures.map((number) => number.toFixed(layer.decimals));
+    return [quoted(place), lat, lon, layer.name, quoted(layer.title), quoted(layer.unit), value, low, high].join(",");
+  };
+  const whole = point.mean ? [row(`${title} (mean over its area)`, "", "", ATLAS.layers[0], point.mean)] : [];
+  const here = point.mean ? `${title} (typical place)` : title;
+  const rows = [...whole, ...ATLAS.layers.map((layer) => row(here, point.lat, point.lon, layer, values.get(layer.name)))];
   const text = ["\ufeffplace,lat,lon,layer,title,unit,value,p05,p95", ...rows, ""].join("\n");
   const href = `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`;
   return having(element("a", "Download CSV"), { href, download: `${title.replace(/[^\p{L}\p{M}\p{N}]+/gu, "_")}.csv` });

@@ -7,7 +7,7 @@ const letters = (name) => name.toLowerCase().replaceAll("&", "and").normalize("N
 const kindOf = (place) => ATLAS.rivals.kinds.indexOf(place.kind);
 
 let spellings;
-const spelt = () => (spellings ??= ATLAS.places.map((place) => ({ place, names: [...place.names, place.label].map(letters) })));
+const spelt = () => (spellings ??= ATLAS.places.filter((place) => !place.repeated).map((place) => ({ place, names: [...place.names, place.label].map(letters) })));
 
 // The share of their pairs of letters that two names have in common.
 function likeness(one, other) {
@@ -21,20 +21,24 @@ function isRival(place, first) {
   return place.kind === first.kind || distanceKm(first, place) > ATLAS.rivals.km;
 }
 
-function isSure([first, ...others], least) {
-  return ["polygons", "states"].includes(first.kind) || !others.some((place) => place.size >= least && isRival(place, first));
+function isSure([first, ...others]) {
+  return ["polygons", "states"].includes(first.kind) || !others.some((place) => isRival(place, first));
 }
 
-// Returns the likeliest places, and whether the first is surely the one that is meant.
+// Returns the likeliest places, whether the first is surely the one that is meant, and any others of that name.
 function findPlaces(text) {
   const wanted = letters(text);
   const having = (test) => spelt().filter(({ names }) => wanted && names.some(test)).map(({ place }) => place);
   const bySize = (one, other) => other.size - one.size || kindOf(one) - kindOf(other);
+  // A town counts for less under another name than its own.
+  const isOther = (place) => place.kind === "town" && !place.names.slice(0, 2).map(letters).includes(wanted);
+  const sizeOf = (place) => (isOther(place) ? Math.trunc(ATLAS.rivals.share * place.size) : place.size);
   const exact = having((name) => name === wanted);
-  const least = ATLAS.rivals.share * Math.max(...exact.map((place) => place.size));
-  exact.sort((one, other) => (one.size < least) - (other.size < least) || kindOf(one) - kindOf(other));
+  const least = ATLAS.rivals.share * Math.max(...exact.map(sizeOf));
+  exact.sort((one, other) => (sizeOf(one) < least) - (sizeOf(other) < least) || kindOf(one) - kindOf(other) || sizeOf(other) - sizeOf(one));
   const begun = having((name) => name.startsWith(wanted)).sort(bySize);
   const found = new Set([...exact, ...begun, ...having((name) => name.includes(wanted)).sort(bySize)]);
   if (!found.size) return { places: having((name) => likeness(wanted, name) > 0.65).sort(bySize).slice(0, MOST_MATCHES), sure: false };
-  return { places: [...found].slice(0, MOST_MATCHES), sure: exact.length ? isSure(exact, least) : found.size === 1 };
+  const sure = exact.length ? isSure(exact.filter((place) => sizeOf(place) >= least)) : found.size === 1;
+  return { places: [...found].slice(0, MOST_MATCHES), sure, also: exact.slice(1, MOST_MATCHES) };
 }
