@@ -50,7 +50,7 @@ def basin_means(plan: Plan) -> pd.DataFrame | None:
     """Return each polygon's kriged means and bounds, under the layers' names."""
     if not plan.basins:
         return None
-    figures = {}
+    figures: dict[str, tuple[float, ...]] = {}
     for layer in plan.layers:
         means = [
             over_areas.kriged_mean(layer, plan.networks[layer.group], own, plan.covariates)

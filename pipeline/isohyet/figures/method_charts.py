@@ -9,10 +9,10 @@ from isohyet.climatology.annual import SdLine
 from isohyet.climatology.persistence import rain_probability
 from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
 
-WHY_THEY_DIFFER = """A variogram shows how much two gauges differ, by their distance. The curve is not fitted to
-these points, but to all the gauges' values at once. It says what to expect on average over many
-such regions. This is one region, with a few large wet and dry areas, so its points stray from
-the curve together. Cross-validation is the test of the model."""
+WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, once any background or guide is taken out.
+It can start high, as close pairs are often in hills. The curve is not fitted to these points, but to all the
+gauges' values at once: it is what to expect over many such regions. This is one region, so its points
+stray from the curve together. Cross-validation is the test of the model."""
 
 
 def nomogram() -> Figure:
