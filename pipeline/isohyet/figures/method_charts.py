@@ -9,7 +9,7 @@ from isohyet.climatology.annual import SdLine
 from isohyet.climatology.persistence import rain_probability
 from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
 
-WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, once any background or guide is taken out.
+WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, with any background taken out.
 It can start high, as close pairs are often in hills. The curve is not fitted to these points, but to all the
 gauges' values at once: it is what to expect over many such regions. This is one region, so its points
 stray from the curve together. Cross-validation is the test of the model."""
