@@ -46,7 +46,6 @@ def test_bad_input_exits_2_and_writes_nothing(tmp_path, monkeypatch, capsys, set
     gpd.GeoSeries([shapely.box(78, 17, 79, 18)]).to_file(tmp_path / "bare.shp")
     before = sorted(tmp_path.rglob("*"))
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(isohyet.cli, "_report_to_stderr", lambda: None)
     for command in ("check", "run"):
         monkeypatch.setattr(sys, "argv", ["isohyet", command, *(f"--set={item}" for item in setting.split())])
         with pytest.raises(SystemExit, match="2"):

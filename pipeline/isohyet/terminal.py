@@ -74,9 +74,12 @@ class _Reporter(logging.Handler):
 def reporting_to_stderr() -> Iterator[None]:
     """Report for the length of a command, however it ends."""
     reporter, log = _Reporter(), logging.getLogger("isohyet")
+    handlers, propagate, level = log.handlers, log.propagate, log.level
     log.handlers, log.propagate = [reporter], False
     log.setLevel(logging.DEBUG)
     try:
         yield
     finally:
+        log.handlers, log.propagate = handlers, propagate
+        log.setLevel(level)
         reporter.finish()
