@@ -13,7 +13,7 @@ from isohyet.figures.house import has_font, printable
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 
-STIPPLE: dict[str, Any] = {"fc": "none", "ec": "#808080", "hatch": "...", "lw": 0}
+STIPPLE: dict[str, Any] = {"fc": "none", "ec": "#666666", "hatch": "...", "lw": 0}
 SYMBOL: dict[str, Any] = {"ls": "", "ms": 5.5, "mec": "white", "mew": 0.5}
 MARKS: dict[str, dict[str, Any]] = {
     "discounted gauge": SYMBOL | {"marker": "X", "mfc": "#d55e00"},
@@ -54,7 +54,7 @@ def wrapped(caption: str, width: int) -> str:
 def add_caption(sheet: Basemap, caption: str) -> None:
     """Write the lines of source, method and error, smaller if they are many."""
     text = wrapped(caption, 142)
-    text, size = (text, 6.3) if text.count("\n") < 6 else (wrapped(caption, 163), 5.5)
+    text, size = (text, 6.15) if text.count("\n") < 6 else (wrapped(caption, 163), 5.5)
     sheet.text(LEFT, 0.68, text, size=size, va="top", color="#333333")
 
 

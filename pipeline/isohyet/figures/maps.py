@@ -42,7 +42,7 @@ class Extras(NamedTuple):
 
 
 def _is_dark(fills: list[Fill]) -> np.ndarray:
-    return to_rgba_array([fill["fc"] for fill in fills])[:, :3] @ [0.3, 0.59, 0.11] < 0.5
+    return to_rgba_array([fill["fc"] for fill in fills])[:, :3] @ [0.3, 0.59, 0.11] < 0.58
 
 
 @dataclass(frozen=True)
@@ -198,7 +198,7 @@ class MapMaker:
     def _veil(self, gauges: Places, is_dark: np.ndarray) -> bool:
         """Stipple the land that is far from any gauge, leaving its colours as they are. Say whether there is any."""
         km = self._km_to(gauges)
-        for where, ink in ((~is_dark, margins.STIPPLE["ec"]), (is_dark, "#dddddd")):
+        for where, ink in ((~is_dark, margins.STIPPLE["ec"]), (is_dark, "#eeeeee")):
             if (where & (km > self.far_km)).any():
                 self._area(self._tracer(km * where), self.far_km, np.inf, zorder=2.5, **margins.STIPPLE | {"ec": ink})
         return bool((km > self.far_km).any())
