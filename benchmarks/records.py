@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow
+import pyarrow.csv
 import xarray as xr
 
 from isohyet.climatology import periods, persistence, spells
@@ -39,6 +41,25 @@ def _xclim_spells(rain: np.ndarray) -> np.ndarray:
         return windowed_run_events(is_wet, 1, freq="YS").sum("time").to_numpy()
 
 
+def _from_text(rain: np.ndarray, folder: Path) -> None:
+    """The largest of those from a wide CSV file, and 300 stations as one long file and as a file each."""
+    names = [f"gauge {number}" for number in range(len(rain))]
+    pyarrow.csv.write_csv(pyarrow.table([DAYS.date, *rain], ["date", *names]), folder / "wide.csv")
+    (folder / "many").mkdir()
+    tables = [
+        pyarrow.table([[name] * len(DAYS), DAYS.date, own], ["station", "date", "rain_mm"])
+        for name, own in zip(names[:300], rain, strict=False)
+    ]
+    for name, table in zip(names, tables, strict=False):
+        pyarrow.csv.write_csv(table, folder / "many" / f"{name}.csv")
+    pyarrow.csv.write_csv(pyarrow.concat_tables(tables), folder / "long.csv")
+    row("From CSV", "Seconds", "Peak GB", heading=True)
+    files = {"5,000, a column each": "wide.csv", "300, in one file": "long.csv", "300, a file each": "many"}
+    for name, file in files.items():
+        seconds, memory = command("stats", folder / file, "--unit", "mm")
+        row(name, f"{seconds:.1f}", f"{memory:.2f}")
+
+
 def statistics(folder: Path) -> None:
     """`isohyet stats` as a whole, reading included, from a Parquet file with a column a station."""
     rain = synthetic_rain(5000)
@@ -53,6 +74,7 @@ def statistics(folder: Path) -> None:
             seconds, memory = command("stats", folder / "rain.parquet", "--unit", "mm", "--table", table)
             cells += [f"{seconds:.1f}", f"{memory:.2f}"]
         row(f"{count:,}", *cells)
+    _from_text(rain, folder)
     ours, our_counts = best_time(lambda: _our_spells(rain[:1000]))
     theirs, their_counts = best_time(lambda: _xclim_spells(rain[:1000]))
     print(
