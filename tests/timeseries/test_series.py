@@ -120,7 +120,8 @@ def test_filled_values_are_flagged_and_enter_no_statistic_unless_asked(tmp_path)
     assert list(found) == ["station", "date", "rain_mm", "filled"] and len(filled) == 122
     assert filled["rain_mm"].sum() == pytest.approx(whole.loc["2001-06":"2001-09", "gauge 0"].sum(), rel=0.25)
     np.testing.assert_allclose(found.loc[~found["filled"], "rain_mm"], rain.T.stack().dropna(), atol=1e-3)
-    for given in (found, save(tmp_path / "filled.csv", found)):
+    retyped = found.set_axis(["Gauge", "DATE", "Rain Mm", "Filled"], axis=1)
+    for given in (found, save(tmp_path / "filled.csv", found), save(tmp_path / "retyped.csv", retyped)):
         years = [
             isohyet.stats(given, overrides=options)["years"][0]
             for options in ({"data.absent_days": "dry"}, {"quality.filled": "keep"})
