@@ -121,10 +121,11 @@ def by_gstat(
 
 def _methods(column: str) -> dict[str, Method]:
     peers: dict[str, Method] = {"PyKrige": by_pykrige} | ({"gstat": by_gstat} if shutil.which("Rscript") else {})
-    if "gstat" in peers and column in ("annual_mm", "oct_mm", "x"):
-        peers["gstat with our 16 drifts"] = partial(by_gstat, all_drifts=True)
     if column not in ("annual_mm", "oct_mm"):
         return peers if column == "x" else {"isohyet": by_isohyet} | peers
+    # With all the drifts, gstat's fit of x fails in some folds.
+    if "gstat" in peers:
+        peers["gstat with our 16 drifts"] = partial(by_gstat, all_drifts=True)
     return {
         "isohyet": by_isohyet,
         **{name: with_background(method) for name, method in peers.items()},
