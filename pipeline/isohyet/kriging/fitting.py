@@ -182,6 +182,11 @@ class _Search:
         gradient = [sum(slopes[name] for _, slopes in results) for name in values]
         return sum(value for value, _ in results), np.array(gradient)
 
+    def misfit(self, form: Form, values: dict[str, float]) -> float:
+        """Return minus the log likelihood alone."""
+        model = self.model(form, values)
+        return sum(block(model, with_gradient=False)[0] for block in self.blocks)
+
     def fit(self, form: Form, start: dict[str, float]) -> Fit:
         """Fit one form, from the values in `start` where it has them."""
         free = self.parameters(form)
@@ -192,7 +197,7 @@ class _Search:
             # With a ratio of 1 the angle has no gradient, so start a little stretched, along the likeliest bearing.
             stretched = {"ratio": 0.2} if "ratio" in free else {}
             trials = [values | stretched | {"angle": angle} for angle in np.radians([0, 45, 90, 135])]
-            values = min(trials, key=lambda trial: self.likelihood(form, trial)[0])
+            values = min(trials, key=lambda trial: self.misfit(form, trial))
         centre, precision, reach = np.array(list(free.values())).T
         # In steps of about one standard error the search needs far fewer evaluations.
         step = (precision + self.count * np.array([INFORMATION.get(name.split()[0], 0.01) for name in free])) ** -0.5

@@ -26,14 +26,16 @@ def correlate(kind: str, lag: np.ndarray, spare: np.ndarray) -> np.ndarray:
     return lag
 
 
-def slope(kind: str, lag: np.ndarray, correlation: np.ndarray) -> np.ndarray:
-    """Turn lags, in place, into the derivative of the correlation by the lag, divided by the lag."""
+def slope(kind: str, lag: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Turn lags, in place, into the derivative of the covariance by the lag, divided by the lag."""
     if kind == "matern32":
-        return np.divide(correlation, np.subtract(-1, lag, out=lag), out=lag)
+        return np.divide(covariance, np.subtract(-1, lag, out=lag), out=lag)
     if kind == "matern52":
-        return np.divide(-correlation * (1 + lag), 3 + lag * (3 + lag), out=lag)
-    falling = correlation if kind == "exponential" else 1.5 * np.maximum(1 - lag * lag, 0)
-    return np.divide(falling, np.subtract(-1e-9, lag, out=lag), out=lag)
+        return np.divide(-covariance * (1 + lag), 3 + lag * (3 + lag), out=lag)
+    if kind == "spherical":
+        # The correlation is (1 - h)^2 (2 + h) / 2, and its derivative is -1.5 (1 - h) (1 + h).
+        covariance = 3 * covariance * (1 + lag) / (np.maximum(1 - lag, 1e-6) * (2 + lag))
+    return np.divide(covariance, np.subtract(-1e-9, lag, out=lag), out=lag)
 
 
 @dataclass(frozen=True)
@@ -80,12 +82,16 @@ class Model:
         others = {name: value for name, value in saved.items() if name != "structures"}
         return cls(tuple(Structure(**part) for part in parts), **others)
 
-    def embed(self, structure: Structure, points: Points) -> np.ndarray:
-        """Return coordinates in which the plain distance is the structure's lag: along, across, up, terrain."""
+    def axes(self, structure: Structure) -> np.ndarray:
+        """Return the matrix that turns km east, north and up into the structure's ranges along, across and up."""
         angle, stretch = np.radians(self.anisotropy_angle_deg), np.sqrt(self.anisotropy_ratio)
         sin, cos = np.sin(angle), np.cos(angle)
-        axes = np.array([[sin / stretch, cos * stretch, 0], [cos / stretch, -sin * stretch, 0], [0, 0, 1]])
-        position = points.km @ (axes / structure.range_km)
+        turned = np.array([[sin / stretch, cos * stretch, 0], [cos / stretch, -sin * stretch, 0], [0, 0, 1]])
+        return turned / structure.range_km
+
+    def embed(self, structure: Structure, points: Points) -> np.ndarray:
+        """Return coordinates in which the plain distance is the structure's lag: along, across, up, terrain."""
+        position = points.km @ self.axes(structure)
         if not structure.terrain_weights:
             return position
         return np.hstack([position, points.terrain * structure.terrain_weights])
@@ -93,10 +99,13 @@ class Model:
     def covariance(self, first: Points, second: Points) -> np.ndarray:
         """Return the covariance between two sets of points, without the nugget and the drifts."""
         total = np.zeros((len(first), len(second)))
+        lag, spare = np.empty_like(total), np.empty_like(total)
         for structure in self.structures:
-            lag = np.minimum(cdist(self.embed(structure, first), self.embed(structure, second)), FARTHEST)
-            correlation = correlate(structure.kind, lag, np.empty_like(lag))
-            total += correlation * structure.amplitude(first)[:, None] * structure.amplitude(second)
+            cdist(self.embed(structure, first), self.embed(structure, second), out=lag)
+            part = correlate(structure.kind, np.clip(lag, 0, FARTHEST, out=lag), spare)
+            part *= structure.amplitude(first)[:, None]
+            part *= structure.amplitude(second)
+            total += part
         return total
 
     def variance(self, points: Points) -> np.ndarray:

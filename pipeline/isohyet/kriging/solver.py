@@ -23,7 +23,7 @@ class Solver(Protocol):
 
 
 def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
-    """Return the inverse of the lower Cholesky factor. `out` must be zero above its diagonal.
+    """Return the inverse of the lower Cholesky factor, from a matrix's lower half. `out` must be zero above that.
 
     Halving the matrix turns most of the work into products, which run near the peak rate and release the GIL.
     """
