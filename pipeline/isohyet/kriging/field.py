@@ -10,6 +10,7 @@ from scipy.special import ndtri, stdtrit
 
 from isohyet.kriging import doubt
 from isohyet.kriging.fitting import Fixed, fit_model, refit_model
+from isohyet.kriging.left_out import LeftOut, Neighbourhood
 from isohyet.kriging.local import Patches
 from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Places, Points, local_axes, thinned
@@ -152,9 +153,9 @@ class Field:
         self._weighed(fit.model)
         # Lesser false values still inflate that fit, and so hide one another.
         discounts = np.where(self.doubt > doubt.DISCOUNTED_ABOVE, self.discounts, 0)
-        if start.any() or discounts.any():
-            fit = refit_model(fit, replace(own, noise=own.noise + discounts), varying, fixed=fixed)
-        return self._weighed(fit.model)
+        if not (start.any() or discounts.any()):
+            return fit.model
+        return self._weighed(refit_model(fit, replace(own, noise=own.noise + discounts), varying, fixed=fixed).model)
 
     def _gross_misses(self) -> np.ndarray:
         """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""
@@ -176,17 +177,22 @@ class Field:
             return model
         transform, known = TRANSFORMS[self.recipe.transform], self.stations.covariates
         own = self.as_points(self.stations)
-        self.points, self.discounts = own, np.zeros(len(own))
+        left_out, self.discounts = self._left_out(model, own), np.zeros(len(own))
         for _ in range(DOUBTING_ROUNDS):
-            estimate, variance = self._solver(Tuned, model, self.scaled).leave_one_out()
+            estimate, variance = left_out.estimates(self.discounts)
             misses, variance = self.scaled - estimate, self._undiscounted(variance)
             miss = misses[:, self.leader]
             halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
             hills = known.get(HILLS, np.ones(len(own)))
             self.doubt = known[DOUBT] if DOUBT in known else doubt.chance_false(miss, variance, halving, hills)
             self.discounts = doubt.added_variance(self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving)
-            self.points = replace(own, noise=own.noise + self.discounts)
+        self.points = replace(own, noise=own.noise + self.discounts)
         return model
+
+    def _left_out(self, model: Model, stations: Points) -> LeftOut:
+        if len(stations) > self.recipe.local_above:
+            return LeftOut(model, stations, self.scaled, Patches(model, stations, self.scaled, Tuned).neighbourhoods())
+        return LeftOut(model, stations, self.scaled, [Neighbourhood.of_all(len(stations))])
 
     def _undiscounted(self, variance: np.ndarray) -> np.ndarray:
         """Return the leave-one-out variance that each station would have if it were not doubted."""

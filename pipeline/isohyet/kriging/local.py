@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.spatial import KDTree
 
+from isohyet.kriging.left_out import LeftOut, Neighbourhood
 from isohyet.kriging.model import Model
 from isohyet.kriging.points import Points, thinned
 from isohyet.kriging.solver import Solver, Tuned
@@ -64,13 +65,12 @@ class Patches:
         near = near[thinned(len(near), at_most=MOST_STATIONS)]
         return Tuned(self.model, self.stations[near], self.values[near]).variance_of_mean(targets, weights)
 
-    def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each station's estimate and variance from the other stations of its patches."""
-        estimate, variance = np.zeros(self.values.shape), np.zeros(len(self.stations))
+    def neighbourhoods(self) -> Iterator[Neighbourhood]:
+        """Yield each node's stations, with the weight of its estimates at those that it reaches."""
         for near, rows, weight in self._patches(self.stations):
             near = np.union1d(near, rows)
-            part, spread = Tuned(self.model, self.stations[near], self.values[near]).leave_one_out()
-            position = np.searchsorted(near, rows)
-            estimate[rows] += weight[:, None] * part[position]
-            variance[rows] += weight * spread[position]
-        return estimate, variance
+            yield Neighbourhood(near, np.searchsorted(near, rows), weight)
+
+    def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return each station's estimate and variance from the other stations of its patches."""
+        return LeftOut(self.model, self.stations, self.values, self.neighbourhoods()).estimates()

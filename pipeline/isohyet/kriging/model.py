@@ -1,5 +1,6 @@
 """The covariance model: nested structures, a nugget, anisotropy, and drifts."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,8 +85,8 @@ class Model:
 
     def axes(self, structure: Structure) -> np.ndarray:
         """Return the matrix that turns km east, north and up into the structure's ranges along, across and up."""
-        angle, stretch = np.radians(self.anisotropy_angle_deg), np.sqrt(self.anisotropy_ratio)
-        sin, cos = np.sin(angle), np.cos(angle)
+        angle, stretch = math.radians(self.anisotropy_angle_deg), math.sqrt(self.anisotropy_ratio)
+        sin, cos = math.sin(angle), math.cos(angle)
         turned = np.array([[sin / stretch, cos * stretch, 0], [cos / stretch, -sin * stretch, 0], [0, 0, 1]])
         return turned / structure.range_km
 
@@ -102,16 +103,19 @@ class Model:
         lag, spare = np.empty_like(total), np.empty_like(total)
         for structure in self.structures:
             cdist(self.embed(structure, first), self.embed(structure, second), out=lag)
-            part = correlate(structure.kind, np.clip(lag, 0, FARTHEST, out=lag), spare)
+            part = correlate(structure.kind, lag.clip(0, FARTHEST, out=lag), spare)
             part *= structure.amplitude(first)[:, None]
             part *= structure.amplitude(second)
             total += part
         return total
 
+    def signal(self, points: Points) -> np.ndarray:
+        """Return the variance of the true surface about the drift at each point."""
+        return np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
+
     def variance(self, points: Points) -> np.ndarray:
         """Return the variance of a gauge's value about the drift at each point, with the nugget and its own noise."""
-        structured = np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
-        return self.nugget + structured + points.noise
+        return self.nugget + self.signal(points) + points.noise
 
     def drift_precision(self, columns: int) -> np.ndarray:
         """Return each drift coefficient's prior precision.
