@@ -38,12 +38,12 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
     for top in range(0, len(daily) if seasons else 0, height):
         rows = slice(top, top + height)
         state = np.full((len(daily[rows]), len(seasons), longest + 2), EDGE, dtype=np.uint8)
+        days, is_missing = reaching(daily[rows], threshold_mm).view(np.uint8), np.isnan(daily[rows])
+        if has_gaps := is_missing.any():
+            days += GAP * is_missing.view(np.uint8)
         for number, season in enumerate(seasons):
-            rain = daily[rows, season]
-            state[:, number, 1 : rain.shape[1] + 1] = reaching(rain, threshold_mm).view(np.uint8) + (
-                np.isnan(rain).view(np.uint8) << 1
-            )
-        missing = (state == GAP).sum(axis=2, dtype=np.int16)
+            state[:, number, 1 : lengths[number] + 1] = days[:, season]
+        missing = (state == GAP).sum(axis=2, dtype=np.int16) if has_gaps else np.zeros(state.shape[:2], int)
         complete = 100.0 * missing <= max_missing_percent * lengths
         state[~complete] = EDGE
         kept[rows], observed_days[rows] = complete.sum(axis=1), (complete * (lengths - missing)).sum(axis=1)
@@ -52,18 +52,16 @@ def count_spells(daily: np.ndarray, seasons: list[slice], *, threshold_mm: float
             station, _ = np.nonzero(gappy)
             np.add.at(counts, top + station, expected_runs(state[gappy], transition_chances(state)[station]))
             state[gappy] = EDGE
-        counts[rows] += _runs(state.reshape(len(state), -1), longest)
+        counts[rows] += [_runs(station.ravel(), longest) for station in state]
     return Spells(counts[:, WET], counts[:, DRY], kept, wet_days, observed_days)
 
 
 def _runs(state: np.ndarray, longest: int) -> np.ndarray:
-    """Count the runs in rows that have no gap, and begin and end with EDGE, as rows x (dry, wet) x length."""
-    flat = state.ravel()
-    ends = np.flatnonzero(flat[1:] != flat[:-1])
-    kinds = np.append(flat[ends], np.uint8(EDGE))
-    whole = kinds[1:-1] <= WET
-    cells = (ends[1:] // state.shape[1] * 2 + kinds[1:-1]) * longest + np.diff(ends) - 1
-    return np.bincount(cells[whole], minlength=len(state) * 2 * longest).reshape(len(state), 2, longest)
+    """Count the runs in days that have no gap, and begin and end with EDGE, as (dry, wet) x length."""
+    ends = np.flatnonzero(state[1:] != state[:-1])
+    # Runs of EDGE fall in a later row, which is dropped.
+    cells = np.diff(ends) + state.take(ends[1:]) * np.intp(longest)
+    return np.bincount(cells, minlength=2 * longest + 1)[1 : 2 * longest + 1].reshape(2, longest)
 
 
 def binned(counts: np.ndarray, classes: int = 10) -> np.ndarray:
