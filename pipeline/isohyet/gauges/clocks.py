@@ -93,10 +93,9 @@ def _of_dates(texts: list[str], said: str | None) -> str:
     if all(map(dates.split_year, texts)) and (said == "year" or len(texts) > 1):
         return "year"
     # "Jan-01" is a month of 2001, unless the days of a month run on in the same way.
-    pairs = [dates.month_and_day(text) for text in texts]
-    if all(pairs) and said != "month":
-        months = [pair[0] for pair in pairs if pair]
-        if texts[0][0].isdecimal() or months[:3] == months[:1] * 3:
+    if said != "month" and all(map(dates.month_and_day, texts)):
+        months = [pair[0] for pair in map(dates.month_and_day, texts[:3]) if pair]
+        if texts[0][0].isdecimal() or months == months[:1] * 3:
             return "month_day"
     return "date"
 

@@ -9,7 +9,7 @@ from isohyet.errors import InputError, describe
 from isohyet.gauges.as_read import Origin, Series, Station, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
-from isohyet.gauges.spacing import Spacing, spacing_named, spacing_of
+from isohyet.gauges.spacing import Spacing, distinct_times, spacing_named, spacing_of
 
 FEWEST_CLASHES = 10
 
@@ -25,14 +25,10 @@ class Observations(NamedTuple):
     step: str | None = None
 
 
-def _distinct(time: np.ndarray) -> np.ndarray:
-    return np.sort(pd.unique(time.view(np.int64))).view(time.dtype)
-
-
 def _several_a_day(station: np.ndarray, time: np.ndarray) -> bool:
     """Say whether stations mostly have several readings a day, and do not merely read their gauges at other hours."""
-    distinct = _distinct(time)
-    if time.dtype != np.dtype("M8[m]") or len(distinct) <= 1.2 * len(np.unique(distinct.astype("M8[D]"))):
+    distinct = distinct_times(time)
+    if time.dtype != np.dtype("M8[m]") or len(distinct) <= 1.2 * len(distinct_times(distinct.astype("M8[D]"))):
         return False
     readings = pd.DataFrame({"station": station, "time": time.view(np.int64)}).drop_duplicates()
     return len(readings) > 1.2 * len(readings.assign(time=readings["time"] // 1440).drop_duplicates())
@@ -45,6 +41,11 @@ def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | 
 
 def _years(time: np.ndarray) -> np.ndarray:
     return time.astype("M8[Y]").astype(int) + 1970
+
+
+def _span(time: np.ndarray) -> tuple[int, int]:
+    first, last = _years(time[[0, -1]]).tolist()
+    return first, last
 
 
 def _wanted(time: np.ndarray, spacing: Spacing | None, context: Context) -> slice:
@@ -67,7 +68,7 @@ def _coarsened(
                 f'data.step is "{context.options.step}", but a record has several readings a day. Unset it.'
             )
         return time, "hour"
-    return (time, step) if len(_distinct(time)) == 1 else (time.astype("M8[D]"), step)
+    return (time, step) if len(distinct_times(time)) == 1 else (time.astype("M8[D]"), step)
 
 
 def series_of(
@@ -82,7 +83,7 @@ def series_of(
     if not len(time):
         raise InputError(f"{origin.source}: it holds no rainfall. Give a file that does.")
     coarse, step = _coarsened(time, np.zeros(len(time), int), step, context)
-    if len(_distinct(coarse)) < len(coarse):
+    if len(distinct_times(coarse)) < len(coarse):
         station = np.repeat(np.arange(len(stations)), len(time))
         return gather(
             Observations(origin, stations, station, np.tile(time, len(stations)), values.ravel(), step), context
@@ -92,8 +93,9 @@ def series_of(
         coarse, values = coarse[order], values[:, order]
     spacing = _spacing(coarse, step, context)
     wanted = _wanted(coarse, spacing, context)
-    span = int(_years(coarse)[0]), int(_years(coarse)[-1])
-    return Series(origin, stations, coarse[wanted], np.ascontiguousarray(values[:, wanted], np.float32), spacing, span)
+    return Series(
+        origin, stations, coarse[wanted], np.ascontiguousarray(values[:, wanted], np.float32), spacing, _span(coarse)
+    )
 
 
 def gather(observations: Observations, context: Context) -> Series:
@@ -102,8 +104,8 @@ def gather(observations: Observations, context: Context) -> Series:
     if not len(time):
         raise InputError(f"{origin.source}: it holds no rainfall. Give a file that does.")
     time, step = _coarsened(np.ascontiguousarray(time), station, step, context)
-    distinct = _distinct(time)
-    spacing, span = _spacing(distinct, step, context), (int(_years(distinct)[0]), int(_years(distinct)[-1]))
+    distinct = distinct_times(time)
+    spacing, span = _spacing(distinct, step, context), _span(distinct)
     distinct = distinct[_wanted(distinct, spacing, context)]
     dense = empty(origin.source, len(stations), len(distinct), len(values))
     cell = pd.Index(distinct.view(np.int64)).get_indexer(time.view(np.int64))

@@ -8,6 +8,7 @@ from isohyet.gauges.as_read import Station
 from isohyet.gauges.moments import Moments
 from isohyet.gauges.positions import position_in_heading, positions_in_facts, read_positions
 from isohyet.gauges.roles import Roles
+from isohyet.gauges.spacing import distinct_times
 from isohyet.gauges.table import Table
 from isohyet.gauges.titles import period_in, place_words, undated
 from isohyet.tables.sheets import Kind, kind_of
@@ -89,7 +90,7 @@ def of_rows(table: Table, roles: Roles, moments: Moments) -> tuple[list[Station]
     coded = {column: table.column(column).coded() for column in roles.places.values()}
     counts = {column: len(texts) for column, (_, texts) in coded.items()}
     places = dict(roles.places)
-    times_repeat = moments.time.shape[0] == 1 or len(np.unique(moments.time[:5000, 0])) < min(len(table), 5000)
+    times_repeat = moments.time.shape[0] == 1 or len(distinct_times(moments.time[:5000, 0])) < min(len(table), 5000)
     if "code" in places and counts[places["code"]] == len(table) > 1 and (not times_repeat or len(places) > 1):
         del counts[places.pop("code")]  # it only numbers the rows
     column = _naming_column(table, places, counts)

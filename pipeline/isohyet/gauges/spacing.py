@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 # The days on which the equal parts of a month begin, by the number of parts.
 MONTH_PARTS = {2: (1, 16), 3: (1, 11, 21), 6: (1, 6, 11, 16, 21, 26)}
@@ -29,6 +30,12 @@ def spacing_named(step: str) -> Spacing:
     return Spacing("part", 3) if step == "ten_days" else Spacing(step)
 
 
+def distinct_times(time: np.ndarray) -> np.ndarray:
+    """Return the distinct times in order. Most come so already."""
+    ticks = time.view(np.int64)
+    return time if (ticks[1:] > ticks[:-1]).all() else np.sort(pd.unique(ticks)).view(time.dtype)
+
+
 def spacing_of(time: np.ndarray) -> Spacing | None:
     """Return the spacing of distinct, rising dates, or None if there is only one.
 
@@ -41,10 +48,13 @@ def spacing_of(time: np.ndarray) -> Spacing | None:
         return Spacing("month")
     if len(time) < 2:
         return None
-    days, months = time.astype("M8[D]"), time.astype("M8[M]")
+    days = time.astype("M8[D]")
+    gaps = np.diff(days).astype(int)
+    if (gaps == 1).mean() > 0.5:
+        return Spacing("day")
+    months = time.astype("M8[M]")
     day = (days - months).astype(int) + 1
     is_last = days + 1 == months + 1
-    gaps = np.diff(days).astype(int)
     same_day = (
         (day == 1).all() or is_last.all() or (len(time) >= 3 and np.isin(day, (14, 15, 16)).all() and gaps.min() >= 28)
     )

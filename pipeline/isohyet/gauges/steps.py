@@ -9,7 +9,7 @@ from isohyet.gauges.as_read import Series, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.plausibility import is_running_total, restarts_daily
-from isohyet.gauges.spacing import MONTH_PARTS, Spacing, spacing_of
+from isohyet.gauges.spacing import MONTH_PARTS, Spacing, distinct_times, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
 from isohyet.tables import dates
 
@@ -63,7 +63,7 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
         time, values = _months_of_parts(series, spacing.size, per)
     else:
         time, values = series.time.astype(PRECISIONS[spacing.step]), series.values
-        if len(np.unique(time)) < len(time):
+        if len(distinct_times(time)) < len(time):
             raise InputError(
                 f"{source}: it has several values a {spacing.step}. Unset data.step, or correct the dates."
             )

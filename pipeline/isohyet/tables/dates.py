@@ -47,6 +47,11 @@ def _pieces(text: str) -> list[str]:
     return re.findall(r"\d+|[^\d\s/.,'’_-]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
 
 
+def are_iso_days(texts: list[str]) -> bool:
+    """Say at a glance that every text is written as 1951-06-30."""
+    return set(map(len, texts)) == {10} and bool(_ISO_DAYS.fullmatch("".join(texts)))
+
+
 def looks_like_date(text: str) -> bool:
     """Say whether a text in lower case is a date, a month of a year, a day of a month, a split year or a time."""
     if not any(letter.isdigit() for letter in text) or len(text) > 40:
@@ -114,7 +119,7 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     >>> parse(np.array(["Jan-91", "1991-02"]), None, 1950).astype(str).tolist()
     ['1991-01', '1991-02']
     """
-    if _ISO_DAYS.fullmatch("".join(texts)) and all(len(text) == 10 for text in texts):
+    if are_iso_days(texts.tolist()):
         with suppress(ValueError):
             return texts.astype("M8[D]").astype("M8[m]")
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.

@@ -92,13 +92,8 @@ def open_files(source: Input) -> Iterator[File]:
 
 def head_of(file: File, size: int = 8000) -> bytes:
     """Return a file's first lines, near enough to ASCII, whatever their encoding, to tell its format."""
-    return (
-        file.content[:size]
-        .replace(b"\x00", b"")
-        .lstrip(b"\xef\xbb\xbf\xff\xfe")
-        .replace(b"\r\n", b"\n")
-        .replace(b"\r", b"\n")
-    )
+    head = file.content[:size].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return head.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in head else head
 
 
 def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:

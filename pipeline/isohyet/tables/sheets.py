@@ -107,7 +107,7 @@ class Column:
         """Each cell's Kind."""
         if self.codes is None or self.text_kinds is None:
             return np.where(np.isnan(self.values), np.uint8(Kind.BLANK), np.uint8(Kind.NUMBER))
-        return self.text_kinds[self.codes]
+        return self.text_kinds.take(self.codes)
 
     def cell(self, row: int) -> str:
         """Return one cell as text."""
@@ -133,7 +133,7 @@ class Column:
             return np.zeros(len(self.values), dtype=bool)
         passed = self.text_kinds == Kind.WORD
         passed[passed] = [bool(test(text)) for text in self.values[passed]]
-        return passed[self.codes]
+        return passed.take(self.codes)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ PART_DAYS = {"dekad": 10, "pentad": 5}
 
 def recognises(file: File) -> bool:
     """Say whether the last row of positions has the time step in its label, as DAILY/LAT does."""
-    return bool(_LABELS.search(head_of(file, 2**20)))
+    head = head_of(file, 2**20)
+    return b"/" in head and b"lat" in head.lower() and bool(_LABELS.search(head))
 
 
 def read(file: File, context: Context) -> list[Series]:
