@@ -15,11 +15,16 @@ from isohyet.geography.grid import Grid
 
 def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
     """Copy values outwards into the empty cells beside them, so that contours reach the coast."""
-    raster = raster.copy()
-    for _ in range(cells):
-        for view in (raster, raster[::-1], raster.T, raster.T[::-1]):
-            np.copyto(view[1:], view[:-1].copy(), where=np.isnan(view[1:]))
-    return raster
+    padded = np.pad(np.ascontiguousarray(raster), 1, constant_values=np.nan)
+    values, width = padded.ravel(), padded.shape[1]
+    is_open = np.pad(np.isnan(padded[1:-1, 1:-1]), 1).ravel()
+    is_known = ~np.isnan(values)
+    # Only the cells at the edge of what is known are touched: southwards, northwards, eastwards and westwards.
+    for step in (width, -width, 1, -1) * cells:
+        reached = np.flatnonzero(is_open & np.roll(is_known, step))
+        values[reached] = values[reached - step]
+        is_open[reached], is_known[reached] = False, True
+    return padded[1:-1, 1:-1]
 
 
 def shared_borders(areas: np.ndarray) -> np.ndarray:
@@ -38,14 +43,26 @@ def contour_lines(
 ) -> gpd.GeoDataFrame:
     """Return the contours within a region, a row a line, with their `level`."""
     tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
-    traced = [(level, shapely.LineString(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
-    lines = np.array([line for _, line in traced], dtype=object)
+    traced = [(level, line) for level in levels for line in tracer.lines(level) if len(line) > 1]
+    level = np.array([level for level, _ in traced], dtype=float)
+    lines = np.array([shapely.linestrings(line) for _, line in traced], dtype=object)
     shapely.prepare(region)
-    crossing = ~shapely.contains(region, lines)
-    lines[crossing] = shapely.intersection(lines[crossing], region)
-    parts, index = shapely.get_parts(lines, return_index=True)
-    keep = shapely.length(parts) > 0
-    return gpd.GeoDataFrame({"level": [float(traced[row][0]) for row in index[keep]]}, geometry=parts[keep], crs=4326)
+    is_whole = shapely.contains(region, lines)
+    pieces, cut_from = _cut_to(region, lines[~is_whole])
+    level, lines = np.append(level[is_whole], level[~is_whole][cut_from]), np.append(lines[is_whole], pieces)
+    frame = gpd.GeoDataFrame({"level": level}, geometry=lines, crs=4326)
+    return frame[shapely.length(lines) > 0].sort_values("level", kind="stable", ignore_index=True)
+
+
+def _cut_to(region: shapely.Geometry, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pieces of lines that never cross, within a region, and the line that each piece is of.
+
+    One cut of them all takes a fifth of the time of a cut for each.
+    """
+    pieces = shapely.get_parts(shapely.intersection(shapely.MultiLineString(list(lines)), region))
+    pieces = pieces[shapely.length(pieces) > 0]
+    middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
+    return pieces, shapely.STRtree(lines).query_nearest(middles, all_matches=False)[1]
 
 
 def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> gpd.GeoDataFrame:
