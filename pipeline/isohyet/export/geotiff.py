@@ -5,10 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-import numpy as np
 import rasterio.shutil
 from matplotlib.colors import to_rgba_array
-from rasterio.io import MemoryFile
+from rasterio.crs import CRS
+from rasterio.io import DatasetWriter, MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
@@ -16,51 +16,62 @@ from isohyet.layers.declaration import Layer
 from isohyet.layers.surfaces import Surfaces
 
 NO_VALUE, NO_CLASS = -9999.0, 255
+COG_OPTIONS = {"compress": "deflate", "level": 1, "predictor": "yes", "overview_resampling": "nearest"}
 BAND_TITLES = {"": "", "_p05": ", lower bound of the 90% interval", "_p95": ", upper bound of the 90% interval"}
-
-
-def filled(layer: Layer, tile: np.ndarray) -> np.ndarray:
-    """Return a tile as it is stored: classes as bytes, and the no-data value outside the region."""
-    return np.nan_to_num(tile, nan=NO_CLASS).astype(np.uint8) if layer.classes else np.nan_to_num(tile, nan=NO_VALUE)
 
 
 def write_geotiffs(
     stem: Path, layer: Layer, class_colours: tuple[str, ...], surfaces: Surfaces, crs: str, tags: dict[str, str]
 ) -> list[Path]:
     """Write a layer and its bounds. In another CRS a cell takes the nearest one's value, which keeps every order."""
-    height, width = surfaces.grid.mask.shape
-    kind = {"dtype": "uint8", "nodata": NO_CLASS} if layer.classes else {"dtype": "float32", "nodata": NO_VALUE}
-    place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": surfaces.grid.transform}
     written = []
     for band in layer.bands:
         path = stem.with_name(f"{stem.name}{band}.tif")
         # GDAL can let a full disk pass unreported, so it writes to memory and Python writes the file.
-        with MemoryFile() as plain, MemoryFile() as optimized:
-            with plain.open(driver="GTiff", count=1, **kind, **place) as raster:
-                for rows, tile in surfaces.tiles(layer, band):
-                    raster.write(filled(layer, tile), 1, window=Window.from_slices(rows, (0, width)))
-            with _in_crs(plain, crs) as raster:
-                _describe(raster, layer, band, class_colours)
-                raster.update_tags(**tags)
-                options = {"compress": "deflate", "level": 2, "predictor": "yes", "overview_resampling": "nearest"}
-                rasterio.shutil.copy(raster, optimized.name, "COG", **options)
+        with (
+            rasterio.Env(COG_TMP_COMPRESSION="NONE"),
+            _as_raster(layer, band, surfaces) as plain,
+            _in_crs(plain, crs) as raster,
+            MemoryFile() as optimized,
+        ):
+            _describe(raster, layer, band, class_colours)
+            raster.update_tags(**tags)
+            rasterio.shutil.copy(raster, optimized.name, "COG", **COG_OPTIONS)
             path.write_bytes(optimized.getbuffer())
         written += [path, _class_names(path, layer)] if layer.classes else [path]
     return written
 
 
 @contextmanager
-def _in_crs(file: MemoryFile, crs: str) -> Iterator[rasterio.io.DatasetWriter]:
-    """Open a copy of a raster in some CRS, to be described."""
-    with file.open() as plain, WarpedVRT(plain, crs=crs, tolerance=1e-6) as warped, MemoryFile() as copy:
-        source = plain if plain.crs == warped.crs else warped
-        with copy.open(**source.meta | {"driver": "GTiff"}) as raster:
-            raster.write(source.read())
-        with rasterio.open(copy.name, "r+") as raster:
+def _as_raster(layer: Layer, band: str, surfaces: Surfaces) -> Iterator[DatasetWriter]:
+    """Open a band in memory, on the atlas's own grid."""
+    height, width = surfaces.grid.mask.shape
+    kind = {"dtype": "uint8", "nodata": NO_CLASS} if layer.classes else {"dtype": "float32", "nodata": NO_VALUE}
+    place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": surfaces.grid.transform}
+    with rasterio.open("plain", "w+", driver="MEM", count=1, **kind, **place) as raster:
+        for rows, tile in surfaces.tiles(layer, band, outside=raster.nodata):
+            raster.write(tile.astype(raster.dtypes[0], copy=False), 1, window=Window.from_slices(rows, (0, width)))
+        yield raster
+
+
+@contextmanager
+def _in_crs(plain: DatasetWriter, crs: str) -> Iterator[DatasetWriter]:
+    """Open a raster in some CRS: itself if it is so already, or else a copy."""
+    if plain.crs == CRS.from_user_input(crs):
+        yield plain
+        return
+    with MemoryFile() as file:
+        rasterio.shutil.copy(plain, file.name, "GTiff")
+        with (
+            rasterio.open(file.name) as source,
+            WarpedVRT(source, crs=crs, tolerance=1e-6) as warped,
+            rasterio.open("warped", "w+", **warped.meta | {"driver": "MEM"}) as raster,
+        ):
+            raster.write(warped.read())
             yield raster
 
 
-def _describe(raster: rasterio.io.DatasetWriter, layer: Layer, band: str, class_colours: tuple[str, ...]) -> None:
+def _describe(raster: DatasetWriter, layer: Layer, band: str, class_colours: tuple[str, ...]) -> None:
     raster.set_band_description(1, layer.title + BAND_TITLES[band])
     raster.set_band_unit(1, layer.unit)
     raster.update_tags(METHOD=layer.basis, **({} if band else {"ESTIMATE": "median"}))

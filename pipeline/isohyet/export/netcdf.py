@@ -68,8 +68,8 @@ def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source
             # The default cache would keep every variable's chunks in memory until the file closes.
             variable.set_var_chunk_cache(2**16)
             variable.setncatts(_attributes(layer, band))
-            for rows, tile in surfaces.tiles(layer, band):
-                variable[rows] = np.nan_to_num(tile, nan=fill).astype(kind)
+            for rows, tile in surfaces.tiles(layer, band, outside=fill):
+                variable[rows] = tile.astype(kind, copy=False)
 
 
 def _attributes(layer: Layer, band: str) -> dict[str, object]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from enum import IntEnum, auto
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -281,7 +282,7 @@ class Layer:
         if band and self.spread:
             corners = [z | {self.spread.name: either} for either in BOUNDS.values()]
         values = [self.derive(Sample(estimates, corner)) for corner in corners]
-        outermost = np.min(values, axis=0) if band == "_p05" else np.max(values, axis=0)
+        outermost = reduce(np.minimum if band == "_p05" else np.maximum, values)
         return np.clip(outermost, self.scale.lowest, self.scale.highest)
 
     def columns(self, estimates: Mapping[str, Estimate]) -> dict[str, np.ndarray]:

@@ -75,10 +75,14 @@ class Surfaces:
         estimates = {item.name: self._estimate(item, cells) for item in layer.inputs}
         return layer.evaluate(estimates, band).astype(np.float32)
 
-    def tiles(self, layer: Layer, band: str = "", height: int | None = None) -> Iterator[tuple[slice, np.ndarray]]:
-        """Yield bands of rows with their raster, NaN outside the region."""
+    def tiles(
+        self, layer: Layer, band: str = "", height: int | None = None, outside: float = np.nan
+    ) -> Iterator[tuple[slice, np.ndarray]]:
+        """Yield bands of rows with their raster, which has `outside` beyond the region and where it has no value."""
         for rows, cells in self.grid.tiles(height):
-            yield rows, self.grid.spread(self._evaluate(layer, band, cells), rows)
+            values = self._evaluate(layer, band, cells)
+            values[np.isnan(values)] = outside
+            yield rows, self.grid.spread(values, rows, outside)
 
     def cells(self, layer: Layer, band: str = "") -> np.ndarray:
         """Return the values of the region's cells, in row order."""
