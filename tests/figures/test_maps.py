@@ -11,7 +11,7 @@ from PIL import Image
 import isohyet
 from isohyet import InputError
 from isohyet.figures import maps
-from isohyet.figures.generalising import generalised
+from isohyet.figures.generalising import Smoother
 from support import QUICK, synthetic_stations
 
 GAUGES = synthetic_stations(80).assign(storm_mm=lambda table: table.pop("annual_mm") / 10)
@@ -68,7 +68,8 @@ def test_a_small_basin_gets_fine_cells_and_keeps_its_gauges_on_the_sheet(drawn):
 def test_speckle_is_smoothed_far_from_gauges_and_kept_near_them():
     speckled = 100 + np.random.default_rng(0).normal(0, 10, (60, 120))
     speckled[:5] = np.nan
-    smoothed = generalised(speckled, (90, 100, 110), np.where(np.arange(120) < 60, 0, 30) * np.ones((60, 1)))
+    cells_to_gauge = np.where(np.arange(120) < 60, 0, 30) * np.ones((60, 1))
+    smoothed = Smoother(np.isfinite(speckled), cells_to_gauge).generalised(speckled, (90, 100, 110))
     np.testing.assert_allclose(smoothed[:, :60], speckled[:, :60], atol=1e-3)
     assert np.abs(smoothed[5:, 60:] - 100).max() < 3
 

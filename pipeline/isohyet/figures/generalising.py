@@ -8,21 +8,27 @@ SHARE_OF_DISTANCE = 0.2
 RADII = (0, 1, 2.5, 6)
 
 
-def generalised(raster: np.ndarray, edges: tuple[float, ...], cells_to_gauge: np.ndarray) -> np.ndarray:
-    """Return a raster with its NaNs where they were.
+class Smoother:
+    """Smooths any raster that has values in the same cells."""
 
-    It is smoothed on the scale of its classes, so that a very wet peak spreads no more than a very dry hollow does.
-    """
-    known = np.isfinite(raster)
-    values = np.unique([raster[known].min(), *edges, raster[known].max()])
-    ranks = np.zeros(raster.shape, np.float32)
-    ranks[known] = np.interp(raster[known], values, np.arange(len(values)))
-    wanted = np.interp(SHARE_OF_DISTANCE * np.nan_to_num(cells_to_gauge[known]), RADII, np.arange(len(RADII)))
-    blend = np.zeros(len(wanted))
-    for number, radius in enumerate(RADII):
-        if (share := np.maximum(1 - np.abs(wanted - number), 0)).any():
-            total, weight = (gaussian_filter(each, radius, truncate=2.5)[known] for each in (ranks, known.astype("f4")))
-            blend += share * total / weight
-    smoothed = raster.astype(float)
-    smoothed[known] = np.interp(blend.round(5), np.arange(len(values)), values)
-    return smoothed
+    def __init__(self, known: np.ndarray, cells_to_gauge: np.ndarray) -> None:
+        self.known = known
+        wanted = np.interp(SHARE_OF_DISTANCE * np.nan_to_num(cells_to_gauge[known]), RADII, np.arange(len(RADII)))
+        shares = {radius: np.maximum(1 - np.abs(wanted - number), 0) for number, radius in enumerate(RADII)}
+        # Near the coast, only part of a blur falls on known cells.
+        land = known.astype(np.float32)
+        self.weights = {radius: share / self._blurred(land, radius) for radius, share in shares.items() if share.any()}
+
+    def _blurred(self, raster: np.ndarray, radius: float) -> np.ndarray:
+        return gaussian_filter(raster, radius, truncate=2.5)[self.known]
+
+    def generalised(self, raster: np.ndarray, edges: tuple[float, ...]) -> np.ndarray:
+        """Smooth on the scale of the classes, so that a very wet peak spreads no more than a very dry hollow does."""
+        own = raster[self.known]
+        values = np.unique([own.min(), *edges, own.max()])
+        ranks = np.zeros(raster.shape, np.float32)
+        ranks[self.known] = np.interp(own, values, np.arange(len(values)))
+        blend = np.sum([weight * self._blurred(ranks, radius) for radius, weight in self.weights.items()], axis=0)
+        smoothed = raster.astype(float)
+        smoothed[self.known] = np.interp(blend.round(5), np.arange(len(values)), values)
+        return smoothed

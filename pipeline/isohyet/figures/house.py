@@ -2,6 +2,7 @@
 
 import logging
 import math
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -97,7 +98,7 @@ def save(figure: Figure, stem: Path, options: Printing) -> list[Path]:
     canvas = cast(FigureCanvasAgg, figure.canvas)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    picture.save(paths[0], compress_level=3, dpi=(options.dpi, options.dpi))
+    picture.save(paths[0], compress_type=zlib.Z_RLE, dpi=(options.dpi, options.dpi))
     for path in paths[1:]:
         figure.savefig(path, metadata=UNDATED[path.suffix[1:]])
     return paths

@@ -18,7 +18,7 @@ from isohyet.figures import map_margins as margins
 from isohyet.figures.basemap import INK, Basemap
 from isohyet.figures.contour_labels import DENSE_GAUGES, label_contours
 from isohyet.figures.fills import Fill, fills_of
-from isohyet.figures.generalising import generalised
+from isohyet.figures.generalising import Smoother
 from isohyet.figures.house import Printing, house_style, save
 from isohyet.figures.lettering import Label, Lettering
 from isohyet.geography.boundaries import Region
@@ -57,6 +57,7 @@ class MapMaker:
     is_paper: bool = False
     generalise: bool = True
     _distances: dict[bytes, np.ndarray] = field(default_factory=dict, compare=False)
+    _smoother: dict[bytes, Smoother] = field(default_factory=dict, compare=False)
 
     @property
     def thin(self) -> int:
@@ -130,7 +131,12 @@ class MapMaker:
         drawn = widened(raster, 2 * self.thin)[:: self.thin, :: self.thin]
         if not self.generalise:
             return drawn
-        return generalised(drawn, style.edges, self._km_to(gauges) / (KM_A_DEGREE * self.grid.step * self.thin))
+        known = np.isfinite(drawn)
+        key = gauges.lon.tobytes() + gauges.lat.tobytes() + known.tobytes()
+        if key not in self._smoother:
+            self._smoother.clear()
+            self._smoother[key] = Smoother(known, self._km_to(gauges) / (KM_A_DEGREE * self.grid.step * self.thin))
+        return self._smoother[key].generalised(drawn, style.edges)
 
     def _km_to(self, gauges: Places) -> np.ndarray:
         """Return each drawn cell's distance from the nearest gauge."""

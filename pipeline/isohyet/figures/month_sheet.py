@@ -42,7 +42,9 @@ def draw_months(
         axes = figure.add_axes((left / WIDTH, bottom / total, width / WIDTH, height / total))
         raster = widened(maker.as_drawn(surfaces.raster(layer), style, extras.gauges), thin)[::thin, ::thin]
         filled = axes.contourf(x, y, raster, levels, colors=colours)
-        filled.set_clip_path(axes.add_patch(PathPatch(sheet.outline, fc="none", ec=INK, lw=0.3, zorder=3)))
+        outline = PathPatch(sheet.outline, fc="none", ec=INK, lw=0.3, zorder=3)
+        axes.add_artist(outline)
+        filled.set_clip_path(outline)
         axes.set(xlim=(sheet.low[0], sheet.high[0]), ylim=(sheet.low[1], sheet.high[1]))
         axes.set_axis_off()
         axes.set_title(calendar.month_name[number + 1], pad=1)

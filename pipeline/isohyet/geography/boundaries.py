@@ -128,11 +128,11 @@ class Region:
         return near.set_geometry(gpd.GeoSeries(parts, index=near.index, crs=4326))[inside].reset_index(drop=True)
 
 
-def towns_in(shape: shapely.Geometry) -> list[Town]:
-    """Return the towns in a shape, the largest first."""
+def towns_in(shape: shapely.Geometry, margin: float = 0) -> list[Town]:
+    """Return the towns in a shape, or within some degrees of it, the largest first."""
     shapely.prepare(shape)
-    inside = shapely.intersects_xy(shape, [town.lon for town in towns()], [town.lat for town in towns()])
-    return list(compress(towns(), inside))
+    points = shapely.points([(town.lon, town.lat) for town in towns()])
+    return list(compress(towns(), shapely.dwithin(shape, points, margin)))
 
 
 def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:

@@ -86,8 +86,8 @@ def _areas(data: MapData) -> list[dict[str, Any]]:
 
 def _towns(region: Region) -> list[dict[str, Any]]:
     # The margin takes in coastal towns that the coarse outline leaves at sea.
-    near = region.shape.simplify(0.01).buffer(0.03, quad_segs=2)
-    return [place._asdict() for place in finding.each_once(map(finding.of_town, towns_in(near)))]
+    near = towns_in(region.shape, margin=0.03)
+    return [place._asdict() for place in finding.each_once(map(finding.of_town, near))]
 
 
 def _gauges(data: MapData) -> list[dict[str, Any]]:

@@ -38,7 +38,7 @@ def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces)
         classes = style.classify(surfaces.cells(layer, band)).astype(np.uint8)
         picture, content = Image.fromarray(surfaces.grid.spread(classes, fill=len(style.colours))), io.BytesIO()
         picture.putpalette((255 * to_rgba_array([*style.colours, "white"])[:, :3]).round().astype(np.uint8).tobytes())
-        picture.save(content, "png", transparency=len(style.colours))
+        picture.save(content, "png", transparency=len(style.colours), compress_type=zlib.Z_RLE)
         written += write_bytes(folder / f"{layer.name}{band}.png", content.getvalue())
     return written
 
