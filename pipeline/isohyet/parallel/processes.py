@@ -31,6 +31,8 @@ PATIENCE_SECONDS = 0.5
 LEAST_HELPER_BYTES = 500e6
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A helper grows as it loads the libraries for drawing, which loky would take for a leak, and start it afresh.
+HELPER_ENVIRONMENT = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
 
 # Within a helper: a job's task and its shared part, by the job's number.
 _held: dict[int, tuple[Callable[[Any, Any], Any], Any]] = {}
@@ -85,7 +87,7 @@ def _hold(job_number: int, packed: bytes) -> None:
 
 
 class _NotHeldError(Exception):
-    """loky has put a fresh helper in the place of one that had grown by 300 MB."""
+    """An older loky has put a fresh helper in the place of one that had grown by 300 MB."""
 
 
 def _run_held(job_number: int, item: Any, packed: bytes | None = None) -> Any:
@@ -172,7 +174,7 @@ class Helpers:
     @staticmethod
     def _start() -> loky.ProcessPoolExecutor:
         return loky.ProcessPoolExecutor(
-            1, context=get_context("loky"), initializer=_start_helper, initargs=(os.getpid(),), env=ONE_THREAD
+            1, context=get_context("loky"), initializer=_start_helper, initargs=(os.getpid(),), env=HELPER_ENVIRONMENT
         )
 
     def stop(self) -> None:
