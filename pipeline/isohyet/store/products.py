@@ -49,9 +49,9 @@ class Products:
         self.made[name] = self.reuse_or_write(Product(name, target, write, arguments))
         return self.made[name]
 
-    def make_all(self, wanted: Sequence[Product], run_tasks: Callable[..., list[Made]]) -> None:
+    def make_all(self, wanted: Sequence[Product], run_tasks: Callable[..., list[Made]], label: str) -> None:
         """Make products side by side, as the tasks of `run_tasks(task, shared, items, label)`."""
-        made = run_tasks(_make_one, (self, wanted), range(len(wanted)), "writing")
+        made = run_tasks(_make_one, (self, wanted), range(len(wanted)), label)
         self.made |= {product.name: result for product, result in zip(wanted, made, strict=True)}
 
     def reuse_or_write(self, product: Product) -> Made:
