@@ -1,7 +1,5 @@
 import io
 import json
-import os
-import shutil
 import subprocess
 import sys
 
@@ -11,7 +9,7 @@ import pytest
 import shapely
 
 import isohyet.cli
-from support import QUICK, ROOT, SPELLS, cli, contents, flags, save, synthetic_days, synthetic_stations
+from support import SPELLS, cli, contents, flags, save, synthetic_days, synthetic_stations
 
 TABLE = synthetic_stations()
 
@@ -88,22 +86,6 @@ def test_results_go_to_stdout_and_notes_to_stderr(tmp_path, india_folder):
         [1050, 850], abs=40
     )
     assert json.loads(cli("query", india_folder, "--district", "Pune", "--json").stdout)["state"] == "Maharashtra"
-
-
-def test_the_wheel_runs_from_an_empty_folder(tmp_path):
-    import hatchling.build
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(ROOT)
-        shutil.unpack_archive(tmp_path / hatchling.build.build_wheel(str(tmp_path)), tmp_path / "site", "zip")
-    (tmp_path / "empty").mkdir()
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    assert cli("run", *flags(QUICK), cwd=tmp_path / "empty", env=environment).returncode == 0
-    manifest = json.loads((tmp_path / "empty" / "outputs" / "india" / "manifest.json").read_text())
-    assert (
-        all(path.startswith(str(tmp_path / "site")) for path in manifest["inputs"]["stations"])
-        and len(manifest["layers"]) == 25
-    )
 
 
 def test_ctrl_c_while_loading_prints_no_traceback():

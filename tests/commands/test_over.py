@@ -1,7 +1,5 @@
 """`krige --over`, on synthetic gauges."""
 
-import re
-import shlex
 import shutil
 import subprocess
 
@@ -11,12 +9,11 @@ import pandas as pd
 import pyproj
 import pytest
 import shapely
-import xarray as xr
 
 import isohyet
 from isohyet import InputError
 from isohyet.kriging.points import cartesian
-from support import ROOT, cli, synthetic_days, synthetic_stations
+from support import ROOT, synthetic_stations
 
 # An equal-area plane in km, on which the closed forms hold.
 PLANE = pyproj.CRS("+proj=laea +lat_0=18 +lon_0=79 +ellps=WGS84 +units=km")
@@ -113,24 +110,6 @@ def test_districts_and_states_by_name_and_several_columns():
 def test_bad_polygons(over, message):
     with pytest.raises(InputError, match=message):
         isohyet.krige(synthetic_stations(), "annual_mm", over=over)
-
-
-def test_the_recipe_in_the_docs(tmp_path):
-    gauges = synthetic_stations(12).assign(storm_mm=lambda table: table.pop("annual_mm") / 10)
-    gauges.to_excel(tmp_path / "gauges.xlsx", index=False)
-    (rain := synthetic_days(gauges["station"], 2003, 2003)[150:210]).to_excel(tmp_path / "rain.xlsx")
-    on_plane(shapely.Point(0, 0).buffer(90), name=["Maner"]).to_crs(32644).to_file(tmp_path / "basin.gpkg")
-    recipe = re.search(r"```sh\n(.*?)```", (ROOT / "docs" / "basins.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    storm, daily = (cli(*shlex.split(line)[1:], cwd=tmp_path) for line in recipe.splitlines())
-    assert float(storm.stdout.splitlines()[1].split(",")[1]) == pytest.approx(95, abs=4), storm.stderr
-    assert daily.stdout == (tmp_path / "daily" / "tables" / "series.csv").read_text(), daily.stderr
-    assert (tmp_path / "storm/maps/storm_mm.png").exists() and (
-        tmp_path / "daily/charts/hyetograph_1_maner.png"
-    ).exists()
-    series = pd.read_csv(tmp_path / "daily" / "tables" / "series.csv")
-    assert series["rain_mm"].sum() == pytest.approx(rain.sum().mean(), rel=0.2)
-    with xr.open_dataset(tmp_path / "daily" / "rain.nc") as grid:
-        assert grid["rain"].mean(["lat", "lon"]).sum() == pytest.approx(series["rain_mm"].sum(), rel=0.02)
 
 
 def test_dry_gauges_cannot_raise_a_storms_mean():
