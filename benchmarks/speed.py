@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from pykrige import OrdinaryKriging
+from scipy.linalg import blas
 
 from isohyet.geography import terrain
 from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.points import Places, local_axes
+from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.settings import bundled
 from tools import best_time, india_cells, row, synthetic_field, synthetic_places
 
@@ -29,9 +31,15 @@ def _ours(stations: Places, values: np.ndarray, cells: Places) -> np.ndarray:
     return Field.fit(stations, values, RECIPE).predict(cells).centre
 
 
-def _matrix_rate(kind: type) -> float:
-    matrix = np.ones((3000, 3000), kind)
-    return 2 * 3000**3 / best_time(lambda: matrix @ (matrix + 0))[0]
+def _bare_seconds(stations: int, cells: int) -> tuple[float, float]:
+    """Time the solver's triangular product alone, and its roots and exponentials, as if shared evenly among cores."""
+    lags, factor = np.random.default_rng(0).random((1000, stations)), np.eye(stations, dtype=np.float32, order="F")
+    out, single = np.empty_like(lags), np.asfortranarray(lags, np.float32)
+    with one_blas_thread():
+        product = best_time(lambda: blas.strmm(1.0, factor, single, side=1, lower=1, trans_a=1, overwrite_b=1), 50)[0]
+    covariance = best_time(lambda: np.exp(np.sqrt(lags, out=out), out=out), 50)[0]
+    blocks = cells / len(lags) / CORES
+    return blocks * product, blocks * covariance
 
 
 def speed(_folder: Path) -> None:
@@ -81,9 +89,8 @@ def speed(_folder: Path) -> None:
         f"\nRMSE against the synthetic field: isohyet {errors[0]:.4f}, PyKrige {errors[1]:.4f}."
         f" PyKrige's back end: {fastest}."
     )
-    rate, double, single = len(cells) * len(real) ** 2 / times[0], _matrix_rate(np.float64), _matrix_rate(np.float32)
+    product, covariance = _bare_seconds(len(real), len(cells))
     print(
-        f"Counting n^2 operations a cell, the first job runs at {rate / 1e9:.0f} GFLOP/s: {rate / double:.0%} of the "
-        f"double-precision matrix-multiply rate ({double / 1e9:.0f}), "
-        f"{rate / single:.0%} of the single ({single / 1e9:.0f})."
+        f"Of the first job's {times[0]:.2f} s, the variance's product alone needs {product:.2f} s at the BLAS's best, "
+        f"and the square roots and exponentials {covariance:.2f} s."
     )

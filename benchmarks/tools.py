@@ -1,12 +1,19 @@
 """Timing, tables and synthetic data for the benchmarks."""
 
+import compileall
+import itertools
+import os
+import subprocess
 import sys
-import tempfile
+import threading
 import time
+from collections import Counter
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -14,6 +21,10 @@ import psutil
 from isohyet.geography.boundaries import india
 from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
+
+SOURCE = Path(__file__).parents[1] / "pipeline"
+# The first words of the lines of progress.
+STAGES = ("Reading", "Fitting", "Kriging", "Drawing", "Writing")
 
 
 def row(*cells: object, heading: bool = False) -> None:
@@ -34,22 +45,55 @@ def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return min(times), result
 
 
-def command(*arguments: object) -> tuple[float, float]:
-    """Run isohyet. Return its seconds, and the peak of its processes' summed resident memory in GB.
+class Run(NamedTuple):
+    """A command's time, the peak of its processes' summed resident memory, and its seconds by stage."""
 
-    The sum is sampled every 20 ms, and counts twice the pages that a helper process shares.
-    """
-    start, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile("w+") as said:
-        process = psutil.Popen([sys.executable, "-m", "isohyet", *map(str, arguments)], stdout=said, stderr=said)
-        while process.poll() is None:
-            time.sleep(0.02)
-            with suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
-        if process.returncode:
-            said.seek(0)
-            raise RuntimeError(said.read())
-    return time.perf_counter() - start, peak / 1e9
+    seconds: float
+    peak_gb: float
+    stages: Counter[str]
+
+
+def _watch_memory(process: psutil.Process, done: threading.Event) -> int:
+    """Return the peak, sampled every 20 ms. It counts twice the pages that a helper process shares."""
+    peak, family = 0, [process]
+    for sample in itertools.count():
+        if done.wait(0.02):
+            break
+        with suppress(psutil.Error):
+            # Looking for helpers is slow enough to hold up the run, and they start small.
+            family = family if sample % 20 else [process, *process.children()]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+    return peak
+
+
+def command(*arguments: object, source: Path = SOURCE) -> Run:
+    """Run the isohyet of a source folder. A stage lasts from one line of progress to the next."""
+    line = [sys.executable, "-m", "isohyet", *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(compiled(source))}
+    stages, stage, said, done = Counter[str](), STAGES[0], [], threading.Event()
+    start = last = time.perf_counter()
+    process = psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=environment)
+    with ThreadPoolExecutor(1) as pool:
+        peak = pool.submit(_watch_memory, process, done)
+        for text in process.stderr:
+            said.append(text)
+            if (word := text.partition(" ")[0]) in STAGES:
+                stages[stage] += time.perf_counter() - last
+                stage, last = word, time.perf_counter()
+        failed = process.wait()
+        end = time.perf_counter()
+        done.set()
+    if failed:
+        raise RuntimeError("".join(said))
+    stages[stage] += end - last
+    return Run(end - start, peak.result() / 1e9, stages)
+
+
+@cache
+def compiled(source: Path) -> Path:
+    """Give a source folder its bytecode, as an installed package has."""
+    compileall.compile_dir(source, quiet=1)
+    return source
 
 
 @cache
