@@ -75,6 +75,10 @@ READ_RIGHTLY = {
         f"Rainfall\n{by_year(MONTHLY['a'])}\nNumber of rainy days\n{by_year((RAIN > 2.4).resample('MS').sum())}",
         MONTHLY,
     ),
+    "a name that holds a unit": (
+        DAYS.set_axis(["Pune", "CMS College", "Kottayam CMS"], axis=1).to_csv(),
+        DAYS.set_axis(["Pune", "CMS College", "Kottayam CMS"], axis=1),
+    ),
     "hours with a zone": (
         "Date,Hour,rain\n"
         + "".join(
@@ -173,3 +177,11 @@ def test_minutes_packed_into_a_number(form, lat, lon):
     sites = pd.DataFrame({"Station": ["Pune"], f"Lat ({form})": [lat], f"Lon ({form})": [lon]})
     found = isohyet.stats(DAYS[["Pune"]], sites=sites, unit="mm")
     assert found[["lat", "lon"]].iloc[0].tolist() == pytest.approx([18.5, 73.75])
+
+
+def test_one_gauges_unit_is_not_anothers(tmp_path):
+    text = DAYS.assign(Satara=(OTHER / 10).round(2)).rename(columns={"Satara": "Satara (cm)"}).to_csv()
+    for title, settings in (("Daily rainfall in mm\n", {}), ("", {"unit": "mm"})):
+        assert read(save(tmp_path / "a.csv", title + text), **settings)[0].to_dict() == DAYS.to_dict()
+    with pytest.raises(InputError, match="the others state no unit"):
+        read(save(tmp_path / "a.csv", text))

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from isohyet.errors import InputError
-from isohyet.gauges import identity
+from isohyet.gauges import headers, identity
 from isohyet.gauges.as_read import Origin, Series
 from isohyet.gauges.gathering import Observations, gather, series_of
 from isohyet.gauges.marks import CARRIED, UNKNOWN
@@ -13,7 +13,7 @@ from isohyet.gauges.moments import Moments, future_cells, moments_of
 from isohyet.gauges.roles import NoRecordError, Roles, assign_roles
 from isohyet.gauges.spans import refuse_other_spans
 from isohyet.gauges.table import Table
-from isohyet.gauges.units import Unit, unit_in
+from isohyet.gauges.units import Unit, unit_beside_name, unit_in
 from isohyet.tables.words import plain
 
 ACROSS_NAMES = {
@@ -54,9 +54,32 @@ def _origin(table: Table, roles: Roles, layout: str | None, unit: Unit | None) -
     return Origin(table.name, layout, unit, tuple(roles.skipped), surely_rain=roles.surely_rain)
 
 
+def _own_unit(table: Table, column: int, gauge: str) -> Unit | None:
+    """Return the unit in a column's headings. "CMS College" is a name, and states none."""
+    part = table.unit_of(column) or ""
+    is_name = gauge and headers.sense_of(part).meaning is headers.Meaning.NAME
+    return unit_beside_name(part) if is_name else unit_in(part)
+
+
+def _for_every_gauge(table: Table, stated: list[Unit | None], of_table: Unit | None) -> list[Unit | None]:
+    """Give the gauges that state no unit the table's. Another gauge's is no guide, unless that is the usual mm."""
+    own = next(filter(None, stated))
+    other = of_table or unit_in(table.options.unit or "") or (own if own.mm == 1 else None)
+    if other is None:
+        raise InputError(
+            f"{table.name}: some gauges are in {own.in_words}, and the others state no unit. "
+            "Set data.unit to that of the others, or put it in their headings."
+        )
+    if other != own:
+        table.note("unit", f"some gauges are in {own.in_words}", f"the others are read in {other.in_words}")
+    return [unit or other for unit in stated]
+
+
 def _units(table: Table, roles: Roles, unit: Unit | None) -> tuple[Unit | None, np.ndarray]:
     """Return the table's unit, and the factor (rows x columns) that brings each cell to it."""
-    stated = [unit_in(table.unit_of(column) or "") for column in roles.rain]
+    stated = [_own_unit(table, column, name) for column, name in roles.rain.items()]
+    if any(stated) and None in stated and any(roles.rain.values()) and not roles.across:
+        stated = _for_every_gauge(table, stated, roles.captions.unit or unit)
     index = np.arange(len(stated))[None]
     for column in (table.find("unit"), roles.element):
         if column is not None and not any(stated):

@@ -90,6 +90,19 @@ def without_unit(heading: str) -> str:
     return f"{before.strip().removesuffix(' in')} {after}".strip().removeprefix("in ") if before != "in " else after
 
 
+def unit_beside_name(heading: str) -> Unit | None:
+    """Return the unit of a heading that names a gauge, where it stands apart from the name.
+
+    >>> [str(unit_beside_name(text)) for text in ("Pune (cm)", "Pune cm", "MM Hills", "Kottayam CMS", "PUNE CMS")]
+    ['cm', 'cm', 'None', 'None', 'cm']
+    """
+    if bracketed := next(filter(None, map(unit_in, re.findall(r"[(\[][^()\[\]]*[)\]]", heading))), None):
+        return bracketed
+    found = _in_heading(heading)
+    are_initials = re.search(r" CMS?$", heading) and not heading.isupper()
+    return found[0] if found and found[1].end() == len(found[1].string) and not are_initials else None
+
+
 def unit_in_title(title: str) -> Unit | None:
     """Return the unit that a line of prose states. "In" is a word there, and "560 m" or "127 mm" measures a thing."""
     if found := re.search(r"\bunits?\s*[:=]?\s*(.+?)(?:  |[,;]|$)|[(\[](in|m)[)\]]", title, re.IGNORECASE):
