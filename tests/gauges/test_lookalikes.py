@@ -185,3 +185,35 @@ def test_one_gauges_unit_is_not_anothers(tmp_path):
         assert read(save(tmp_path / "a.csv", title + text), **settings)[0].to_dict() == DAYS.to_dict()
     with pytest.raises(InputError, match="the others state no unit"):
         read(save(tmp_path / "a.csv", text))
+
+
+def hourly(cut, stamp):
+    """Return some of three days' hours, in which it rains only in each day's last."""
+    rows = [
+        f"{stamp(day, hour)},{rain if hour == 24 else 0}\n"
+        for day, rain in ((1, 50), (2, 7), (3, 20))
+        for hour in range(1, 25)
+    ]
+    return "time,rain_mm\n" + "".join(rows[cut])
+
+
+def with_24(day, hour):
+    return f"2001-06-0{day} {hour:02}:00"
+
+
+def with_00(day, hour):
+    return pd.Timestamp(2001, 6, day) + pd.Timedelta(hours=hour)
+
+
+@pytest.mark.parametrize(
+    ("cut", "stamp"),
+    [(slice(0, 71), with_24), (slice(8, 60), with_24), (slice(0, 60), with_00), (slice(8, 72), with_00)],
+)
+def test_midnight_ends_its_day_wherever_the_record_is_cut(tmp_path, cut, stamp):
+    assert read(save(tmp_path / "a.csv", hourly(cut, stamp)))[0].loc["2001-06-02"].item() == 7
+
+
+def test_a_midnight_that_could_be_either_days_is_noted(tmp_path):
+    path = save(tmp_path / "a.csv", hourly(slice(8, 60), with_00))
+    assert any("data.day_ends" in finding.action for finding in read(path)[1])
+    assert read(path, day_ends="24:00")[0].loc["2001-06-02"].item() == 7

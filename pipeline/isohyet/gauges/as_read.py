@@ -38,6 +38,7 @@ class Origin(NamedTuple):
     """Where a series is from and how it was read. `unit` is None where the file does not state one.
 
     `lists_dry_days` says that a gap is no sign of dry days left out. `surely_rain` says that the file calls it rain.
+    `ends_at_midnight` says that a reading at midnight is surely the last of its day, as one stamped 24:00 is.
     """
 
     source: str
@@ -46,6 +47,7 @@ class Origin(NamedTuple):
     skipped: tuple[str, ...] = ()
     lists_dry_days: bool = False
     surely_rain: bool = True
+    ends_at_midnight: bool = False
 
 
 @dataclass

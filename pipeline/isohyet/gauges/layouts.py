@@ -43,7 +43,7 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
     return gather(observe(table, roles, moments, layout, unit), table.context)
 
 
-def _origin(table: Table, roles: Roles, layout: str | None, unit: Unit | None) -> Origin:
+def _origin(table: Table, roles: Roles, moments: Moments, layout: str | None, unit: Unit | None) -> Origin:
     if layout is None and roles.across:
         given = next(iter(roles.across.values()))
         layout = next(f"{name} across" for part, name in ACROSS_NAMES.items() if part in given)
@@ -51,7 +51,14 @@ def _origin(table: Table, roles: Roles, layout: str | None, unit: Unit | None) -
         layout = "a column a station" if any(roles.rain.values()) else "a row a reading"
     if any(roles.rain.values()) and roles.skipped:
         table.note("other columns", f"not taken for gauges: {', '.join(dict.fromkeys(roles.skipped[:20]))}", "skipped")
-    return Origin(table.name, layout, unit, tuple(roles.skipped), surely_rain=roles.surely_rain)
+    return Origin(
+        table.name,
+        layout,
+        unit,
+        tuple(roles.skipped),
+        surely_rain=roles.surely_rain,
+        ends_at_midnight=moments.ends_at_midnight,
+    )
 
 
 def _own_unit(table: Table, column: int, gauge: str) -> Unit | None:
@@ -104,7 +111,7 @@ def _column_a_station(table: Table, roles: Roles, moments: Moments, layout: str 
         values[number] = table.readings(column) * np.broadcast_to(factors, values.T.shape)[:, number]
     keep = ~future_cells(table, moments.time, np.reshape(np.isfinite(values).any(axis=0), (-1, 1)))[:, 0]
     time, values = (moments.time[:, 0], values) if keep.all() else (moments.time[keep, 0], values[:, keep])
-    return series_of(_origin(table, roles, layout, unit), stations, time, values, table.context, moments.step)
+    return series_of(_origin(table, roles, moments, layout, unit), stations, time, values, table.context, moments.step)
 
 
 def _refuse_twins(table: Table, roles: Roles) -> None:
@@ -149,7 +156,7 @@ def observe(
     keep = moments.real & ~future_cells(table, moments.time, np.isfinite(values))
     cells = [np.broadcast_to(array, values.shape) for array in (number, moments.time, values)]
     flat = [array.reshape(-1) if keep.all() else array[np.broadcast_to(keep, values.shape)] for array in cells]
-    origin = _origin(table, roles, layout, unit)
+    origin = _origin(table, roles, moments, layout, unit)
     observations = Observations(origin, stations, flat[0], flat[1], flat[2], moments.step)
     if keep_rows:
         table.select(np.broadcast_to(keep, values.shape)[:, 0])

@@ -1,6 +1,7 @@
 """Putting each cell's time together, from its row, its heading and the table's titles."""
 
 import datetime
+import re
 from collections import Counter
 from functools import partial
 from typing import NamedTuple
@@ -27,6 +28,7 @@ class Moments(NamedTuple):
     real: np.ndarray
     step: str | None
     titled: bool
+    ends_at_midnight: bool
 
 
 def moments_of(table: Table, roles: Roles) -> Moments:
@@ -46,7 +48,18 @@ def moments_of(table: Table, roles: Roles) -> Moments:
     if "hour" in parts and time.dtype != np.dtype("M8[M]"):
         minutes = parts["hour"] + parts.get("minute", 0)
         time = time.astype("M8[D]") + minutes.astype("m8[m]") if minutes.any() else time
-    return Moments(time, real, "ten_days" if "dekad" in parts and "day" not in parts else None, titled)
+    step = "ten_days" if "dekad" in parts and "day" not in parts else None
+    return Moments(time, real, step, titled, _has_hour_24(table, roles, parts))
+
+
+def _has_hour_24(table: Table, roles: Roles, parts: Parts) -> bool:
+    if "hour" in parts:
+        return bool((parts["hour"] == dates.DAY_MINUTES).any())
+    if "date" not in parts or "date" not in roles.time or parts["date"].dtype != np.dtype("M8[m]"):
+        return False
+    at_midnight = parts["date"][:, 0].view(np.int64) % dates.DAY_MINUTES == 0
+    texts = [] if at_midnight.all() else table.column(roles.time["date"])[at_midnight].coded()[1]
+    return any(re.search(r"(?<![\d:])24:00|\d{8}[T _]?24", text) for text in texts)
 
 
 def _from_rows(table: Table, time: dict[str, int]) -> Parts:

@@ -1,6 +1,7 @@
 """From a series as it was written to totals for consecutive days, months or years."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from isohyet.gauges.plausibility import is_running_total, restarts_daily
 from isohyet.gauges.spacing import MONTH_PARTS, Spacing, distinct_times, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
 from isohyet.tables import dates
+from isohyet.tables.dates import DAY_MINUTES
 
 PRECISIONS = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
-DAY_MINUTES = 1440
 
 
 def pooled(parts: list[tuple[Series, np.ndarray]]) -> list[tuple[Series, np.ndarray]]:
@@ -132,15 +133,27 @@ def _months_of_parts(series: Series, count: int, per: str | None) -> tuple[np.nd
     return time, np.where(readings == count, totals, np.where(readings > 0, UNKNOWN, np.nan)).astype(np.float32)
 
 
-def _day_of(time: np.ndarray, context: Context) -> np.ndarray:
-    """Return the day that each reading counts for. A reading is the rain up to its time."""
+def _day_of(series: Series, context: Context) -> np.ndarray:
+    """Return the day that each reading counts for."""
+    time = series.time.astype("M8[m]")
     if ends := context.options.day_ends:
         context.used.add("day_ends")
         minute = int(dates.parse_clock(np.array([ends]))[0]) or DAY_MINUTES
         return (time + np.timedelta64(DAY_MINUTES - 1 - minute, "m")).astype("M8[D]")
-    at_midnight = time == time.astype("M8[D]")
-    # A record that runs from 01:00 to midnight counts midnight as the end of a day, and not as its start.
-    return (time - np.timedelta64(int(at_midnight[-1] and not at_midnight[0]), "m")).astype("M8[D]")
+    return (time - np.timedelta64(int(_midnight_ends_a_day(series, context)), "m")).astype("M8[D]")
+
+
+def _midnight_ends_a_day(series: Series, context: Context) -> bool:
+    """A record that runs from 01:00 to midnight ends its days there. One from midnight to 23:00 starts them."""
+    minutes = series.time.astype("M8[m]").astype(np.int64)
+    if series.origin.ends_at_midnight or len(minutes) < 2 or (minutes % DAY_MINUTES).all():
+        return True
+    interval, first, last = np.median(np.diff(minutes)), minutes[0] % DAY_MINUTES, minutes[-1] % DAY_MINUTES
+    may_end, may_start = first == interval or last == 0, first == 0 or last == DAY_MINUTES - interval
+    if may_end == may_start:
+        detail = f"{Path(series.origin.source).name} does not show which day a reading at midnight is of"
+        context.note("", "midnight", detail, 'taken as the new day\'s; data.day_ends = "24:00" gives it to the old')
+    return bool(may_end and not may_start)
 
 
 def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | None:
@@ -169,7 +182,7 @@ def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | N
 def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[np.ndarray, np.ndarray]:
     """Add readings up to days. A day that lacks one is missing, unless absent readings are dry."""
     time = series.time.astype("M8[m]")
-    days, firsts, day = np.unique(_day_of(time, context), return_index=True, return_inverse=True)
+    days, firsts, day = np.unique(_day_of(series, context), return_index=True, return_inverse=True)
     may_omit_dry = not series.origin.lists_dry_days
     absent_are_dry = context.options.absent_days == "dry" and may_omit_dry and not per
     result = np.empty((len(series.values), len(days)), np.float32)

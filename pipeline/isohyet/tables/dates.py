@@ -12,6 +12,7 @@ from isohyet.tables.numbers import CellError, western
 from isohyet.tables.words import month_number
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
+DAY_MINUTES = 1440
 _YEAR = r"(?:1[7-9]|2[01])\d\d"
 _ZONE = r"(?:z|utc|gmt|ist|hrs?|[-+]\d\d(?::?\d\d)?)"
 _CLOCK = re.compile(rf"(?:^|[t ,_]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc|\s*[ap]m))\s*([ap]m)?\s*{_ZONE}?$")
@@ -124,7 +125,7 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
             return texts.astype("M8[D]").astype("M8[m]")
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
     if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
-        return np.datetime64("1899-12-30T00:00") + np.round(1440 * days).astype("m8[m]")
+        return np.datetime64("1899-12-30T00:00") + np.round(DAY_MINUTES * days).astype("m8[m]")
     split, minutes = [], []
     try:
         for text in texts:
@@ -186,9 +187,9 @@ def _minutes(fields: Fields, order: str | None, two_digit_years_from: int | None
         date += datetime.timedelta(int(part.get("j", 1)) - 1)
     except (ValueError, OverflowError):
         raise ValueError(_NOT_A_DATE) from None
-    if date.year != year or fields.minute > 1440:
+    if date.year != year or fields.minute > DAY_MINUTES:
         raise ValueError(_NOT_A_DATE)
-    return 1440 * (date - datetime.date(1970, 1, 1)).days + fields.minute
+    return DAY_MINUTES * (date - datetime.date(1970, 1, 1)).days + fields.minute
 
 
 def split_year(text: str) -> int | None:
@@ -246,7 +247,7 @@ def parse_clock(texts: np.ndarray) -> np.ndarray:
             rest, total = "" if minute < 60 else text, 60 * hour + minute
         else:
             rest, total = _without_clock(text)
-        if rest or not text or total > 1440:
+        if rest or not text or total > DAY_MINUTES:
             raise CellError(index, "is not a time of day. Write it as 08:30.")
         minutes.append(total)
     return np.array(minutes, dtype=int)

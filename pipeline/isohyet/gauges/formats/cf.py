@@ -127,6 +127,7 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
         values = rain.to_numpy().astype(float)
         mark_codes(file, values, context)
         origin = Origin(file.name, "CF station series", _unit(file, rain, times, values, context))
+        origin = origin._replace(ends_at_midnight=times.step == "hour")
         return gather(Observations(origin, *ragged, times.time, values, times.step), context)
     # ERA5 keeps its final and its provisional days in two layers, each empty where the other has values.
     rain = rain.max("expver", keep_attrs=True) if "expver" in rain.dims else rain
@@ -139,7 +140,7 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
     values[(values < 0) & (values > -1e-6 * np.max(values, initial=0, where=np.isfinite(values)))] = 0
     unit = _unit(file, rain, times, values, context)
     origin = Origin(file.name, "NetCDF grid" if is_grid else "CF station series", unit, lists_dry_days=is_grid)
-    kept = stations(used)
+    kept, origin = stations(used), origin._replace(ends_at_midnight=times.step == "hour")
     if times.thirty_day_months:
         return _thirty_day_months(origin, kept, times.time, values, context)
     return series_of(origin, kept, times.time, values, context, times.step)

@@ -8,12 +8,14 @@ import numpy as np
 import xarray as xr
 
 from isohyet.errors import InputError
-
-DAY_MINUTES = 1440
+from isohyet.tables.dates import DAY_MINUTES
 
 
 class Times(NamedTuple):
-    """Times to the minute, or months or years. `thirty_day_months` are days of a 360-day calendar, given as months."""
+    """Times to the minute, or months or years. `thirty_day_months` are days of a 360-day calendar, given as months.
+
+    With the `step` "hour", each time is the end of its bounds.
+    """
 
     time: np.ndarray
     step: str | None = None
