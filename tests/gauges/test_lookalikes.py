@@ -79,6 +79,7 @@ READ_RIGHTLY = {
         DAYS.set_axis(["Pune", "CMS College", "Kottayam CMS"], axis=1).to_csv(),
         DAYS.set_axis(["Pune", "CMS College", "Kottayam CMS"], axis=1),
     ),
+    "a title's count of missing days": ("Missing days: 22\n" + daily(rain=RAIN.clip(upper=22)), ALONE.clip(upper=22)),
     "hours with a zone": (
         "Date,Hour,rain\n"
         + "".join(
@@ -217,3 +218,18 @@ def test_a_midnight_that_could_be_either_days_is_noted(tmp_path):
     path = save(tmp_path / "a.csv", hourly(slice(8, 60), with_00))
     assert any("data.day_ends" in finding.action for finding in read(path)[1])
     assert read(path, day_ends="24:00")[0].loc["2001-06-02"].item() == 7
+
+
+def test_a_code_is_not_added_to_other_readings(tmp_path):
+    thirds = "".join(f"2001-0{month}-{day:02},{40 + day}\n" for month in (6, 7, 8) for day in (1, 11, 21))
+    months = read(save(tmp_path / "a.csv", "date,rain_mm\n" + thirds.replace("07-11,51", "07-11,999.9")))[0]
+    assert months.dropna().squeeze().to_dict() == {pd.Timestamp("2001-06"): 153, pd.Timestamp("2001-08"): 153}
+    days = read(save(tmp_path / "b.csv", hourly(slice(None), with_24).replace("02 05:00,0", "02 05:00,999.9")))[0]
+    assert days.dropna().squeeze().tolist() == [50, 20]
+
+
+@pytest.mark.parametrize("code", ["9999", "999.9"])
+def test_a_code_after_a_star_is_no_total(tmp_path, code):
+    cells = RAIN.astype(str).mask(RAIN.index == "2003-07-04", "*").mask(RAIN.index == "2003-07-05", code)
+    years = isohyet.stats(save(tmp_path / "a.csv", daily(rain=cells)), unit="mm", table="years")
+    assert years["total_mm"].tolist() == pytest.approx(RAIN.resample("YS").sum().tolist(), rel=0.03)

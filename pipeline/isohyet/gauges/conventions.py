@@ -9,6 +9,7 @@ from isohyet.gauges.as_read import Series
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import CARRIED, UNKNOWN
 from isohyet.gauges.plausibility import STEPS_A_YEAR
+from isohyet.gauges.quality import IMPOSSIBLE_MM, NINES
 from isohyet.gauges.units import Unit, unit_in
 from isohyet.kriging.points import thinned
 
@@ -113,6 +114,10 @@ def shared_totals(name: str, time: np.ndarray, row: np.ndarray, context: Context
     row[carried] = UNKNOWN
     if step_of(time) != "day" or usable.mean() < 0.8:
         context.note(name, "starred days", f"a mark stands for {describe(time[carried])}", "taken as missing")
+        return []
+    # A code stays where it is, for the check of values to find.
+    usable &= ~np.isin(following, NINES["day"]) & (following <= IMPOSSIBLE_MM["month"])
+    if not usable.any():
         return []
     row[readings[usable]] = UNKNOWN
     detail = f"totals over several days end on {describe(time[readings[usable]], following[usable])}"

@@ -10,6 +10,7 @@ from isohyet.gauges.as_read import Series, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.plausibility import is_running_total, restarts_daily
+from isohyet.gauges.quality import NINES
 from isohyet.gauges.spacing import MONTH_PARTS, Spacing, distinct_times, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
 from isohyet.tables import dates
@@ -58,6 +59,8 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
         )
     if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
         _refuse_running_totals(series)
+    if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):
+        _drop_nines(series, NINES["day" if spacing.step == "hour" else "month"], context)
     if spacing.step == "hour":
         time, values = _days_of_hours(series, per, context)
     elif spacing.step == "part":
@@ -107,6 +110,14 @@ def _refuse_running_totals(series: Series) -> None:
                 f"{series.origin.source}: the values of {station.name} keep rising, as running totals do. "
                 'Give the fall between readings, or set quality.implausible = "keep" if they are that.'
             )
+
+
+def _drop_nines(series: Series, codes: np.ndarray, context: Context) -> None:
+    """Take out codes such as 999.9 while they can still be told, before they are added to other readings."""
+    for station, row in zip(series.stations, series.values, strict=True):
+        if (coded := np.isin(row, codes)).any():
+            context.note(station.name, "missing code", describe(series.time[coded], row[coded]), "taken as missing")
+            row[coded] = UNKNOWN
 
 
 def _sums(values: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -48,7 +48,7 @@ def _codes_in_titles(block: Block) -> list[str]:
     texts = [title.text for title in (*block.titles, *block.inherited, *block.footers)]
     found = [match[1] for text in texts for form in (stated, meant) for match in re.finditer(form, text, re.IGNORECASE)]
     # A small number there is a count of missing days.
-    return [text for text in found if float(text) < 0 or re.fullmatch(r"(\d)\1+(\.\1+|\.0)?", text)]
+    return [text for text in found if float(text) < 0 or re.fullmatch(r"99(\.0)?|(\d)\2(\2+(\.0)?|\2*\.\2+)", text)]
 
 
 class Table:
