@@ -80,6 +80,10 @@ READ_RIGHTLY = {
         DAYS.set_axis(["Pune", "CMS College", "Kottayam CMS"], axis=1),
     ),
     "a title's count of missing days": ("Missing days: 22\n" + daily(rain=RAIN.clip(upper=22)), ALONE.clip(upper=22)),
+    "a flag beside a gauge's name": (
+        daily(Pune=RAIN.mask(RAIN.index == "2003-07-04", 0), Flag=np.where(RAIN.index == "2003-07-04", "Missing", "")),
+        DAYS[["Pune"]].drop(pd.Timestamp("2003-07-04")),
+    ),
     "hours with a zone": (
         "Date,Hour,rain\n"
         + "".join(

@@ -37,7 +37,8 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
         )
     moments = moments_of(table, roles)
     refuse_other_spans(table, roles, moments)
-    gauges = any(roles.rain.values()) and not roles.across
+    # One gauge alone may have flags beside it, which `observe` reads.
+    gauges = len(roles.rain) > 1 and any(roles.rain.values()) and not roles.across
     if gauges and moments.real.all() and len(np.unique(moments.time)) == len(table):
         return _column_a_station(table, roles, moments, layout, unit)
     return gather(observe(table, roles, moments, layout, unit), table.context)
