@@ -237,3 +237,10 @@ def test_a_code_after_a_star_is_no_total(tmp_path, code):
     cells = RAIN.astype(str).mask(RAIN.index == "2003-07-04", "*").mask(RAIN.index == "2003-07-05", code)
     years = isohyet.stats(save(tmp_path / "a.csv", daily(rain=cells)), unit="mm", table="years")
     assert years["total_mm"].tolist() == pytest.approx(RAIN.resample("YS").sum().tolist(), rel=0.03)
+
+
+@pytest.mark.parametrize("named", ["ADJ", ["ADJ"]])
+def test_the_rows_that_the_user_names(tmp_path, named):
+    rows = pd.DataFrame({"PRCP": RAIN, "ADJ": OTHER}).melt(var_name="element", ignore_index=False)
+    found = read(save(tmp_path / "a.csv", rows.reset_index()), unit="mm", columns={"rain": named})[0]
+    assert found.squeeze().tolist() == OTHER.tolist()

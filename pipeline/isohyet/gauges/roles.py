@@ -17,6 +17,7 @@ from isohyet.gauges.positions import position_columns
 from isohyet.gauges.table import Table, refuse_extra_cells
 from isohyet.gauges.titles import Captions, captions_of
 from isohyet.gauges.units import unit_in
+from isohyet.settings.types import as_list
 from isohyet.tables.sheets import Column, Kind
 
 FEWEST_FIGURES = 20
@@ -168,10 +169,10 @@ def _keep_rain_rows(table: Table, free: list[int]) -> int | None:
         return None
     codes, texts = table.column(column).coded()
     senses = [headers.sense_of(text) for text in texts]
-    own = [text for text in texts if text in table.own.get("rain", "")]
+    own = [text for text in texts if text in as_list(table.own.get("rain", []))]
     rain = [text for text, sense in zip(texts, senses, strict=True) if sense.meaning is Meaning.RAIN]
     amounts = [text for text, sense in zip(texts, senses, strict=True) if sense.meaning is Meaning.AMOUNT]
-    chosen = [text for text in own if text == table.own["rain"]] or rain or amounts
+    chosen = own or rain or amounts
     if len({text.casefold() for text in chosen}) != 1:
         error = InputError if chosen or len(texts) > 1 else NoRecordError
         raise error(
