@@ -244,3 +244,17 @@ def test_the_rows_that_the_user_names(tmp_path, named):
     rows = pd.DataFrame({"PRCP": RAIN, "ADJ": OTHER}).melt(var_name="element", ignore_index=False)
     found = read(save(tmp_path / "a.csv", rows.reset_index()), unit="mm", columns={"rain": named})[0]
     assert found.squeeze().tolist() == OTHER.tolist()
+
+
+def test_a_year_first_beside_a_months_name(tmp_path):
+    path = save(tmp_path / "a.csv", RAIN.set_axis(RAIN.index.strftime("%y-%b-%d")).to_csv())
+    found = read(path, unit="mm", date_order="ymd", two_digit_years_from=1950)[0]
+    assert found.to_dict() == DAYS[["Pune"]].to_dict()
+
+
+@pytest.mark.parametrize(
+    "text", ["Station Pune\nLati   18.5\nLong   73.9\nElev    560\n2001366 12.0\n", "@DATE  RAIN\n01366  12.0\n"]
+)
+def test_a_common_year_has_no_day_366(tmp_path, text):
+    with pytest.raises(InputError, match=r"line \d: this is no"):
+        read(save(tmp_path / "a.txt", text))

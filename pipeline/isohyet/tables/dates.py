@@ -1,5 +1,6 @@
 """Dates and times as people write them. A whole column has one order of day and month."""
 
+import calendar
 import datetime
 import re
 from contextlib import suppress
@@ -180,7 +181,9 @@ def full_year(text: str, two_digit_years_from: int | None) -> int:
 @lru_cache(maxsize=2**17)
 def _minutes(fields: Fields, order: str | None, two_digit_years_from: int | None) -> int:
     """Return the minutes since 1970. The cache serves the many files of a network, which repeat the same dates."""
-    part = dict(zip(fields.order or order or "", fields.numbers, strict=True))
+    # 04-Jan-15 is day first, unless it is said to be year first.
+    is_year_first = order == "ymd" and fields.order == "dmy" and len(fields.numbers[2]) <= 2
+    part = dict(zip("ymd" if is_year_first else fields.order or order or "", fields.numbers, strict=True))
     year = full_year(part["y"], two_digit_years_from)
     try:
         date = datetime.date(year, int(part.get("m", 1)), int(part.get("d", 1)))
@@ -190,6 +193,13 @@ def _minutes(fields: Fields, order: str | None, two_digit_years_from: int | None
     if date.year != year or fields.minute > DAY_MINUTES:
         raise ValueError(_NOT_A_DATE)
     return DAY_MINUTES * (date - datetime.date(1970, 1, 1)).days + fields.minute
+
+
+def day_of_year(year: int, day: int) -> np.datetime64:
+    """Return the date of a year's day, counted from 1."""
+    if not 1 <= day <= 365 + calendar.isleap(year):
+        raise ValueError(_NOT_A_DATE)
+    return np.datetime64(f"{year:04d}-01-01") + day - 1
 
 
 def split_year(text: str) -> int | None:

@@ -56,7 +56,7 @@ def read(file: File, context: Context) -> list[Series]:
                 continue
             try:
                 year, day = dates.full_year(fields["DATE"].zfill(5)[:-3], century), int(fields["DATE"][-3:])
-                days.append(np.datetime64(f"{year}-01-01") + day - 1)
+                days.append(dates.day_of_year(year, day))
                 rain.append(_number(fields["RAIN"]))
             except ValueError:
                 raise InputError(

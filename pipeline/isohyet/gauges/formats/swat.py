@@ -10,6 +10,7 @@ from isohyet.gauges.context import Context
 from isohyet.gauges.gathering import series_of
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.units import unit_in
+from isohyet.tables.dates import day_of_year
 from isohyet.tables.files import File, as_utf8, head_of
 
 FIXED = re.compile(rb".*\nLati\b.*\nLong\b.*\nElev\b.*\n\d{4}[ \d]{3}", re.IGNORECASE)
@@ -22,10 +23,6 @@ MISSING = -99
 def recognises(file: File) -> bool:
     """Say whether a file is in one of the three forms."""
     return any(form.match(head_of(file, 2**20)) for form in (FIXED, PLUS, EDITOR))
-
-
-def _day(year: str, day: str) -> np.datetime64:
-    return np.datetime64(f"{int(year):04d}-01-01") + int(day) - 1
 
 
 def _values(line: str) -> list[float]:
@@ -57,14 +54,14 @@ def read(file: File, context: Context) -> list[Series]:
         if FIXED.match(head):
             stations = _fixed_stations(file, lines)
             for number, line in enumerate(lines[4:], start=5):  # noqa: B007
-                days.append(_day(line[:4], line[4:7]))
+                days.append(day_of_year(int(line[:4]), int(line[4:7])))
                 rain.append(np.reshape(_values(line), len(stations)))
         elif PLUS.match(head):
             _, _, lat, lon = map(float, lines[2].split()[:4])
             stations = [Station(file.stem, lat, lon, folders=file.folders)]
             for number, line in enumerate(lines[3:], start=4):  # noqa: B007
                 year, day, value = line.split()  # a sub-daily file has more
-                days.append(_day(year, day))
+                days.append(day_of_year(int(year), int(day)))
                 rain.append(np.array([float(value)]))
         else:
             stations, start = [Station(file.stem, folders=file.folders)], lines[0]
