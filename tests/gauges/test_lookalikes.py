@@ -258,3 +258,11 @@ def test_a_year_first_beside_a_months_name(tmp_path):
 def test_a_common_year_has_no_day_366(tmp_path, text):
     with pytest.raises(InputError, match=r"line \d: this is no"):
         read(save(tmp_path / "a.txt", text))
+
+
+def test_the_account_names_every_file_of_hours(tmp_path, caplog):
+    caplog.set_level("INFO", "isohyet")
+    for year in ("2001", "2002"):
+        save(tmp_path / f"Pune_{year}.csv", hourly(slice(None), with_24).replace("2001", year))
+    read(tmp_path)
+    assert "Pune_2001.csv and 1 more" in caplog.text and "2001-2002" in caplog.text

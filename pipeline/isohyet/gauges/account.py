@@ -43,7 +43,7 @@ def give_account(parts: list[Series], context: Context) -> None:
     for series in parts:
         way = series.origin.layout, _step_words(series, context), _unit_words(series, context)
         kind = kinds.setdefault(way, _Kind())
-        kind.sources[series.origin.source] = None
+        kind.sources |= dict.fromkeys([series.origin.source, *series.origin.pooled_with])
         kind.stations |= dict.fromkeys(station.name for station in series.stations)
         kind.skipped |= dict.fromkeys(series.origin.skipped)
         kind.years |= set(series.span)

@@ -39,6 +39,7 @@ class Origin(NamedTuple):
 
     `lists_dry_days` says that a gap is no sign of dry days left out. `surely_rain` says that the file calls it rain.
     `ends_at_midnight` says that a reading at midnight is surely the last of its day, as one stamped 24:00 is.
+    `pooled_with` names any other sources whose times were put together with this one's.
     """
 
     source: str
@@ -48,6 +49,7 @@ class Origin(NamedTuple):
     lists_dry_days: bool = False
     surely_rain: bool = True
     ends_at_midnight: bool = False
+    pooled_with: tuple[str, ...] = ()
 
 
 @dataclass

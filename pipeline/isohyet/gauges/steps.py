@@ -39,7 +39,9 @@ def pooled(parts: list[tuple[Series, np.ndarray]]) -> list[tuple[Series, np.ndar
         days = time.astype("M8[D]")
         hourly = any(series.spacing == Spacing("hour") for series, _ in group) or len(np.unique(days)) < len(days)
         spacing = Spacing("hour") if hourly else spacing_of(days)
-        result.append((replace(first, time=time if hourly else days, values=values, spacing=spacing), numbers))
+        span = min(series.span[0] for series, _ in group), max(series.span[1] for series, _ in group)
+        origin = first.origin._replace(pooled_with=tuple(series.origin.source for series, _ in group[1:]))
+        result.append((Series(origin, first.stations, time if hourly else days, values, spacing, span), numbers))
     return result
 
 
