@@ -106,6 +106,8 @@ def test_a_script_runs_once_and_leaves_no_process(tmp_path, ending):
 
 def test_a_helper_that_is_replaced_for_its_size_loses_no_task(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "_helpers_to_use", lambda: 1)
+    # As with a loky too old to be told that growth is no leak.
+    monkeypatch.setattr(processes, "HELPER_ENVIRONMENT", processes.ONE_THREAD)
     parent = os.getpid()
 
     def task(folder, number):
