@@ -58,7 +58,9 @@ def _has_hour_24(table: Table, roles: Roles, parts: Parts) -> bool:
     if "date" not in parts or "date" not in roles.time or parts["date"].dtype != np.dtype("M8[m]"):
         return False
     at_midnight = parts["date"][:, 0].view(np.int64) % dates.DAY_MINUTES == 0
-    texts = [] if at_midnight.all() else table.column(roles.time["date"])[at_midnight].coded()[1]
+    if at_midnight.all():
+        return False
+    _, texts = table.column(roles.time["date"])[at_midnight].coded()
     return any(re.search(r"(?<![\d:])24:00|\d{8}[T _]?24", text) for text in texts)
 
 
