@@ -170,3 +170,13 @@ def test_the_formulas_are_scored_against_the_years(tmp_path):
     singh = stats.norm(1050, 100 + 0.165 * 1050)
     assert scores.loc["annual_exceed_1000mm", "bias"] == pytest.approx(100 * singh.sf(1000) - 99.4, abs=1.5)
     assert scores.loc["annual_dependable_75", "bias"] == pytest.approx(singh.isf(0.75) - 1036.5, abs=5)
+
+
+def test_units_in_the_workbook_and_in_netcdf(from_records):
+    book = pd.read_excel(from_records / "tables.xlsx", sheet_name=None)
+    assert "drought_months" in book["years"] and "drought_months (percent of months)" in book["districts"]
+    counted = pd.read_csv(from_records / "tables" / "months.csv")["rainy_days"]
+    assert book["months"]["rainy_days (days)"].tolist() == pytest.approx(counted.tolist(), abs=0.051)
+    with xr.open_dataset(from_records / "atlas.nc") as grid:
+        units = [grid[name].attrs["units"] for name in ("annual_trend", "rainy_days", "rains_length", "drought_years")]
+    assert units == ["0.1 mm year-1", "day year-1", "day", "percent"]

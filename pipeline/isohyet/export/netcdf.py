@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
+CF_UNITS |= {"mm a decade": "0.1 mm year-1", "days": "day", "days a year": "day year-1", "weeks a year": "week year-1"}
 
 
 @failing_as_os_error()
@@ -81,7 +82,8 @@ def _attributes(layer: Layer, band: str) -> dict[str, object]:
     if layer.has_interval and not band:
         attributes["ancillary_variables"] = " ".join(layer.name + bound for bound in layer.bands[1:])
     if not layer.classes:
-        return attributes | {"units": CF_UNITS.get(layer.unit.split()[0], "1")}
+        unit = "percent" if layer.unit.startswith("percent") else layer.unit
+        return attributes | {"units": CF_UNITS.get(unit, "1")}
     codes, names = zip(*layer.classes, strict=True)
     meanings = " ".join(name.replace("%", " percent").replace(" ", "_") for name in names)
     return attributes | {"flag_values": np.array(codes, "i1"), "flag_meanings": meanings}

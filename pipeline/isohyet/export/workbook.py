@@ -12,6 +12,8 @@ import xlsxwriter
 from isohyet.layers.declaration import Layer
 
 MOST_CELLS = 200_000
+# Elsewhere a column may share a layer's name and not its unit, as a month's rainy days do.
+SHEETS_OF_LAYERS = ("stations", "districts", "states", "polygons")
 # By the end of a column's name: its unit and its decimals.
 ENDINGS = {
     "_mm_per_decade": ("mm a decade", 1),
@@ -23,8 +25,8 @@ ENDINGS = {
     "_days": ("days", 1),
     "_day": ("day of the year", 0),
     "_p": ("p-value", 4),
-    "lat": ("°N", 4),
-    "lon": ("°E", 4),
+    "_lat": ("°N", 4),
+    "_lon": ("°E", 4),
 }
 
 
@@ -42,7 +44,7 @@ def write_workbook(path: Path, tables: dict[str, pd.DataFrame], layers: list[Lay
         contents = pd.DataFrame([*rows, *(("", None, note) for note in notes)], columns=["sheet", "rows", "note"])
         for name, table in ({"contents": contents} | tables).items():
             if table.size <= MOST_CELLS:
-                _add_sheet(book, name, table, layers)
+                _add_sheet(book, name, table, layers if name in SHEETS_OF_LAYERS else [])
     path.write_bytes(content.getvalue())
     return [path]
 
