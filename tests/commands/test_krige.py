@@ -112,3 +112,11 @@ def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
 def test_guides_may_not_go_round_in_a_circle():
     with pytest.raises(InputError, match="guide each other"):
         isohyet.check(overrides={"kriging.models.annual_mean.guide": "persistence_x"})
+
+
+def test_columns_named_like_statistics(tmp_path):
+    names = ["rainy_days_mean", "max_daily_100y_mm", "annual_trend_p"]
+    table = synthetic_stations(8).assign(**dict.fromkeys(names, lambda table: table["annual_mm"] / 2000))
+    isohyet.krige(table, names, out=tmp_path / "out", overrides=QUICK)
+    said = isohyet.query(tmp_path / "out", place="gauge 0").attrs["sentences"]
+    assert sum(f"it read {table['annual_mm'][0] / 2000:g}" in sentence for sentence in said) == 3

@@ -17,7 +17,9 @@ def gauge_sentences(
 ) -> list[str]:
     """Say each figure that the row has, and its value of any mapped column. It must hold no NaN."""
     read = [f"{layer['title']}: it read {row[layer['name']]:g}." for layer in layers if layer["name"] in row]
-    return [*read, *_year(row), *_months(row, seasons), *_days(row), *_extremes(row), *_change(row)]
+    # A mapped column may be named like a statistic, and yet lack those that go with it.
+    own = {column: value for column, value in row.items() if all(column != layer["name"] for layer in layers)}
+    return [*read, *_year(own), *_months(own, seasons), *_days(own), *_extremes(own), *_change(own)]
 
 
 def _year(row: Mapping[str, float]) -> Iterator[str]:
