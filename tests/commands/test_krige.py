@@ -1,5 +1,6 @@
 """What goes wrong in other tools, and the user's own models, drifts and countries."""
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,3 +121,15 @@ def test_columns_named_like_statistics(tmp_path):
     isohyet.krige(table, names, out=tmp_path / "out", overrides=QUICK)
     said = isohyet.query(tmp_path / "out", place="gauge 0").attrs["sentences"]
     assert sum(f"it read {table['annual_mm'][0] / 2000:g}" in sentence for sentence in said) == 3
+
+
+def test_a_change_to_a_side_file_in_capitals_is_seen(tmp_path):
+    for rain in (700, 900):
+        table = synthetic_stations(8).assign(annual_mm=rain)
+        gpd.GeoDataFrame(table, geometry=gpd.points_from_xy(table["lon"], table["lat"]), crs=4326).to_file(
+            tmp_path / "g.shp"
+        )
+        for file in tmp_path.glob("g.*"):
+            file.replace(file.with_name(file.name.upper()))
+        grid = isohyet.krige(tmp_path / "G.SHP", "annual_mm", out=tmp_path / "out", overrides=QUICK)
+        assert grid["annual_mean"].mean() == pytest.approx(rain, rel=1e-4)

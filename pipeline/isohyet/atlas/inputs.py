@@ -47,6 +47,7 @@ def _hashes(*inputs: Input | None) -> dict[str, str]:
     """Hash files with their side files. Every path is absolute by now, unlike the name of a region."""
     paths = [Path(item) for item in inputs if isinstance(item, str | Path) and Path(item).is_absolute()]
     sides = [path.with_suffix(suffix) for path in paths for suffix in SIDE_FILES.get(path.suffix.lower(), ())]
+    sides += [side.with_suffix(side.suffix.upper()) for side in sides if not side.exists()]
     hashes = {str(path): file_hash(path) for path in (*paths, *filter(Path.exists, sides))}
     in_memory = [item for item in inputs if isinstance(item, InMemory)]
     return hashes | {item.file_name: hashlib.sha256(item.content).hexdigest() for item in in_memory}
