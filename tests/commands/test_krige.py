@@ -133,3 +133,14 @@ def test_a_change_to_a_side_file_in_capitals_is_seen(tmp_path):
             file.replace(file.with_name(file.name.upper()))
         grid = isohyet.krige(tmp_path / "G.SHP", "annual_mm", out=tmp_path / "out", overrides=QUICK)
         assert grid["annual_mean"].mean() == pytest.approx(rain, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("names", "guides", "cause"),
+    [(["a", "a_p05"], {}, "Rename 'a_p05'"), (["a", "b", "c"], {"b": "a", "c": "b"}, "a guide of its own")],
+)
+def test_columns_that_cannot_go_together(names, guides, cause):
+    table = synthetic_stations(8).assign(**dict.fromkeys(names, lambda table: table["annual_mm"]))
+    settings = {f"kriging.models.{name}.guide": guide for name, guide in guides.items()}
+    with pytest.raises(InputError, match=cause):
+        isohyet.krige(table, names, at=(18, 79), overrides=settings)

@@ -115,9 +115,10 @@ def _merge_sites(
     """Return each station's site, and each site's position and mean values. Note what will make an odd map."""
     columns, name = [quantity.column for quantity in quantities], quantities[0].group
     values, scale = stations[columns].to_numpy(), TRANSFORMS[transform]
-    if (outside := ((values < scale.lowest) | (values > scale.highest)).any(axis=1)).any():
+    if len(outside := np.argwhere((values < scale.lowest) | (values > scale.highest))):
+        row, column = outside[0]
         raise InputError(
-            f"{name} at {stations['station'].iloc[outside.argmax()]} is {values[outside.argmax(), 0]:g}, which the "
+            f"{quantities[column].name} at {stations['station'].iloc[row]} is {values[row, column]:g}, which the "
             f"{transform} transform cannot take. Choose another kriging.models.{name}.transform."
         )
     site = pd.Series(Places(stations["lon"].to_numpy(), stations["lat"].to_numpy()).sites(), stations.index)

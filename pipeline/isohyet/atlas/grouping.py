@@ -146,6 +146,11 @@ def make_networks(
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
     for name in _guides_first(groups):
         guide = networks.get(str(groups[name].guide))
+        if guide and guide.guide:
+            raise InputError(
+                f"{name} is guided by {guide.name}, which has a guide of its own. "
+                f'Set kriging.models.{guide.name}.guide or kriging.models.{name}.guide to "none".'
+            )
         networks[name] = network_of(
             groups[name]._replace(by_year=by_year), guide, covariates, settings.kriging, findings
         )

@@ -33,11 +33,18 @@ def declare(settings: Settings, stations: pd.DataFrame) -> tuple[pd.DataFrame, l
         column = value_column(number)
         plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=bool(settings.output.over))
         layer = known.get(quantity_of(heading)) or plain
-        if any(other.name == layer.name for other in layers.values()):
-            raise InputError(f"Two of the columns would both make the layer {layer.name}. Leave {heading!r} out.")
+        if any(_results_of(other) & _results_of(layer) for other in layers.values()):
+            raise InputError(
+                f"Two of the columns would make results of one name, as {layer.name} does. Rename {heading!r}, "
+                "or leave it out."
+            )
         layers[column] = layer
     columns = {column: layer.quantities[0].column for column, layer in layers.items()}
     return stations.rename(columns=columns), list(layers.values())
+
+
+def _results_of(layer: Layer) -> set[str]:
+    return {layer.name + ending for ending in (*layer.bands, "_thiessen", "_arithmetic")}
 
 
 def _name(heading: str, number: int) -> str:
