@@ -68,17 +68,17 @@ def krige_to(
     settings = settings_from(
         None, overrides, data__table=table, data__value=headings, data__records=[], output__over=over
     )
-    tables = summarise(settings, Compute())
-    if at is not None:
-        result = krige_at(settings, tables, points_from(at))
-        has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
-        return result.set_axis(at.index) if has_index and len(at) == len(result) else result
     if out is not None:
         outcome = update_atlas(settings, Path(out))
         if over is None:
             return outcome
         logging.getLogger("isohyet").info(outcome.summary())
         return pd.read_parquet(outcome.folder / CACHED_MEANS)
+    tables = summarise(settings, Compute())
+    if at is not None:
+        result = krige_at(settings, tables, points_from(at))
+        has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
+        return result.set_axis(at.index) if has_index and len(at) == len(result) else result
     if over is not None:
         return krige_over(settings, tables)
     from isohyet.atlas.in_memory import krige_grid

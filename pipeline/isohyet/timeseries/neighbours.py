@@ -69,7 +69,7 @@ def filled_records(gauges: Gauges, rules: Rules, paired: Paired, compute: Comput
     estimated = np.where(gauges.site >= 0, _at_sites(history, rules, paired, compute)[:, gauges.site], np.nan)
     for column, name in enumerate(records["station"].to_numpy()):
         for first, days, mm in records.attrs["shared"].get(name, ()):
-            if first >= offset:
+            if offset <= first and first + days <= offset + len(history.time):
                 _share_out(estimated[first - offset : first - offset + days, column], mm)
     is_filled = np.isnan(observed) & np.isfinite(estimated)
     rain = np.where(is_filled, estimated.round(DECIMALS), observed.astype(float).round(3))
