@@ -1,7 +1,7 @@
 """Keys that say what an output was made from.
 
 A key is worked out from the very arguments that a writer is given, functions and all that they close over included.
-So nothing that can change an output can be left out of its key.
+So no setting or datum that can change an output can be left out of its key.
 """
 
 import hashlib
@@ -19,7 +19,8 @@ from isohyet import __version__
 from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.store.manifest import file_hash
 
-LIBRARIES = "cartopy dask geopandas matplotlib netCDF4 numpy pandas pykrige pyproj rasterio scipy shapely xarray"
+LIBRARIES = """cartopy contourpy dask geopandas matplotlib netCDF4 numpy openpyxl pandas pillow pykrige pyogrio pyproj
+rasterio scipy shapely xarray xlsxwriter"""
 
 
 @cache
@@ -107,7 +108,7 @@ def _data_parts(value: Any) -> list[Any]:
         return [value.name, value.index.to_numpy(), value.to_numpy()]
     if isinstance(value, pd.DataFrame):
         table = value.to_wkb() if hasattr(value, "to_wkb") else value
-        return [list(table.columns), pd.util.hash_pandas_object(table).to_numpy()]
+        return [list(table.columns), str(getattr(value, "crs", "")), pd.util.hash_pandas_object(table).to_numpy()]
     if hasattr(value, "to_dict") and hasattr(value, "dims"):
         return [value.to_dict(data="array")]
     if hasattr(value, "wkb"):
