@@ -1,15 +1,11 @@
 """The error that bad input raises, and the findings that do not stop a run."""
 
 import logging
-import math
 from collections.abc import Iterable
-from datetime import date, timedelta
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 log = logging.getLogger("isohyet")
-
-MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 
 
 class InputError(ValueError):
@@ -36,16 +32,6 @@ def counted(number: int, noun: str) -> str:
     ('1 year', '1,200 days')
     """
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
-
-
-def spell_day(day: float) -> str:
-    """Spell a day of a common year, which may run on into the next.
-
-    >>> spell_day(152), spell_day(365.7), spell_day(0)
-    ('1 Jun', '1 Jan', '31 Dec')
-    """
-    found = date(2001, 1, 1) + timedelta((math.floor(day + 0.5) - 1) % 365)
-    return f"{found.day} {MONTHS.split()[found.month - 1]}"
 
 
 def describe(dates: Any, values: Any = None) -> str:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from isohyet.errors import MONTHS, counted, spell_day
+from isohyet.calendar_words import SHORT_MONTHS, spell_day
+from isohyet.errors import counted
 
 SIGNIFICANT_BELOW = 0.05
 DISCOUNTED = "Its mean is probably false, so the maps discount it."
@@ -43,7 +44,8 @@ def _year(row: Mapping[str, float]) -> Iterator[str]:
 
 def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[str]:
     means = [
-        row.get(f"{month}_standard_mean_mm", row.get(f"{month}_mean_mm", math.nan)) for month in MONTHS.lower().split()
+        row.get(f"{month}_standard_mean_mm", row.get(f"{month}_mean_mm", math.nan))
+        for month in map(str.lower, SHORT_MONTHS)
     ]
     if not math.isnan(sum(means)):
         yield f"Its wettest month is {calendar.month_name[means.index(max(means)) + 1]}, with {max(means):,.0f} mm."

@@ -4,7 +4,8 @@ import calendar
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from isohyet.errors import MONTHS, counted, spell_day
+from isohyet.calendar_words import SHORT_MONTHS, spell_day
+from isohyet.errors import counted
 
 VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
 ABOVE_THE_MAP = "Gauges are few here, so that mean allows for wetter land than the map's middle estimates show."
@@ -79,7 +80,7 @@ def by_month(figures: Sequence[Sequence[float]]) -> list[str]:
     wettest = max(range(12), key=lambda month: round(figures[month][0]))
     listed = (
         PHRASES["a_month"].format(month=name, value=f"{value:,.0f}", low=f"{low:,.0f}", high=f"{high:,.0f}")
-        for name, (value, low, high) in zip(MONTHS.split(), figures, strict=True)
+        for name, (value, low, high) in zip(SHORT_MONTHS, figures, strict=True)
     )
     template = PHRASES["wettest_month"].replace("{month}", calendar.month_name[wettest + 1])
     return [sentence(template, 0, *figures[wettest]), PHRASES["months"].format(months=", ".join(listed))]

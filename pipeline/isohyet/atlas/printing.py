@@ -10,7 +10,7 @@ from isohyet.answers import wording
 from isohyet.atlas.fields import Fields
 from isohyet.atlas.planning import MONTH_SHEET, Plan
 from isohyet.atlas.scoring import at_gauges
-from isohyet.errors import spell_day
+from isohyet.calendar_words import spell_day
 from isohyet.figures.house import Printing
 from isohyet.figures.lettering import Label
 from isohyet.figures.maps import Extras, MapMaker

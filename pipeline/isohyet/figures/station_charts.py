@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.special import ndtr, ndtri
 
+from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.climatology.extremes import DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
-from isohyet.errors import MONTHS
 from isohyet.figures.house import BLUE, GREEN, GREY, ORANGE, RED, panels, printable
 from isohyet.gauges.stations import SPELL_COLUMNS
 
@@ -92,7 +92,7 @@ def months(stations: pd.DataFrame, table: pd.DataFrame) -> Figure:
     """Each month's mean, with one SD either side."""
     figure, axes = panels(len(stations), "Rainfall by month")
     for station, panel in _each(stations, axes):
-        own = table[table["station"] == station["station"]].set_index("month").reindex(MONTHS.split())
+        own = table[table["station"] == station["station"]].set_index("month").reindex(SHORT_MONTHS)
         panel.bar(range(12), own["mean_mm"], color=BLUE, label="mean")
         low, high = np.maximum(own["mean_mm"] - own["sd_mm"], 0), own["mean_mm"] + own["sd_mm"]
         panel.vlines(range(12), low, high, color="black", lw=0.8, label="one SD either side")

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from isohyet.calendar_words import MONTH_NAMES
 from isohyet.errors import InputError
 from isohyet.gauges import headers
 from isohyet.gauges.headers import Meaning
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import without_unit
-from isohyet.settings.types import MONTHS
 from isohyet.tables import dates, numbers
 from isohyet.tables.sheets import Kind, kind_of
 from isohyet.tables.words import month_number, plain, words_of
@@ -174,7 +174,7 @@ def _misspelt(texts: dict[int, str], found: Found) -> Found:
         due = {(found[column + step][0]["month"] - step - 1) % 12 + 1 for step in (-1, 1) if column + step in found}
         if column not in found and len(due) == 1 and len(words_of(without_unit(text))) == 1:
             month, word = due.pop(), words_of(without_unit(text))[0]
-            name = MONTHS[month - 1]
+            name = MONTH_NAMES[month - 1]
             alike = max(SequenceMatcher(None, word, spelt).ratio() for spelt in (name, name[:3], name[:4]))
             if alike >= 0.65 and word[0] == name[0] and headers.sense_of(text).meaning is Meaning.NAME:
                 mended[column] = {"month": month}, ""

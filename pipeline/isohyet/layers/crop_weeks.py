@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from isohyet.calendar_words import spell_day
 from isohyet.climatology import drought, periods, weeks
-from isohyet.errors import spell_day
 from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged, label
 from isohyet.layers.needs import DAYS, Need
 from isohyet.layers.record import Record, once_a_record

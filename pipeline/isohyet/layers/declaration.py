@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from isohyet.errors import spell_day
+from isohyet.calendar_words import spell_day
 from isohyet.geography.background import Span
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS

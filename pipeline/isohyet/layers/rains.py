@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from isohyet.calendar_words import spell_day
 from isohyet.climatology import drought, onset, periods
-from isohyet.errors import Finding, counted, spell_day
+from isohyet.errors import Finding, counted
 from isohyet.layers.declaration import (
     DATE,
     Declaration,

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.climatology import day_counts, drought, periods
-from isohyet.errors import MONTHS as MONTH_NAMES
 from isohyet.layers.declaration import (
     AMOUNT,
     YEARS,
@@ -130,6 +130,6 @@ def _months(record: Record, threshold_mm: float, dependable_percent: list[float]
             f"dependable_{label(percent)}_mm": own
             for percent, own in zip(dependable_percent, dependable.T, strict=True)
         },
-        pd.MultiIndex.from_product([record.stations, MONTH_NAMES.split()], names=["station", "month"]),
+        pd.MultiIndex.from_product([record.stations, SHORT_MONTHS], names=["station", "month"]),
     )
     return table[table["years"] > 0].reset_index()

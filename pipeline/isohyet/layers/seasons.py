@@ -6,6 +6,7 @@ from collections.abc import Container
 import numpy as np
 import pandas as pd
 
+from isohyet.calendar_words import MONTH_NAMES
 from isohyet.climatology import annual, drought, periods
 from isohyet.errors import InputError, counted
 from isohyet.gauges.stations import MONTH_COLUMNS
@@ -30,7 +31,6 @@ from isohyet.layers.needs import A_YEAR, MANY_YEARS, MONTHS, Need
 from isohyet.layers.record import Record, once_a_record
 from isohyet.layers.totals import MEAN
 from isohyet.settings import Settings
-from isohyet.settings.types import MONTHS as MONTH_NAMES
 from isohyet.settings.types import season_months
 
 MONTH_EDGES = (5, 10, 25, 50, 100, 150, 200, 300, 500, 750, 1000)

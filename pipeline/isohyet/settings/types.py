@@ -9,8 +9,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
+from isohyet.calendar_words import MONTH_NAMES
+
 T = TypeVar("T")
-MONTHS = "january february march april may june july august september october november december".split()
 
 
 class Section(BaseModel):
@@ -42,7 +43,7 @@ def season_days(text: str) -> tuple[tuple[int, int], tuple[int, int]]:
     days = []
     for end, is_last in ((ends[0], False), (ends[-1], True)):
         found = re.fullmatch(r"(?:(\d\d?)\s*)?([a-z]{3,})", end)
-        month = next((number for number, name in enumerate(MONTHS, 1) if found and name.startswith(found[2])), 0)
+        month = next((number for number, name in enumerate(MONTH_NAMES, 1) if found and name.startswith(found[2])), 0)
         length = calendar.monthrange(2000, month)[1] if month else 0
         day = int(found[1]) if found and found[1] else length if is_last else 1
         if len(ends) > 2 or not 1 <= day <= length:

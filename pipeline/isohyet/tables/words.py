@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from isohyet.settings.types import MONTHS
+from isohyet.calendar_words import MONTH_NAMES
 
 HINDI_MONTHS = ["जनवरी", "फरवरी", "मार्च", "अप्रैल", "मई", "जून", "जुलाई", "अगस्त", "सितंबर", "अक्टूबर", "नवंबर", "दिसंबर"]
 
@@ -26,7 +26,7 @@ def month_number(word: str) -> int:
     word = plain(word)
     if word in HINDI_MONTHS:
         return HINDI_MONTHS.index(word) + 1
-    return next((number for number, name in enumerate(MONTHS, 1) if len(word) >= 3 and name.startswith(word)), 0)
+    return next((number for number, name in enumerate(MONTH_NAMES, 1) if len(word) >= 3 and name.startswith(word)), 0)
 
 
 @lru_cache(maxsize=65536)
