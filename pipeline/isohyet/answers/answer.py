@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from isohyet.answers import sentences as words
-from isohyet.answers.finding import Place, find_place, of_area, places_of
 from isohyet.answers.own_record import DISCOUNTED, gauge_sentences
+from isohyet.answers.search import Place, find_place, of_area, places_of
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import find_district

@@ -26,7 +26,7 @@ from isohyet.store.products import Products
 log = logging.getLogger("isohyet")
 SPATIAL_BLOCKS = 5
 # A tile is a band of rows. On a fine grid it is kept tall, as each band sets up the local solvers that it crosses.
-TILE_CELLS, MOST_TILE_CELLS, TALL_ROWS = 50_000, 200_000, 64
+LEAST_TILE_CELLS, MOST_TILE_CELLS, TALL_ROWS = 50_000, 200_000, 64
 # Ends the name of a scheme that was run on the gauges alone.
 WITHOUT_BACKGROUND = " without background"
 
@@ -185,7 +185,7 @@ class _Gridding:
         """Yield each tile's range of cells with its estimates."""
         log.info("Kriging %s on %s cells", self.network.name, f"{self.grid.cell_count:,}")
         width = len(self.grid.lon)
-        height = max(1, TILE_CELLS // width, min(TALL_ROWS, MOST_TILE_CELLS // width))
+        height = max(1, LEAST_TILE_CELLS // width, min(TALL_ROWS, MOST_TILE_CELLS // width))
         spans = [(rows, cells) for rows, cells in self.grid.tiles(height) if cells.stop > cells.start]
         tiles = (self._tile(rows, cells) for rows, cells in spans)
         blocks = compute.map(_krige_tile, (self.network.mapped, self.covariates), tiles, len(spans), self.network.name)

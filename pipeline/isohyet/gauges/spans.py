@@ -13,7 +13,7 @@ from isohyet.gauges.table import Table
 _PART_OF_DAY = re.compile(r"\b(morning|evening|night|day|am|pm|[0-2]\d:?[03]0)\b", re.IGNORECASE)
 
 
-def _several_a_day(moments: Moments) -> bool:
+def _has_hours(moments: Moments) -> bool:
     time = np.unique(moments.time[:1000])
     return time.dtype == np.dtype("M8[m]") and len(time) > 2.5 * len(np.unique(time.astype("M8[D]")))
 
@@ -36,7 +36,7 @@ def refuse_other_spans(table: Table, roles: Roles, moments: Moments) -> None:
             f"{table.name}: {headings[0]!r} and {headings[1]!r} may be parts of one gauge's day. Head them with their "
             'times, as 08:30 and 17:30; or if they are gauges, set data.layout = "stations_across".'
         )
-    if re.search(r"24\W?h", headings[0], re.IGNORECASE) and not roles.across and _several_a_day(moments):
+    if re.search(r"24\W?h", headings[0], re.IGNORECASE) and not roles.across and _has_hours(moments):
         raise InputError(
             f"{table.name}: {headings[0]!r} covers a day, but there are several readings a day. Keep one a day, or "
             'set data.step = "hour" if each is the fall since the one before.'

@@ -54,7 +54,7 @@ class Form:
     anisotropic: bool = False
 
 
-class Fit(NamedTuple):
+class Candidate(NamedTuple):
     """A fitted candidate, its AICc, and its parameters on their fitting scales."""
 
     form: Form
@@ -63,7 +63,7 @@ class Fit(NamedTuple):
     values: dict[str, float]
 
 
-def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fixed: Fixed | None = None) -> Fit:
+def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fixed: Fixed | None = None) -> Candidate:
     """Fit a model to values (stations x layers), adding one feature at a time where it lowers the AICc.
 
     The steps are: one exponential structure; a broad Matern 3/2 with a fine exponential; terrain in the distance
@@ -84,7 +84,7 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     return best
 
 
-def refit_model(fit: Fit, stations: Points, values: np.ndarray, *, fixed: Fixed) -> Fit:
+def refit_model(fit: Candidate, stations: Points, values: np.ndarray, *, fixed: Fixed) -> Candidate:
     """Fit again after the stations' noise has grown: from where the fit stood, unless that noise had swamped it."""
     search = _Search(stations, values, fit.model.free_drifts, fixed)
     if search.variance < values.var(axis=0).mean() / 2:
@@ -187,12 +187,12 @@ class _Search:
         model = self.model(form, values)
         return sum(block(model, with_gradient=False)[0] for block in self.blocks)
 
-    def fit(self, form: Form, start: dict[str, float]) -> Fit:
+    def fit(self, form: Form, start: dict[str, float]) -> Candidate:
         """Fit one form, from the values in `start` where it has them."""
         free = self.parameters(form)
         values = {name: start.get(name, parameter.centre) for name, parameter in free.items()}
         if not free:
-            return Fit(form, self.model(form, values), float("nan"), values)
+            return Candidate(form, self.model(form, values), float("nan"), values)
         if "angle" in free:
             # With a ratio of 1 the angle has no gradient, so start a little stretched, along the likeliest bearing.
             stretched = {"ratio": 0.2} if "ratio" in free else {}
@@ -213,9 +213,9 @@ class _Search:
         values = dict(zip(free, (centre + result.x * step).tolist(), strict=True))
         deviance = 2 * result.fun - precision @ (result.x * step) ** 2
         penalty = 2 * len(free) * self.count / max(self.count - len(free) - 1, 1)
-        return Fit(form, self.model(form, values), float(deviance + penalty), values)
+        return Candidate(form, self.model(form, values), float(deviance + penalty), values)
 
-    def better(self, best: Fit, form: Form) -> Fit:
+    def better(self, best: Candidate, form: Form) -> Candidate:
         """Return the fit of a form if there are stations enough for it and it beats the best, or else the best."""
         if len(self.parameters(form)) * STATIONS_PER_PARAMETER > self.count:
             return best

@@ -36,7 +36,7 @@ class Weights(NamedTuple):
     variance: np.ndarray
 
 
-class Kriged(NamedTuple):
+class KrigedSteps(NamedTuple):
     """Estimates (layers x steps x targets) and their variance (steps x targets). NaN where no gauge reports."""
 
     estimates: np.ndarray
@@ -83,12 +83,12 @@ class Gappy:
             added[steps] = np.einsum("ij,ij->j", white, white)
         return added
 
-    def at(self, weights: Weights) -> Kriged:
+    def at(self, weights: Weights) -> KrigedSteps:
         """Return the estimates at some targets."""
-        return Kriged(self.filled @ weights.of_gauges, self.variance(weights))
+        return KrigedSteps(self.filled @ weights.of_gauges, self.variance(weights))
 
-    def left_out(self) -> Kriged:
+    def left_out(self) -> KrigedSteps:
         """Estimate each gauge that reports from the others that do (Dubrule, 1983)."""
         has_others = self.reporting & (self.reporting.sum(axis=1) > 1)[:, None]
         precision = np.where(has_others, self.precision.diagonal() - self._added_by_gaps(self.precision), np.nan)
-        return Kriged(self.filled - self.filled @ self.precision / precision, 1 / precision)
+        return KrigedSteps(self.filled - self.filled @ self.precision / precision, 1 / precision)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import stdtrit
 
-from isohyet.kriging.gappy import Kriged
+from isohyet.kriging.gappy import KrigedSteps
 
 # No gauge reads less.
 TRACE_MM = 0.05
@@ -39,7 +39,7 @@ class Roots(NamedTuple):
     variance: np.ndarray
 
     @classmethod
-    def of(cls, kriged: Kriged, is_dry: np.ndarray) -> "Roots":
+    def of(cls, kriged: KrigedSteps, is_dry: np.ndarray) -> "Roots":
         """The scatter is the variance of the neighbours' roots under the kriging weights."""
         root = np.maximum(kriged.estimates[0], 0) * ~is_dry
         scatter = np.where(root > 0, np.maximum(kriged.estimates[1] - root**2, 0), 0)

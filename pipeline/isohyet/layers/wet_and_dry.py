@@ -30,7 +30,7 @@ from isohyet.settings.types import season_days
 X_EDGES = tuple(hundredths / 100 for hundredths in range(45, 100, 5))
 
 
-class Fit(NamedTuple):
+class LogSeries(NamedTuple):
     """The logarithmic series of each station, and its spells a season in the classes of SPELL_COLUMNS."""
 
     alpha: np.ndarray
@@ -93,7 +93,7 @@ def _counted(record: Record, options: Persistence) -> spells.Spells:
 
 
 @once_a_record
-def _fit(record: Record, options: Persistence, kind: str) -> Fit:
+def _fit(record: Record, options: Persistence, kind: str) -> LogSeries:
     counted = _counted(record, options)
     seasons = np.where(counted.seasons > 0, counted.seasons, np.nan)
     a_season = getattr(counted, kind) / seasons[:, None]
@@ -101,7 +101,7 @@ def _fit(record: Record, options: Persistence, kind: str) -> Fit:
     classes[counted.seasons == 0] = np.nan
     estimator = getattr(persistence, options.estimator)
     alpha, x = estimator(classes if options.estimator == "censored" else a_season)
-    return Fit(alpha, x, classes)
+    return LogSeries(alpha, x, classes)
 
 
 def _needs(options: Persistence) -> tuple[Need, ...]:
