@@ -17,8 +17,8 @@ from isohyet.answers.stored import StoredAtlas
 from isohyet.atlas.area_errors import shared_errors
 from isohyet.atlas.fields import krige_in_memory
 from isohyet.atlas.planning import make_plan
-from isohyet.atlas.summarising import findings_table
 from isohyet.commands.arguments import atlas_settings
+from isohyet.export.csv_files import findings_table
 from isohyet.geography.boundaries import bundled_areas
 from isohyet.geography.zonal import overlaps_km2
 from isohyet.kriging.field import Field, Recipe

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from isohyet.atlas.planning import Plan
 from isohyet.climatology.annual import ZONE_EDGES
-from isohyet.climatology.persistence import rain_probability
+from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
 from isohyet.gauges.stations import SPELL_COLUMNS
 from isohyet.layers.amounts import line_in_use
 from isohyet.layers.declaration import label
 from isohyet.layers.wet_and_dry import spell_models
-
-SRINIVASANS_X = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 
 
 def paper_tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:

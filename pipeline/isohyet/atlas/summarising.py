@@ -11,6 +11,7 @@ import pandas as pd
 
 from isohyet.atlas.reading import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted, describe
+from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
 from isohyet.layers.record import Record
@@ -44,11 +45,6 @@ def summarise_into(products: Products, settings: Settings, hashes: dict[str, str
 def findings_in(tables: Tables) -> list[Finding]:
     """Return the findings of this stage."""
     return [Finding(*row) for row in tables["quality"].itertuples(index=False)]
-
-
-def findings_table(findings: list[Finding]) -> pd.DataFrame:
-    """Return findings as the table `quality`."""
-    return pd.DataFrame(findings, columns=Finding._fields)
 
 
 def _summariser(settings: Settings, compute: Compute, only: str | None = None) -> Callable[[], Tables]:

@@ -20,10 +20,10 @@ from isohyet.atlas.fields import Fields, Fit
 from isohyet.atlas.paper_tables import paper_tables
 from isohyet.atlas.planning import Plan
 from isohyet.atlas.printing import printed_maps
-from isohyet.atlas.summarising import BY_YEAR, Tables, findings_table
+from isohyet.atlas.summarising import BY_YEAR, Tables
 from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
-from isohyet.export.csv_files import write_csv
+from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house import Printing, draw_and_save
 from isohyet.layers.declaration import TOPIC_NAMES

@@ -13,22 +13,6 @@ def reaching(daily: np.ndarray, amount_mm: float) -> np.ndarray:
     return daily >= daily.dtype.type(amount_mm * (1 - 1e-6))
 
 
-def monthly_sums(values: np.ndarray, first_year: int, years: int) -> np.ndarray:
-    """Sum days that have no NaN, or count those that are True, as stations x years x 12."""
-    kind = np.int16 if values.dtype == bool else np.float64
-    sums = np.add.reduceat(values, month_edges(first_year, years)[:-1], axis=1, dtype=kind)
-    return sums.reshape(len(values), years, 12)
-
-
-def month_factors(daily: np.ndarray, first_year: int, years: int, *, max_missing_percent: float) -> np.ndarray:
-    """Return each month's days over its observed days, which scales a count up. It is NaN if too many are missing."""
-    lengths = np.diff(month_edges(first_year, years)).reshape(years, 12)
-    observed = monthly_sums(~np.isnan(daily), first_year, years)
-    return np.where(
-        100 * (lengths - observed) <= max_missing_percent * lengths, lengths / np.maximum(observed, 1), np.nan
-    )
-
-
 def wettest_runs(daily: np.ndarray, first_year: int, years: int, durations: list[int]) -> dict[int, np.ndarray]:
     """Return each year's largest total over each number of days (stations x years).
 

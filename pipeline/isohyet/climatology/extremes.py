@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gamma, ndtr, ndtri
 
+DISTRIBUTION_NAMES = {"gumbel": "Gumbel", "lognormal": "Lognormal", "gev": "GEV"}
 DISTRIBUTIONS = ("gumbel", "lognormal", "gev")
 SHAPE_BOUND = 0.5
 SAMPLES = 400

@@ -34,18 +34,30 @@ def month_edges(first_year: int, years: int) -> np.ndarray:
     return (starts - starts[0]).astype(int)
 
 
+def monthly_sums(values: np.ndarray, first_year: int, years: int) -> np.ndarray:
+    """Sum days that have no NaN, or count those that are True, as stations x years x 12."""
+    kind = np.int16 if values.dtype == bool else np.float64
+    sums = np.add.reduceat(values, month_edges(first_year, years)[:-1], axis=1, dtype=kind)
+    return sums.reshape(len(values), years, 12)
+
+
+def month_factors(daily: np.ndarray, first_year: int, years: int, *, max_missing_percent: float) -> np.ndarray:
+    """Return each month's days over its observed days, which scales a count up. It is NaN if too many are missing."""
+    lengths = np.diff(month_edges(first_year, years)).reshape(years, 12)
+    observed = monthly_sums(~np.isnan(daily), first_year, years)
+    return np.where(
+        100 * (lengths - observed) <= max_missing_percent * lengths, lengths / np.maximum(observed, 1), np.nan
+    )
+
+
 def monthly_totals(daily: np.ndarray, first_year: int, years: int, *, max_missing_percent: float) -> np.ndarray:
     """Return totals as stations x years x 12.
 
     A month that lacks more than the given share of its days is NaN. In the others a missing day counts as the
     mean of the month's observed days, never as dry.
     """
-    edges = month_edges(first_year, years)
-    known, lengths = ~np.isnan(daily), np.diff(edges)
-    observed = np.add.reduceat(known, edges[:-1], axis=1, dtype=np.int16)
-    totals = np.add.reduceat(np.where(known, daily, 0), edges[:-1], axis=1, dtype=np.float64)
-    complete = 100 * (lengths - observed) <= max_missing_percent * lengths
-    return np.where(complete, totals * lengths / np.maximum(observed, 1), np.nan).reshape(len(daily), years, 12)
+    factors = month_factors(daily, first_year, years, max_missing_percent=max_missing_percent)
+    return factors * monthly_sums(np.where(np.isnan(daily), 0, daily), first_year, years)
 
 
 def common_years(daily: np.ndarray, first_year: int, years: int) -> np.ndarray:

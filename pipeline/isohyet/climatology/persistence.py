@@ -7,6 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+# The values of x in Srinivasan's Table 2.
+SRINIVASANS_X = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 FEWEST_EXPECTED = 5
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from isohyet.atlas.planning import make_plan
-from isohyet.atlas.summarising import findings_table, summarise
+from isohyet.atlas.summarising import summarise
 from isohyet.commands.arguments import atlas_settings
+from isohyet.export.csv_files import findings_table
 from isohyet.parallel import computing
 from isohyet.settings import Overrides
 

@@ -8,9 +8,10 @@ import pandas as pd
 
 from isohyet.answers import wording
 from isohyet.atlas.screening import at_odds
-from isohyet.atlas.summarising import findings_in, findings_table, summarise
+from isohyet.atlas.summarising import findings_in, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
+from isohyet.export.csv_files import findings_table
 from isohyet.gauges.records import as_rows, read_records
 from isohyet.layers import catalogue
 from isohyet.layers.amounts import refitted_line

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from isohyet.errors import Finding
+
 
 def _as_text(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula. isohyet's readers take it off."""
@@ -22,3 +24,8 @@ def write_csv(path: Path, table: pd.DataFrame) -> list[Path]:
     text = csv_text(table)
     path.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
     return [path]
+
+
+def findings_table(findings: list[Finding]) -> pd.DataFrame:
+    """Return findings as the table `quality`."""
+    return pd.DataFrame(findings, columns=Finding._fields)

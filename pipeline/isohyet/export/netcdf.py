@@ -73,6 +73,11 @@ def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source
                 variable[rows] = tile.astype(kind, copy=False)
 
 
+def _cf_unit(unit: str) -> str:
+    amount, slash, per = ("percent" if unit.startswith("percent") else unit).partition("/")
+    return CF_UNITS[amount] + slash + per if amount in CF_UNITS else "1"
+
+
 def _attributes(layer: Layer, band: str) -> dict[str, object]:
     attributes: dict[str, object] = {
         "long_name": layer.title + BAND_TITLES[band],
@@ -82,8 +87,7 @@ def _attributes(layer: Layer, band: str) -> dict[str, object]:
     if layer.has_interval and not band:
         attributes["ancillary_variables"] = " ".join(layer.name + bound for bound in layer.bands[1:])
     if not layer.classes:
-        unit = "percent" if layer.unit.startswith("percent") else layer.unit
-        return attributes | {"units": CF_UNITS.get(unit, "1")}
+        return attributes | {"units": _cf_unit(layer.unit)}
     codes, names = zip(*layer.classes, strict=True)
     meanings = " ".join(name.replace("%", " percent").replace(" ", "_") for name in names)
     return attributes | {"flag_values": np.array(codes, "i1"), "flag_meanings": meanings}

@@ -22,14 +22,14 @@ from isohyet.figures.generalising import Smoother
 from isohyet.figures.house import Printing, house_style, save
 from isohyet.figures.lettering import Label, Lettering
 from isohyet.geography.boundaries import Region
-from isohyet.geography.grid import Grid
+from isohyet.geography.grid import KM_A_DEGREE, Grid
 from isohyet.geography.outlines import widened
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 from isohyet.layers.surfaces import Surfaces
 
-MOST_CELLS_ACROSS, KM_A_DEGREE = 1100, 111.2
+MOST_CELLS_ACROSS = 1100
 
 
 class Extras(NamedTuple):

@@ -6,7 +6,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from isohyet.climatology.annual import SdLine
-from isohyet.climatology.persistence import rain_probability
+from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
 from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
 
 WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, with any background taken out.
@@ -25,7 +25,7 @@ def nomogram() -> Figure:
     by_x.set(xlabel="Persistence x", ylabel="Chance of rain on that day of a spell (%)", xlim=(0.3, 1), ylim=(15, 100))
     by_x.grid(alpha=0.3)
     by_x.legend()
-    days, xs = np.arange(2, 16), np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
+    days, xs = np.arange(2, 16), SRINIVASANS_X
     chances = 100 * np.array([rain_probability(xs, day) for day in days.tolist()])
     for x, chance, colour in zip(xs, chances.T, colormaps["viridis"](np.linspace(0.8, 0, len(xs))), strict=True):
         axes.plot(days, chance, "o-", ms=3, color=colour)

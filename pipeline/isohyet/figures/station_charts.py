@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from scipy.special import ndtr, ndtri
 
 from isohyet.calendar_words import SHORT_MONTHS
-from isohyet.climatology.extremes import DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
+from isohyet.climatology.extremes import DISTRIBUTION_NAMES, DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
 from isohyet.figures.house import BLUE, GREEN, GREY, ORANGE, RED, panels, printable
 from isohyet.gauges.stations import SPELL_COLUMNS
 
@@ -55,9 +55,7 @@ def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.Dat
         panel.plot(gumbel_factor(weibull_periods(len(maxima))), maxima, "o", ms=3, color="black", label="observed")
         for name, colour, dash in zip(DISTRIBUTIONS, (BLUE, ORANGE, GREEN), ("-", "--", "-."), strict=True):
             level = np.maximum(Distribution(name, maxima).level(curve), 0)
-            panel.plot(
-                gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=name.capitalize().replace("Gev", "GEV")
-            )
+            panel.plot(gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=DISTRIBUTION_NAMES[name])
         own = levels[(levels["station"] == station["station"]) & (levels["distribution"] == chosen)]
         panel.vlines(
             gumbel_factor(own["return_period_years"]),

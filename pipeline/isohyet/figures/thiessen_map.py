@@ -7,6 +7,7 @@ import shapely
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
+from isohyet.answers.wording import SMALL_PRINT
 from isohyet.figures import map_margins as margins
 from isohyet.figures.basemap import INK, Basemap
 from isohyet.figures.fills import fills_of
@@ -45,6 +46,6 @@ def thiessen_map(
     margins.add_caption(
         sheet,
         "Each gauge stands for the land that is nearer to it than to any other. Its weight is that land's share of the "
-        "polygon, as in tables/thiessen_weights.csv. Equal-area projection. Boundaries are not certified.",
+        f"polygon, as in tables/thiessen_weights.csv. {SMALL_PRINT}",
     )
     return sheet.figure

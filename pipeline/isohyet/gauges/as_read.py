@@ -49,6 +49,7 @@ class Origin(NamedTuple):
     lists_dry_days: bool = False
     surely_rain: bool = True
     ends_at_midnight: bool = False
+    gridded: bool = False
     pooled_with: tuple[str, ...] = ()
 
 

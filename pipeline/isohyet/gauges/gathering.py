@@ -10,6 +10,7 @@ from isohyet.gauges.as_read import Origin, Series, Station, empty
 from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.spacing import Spacing, distinct_times, spacing_named, spacing_of
+from isohyet.tables.dates import DAY_MINUTES, years_of
 
 FEWEST_CLASHES = 10
 
@@ -31,7 +32,7 @@ def _several_a_day(station: np.ndarray, time: np.ndarray) -> bool:
     if time.dtype != np.dtype("M8[m]") or len(distinct) <= 1.2 * len(distinct_times(distinct.astype("M8[D]"))):
         return False
     readings = pd.DataFrame({"station": station, "time": time.view(np.int64)}).drop_duplicates()
-    return len(readings) > 1.2 * len(readings.assign(time=readings["time"] // 1440).drop_duplicates())
+    return len(readings) > 1.2 * len(readings.assign(time=readings["time"] // DAY_MINUTES).drop_duplicates())
 
 
 def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | None:
@@ -39,12 +40,8 @@ def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | 
     return spacing_named(chosen) if chosen else spacing_of(time)
 
 
-def _years(time: np.ndarray) -> np.ndarray:
-    return time.astype("M8[Y]").astype(int) + 1970
-
-
 def _span(time: np.ndarray) -> tuple[int, int]:
-    first, last = _years(time[[0, -1]]).tolist()
+    first, last = years_of(time[[0, -1]]).tolist()
     return first, last
 
 
@@ -53,7 +50,7 @@ def _wanted(time: np.ndarray, spacing: Spacing | None, context: Context) -> slic
     if not context.options.years or (spacing and spacing.step == "hour"):
         return slice(0, len(time))
     first, last = context.options.years
-    return slice(*np.searchsorted(_years(time), [first, last + 1]).tolist())
+    return slice(*np.searchsorted(years_of(time), [first, last + 1]).tolist())
 
 
 def _coarsened(

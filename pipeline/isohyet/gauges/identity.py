@@ -11,6 +11,7 @@ from isohyet.gauges.roles import Roles
 from isohyet.gauges.spacing import distinct_times
 from isohyet.gauges.table import Table
 from isohyet.gauges.titles import period_in, place_words, undated
+from isohyet.tables.dates import years_of
 from isohyet.tables.sheets import Kind, kind_of
 
 SAME_STATION_DEG = 0.1
@@ -51,7 +52,7 @@ def _unnamed(table: Table, roles: Roles, moments: Moments) -> Station:
     titled = captions.places.get("station") or (captions.bare if shares_sheet else "")
     constant = [table.column(column).cell(0) for role, column in roles.places.items() if role not in ("code", "state")]
     # A sheet or a file that is named after the time that it covers is one part of a longer record.
-    span, years = period_in(own).span, moments.time.astype("M8[Y]").astype(int) + 1970
+    span, years = period_in(own).span, years_of(moments.time)
     dated = span[0] <= np.median(years) <= span[1] if span else undated(own) != own
     lasting = [undated(own) if place_words(own) else "", titled, *constant, undated(own), undated(file.stem)]
     lasting += [undated(folder) for folder in file.folders[::-1][:2]]
@@ -119,7 +120,7 @@ def of_rows(table: Table, roles: Roles, moments: Moments) -> tuple[list[Station]
         if column is not None:
             station = station._replace(name=table.column(column).cell(row))
         elif moved.any():
-            station = station._replace(name=f"{base.name} ({own_lat:g}, {own_lon:g})", common="")
+            station = station._replace(name=f"{base.name} ({own_lat:g}, {own_lon:g})")
             station = station._replace(common=f"{base.common} ({own_lat:g}, {own_lon:g})" if base.common else "")
         stations.append(station)
     return stations, np.repeat(number.astype(np.int32), np.diff(starts, append=len(table)))

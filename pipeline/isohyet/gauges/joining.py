@@ -53,7 +53,7 @@ def join(parts: list[tuple[Series, np.ndarray]], stations: list[Station], contex
             joined.sources[row] = series.origin.source
             joined.listed[row] = slice(min(before.start, offset), max(before.stop, offset + len(new)))
             joined.surely_rain[row] |= series.origin.surely_rain
-            joined.gridded[row] |= series.origin.lists_dry_days and series.origin.layout.endswith("grid")
+            joined.gridded[row] |= series.origin.gridded
     for row, found in repeats.items():
         same, differing = (np.unique(np.concatenate(steps)) for steps in zip(*found, strict=True))
         name = stations[numbers[row]].name

@@ -3,10 +3,11 @@
 import numpy as np
 
 from isohyet.gauges.quality import IMPOSSIBLE_MM
+from isohyet.tables.dates import DAY_MINUTES
 
 STEPS_A_YEAR = {"day": 365.25, "month": 12, "year": 1}
 # Below the driest place on Earth but for one town, and above the wettest year at Cherrapunji (26,470 mm).
-YEARLY_MM = (1.5, 30_000)
+YEARLY_MM = (1.5, IMPOSSIBLE_MM["year"])
 # After a wet day or month, the next is at least as wet about half the time at the most.
 RISING_SHARE = 0.8
 SAMPLE = 5000
@@ -23,7 +24,7 @@ def is_running_total(values: np.ndarray) -> bool:
 def restarts_daily(values: np.ndarray, time: np.ndarray) -> bool:
     """Say whether readings rise through each day, and fall only at one time of it."""
     known = np.isfinite(values)
-    change, clock = np.diff(values[known]), time[known][1:].astype("M8[m]").astype(int) % 1440
+    change, clock = np.diff(values[known]), time[known][1:].astype("M8[m]").astype(int) % DAY_MINUTES
     noticeable = 1e-4 * values[known].max(initial=0)
     falls, rises = clock[change < -noticeable], clock[change > noticeable]
     if len(falls) < 10:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from isohyet.errors import Finding, describe
+from isohyet.gauges.spacing import PRECISIONS
 from isohyet.settings.schema import Quality
 
 # Just above the world records: 1825 mm in a day (Reunion, 1966) and 9300 mm in a month (Cherrapunji, 1861).
@@ -28,7 +29,7 @@ def _stuck(row: np.ndarray, steps: int) -> np.ndarray:
 def check_values(records: xr.DataArray, rules: Quality) -> list[Finding]:
     """Check every station's values, and make missing, in place, those that cannot be right."""
     step, findings = records.attrs["step"], []
-    time = records["time"].to_numpy().astype(f"M8[{step[0].upper()}]")
+    time = records["time"].to_numpy().astype(PRECISIONS[step])
     years, starts, lengths = np.unique(time.astype("M8[Y]"), return_index=True, return_counts=True)
 
     for name, row in zip(records["station"].to_numpy(), records.to_numpy(), strict=True):

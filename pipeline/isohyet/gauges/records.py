@@ -18,6 +18,7 @@ from isohyet.gauges.joining import Joined, join
 from isohyet.gauges.naming import settle_names
 from isohyet.gauges.plausibility import why_not_rain
 from isohyet.gauges.roles import NoRecordError
+from isohyet.gauges.spacing import PRECISIONS
 from isohyet.progress import with_progress
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Quality
@@ -39,7 +40,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     _to_totals(parts, context)
     if data.sites:
         stations = sites.place(stations, sites.read_sites(data.sites, context), context)
-    by_step = {step: [part for part in parts if conventions.step_of(part[0].time) == step] for step in steps.PRECISIONS}
+    by_step = {step: [part for part in parts if conventions.step_of(part[0].time) == step] for step in PRECISIONS}
     parts.clear()
     joined = [join(group, stations, context) for group in by_step.values() if group]
     _refuse_two_steps(joined, stations)
@@ -71,7 +72,7 @@ def as_rows(arrays: list[xr.DataArray]) -> pd.DataFrame:
         row, column = np.nonzero(~np.isnan(values))
         time = records["time"].to_numpy()
         if records.attrs["step"] != "day" or len(arrays) > 1:
-            time = time.astype(steps.PRECISIONS[records.attrs["step"]]).astype(str).astype(object)
+            time = time.astype(PRECISIONS[records.attrs["step"]]).astype(str).astype(object)
         rain = values[row, column].astype(float).round(3)
         tables.append(
             pd.DataFrame({"station": records["station"].to_numpy()[row], "date": time[column], "rain_mm": rain})

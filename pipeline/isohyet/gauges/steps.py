@@ -11,12 +11,10 @@ from isohyet.gauges.context import Context
 from isohyet.gauges.marks import UNKNOWN
 from isohyet.gauges.plausibility import is_running_total, restarts_daily
 from isohyet.gauges.quality import NINES
-from isohyet.gauges.spacing import MONTH_PARTS, Spacing, distinct_times, spacing_of
+from isohyet.gauges.spacing import MONTH_PARTS, PRECISIONS, Spacing, distinct_times, spacing_of
 from isohyet.gauges.units import SECONDS_IN, Unit
 from isohyet.tables import dates
-from isohyet.tables.dates import DAY_MINUTES
-
-PRECISIONS = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
+from isohyet.tables.dates import DAY_MINUTES, years_of
 
 
 def pooled(parts: list[tuple[Series, np.ndarray]]) -> list[tuple[Series, np.ndarray]]:
@@ -94,7 +92,7 @@ def to_mm(series: Series, unit: Unit) -> None:
 def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
     time, values = series.time, series.values
     if years:
-        year = time.astype("M8[Y]").astype(int) + 1970
+        year = years_of(time)
         wanted = slice(*np.searchsorted(year, [years[0], years[1] + 1]))
         time, values = time[wanted], values[:, wanted]
     if not len(time) or (time[-1] - time[0]).astype(int) + 1 == len(time):

@@ -316,7 +316,7 @@ def tables_in(file: File, context: Context, expected: Iterable[str] = ()) -> lis
             rows = np.concatenate([np.arange(len(block.sheet))[block.rows] for block in (first, *others)])
             tables.append(table := Table(replace(first, rows=rows), file, context))
             refuse_extra_cells(table)
-            _drop_totals(table, [title.line for block in (first, *others)[1:] for title in block.titles])
+            _drop_totals(table, [title.line for block in others for title in block.titles])
     return tables
 
 

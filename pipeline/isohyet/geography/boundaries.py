@@ -12,6 +12,7 @@ import pyogrio
 import shapely
 
 from isohyet.errors import InputError, suggest
+from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.place_names import Town, districts_called, letters, names_of, similar_districts, towns
 from isohyet.settings.types import InMemory, Input
 
@@ -141,7 +142,7 @@ def distance_km(shape: shapely.Geometry, lon: np.ndarray, lat: np.ndarray) -> np
     distance, outside = np.zeros(len(lon)), ~shapely.intersects_xy(shape, lon, lat)
     lines = shapely.shortest_line(shape, shapely.points(lon[outside], lat[outside]))
     east, north = np.diff(shapely.get_coordinates(lines).reshape(-1, 2, 2), axis=1)[:, 0].T
-    distance[outside] = 111.2 * np.hypot(east * np.cos(np.radians(lat[outside])), north)
+    distance[outside] = KM_A_DEGREE * np.hypot(east * np.cos(np.radians(lat[outside])), north)
     return distance
 
 

@@ -10,6 +10,7 @@ from rasterio.features import rasterize
 
 from isohyet.errors import InputError
 
+KM_A_DEGREE = 111.2
 MOST_CELLS = 40_000_000
 FINEST_COUNTED = 1e-9  # degrees; a finer step would overflow the count of cells
 TILE_CELLS = 200_000

@@ -8,12 +8,12 @@ import numpy as np
 import rasterio
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
+from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.rasters import Bounds, Stack, read_raster
 
 BUNDLED = Path(__file__).parent / "data" / "elevation.tif"
 BUNDLED_BOUNDS = (60, 0, 105, 42)
 STEP = 1 / 12
-KM_PER_DEGREE = 111.2
 FAN_DEG = (-20, 0, 20)
 REACH_KM = 300
 
@@ -60,7 +60,7 @@ def features(elevation: Stack, winds_from_deg: Sequence[float]) -> Stack:
     sea = ~(metres > 0)
     height = np.where(sea, 0, metres / 1000).astype(np.float32)
     middle = np.radians(elevation.north - elevation.step * len(height) / 2)
-    cell_km = elevation.step * KM_PER_DEGREE * np.array([1, np.cos(middle)])
+    cell_km = elevation.step * KM_A_DEGREE * np.array([1, np.cos(middle)])
     margin = int(REACH_KM / cell_km.min()) + 2
     wide_height, wide_sea = (np.pad(band, margin, mode="edge") for band in (height, sea.astype(np.float32)))
 

@@ -1,1 +1,1 @@
-"""Kriging: arrays in, arrays out. `field.Field` is the way in."""
+"""Kriging: arrays in, arrays out. A map starts at `field.Field`, and a series at `gappy.Gappy`."""

@@ -47,7 +47,7 @@ class Gappy:
     """Values as layers x steps x gauges. Every layer has the same gaps, as NaN, and the same model."""
 
     def __init__(self, model: Model, gauges: Places, values: np.ndarray) -> None:
-        self.model, self.gauges = model, Points.plain(gauges.xyz)
+        self.gauges = Points.plain(gauges.xyz)
         whiten = inverse_factor(model.covariance(self.gauges, self.gauges) + model.nugget * np.eye(len(gauges)))
         inverse = whiten.T @ whiten
         self.variance_of_mean = 1 / inverse.sum()

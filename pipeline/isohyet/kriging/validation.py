@@ -61,7 +61,7 @@ def is_clearly_better(field: Field, other: Field) -> bool:
 
 
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:
-    """Return which stations miss their leave-one-out estimate by so much that chance would give half such a miss.
+    """Return which stations miss their leave-one-out estimate by more than is expected of half a station.
 
     That is Chauvenet's criterion, but never under 3 SDs. All three arrays are on the transformed scale.
     """

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import day_counts, extremes, periods, regional
+from isohyet.climatology.extremes import DISTRIBUTION_NAMES
 from isohyet.layers import pooling
 from isohyet.layers.declaration import (
     AMOUNT,
@@ -32,7 +33,6 @@ from isohyet.settings.schema import Extremes
 
 ALWAYS_LISTED_YEARS = 100.0
 FIGURES = ["return_period_years", "level_mm", "p05_mm", "p95_mm", "ks_distance", "ks_p"]
-DISTRIBUTION_NAMES = {"gumbel": "Gumbel", "lognormal": "Lognormal", "gev": "GEV"}
 
 
 @once_a_record

@@ -33,14 +33,14 @@ COUNT_CV = 0.2
 @once_a_record
 def _factors(record: Record) -> np.ndarray:
     limit = record.rules.max_missing_percent
-    return day_counts.month_factors(record.values, record.years[0], len(record.years), max_missing_percent=limit)
+    return periods.month_factors(record.values, record.years[0], len(record.years), max_missing_percent=limit)
 
 
 @once_a_record
 def _days_reaching(record: Record, amount_mm: float) -> np.ndarray:
     """Return the days of each month (stations x years x 12). A missing day counts like the month's observed ones."""
     reaching = day_counts.reaching(record.values, amount_mm)
-    return _factors(record) * day_counts.monthly_sums(reaching, record.years[0], len(record.years))
+    return _factors(record) * periods.monthly_sums(reaching, record.years[0], len(record.years))
 
 
 def _a_year(by_month: np.ndarray) -> np.ndarray:
@@ -49,7 +49,7 @@ def _a_year(by_month: np.ndarray) -> np.ndarray:
 
 def _rain_per_rainy_day(record: Record, threshold_mm: float) -> np.ndarray:
     rain = np.where(day_counts.reaching(record.values, threshold_mm), record.values, 0)
-    total = _a_year(_factors(record) * day_counts.monthly_sums(rain, record.years[0], len(record.years)))
+    total = _a_year(_factors(record) * periods.monthly_sums(rain, record.years[0], len(record.years)))
     days = _a_year(_days_reaching(record, threshold_mm))
     return total / np.where(days > 0, days, np.nan)
 

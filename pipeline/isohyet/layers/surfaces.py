@@ -89,6 +89,6 @@ class Surfaces:
         starts = range(0, self.grid.cell_count, TILE_CELLS)
         return np.concatenate([self._evaluate(layer, band, slice(start, start + TILE_CELLS)) for start in starts])
 
-    def raster(self, layer: Layer, band: str = "") -> np.ndarray:
+    def raster(self, layer: Layer) -> np.ndarray:
         """Return the whole raster, NaN outside the region."""
-        return self.grid.spread(self.cells(layer, band))
+        return self.grid.spread(self.cells(layer))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from isohyet.answers.own_record import gauge_sentences
 from isohyet.answers.stored import figures_in
+from isohyet.climatology.extremes import DISTRIBUTION_NAMES
 from isohyet.errors import Finding
 
 MOST_REPORTS = 12
@@ -29,7 +30,7 @@ def gauge_reports(
         if "extremes" in tables:
             levels = tables["extremes"].set_index("return_period_years").rename(index="{:g} years".format)
             levels = levels[(levels["station"] == name) & (levels["distribution"] == distribution)]
-            title = f"Once in so many years, by the {distribution.capitalize().replace('Gev', 'GEV')} distribution"
+            title = f"Once in so many years, by the {DISTRIBUTION_NAMES[distribution]} distribution"
             own += [(title, _rows(levels, LEVEL_HEADINGS))] if len(levels) else []
         title = f"{row['name']} ({name})" if isinstance(row.get("name"), str) else name
         checks = [finding for finding in findings if finding.station == name]

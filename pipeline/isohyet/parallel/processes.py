@@ -87,7 +87,7 @@ def _hold(job_number: int, packed: bytes) -> None:
 
 
 class _NotHeldError(Exception):
-    """An older loky has put a fresh helper in the place of one that had grown by 300 MB."""
+    """A loky that ignores LOKY_MAX_MEMORY_LEAK_SIZE has put a fresh helper in the place of one that had grown."""
 
 
 def _run_held(job_number: int, item: Any, packed: bytes | None = None) -> Any:

@@ -195,6 +195,11 @@ def _minutes(fields: Fields, order: str | None, two_digit_years_from: int | None
     return DAY_MINUTES * (date - datetime.date(1970, 1, 1)).days + fields.minute
 
 
+def years_of(time: np.ndarray) -> np.ndarray:
+    """Return the year of each datetime64."""
+    return time.astype("M8[Y]").astype(int) + 1970
+
+
 def day_of_year(year: int, day: int) -> np.datetime64:
     """Return the date of a year's day, counted from 1."""
     if not 1 <= day <= 365 + calendar.isleap(year):

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from isohyet.tables.dates import FIRST_YEAR, LAST_YEAR
 from isohyet.tables.sheets import DITTO, Kind, Sheet, kind_of
 
 KEY, KNOWN = 2, 1
@@ -55,9 +56,9 @@ def counts_up(cells: list[str]) -> bool:
     steps = [later - earlier for earlier, later in pairwise(whole)]
     if len(whole) < len(numbers) or not steps:
         return False
-    if min(whole) > 1700 and max(whole) < 2200:
+    if min(whole) > FIRST_YEAR and max(whole) < LAST_YEAR:
         return all(0 < abs(step) <= 10 for step in steps)
-    return len(whole) >= 3 and steps.count(1) >= 0.6 * len(steps) and (whole[0] <= 1 or min(whole) > 1700)
+    return len(whole) >= 3 and steps.count(1) >= 0.6 * len(steps) and (whole[0] <= 1 or min(whole) > FIRST_YEAR)
 
 
 def _over_figures(sheet: Sheet, row: int, column: int) -> bool:

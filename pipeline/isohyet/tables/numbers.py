@@ -76,7 +76,7 @@ def _is_missing(text: str, missing: list[str]) -> bool:
 
 def is_filler(text: str) -> bool:
     """Say whether a text in lower case stands in for a number: a mark of a missing value, or of a dry day."""
-    return _is_missing(text, []) or text in DRY_WORDS or text in CARRIED_WORDS
+    return _is_missing(text, []) or text in DRY_WORDS
 
 
 def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list[str], *, rain: bool) -> np.ndarray:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError, counted, describe, report
+from isohyet.export.csv_files import findings_table
 from isohyet.parallel import Compute, computing
 from isohyet.settings import Settings
 from isohyet.timeseries.delivering import write_folder
@@ -47,7 +48,7 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
             tables["series"] = _at_places(history, rules, wanted, compute, later)
         report(later)
         if request.out:
-            quality = pd.DataFrame(findings + later, columns=Finding._fields)
+            quality = findings_table(findings + later)
             write_folder(request.out, settings, history, rules, wanted, paired, tables | {"quality": quality}, compute)
     return tables.get("series", tables.get("filled", tables.get("methods")))
 

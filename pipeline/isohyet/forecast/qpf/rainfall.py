@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from isohyet.errors import Finding, report
+from isohyet.export.csv_files import findings_table
 from isohyet.forecast.qpf import sums
 from isohyet.forecast.qpf.soundings import read_soundings
 from isohyet.forecast.qpf.triangles import Mesh, work_out
@@ -61,7 +62,7 @@ def _write(
         "profiles": mesh.levels,
         "layer_shares": shares,
         "partial_divergence": sums.partial_divergence_table(mesh.triangles),
-        "quality": pd.DataFrame(findings, columns=Finding._fields),
+        "quality": findings_table(findings),
     }
     if verification:
         tables["verification"] = pd.DataFrame([{"against": name} | scores for name, scores in verification.items()])

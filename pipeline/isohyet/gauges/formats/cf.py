@@ -139,7 +139,9 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
     # Models leave amounts a hair below zero.
     values[(values < 0) & (values > -1e-6 * np.max(values, initial=0, where=np.isfinite(values)))] = 0
     unit = _unit(file, rain, times, values, context)
-    origin = Origin(file.name, "NetCDF grid" if is_grid else "CF station series", unit, lists_dry_days=is_grid)
+    origin = Origin(
+        file.name, "NetCDF grid" if is_grid else "CF station series", unit, lists_dry_days=is_grid, gridded=is_grid
+    )
     kept, origin = stations(used), origin._replace(ends_at_midnight=times.step == "hour")
     if times.thirty_day_months:
         return _thirty_day_months(origin, kept, times.time, values, context)

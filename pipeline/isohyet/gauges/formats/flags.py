@@ -12,6 +12,7 @@ from isohyet.gauges.moments import moments_of
 from isohyet.gauges.roles import assign_roles
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import Unit
+from isohyet.tables.dates import years_of
 
 
 def observe_prcp(table: Table, layout: str, unit: Unit | None) -> Observations:
@@ -26,7 +27,7 @@ def without_flagged(observations: Observations, context: Context, *, unsure: np.
     """Make a series. A day that was not wholly measured is missing, and so by default is one that failed a check."""
     values, days = observations.values.copy(), observations.time.astype("M8[D]")
     first, last = context.options.years or (0, 9999)
-    years = days.astype("M8[Y]").astype(int) + 1970
+    years = years_of(days)
     wanted = np.isfinite(values) & (years >= first) & (years <= last)
     drop = context.rules.flagged == "drop"
     kinds = (

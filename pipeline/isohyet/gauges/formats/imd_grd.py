@@ -36,7 +36,7 @@ def read(file: File, context: Context) -> list[Series]:
             used = np.flatnonzero((cube > -90).any(axis=0))
             values, (row, column) = np.ascontiguousarray(cube[:, used].T), np.divmod(used, columns)
             mark_codes(file, values, context)
-            origin = Origin(file.name, "IMD grid", unit_in("mm"), lists_dry_days=True)
+            origin = Origin(file.name, "IMD grid", unit_in("mm"), lists_dry_days=True, gridded=True)
             stations = named_by_position(SOUTH + step * row, WEST + step * column)
             return [
                 series_of(origin, stations, np.datetime64(f"{year}-01-01") + np.arange(days), values, context, "day")

@@ -6,9 +6,10 @@ from isohyet.gauges.as_read import Series
 from isohyet.gauges.layouts import read_rain
 from isohyet.gauges.table import Table
 from isohyet.gauges.units import unit_in
+from isohyet.tables.dates import FIRST_YEAR, LAST_YEAR
 
 HEADINGS = ["year", "month", "day", "rain", "tmax", "tmin"]
-RANGES = ((1700, 2200), (1, 12), (1, 31))
+RANGES = ((FIRST_YEAR, LAST_YEAR), (1, 12), (1, 31))
 
 
 def recognises(table: Table) -> bool:
