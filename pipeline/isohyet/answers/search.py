@@ -67,9 +67,7 @@ def each_once(places: Iterable[Place]) -> list[Place]:
 
 def places_of(atlas: StoredAtlas) -> list[Place]:
     """Return an atlas's areas, the towns of its districts, and its gauges."""
-    areas = [
-        of_area(kind, row) for kind in KINDS[:3] for row in atlas.rows(f"{kind}_places") if row["place"] == "typical"
-    ]
+    areas = [of_area(kind, row) for kind in KINDS[:3] for row in atlas.rows(f"{kind}_places", place="typical")]
     districts = {(row["district"], row["state"]) for row in atlas.rows("districts")}
     own_towns = (of_town(town) for town in towns() if (town.district, town.state) in districts)
     return each_once([*areas, *own_towns, *map(of_gauge, atlas.rows("stations"))])

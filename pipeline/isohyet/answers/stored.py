@@ -2,7 +2,6 @@
 
 import csv
 import math
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -19,6 +18,7 @@ PLACES = {"typical": 0.5, "low": 0.05, "high": 0.95}
 # The column that says how much of an area lies in the region, and how much counts as all of it.
 INSIDE, WHOLE_FROM_PERCENT = "inside_region_pct", 99
 NAMES = ("state", "district", "name", "place", "station")
+GUARDED = ("'-", "'=", "'+", "'@")
 EARTH_DIAMETER_KM = 12742
 
 
@@ -38,7 +38,7 @@ def distance_km(lat: float, lon: float, other_lat: float, other_lon: float) -> f
 
 def _unguarded(row: dict[str, str]) -> dict[str, str]:
     """Take off the apostrophe that keeps a name from being run as a formula."""
-    return {key: row[key][1:] for key in ("station", "name") if re.match("'[-=+@]", row.get(key, ""))}
+    return {key: row[key][1:] for key in ("station", "name") if row.get(key, "").startswith(GUARDED)}
 
 
 def figures_in(row: Mapping[str, Any]) -> Figures:
@@ -57,7 +57,7 @@ class StoredAtlas:
 
     folder: Path
     manifest: Manifest
-    _tables: dict[str, list[dict[str, str]]] = field(default_factory=dict)
+    _lines: dict[str, list[list[str]]] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path) -> "StoredAtlas":
@@ -80,7 +80,7 @@ class StoredAtlas:
     def _reading(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, KeyError, IndexError, RuntimeError) as error:
+        except (OSError, KeyError, IndexError, RuntimeError, csv.Error) as error:
             fix = "`isohyet run` makes it whole again."
             raise InputError(f"The atlas in {self.folder} is damaged ({error}). {fix}") from None
 
@@ -127,7 +127,7 @@ class StoredAtlas:
 
     def places_in(self, kind: str, names: dict[str, str]) -> dict[str, Figures]:
         """Return the position and figures of an area's PLACES. An atlas of the first release has none."""
-        return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places") if names.items() <= row.items()}
+        return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places", **names)}
 
     def nearest_gauges(self, lat: float, lon: float) -> dict[str, Gauge]:
         """Return, by model, the nearest gauge that it trusts. An atlas of the first release does not list them."""
@@ -140,10 +140,18 @@ class StoredAtlas:
                     nearest[model] = Gauge(row["station"], km)
         return nearest
 
-    def rows(self, table: str) -> list[dict[str, str]]:
-        """Return a table's rows, or none if the atlas was made without it."""
+    def rows(self, table: str, **wanted: str) -> list[dict[str, str]]:
+        """Return a table's rows, or those with some cells. There are none if the atlas was made without it."""
         name = f"tables/{table}.csv"
-        if name not in self._tables and name in files_of(self.manifest):
-            with self._reading(), (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
-                self._tables[name] = [row | _unguarded(row) for row in csv.DictReader(file)]
-        return self._tables.get(name, [])
+        if name not in files_of(self.manifest):
+            return []
+        with self._reading():
+            if name not in self._lines:
+                with (self.folder / name).open(encoding="utf-8-sig", newline="") as file:
+                    self._lines[name] = list(csv.reader(file))
+            headings, *lines = self._lines[name] or [[]]
+            for column, cell in wanted.items():
+                place = {heading: place for place, heading in enumerate(headings)}[column]
+                lines = [line for line in lines if line[place] in (cell, f"'{cell}")]
+        rows = (dict(zip(headings, line, strict=False)) for line in lines)
+        return [row | _unguarded(row) for row in rows]

@@ -17,6 +17,8 @@ from isohyet.layers.surfaces import Surfaces
 if TYPE_CHECKING:
     import xarray as xr
 
+# `query` unpacks one chunk of every variable, so they are kept narrow.
+CHUNK_COLUMNS = 48
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
 CF_UNITS |= {"mm a decade": "0.1 mm year-1", "days": "day", "days a year": "day year-1", "weeks a year": "week year-1"}
 
@@ -59,7 +61,7 @@ def _fill(file: netCDF4.Dataset, layers: list[Layer], surfaces: Surfaces, source
     describe_grid(
         file, grid, {"title": f"Rainfall atlas: {surfaces.region.name}", "source": source, "comment": comment}
     )
-    chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), 128))
+    chunks = (next(grid.tiles())[0].stop, min(len(grid.lon), CHUNK_COLUMNS))
     for layer in layers:
         kind, fill = ("i1", -1) if layer.classes else ("f4", -9999)
         for band in layer.bands:
