@@ -60,7 +60,7 @@ def _helpers_to_use() -> int:
 
 
 def _return_freed_memory() -> None:
-    """Hand back to the system what reading has freed, before the helpers want it. Only glibc needs asking."""
+    """Hand back to the system what earlier work has freed, before the next job wants more. Only glibc needs asking."""
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
         libc.malloc_trim(0)
 
@@ -83,6 +83,7 @@ def _start_helper(parent_id: int) -> None:
 def _hold(job_number: int, packed: bytes) -> None:
     for earlier in [number for number in _held if number < job_number]:
         del _held[earlier]
+    _return_freed_memory()
     _held[job_number] = pickle.loads(packed)
 
 
@@ -165,8 +166,8 @@ class Helpers:
         with self._changing:
             if not job.waiting:
                 return
+            _return_freed_memory()
             if not self._executors:
-                _return_freed_memory()
                 self._executors = [self._start() for _ in range(_helpers_to_use())]
             for executor in self._executors:
                 Thread(target=job.feed, args=(executor,), daemon=True).start()
