@@ -240,8 +240,8 @@ def _confidence(classed: Layer, subject: str, limits: Limits) -> Layer:
         mean = _rounded_mean(sample)
         low, high = np.full_like(mean, -np.inf), np.full_like(mean, np.inf)
         for limit in limits(sample):
-            low = np.where(mean >= limit, limit, low)
-            high = np.where(mean < limit, np.minimum(high, limit), high)
+            np.copyto(low, limit, where=mean >= limit)
+            np.minimum(high, limit, out=high, where=mean < limit)
         return 100 * sample.chance_between(MEAN, low, high)
 
     return Layer(

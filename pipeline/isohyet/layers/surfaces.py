@@ -71,23 +71,22 @@ class Surfaces:
             estimate.centre[:] *= np.cbrt(self._estimate(year, cells).value() / np.maximum(kriged, 1e-9))
         return estimate
 
-    def _evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
+    def evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
+        """Return the values of a range of the region's cells."""
         estimates = {item.name: self._estimate(item, cells) for item in layer.inputs}
         return layer.evaluate(estimates, band).astype(np.float32)
 
-    def tiles(
-        self, layer: Layer, band: str = "", height: int | None = None, outside: float = np.nan
-    ) -> Iterator[tuple[slice, np.ndarray]]:
+    def tiles(self, layer: Layer, band: str, outside: float) -> Iterator[tuple[slice, np.ndarray]]:
         """Yield bands of rows with their raster, which has `outside` beyond the region and where it has no value."""
-        for rows, cells in self.grid.tiles(height):
-            values = self._evaluate(layer, band, cells)
+        for rows, cells in self.grid.tiles():
+            values = self.evaluate(layer, band, cells)
             values[np.isnan(values)] = outside
             yield rows, self.grid.spread(values, rows, outside)
 
     def cells(self, layer: Layer, band: str = "") -> np.ndarray:
         """Return the values of the region's cells, in row order."""
         starts = range(0, self.grid.cell_count, TILE_CELLS)
-        return np.concatenate([self._evaluate(layer, band, slice(start, start + TILE_CELLS)) for start in starts])
+        return np.concatenate([self.evaluate(layer, band, slice(start, start + TILE_CELLS)) for start in starts])
 
     def raster(self, layer: Layer) -> np.ndarray:
         """Return the whole raster, NaN outside the region."""

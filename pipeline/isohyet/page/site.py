@@ -46,10 +46,12 @@ def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces)
 def write_values(folder: Path, layers: list[Layer], surfaces: Surfaces) -> list[Path]:
     """Write every band's values, rounded as they are shown: deflated float32 of bands x rows x columns a block."""
     bands = [(layer, band) for layer in layers for band in layer.bands]
-    used, written = blocks_in_use(surfaces.grid), []
-    for row, tiles in enumerate(zip(*(surfaces.tiles(layer, band, BLOCK) for layer, band in bands), strict=True)):
-        rounded = [_rounded(tile, layer.decimals) for (layer, _), (_, tile) in zip(bands, tiles, strict=True)]
-        strip = np.array(rounded, "<f4")
+    grid = surfaces.grid
+    used, written = blocks_in_use(grid), []
+    for row, (rows, cells) in enumerate(grid.tiles(BLOCK)):
+        strip = np.empty((len(bands), *grid.mask[rows].shape), "<f4")
+        for number, (layer, band) in enumerate(bands):
+            strip[number] = grid.spread(_rounded(surfaces.evaluate(layer, band, cells), layer.decimals), rows)
         for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
             if (name := f"{row}_{column}") in used:
                 packed = base64.b64encode(zlib.compress(strip[:, :, left : left + BLOCK].tobytes(), 1)).decode()
@@ -57,10 +59,10 @@ def write_values(folder: Path, layers: list[Layer], surfaces: Surfaces) -> list[
     return written
 
 
-def _rounded(tile: np.ndarray, decimals: int) -> np.ndarray:
+def _rounded(values: np.ndarray, decimals: int) -> np.ndarray:
     """Round values to pack them small. Each leans to its true value, so that it rounds further as that would."""
-    rounded = tile.astype(float).round(decimals)
-    return rounded + np.sign(tile - rounded) * 0.02 * 10.0**-decimals
+    rounded = values.astype(float).round(decimals)
+    return rounded + np.sign(values - rounded) * 0.02 * 10.0**-decimals
 
 
 def blocks_in_use(grid: Grid) -> list[str]:
