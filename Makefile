@@ -1,17 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SIDE_BY_SIDE := --numprocesses auto --maxprocesses 4 --dist worksteal
 
 .PHONY: atlas test test-lowest lint benchmark
 
 atlas: .venv/has-base
 	$(BIN)/isohyet run
 
+# The tests start many interpreters, which would each compile the source if none may write bytecode.
 test: .venv/has-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/python -m compileall -q pipeline
+	$(BIN)/pytest $(SIDE_BY_SIDE)
 
 # The suite with every library at the lowest version that pyproject.toml allows.
 test-lowest: .venv-lowest/ready
-	.venv-lowest/bin/pytest --numprocesses auto --maxprocesses 4
+	.venv-lowest/bin/pytest $(SIDE_BY_SIDE)
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

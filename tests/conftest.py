@@ -15,6 +15,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def no_idle_helpers(request, monkeypatch):
+    """Small jobs start no helper process, since the other tests have the cores. The shared atlases do start them."""
+    if not request.node.get_closest_marker("with_helpers"):
+        monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+
+
 @pytest.fixture(scope="session")
 def shared_folder(tmp_path_factory):
     """One folder for all test processes. The second to ask for an atlas in it waits, and then reuses it."""

@@ -20,7 +20,7 @@ import xarray as xr
 from support import ROOT, save, synthetic_days, synthetic_stations
 
 pytestmark = pytest.mark.skipif(os.name != "posix" or not shutil.which("make"), reason="needs a shell and make")
-ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+THIS_PYTHON = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 # pip installs isohyet alone, and borrows this environment's libraries. To pip, "0" turns build isolation off.
 OFFLINE = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_NO_BUILD_ISOLATION": "0", "PIP_IGNORE_INSTALLED": "1"}
 
@@ -39,10 +39,10 @@ def within_sentences(name):
     return list(dict.fromkeys(re.findall(r"`(isohyet [^`]+)`", page(name))))
 
 
-def shell(lines, folder, environment=ENVIRONMENT):
+def shell(lines, folder, environment=THIS_PYTHON):
     """Run lines in one shell, and return what they print."""
     script = ["bash", "-e", "-c", "\n".join(lines)]
-    done = subprocess.run(script, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
+    done = subprocess.run(script, cwd=folder, env=os.environ | environment, capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -75,7 +75,7 @@ def test_the_readme(tmp_path):
     clone, empty = tmp_path / "clone", tmp_path / "empty"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "outputs", "tests", "__pycache__"))
     empty.mkdir()
-    borrowing = ENVIRONMENT | OFFLINE | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
+    borrowing = THIS_PYTHON | OFFLINE | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
     (make_atlas, make_test), with_pip = blocks("README.md")
     assert make_test == "make test"  # which is running now
     shell([make_atlas], clone, borrowing)

@@ -16,6 +16,7 @@ from support import QUICK, SPELLS, cli, contents, flags, save, synthetic_days, s
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and limits")
 
 
+@pytest.mark.with_helpers
 def test_a_rerun_redoes_just_what_changed_and_equals_a_forced_run(tmp_path, caplog):
     caplog.set_level("INFO", "isohyet")
     out, table, spells = tmp_path / "out", synthetic_stations(), SPELLS[:25].copy()
@@ -80,6 +81,7 @@ def editions(tmp_path_factory):
 
 
 @posix
+@pytest.mark.with_helpers
 def test_killed_runs_lose_nothing(editions, tmp_path):
     (_, old), (line, new) = editions
     out = shutil.copytree(old, tmp_path / "out")
@@ -102,6 +104,7 @@ isohyet.cli.main()"""
 
 
 @posix
+@pytest.mark.with_helpers
 def test_a_disk_that_takes_no_more(editions, tmp_path):
     import resource
 
