@@ -71,13 +71,15 @@ def with_fits_of(atlas, *folders):
         shutil.copytree(atlas, folder)
 
 
-def test_the_readme(tmp_path):
+def test_the_readme(tmp_path, india_folder):
     clone, empty = tmp_path / "clone", tmp_path / "empty"
     shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "outputs", "tests", "__pycache__"))
     empty.mkdir()
     borrowing = THIS_PYTHON | OFFLINE | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
     (make_atlas, make_test), with_pip = blocks("README.md")
     assert make_test == "make test"  # which is running now
+    with_fits_of(india_folder, clone / "outputs/india")
+    (clone / "outputs/india/index.html").unlink()
     shell([make_atlas], clone, borrowing)
     assert (clone / "outputs/india/index.html").exists()
 

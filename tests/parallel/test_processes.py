@@ -104,6 +104,7 @@ def test_a_script_runs_once_and_leaves_no_process(tmp_path, ending):
     assert (process.returncode == 0) == (ending == "finished")
 
 
+@pytest.mark.filterwarnings("ignore:A worker was restarted")
 def test_a_helper_that_is_replaced_for_its_size_loses_no_task(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "_helpers_to_use", lambda: 1)
     # As with a loky too old to be told that growth is no leak.
