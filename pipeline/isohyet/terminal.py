@@ -10,6 +10,7 @@ from typing import Any
 
 # The kinds of finding that ask the user to do something, the most pressing last.
 NEEDS_ACTION = (
+    "unlike Singh",
     "short normal",
     "drift",
     "far from gauges",

@@ -154,6 +154,25 @@ def test_noise_is_drawn_flat_and_a_pattern_is_not(tmp_path):
     assert "kriged drought_years misses" in (out / "tables" / "quality.csv").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("times", "years", "distribution", "said"),
+    [
+        (0.5, 30, "singh", "0.50 times as much.*too low"),
+        (2, 30, "singh", "2.00 times as much.*too high"),
+        (1.1, 30, "singh", ""),
+        (0.5, 8, "singh", ""),
+        (0.5, 30, "normal", ""),
+    ],
+)
+def test_years_that_are_unlike_singhs_line_are_noted(times, years, distribution, said):
+    """At a mean of 1000 mm, his line gives an SD of 265."""
+    swings = stats.zscore(np.arange(years) % 2, ddof=1)
+    totals = pd.DataFrame({"year": 1961 + np.arange(years), "rain_mm": 1000 + times * 265 * swings})
+    found = isohyet.stats(totals, table="quality", overrides={"annual.distribution": distribution})
+    notes = found["detail"][found["check"] == "unlike Singh"]
+    assert notes.str.contains(said).tolist() == [True] * bool(said)
+
+
 def test_the_formulas_are_scored_against_the_years(tmp_path):
     """Years that vary far less than Singh's line says, at stations that are all alike."""
     sites = synthetic_stations(12)

@@ -74,9 +74,10 @@ class Law:
     def basis(self) -> str:
         """The distribution in words."""
         if self.uses_cv:
-            return f"{self.distribution.capitalize()} years with the kriged mean and CV"
+            return f"A {self.distribution} distribution of years, with the kriged mean and CV"
         credit = " (Singh)" if self.distribution == "singh" else ""
-        return f"Normal years with SD = {self.line.intercept_mm:.4g} + {self.line.slope:.3g} x mean{credit}"
+        line = f"{self.line.intercept_mm:.4g} + {self.line.slope:.3g} x mean"
+        return f"A normal distribution of years, with SD = {line}{credit}"
 
     def layer(self, **declared: Any) -> Layer:
         """Declare a layer that rests on this distribution."""

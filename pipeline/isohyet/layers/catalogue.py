@@ -98,7 +98,12 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
 
 def cautions(settings: Settings, stations: pd.DataFrame) -> list[Finding]:
     """Name the stations whose statistics are given, but must be read with care."""
-    return pooling.doubts(stations) + rains.failures(stations) + events.short_normals(stations, settings.drought)
+    return [
+        *pooling.doubts(stations),
+        *rains.failures(stations),
+        *events.short_normals(stations, settings.drought),
+        *counted_years.unlike_singh(stations, settings.annual.distribution),
+    ]
 
 
 def _is_there(quantity: Quantity, stations: pd.DataFrame) -> bool:

@@ -1,16 +1,20 @@
 """What each station's own years show of the things that layers/amounts.py gets from a distribution."""
 
 import numpy as np
+import pandas as pd
 
 from isohyet.climatology import drought
 from isohyet.climatology.annual import SdLine
-from isohyet.layers.declaration import Declaration, Derived, Measured, label
+from isohyet.errors import Finding
+from isohyet.layers.declaration import YEARS, Declaration, Derived, Measured, label
 from isohyet.layers.needs import A_YEAR, MANY_YEARS
 from isohyet.layers.record import Record
 from isohyet.layers.totals import MEAN, SD
 from isohyet.settings import Settings
 
 NEEDS = (A_YEAR, MANY_YEARS)
+# Records of this many years are said to depart from Singh's line if their SD is out by this factor.
+TELLING_YEARS, TELLING_RATIO = 10, 1.25
 
 
 def declare(settings: Settings) -> list[Declaration]:
@@ -23,6 +27,22 @@ def declare(settings: Settings) -> list[Declaration]:
     )
     amounts, percents = settings.zones.amounts_mm, settings.annual.dependable_percent
     return [singh, *map(share_reaching, amounts), *map(zone_of, amounts), *map(reached_in, percents)]
+
+
+def unlike_singh(stations: pd.DataFrame, distribution: str) -> list[Finding]:
+    """Say so if Singh's line is in use, and the stations' years vary clearly more or less than it has them."""
+    known = stations.reindex(columns=[MEAN.column, SD.column, YEARS.column]).dropna()
+    known = known[known[YEARS.column] >= TELLING_YEARS]
+    if distribution != "singh" or known.empty:
+        return []
+    ratio = np.median(known[SD.column] / SdLine().sd(known[MEAN.column].to_numpy()))
+    if 1 / TELLING_RATIO <= ratio <= TELLING_RATIO:
+        return []
+    detail = (
+        f"the gauges' years vary {ratio:.2f} times as much as Singh's line says, "
+        f"so dependable rainfall comes out too {'low' if ratio < 1 else 'high'}, and the zones are off"
+    )
+    return [Finding("", "unlike Singh", detail, 'kept; annual.distribution = "normal" uses the gauges\' own SD')]
 
 
 def _percent_reaching(record: Record, amount: float) -> np.ndarray:
