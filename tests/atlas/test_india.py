@@ -98,10 +98,10 @@ def test_the_chance_of_rain_is_scored_against_the_counted_spells(india_folder):
 def test_sentences_use_the_counts_where_most_stations_have_them(india, india_folder):
     sentences = " ".join(isohyet.query(india_folder, at=(21.12, 79.07)).attrs["sentences"])
     chance = at(india, "rain_day_2_counted", 21.12, 79.07)
-    assert f"After a rainy day in May-Oct, the chance of another is {chance:.0f}%" in sentences
-    assert sentences.count("After a rainy day") == 1
+    assert f"After a spell's first rainy day in May-Oct, the chance of another is {chance:.0f}%" in sentences
+    assert sentences.count("After a spell's first rainy day") == 1
     # Only the wettest stations had spells of nine days.
-    assert "After 9 rainy days in May-Oct, Srinivasan's series" in sentences and "rain_day_10_counted" not in india
+    assert "first 9 rainy days in May-Oct, Srinivasan's series" in sentences and "rain_day_10_counted" not in india
     assert "can give rain_day_10_counted" in (india_folder / "tables" / "quality.csv").read_text(encoding="utf-8")
 
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from isohyet.calendar_words import SHORT_MONTHS, spell_day
-from isohyet.errors import counted
 
 VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
 ABOVE_THE_MAP = "Gauges are few here, so that mean allows for wetter land than the map's middle estimates show."
@@ -104,7 +103,7 @@ def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:
 
 def rain_after(days: int, season: str) -> str:
     """Return the sentence, still to be filled in, for the chance of rain after some rainy days."""
-    before = counted(days, "rainy day")
+    before = "a spell's first rainy day" if days == 1 else f"a spell's first {days} rainy days"
     return f"After {before} in {season}, Srinivasan's series puts the chance of another at {{value}}%{{range}}."
 
 

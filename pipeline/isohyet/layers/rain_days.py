@@ -14,7 +14,8 @@ EDGES = tuple(range(30, 90, 5))
 
 
 def _before(day: int) -> str:
-    return "a rainy day" if day == 2 else f"{day - 1} rainy days"
+    """The chance is not that after any rainy day, which is higher, since long spells hold most of those."""
+    return "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
 
 
 def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:
@@ -48,7 +49,7 @@ def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
     """Declare the map of the counted chance."""
     return kriged(
         chance,
-        title=f"Chance of rain on day {day}, after {_before(day)}, {season} (counted)",
+        title=f"Chance of rain after {_before(day)}, {season} (counted)",
         unit="percent",
         colours="YlGnBu",
         topic=Topic.SPELLS,
@@ -94,7 +95,7 @@ def series_layer(
     }[method]
     return Layer(
         name=f"rain_day_{day}",
-        title=f"Chance of rain on day {day}, after {_before(day)}, {season} (Srinivasan)",
+        title=f"Chance of rain after {_before(day)}, {season} (Srinivasan)",
         unit="percent",
         quantities=quantities,
         derive=derive,
