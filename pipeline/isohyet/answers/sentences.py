@@ -7,7 +7,10 @@ from typing import NamedTuple
 from isohyet.calendar_words import SHORT_MONTHS, spell_day
 
 VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
-ABOVE_THE_MAP = "Gauges are few here, so that mean allows for wetter land than the map's middle estimates show."
+ABOVE_THE_MAP = (
+    "Gauges are few here. The true rain may be far above the map's best estimates but cannot be as far below, "
+    "so that mean is higher than they are."
+)
 ON_THE_MAPS = "The rest is what the maps give at its position."
 FIRST_RELEASE = (
     "These are averages over its area, which may be true of no one place, and their ranges are too wide. "
@@ -123,7 +126,7 @@ def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
     lowest, highest = ("low", "high") if subject else ("dry", "wet")
     return (
         f"Its {lowest} end, at {low.position}, has {low.amount}, "
-        f"and its {highest} end, at {high.position}, has {high.amount}. A twentieth of it lies beyond each."
+        f"and its {highest} end, at {high.position}, has {high.amount}. Only 5% of it lies beyond each."
     )
 
 

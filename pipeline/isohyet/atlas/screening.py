@@ -24,7 +24,7 @@ def on_the_map(
     placed = stations[["lat", "lon"]].notna().all(axis=1).to_numpy()
     names, lat, lon = (stations[column].to_numpy()[placed] for column in ("station", "lat", "lon"))
     findings += [
-        Finding(name, "no position", "it has no latitude and longitude", "not mapped; give its position in data.sites")
+        Finding(name, "no position", "it has no latitude and longitude", "not mapped; for a map, give it in data.sites")
         for name in stations["station"][~placed]
     ]
     from_region = distance = distance_km(region.shape, lon, lat)

@@ -23,7 +23,8 @@ def hyetograph(title: str, dates: np.ndarray, rain: np.ndarray, low: np.ndarray,
     look: dict[str, Any] = {"step": "post", "lw": 0}
     top = max(1.05 * steps(high).max(), 1)
     axes.fill_between(edges, steps(high), fc=BAND, label="upper bound of the 90% interval", **look)
-    axes.fill_between(edges, steps(rain), fc=BLUE, label="rain", **look)
+    # Without an edge, the bars of a long record are too thin to show their colour.
+    axes.fill_between(edges, steps(rain), fc=BLUE, ec=BLUE, label="rain", **look | {"lw": 0.4})
     if len(dates) <= 200:
         axes.hlines(low, edges[:-1], edges[1:], color="black", lw=0.8, label="lower bound")
     if np.isnan(rain).any():
