@@ -20,15 +20,15 @@ def hyetograph(title: str, dates: np.ndarray, rain: np.ndarray, low: np.ndarray,
     def steps(values: np.ndarray) -> np.ndarray:
         return np.nan_to_num(np.append(values, values[-1]))
 
-    look: dict[str, Any] = {"step": "post", "lw": 0}
-    top = max(1.05 * steps(high).max(), 1)
-    axes.fill_between(edges, steps(high), fc=BAND, label="upper bound of the 90% interval", **look)
     # Without an edge, the bars of a long record are too thin to show their colour.
-    axes.fill_between(edges, steps(rain), fc=BLUE, ec=BLUE, label="rain", **look | {"lw": 0.4})
+    look: dict[str, Any] = {"step": "post", "lw": 0.4}
+    top = max(1.05 * steps(high).max(), 1)
+    axes.fill_between(edges, steps(high), color=BAND, label="upper bound of the 90% interval", **look)
+    axes.fill_between(edges, steps(rain), color=BLUE, label="rain", **look)
     if len(dates) <= 200:
         axes.hlines(low, edges[:-1], edges[1:], color="black", lw=0.8, label="lower bound")
     if np.isnan(rain).any():
-        axes.fill_between(edges, top * steps(np.isnan(rain)), fc=GAP, label="missing", **look)
+        axes.fill_between(edges, top * steps(np.isnan(rain)), color=GAP, label="missing", **look)
     axes.xaxis.set_major_locator(locator := AutoDateLocator())
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     axes.set(xlim=edges[[0, -1]], ylim=(0, top), ylabel="Rainfall (mm)")
