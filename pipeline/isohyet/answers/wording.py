@@ -86,4 +86,4 @@ def _hidden_gauges(score: Mapping[str, Any]) -> str:
 def refitted_line(line: Mapping[str, float]) -> str:
     """Return the stations' own SD line beside Singh's."""
     own = "{intercept_mm:.1f} + {slope:.3f} x mean, r = {correlation:.3f}".format(**line)
-    return f"For comparison, the gauges' own SD line is {own} (Singh: 100 + 0.165 x mean, r = 0.851)"
+    return f"The gauges' own SD line is {own} (Singh: 100 + 0.165 x mean, r = 0.851)"

@@ -18,6 +18,10 @@ def _before(day: int) -> str:
     return "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
 
 
+def _title(day: int) -> str:
+    return f"Chance that a wet spell goes on from day {day - 1} to day {day}"
+
+
 def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:
     """Return the spells that reached the day before, in all seasons. It is NaN if a table does not give those."""
     seasons = stations.reindex(columns=["seasons"])["seasons"].to_numpy(float)
@@ -49,7 +53,7 @@ def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
     """Declare the map of the counted chance."""
     return kriged(
         chance,
-        title=f"Chance of rain after {_before(day)}, {season} (counted)",
+        title=f"{_title(day)}, {season} (counted)",
         unit="percent",
         colours="YlGnBu",
         topic=Topic.SPELLS,
@@ -95,7 +99,7 @@ def series_layer(
     }[method]
     return Layer(
         name=f"rain_day_{day}",
-        title=f"Chance of rain after {_before(day)}, {season} (Srinivasan)",
+        title=f"{_title(day)}, {season} (Srinivasan)",
         unit="percent",
         quantities=quantities,
         derive=derive,
