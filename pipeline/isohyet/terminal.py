@@ -36,7 +36,8 @@ class _Reporter(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
             self.notes.setdefault(getattr(record, "check", ""), []).append(record.getMessage())
-        elif hasattr(record, "progress") and sys.stderr.isatty():
+        # While a bar shows, an older rich stands in for stderr with an object that says it is no terminal.
+        elif hasattr(record, "progress") and (self.bar is not None or sys.stderr.isatty()):
             self._show_bar(*record.progress)
         elif record.levelno >= logging.INFO:
             self._clear_bar()
