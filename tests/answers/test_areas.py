@@ -136,6 +136,5 @@ def test_a_district_that_the_region_cuts_says_so(tmp_path):
     isohyet.krige(synthetic_stations(), "annual_mm", out=tmp_path / "out", overrides=QUICK | region)
     whole = bundled_areas("districts").query("district == 'Nalgonda'").geometry.item()
     cut, inside = (isohyet.query(tmp_path / "out", district=name).attrs["sentences"] for name in ("Nalgonda", "Medak"))
-    assert cut[0].startswith(f"Only {whole.intersection(box).area / whole.area:.0%} of it") and "Only" not in str(
-        inside
-    )
+    assert cut[0].startswith(f"Only {whole.intersection(box).area / whole.area:.0%} of it lies in this atlas's region")
+    assert "atlas's region" not in " ".join(inside)

@@ -44,6 +44,7 @@ def test_counts_and_maxima(days):
 @pytest.mark.parametrize("months", [1, 3, 6, 12])
 def test_spi(days, months):
     """xclim averages the months' daily rates, and so weighs February more. Here it is given their totals."""
+    pytest.importorskip("xclim", minversion="0.62")  # 0.53 cannot fit Colaba's dry seasons
     totals = days.resample("MS").sum()
     with warnings.catch_warnings(action="ignore"):
         theirs = indices.standardized_precipitation_index(
