@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow
+import pyarrow.csv
 
 from isohyet.errors import InputError
 from isohyet.tables import limits
@@ -18,6 +20,7 @@ SAMPLE_LINES = 300
 SEPARATORS = ",;\t|"
 WIDE = 100
 CATEGORIES_FROM_BYTES = 2**22
+ARROW_BLOCK_BYTES = 2**25
 _QUOTED = re.compile(r'"[^"]*"')
 
 
@@ -71,6 +74,46 @@ def _widest(content: bytes, separator: str) -> int:
     return widest + 1
 
 
+def _of_wide_rectangle(content: bytes, separator: str, rows: int, width: int) -> list[Column] | None:
+    """Read a large, wide table with Arrow, which is far quicker at that than pandas.
+
+    Return None for any other, and wherever the two might differ: at uneven lines, or at odd quotation marks.
+    """
+    if width < WIDE or len(content) <= CATEGORIES_FROM_BYTES or separator == " ":
+        return None
+    if content.count(b'"') % 2 or b' "' in content:
+        return None
+    names, texts = list(map(str, range(width))), pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+    try:
+        table = pyarrow.csv.read_csv(
+            pyarrow.py_buffer(content),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=ARROW_BLOCK_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, texts)),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    return [Column.of(column.to_pandas()) for column in table.columns] if table.num_rows == rows else None
+
+
+def _of_any_shape(name: str, content: bytes, separator: str, width: int) -> list[Column]:
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(content),
+            sep=r"\s+" if separator == " " else separator,
+            names=range(width),
+            dtype="category" if len(content) > CATEGORIES_FROM_BYTES else object,  # smaller, but slower to start
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=separator != "\t",
+            low_memory=width < WIDE,
+        )
+    except (csv.Error, pd.errors.ParserError) as error:
+        cause = re.sub(r"row (\d+)", lambda found: f"line {int(found[1]) + 1}", str(error).strip())
+        raise InputError(f"{name}: {cause}. Look there for a stray separator or quotation mark.") from None
+    return [Column.of(column) for _, column in frame.items()]
+
+
 def read_delimited(name: str, content: bytes) -> Sheet:
     """Read UTF-8 text with plain line ends. The separator is told from the content."""
     content = re.sub(rb"\Asep=.\n", b"\n", content)
@@ -87,25 +130,12 @@ def read_delimited(name: str, content: bytes) -> Sheet:
             f"{name}: its {rows:,} lines of up to {width:,} cells are nearly all empty, which is past the limit. "
             "Remove the empty lines, or the stray long one."
         )
-    try:
-        frame = pd.read_csv(
-            io.BytesIO(content),
-            sep=r"\s+" if separator == " " else separator,
-            names=range(width),
-            dtype="category" if len(content) > CATEGORIES_FROM_BYTES else object,  # smaller, but slower to start
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=separator != "\t",
-            low_memory=width < WIDE,
-        )
-    except (csv.Error, pd.errors.ParserError) as error:
-        cause = re.sub(r"row (\d+)", lambda found: f"line {int(found[1]) + 1}", str(error).strip())
-        raise InputError(f"{name}: {cause}. Look there for a stray separator or quotation mark.") from None
-    columns = [Column.of(column) for _, column in frame.items()]
-    for row, line in enumerate(islice(io.BytesIO(content), min(SAMPLE_LINES, len(frame)))):
+    columns = _of_wide_rectangle(content, separator, rows, width) or _of_any_shape(name, content, separator, width)
+    count = len(columns[0].kinds)
+    for row, line in enumerate(islice(io.BytesIO(content), min(SAMPLE_LINES, count))):
         if line.count(b'"') % 2:  # a cell runs over several lines, so the lines are no longer the rows
             break
         for column in columns[len(_cells(line.decode(), separator)) :]:
             if column.codes is not None and not column.cell(row):
                 column.codes[row] = -1
-    return Sheet(name, columns, pd.RangeIndex(1, len(frame) + 1), spaced=separator == " ")
+    return Sheet(name, columns, pd.RangeIndex(1, count + 1), spaced=separator == " ")
