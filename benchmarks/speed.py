@@ -11,8 +11,9 @@ from scipy.linalg import blas
 from isohyet.geography import terrain
 from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.fitting import Fixed, FixedStructure
+from isohyet.kriging.lags import Lags
 from isohyet.kriging.points import Places, local_axes
-from isohyet.kriging.threads import CORES, one_blas_thread
+from isohyet.kriging.threads import one_blas_thread
 from isohyet.settings import bundled
 from tools import best_time, india_cells, row, synthetic_field, synthetic_places
 
@@ -31,15 +32,19 @@ def _ours(stations: Places, values: np.ndarray, cells: Places) -> np.ndarray:
     return Field.fit(stations, values, RECIPE).predict(cells).centre
 
 
-def _bare_seconds(stations: int, cells: int) -> tuple[float, float]:
-    """Time the solver's triangular product alone, and its roots and exponentials, as if shared evenly among cores."""
-    lags, factor = np.random.default_rng(0).random((1000, stations)), np.eye(stations, dtype=np.float32, order="F")
-    out, single = np.empty_like(lags), np.asfortranarray(lags, np.float32)
+def _profile(field: Field, cells: Places) -> str:
+    """Say where a job's time goes on one core, and what the BLAS's own triangular product would need."""
+    count, width = len(field.points), 1000
+    lags, scratch = Lags(field.model, field.points, field.as_points(cells[:width])), np.empty((3, count, width))
+    factor, block = np.eye(count, dtype=np.float32, order="F"), np.ones((width, count), np.float32, order="F")
     with one_blas_thread():
-        product = best_time(lambda: blas.strmm(1.0, factor, single, side=1, lower=1, trans_a=1, overwrite_b=1), 50)[0]
-    covariance = best_time(lambda: np.exp(np.sqrt(lags, out=out), out=out), 50)[0]
-    blocks = cells / len(lags) / CORES
-    return blocks * product, blocks * covariance
+        covariance = best_time(lambda: lags.relative_covariance(slice(None), *scratch), 50)[0]
+        product = best_time(lambda: blas.strmm(1.0, factor, block, side=1, lower=1, trans_a=1, overwrite_b=1), 50)[0]
+    whole, blocks = best_time(lambda: field.predict(cells, threads=1))[0], len(cells) / width
+    return (
+        f"{whole:.2f} s on one core, of which the covariances take {blocks * covariance:.2f} s, "
+        f"and the variance's product at least {blocks * product:.2f} s"
+    )
 
 
 def speed(_folder: Path) -> None:
@@ -64,14 +69,12 @@ def speed(_folder: Path) -> None:
         ),
     }
     row(f"Job, {len(cells):,} cells", "isohyet, s", "PyKrige, s", "Ratio", heading=True)
-    times = []
     for name, (stations, values, options, repeats) in cases.items():
         ours, our_map = best_time(partial(_ours, stations, values, cells), 5)
         theirs, their_map = best_time(partial(_pykrige, stations, values, cells, **options), repeats)
         if values is annual:
             theirs = backends[fastest] = min(theirs, backends[fastest])
         row(name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}")
-        times.append(ours)
     land = terrain.bundled_terrain((250, 190, 70))
     hilly, targets = (places.knowing(land.sample(places.lon, places.lat)) for places in (real, cells))
     field = Field.fit(hilly, annual, Recipe("none", (), land.names, terrain.DISTANCE_TERMS, terrain.ROUGHNESS))
@@ -89,8 +92,5 @@ def speed(_folder: Path) -> None:
         f"\nRMSE against the synthetic field: isohyet {errors[0]:.4f}, PyKrige {errors[1]:.4f}."
         f" PyKrige's back end: {fastest}."
     )
-    product, covariance = _bare_seconds(len(real), len(cells))
-    print(
-        f"Of the first job's {times[0]:.2f} s, the variance's product alone needs {product:.2f} s at the BLAS's best, "
-        f"and the square roots and exponentials {covariance:.2f} s."
-    )
+    print(f"The plain model takes {_profile(Field.fit(real, annual, RECIPE), cells)}.")
+    print(f"The terrain model takes {_profile(field, targets)}.")
