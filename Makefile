@@ -10,7 +10,7 @@ atlas: .venv/has-base
 # The tests start many interpreters, which would each compile the source if none may write bytecode.
 test: .venv/has-dev
 	$(BIN)/python -m compileall -q pipeline
-	$(BIN)/pytest $(SIDE_BY_SIDE)
+	$(BIN)/pytest $(SIDE_BY_SIDE) $(TESTS)
 
 # The suite with every library at the lowest version that pyproject.toml allows.
 test-lowest: .venv-lowest/ready
