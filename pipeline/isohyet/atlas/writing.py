@@ -67,7 +67,7 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
 
     log.info("Writing the GIS files, tables and page")
     summaries = read_summaries(products.folder, plan) if plan.layers else {}
-    files = [*_gis_files(mapped, summaries), *_page_data(mapped, summaries)] if plan.layers else []
+    files = [*_gis_files(mapped, summaries), *_page_data(mapped, summaries, tables["gauges"])] if plan.layers else []
     if plan.settings.output.workbook:
         sheets = tables | {name: summary.whole for name, summary in summaries.items()}
         files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.layers, _sources(plan))))
@@ -153,7 +153,7 @@ def _gis_files(mapped: _Mapped, summaries: dict[str, Summary]) -> Iterator[Produ
         yield Product(f"raster:{layer.name}", f"rasters/{layer.name}", geotiff.write_geotiffs, raster)
 
 
-def _page_data(mapped: _Mapped, summaries: dict[str, Summary]) -> Iterator[Product]:
+def _page_data(mapped: _Mapped, summaries: dict[str, Summary], gauges: pd.DataFrame) -> Iterator[Product]:
     plan, surfaces = mapped.plan, mapped.fields.surfaces
     yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
     notes = {layer.name: wording.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers}
@@ -166,7 +166,7 @@ def _page_data(mapped: _Mapped, summaries: dict[str, Summary]) -> Iterator[Produ
         grid=plan.grid,
         layers=layers,
         stations=plan.stations,
-        gauges=suspects.gauges_table(plan, mapped.fields.fits),
+        gauges=gauges,
         captions=plan.captions,
         seasons=plan.settings.annual.seasons,
         far_km=plan.settings.maps.far_km,
