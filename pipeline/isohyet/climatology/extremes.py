@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import gamma, ndtr, ndtri
 
 DISTRIBUTION_NAMES = {"gumbel": "Gumbel", "lognormal": "Lognormal", "gev": "GEV"}
-DISTRIBUTIONS = ("gumbel", "lognormal", "gev")
+DISTRIBUTIONS = tuple(DISTRIBUTION_NAMES)
 SHAPE_BOUND = 0.5
 SAMPLES = 400
 _SHAPES = np.linspace(SHAPE_BOUND, -SHAPE_BOUND, 2000)
