@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 import isohyet
 from isohyet import InputError
-from support import SPELLS
+from support import SPELLS, cli
 
 AMOUNTS = (500, 1000, 1500, 2000)
 
@@ -137,6 +137,19 @@ def test_query(india, india_folder):
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "place", "other"),
+    [
+        ("Aurangabad", "Aurangabad, Bihar", "Chhatrapati Sambhaji Nagar, Maharashtra"),
+        ("Bijapur", "Bijapur, Chhattisgarh", "Vijayapura, Karnataka"),
+        ("raigarh", "Raigarh, Chhattisgarh", "Raigad, Maharashtra"),
+    ],
+)
+def test_a_districts_present_name_outranks_anothers_former_one(india_folder, name, place, other):
+    done = cli("query", india_folder, "--district", name)
+    assert done.returncode == 0 and done.stdout.startswith(f"{place}:") and other in done.stderr
+
+
 def test_a_district_that_straddles_the_ghats_says_so(india_folder):
     first = {name: isohyet.query(india_folder, district=name).attrs["sentences"][0] for name in ("Pune", "Nagpur")}
     assert "varies widely" in first["Pune"] and "varies widely" not in first["Nagpur"]
@@ -146,7 +159,6 @@ def test_a_district_that_straddles_the_ghats_says_so(india_folder):
     ("question", "message"),
     [
         ({"district": "Puune"}, '"Pune, Maharashtra"'),
-        ({"district": "Aurangabad"}, "Several.*Bihar.*Sambhaji Nagar, Maharashtra"),
         ({"place": "Aurangabad"}, "Several.*Bihar.*Sambhaji Nagar, Maharashtra"),
         ({"place": "Wayannad"}, 'Did you mean "Wayanad, Kerala"'),
         ({"district": "Bilaspur"}, 'Several.*Chhattisgarh" or "Bilaspur, Himachal'),

@@ -29,8 +29,8 @@ def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None) -
 def about_district(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
     """Answer for a district."""
     rows = atlas.districts()
-    place = find_district(name, {place: row["district"] for place, row in rows.items()})
-    return _about_area(atlas, "districts", place, rows[place], after)
+    place, *others = find_district(name, {place: row["district"] for place, row in rows.items()})
+    return _about_area(atlas, "districts", place, rows[place], after) | {"also": others}
 
 
 def about_place(atlas: StoredAtlas, name: str, after: int | None) -> Answer:

@@ -91,11 +91,12 @@ def districts_called(name: str, districts: dict[str, str]) -> list[str]:
     ]
 
 
-def find_district(name: str, districts: dict[str, str]) -> str:
-    """Return the one place that a name means."""
+def find_district(name: str, districts: dict[str, str]) -> list[str]:
+    """Return the place that a name means, and then any others that have it. A present name outranks a former one."""
     matches = districts_called(name, districts)
-    if len(matches) == 1:
-        return matches[0]
+    meant = [place for place in matches if letters(districts[place]) == letters(name)] or matches
+    if len(meant) == 1:
+        return list(dict.fromkeys(meant + matches))
     problem = f"Several districts are called {name!r}" if matches else f"There is no district {name!r} in this atlas"
     choices = " or ".join(f'"{place}"' for place in matches or similar_districts(name, districts))
     raise InputError(
