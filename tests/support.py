@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
-from isohyet.gauges.records import read_records
 from isohyet.kriging.points import cartesian
+from isohyet.reading.records import read_records
 from isohyet.settings import bundled, load
 
 ROOT = Path(__file__).parents[1]

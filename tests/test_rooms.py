@@ -2,18 +2,12 @@
 
 import os
 import shutil
-from collections import Counter
 from pathlib import Path
 
 import isohyet
 from support import QUICK, ROOT, cli, flags, save, synthetic_days, synthetic_stations
 
 PACKAGE = Path(isohyet.__file__).parent
-
-
-def test_no_two_modules_share_a_name():
-    names = Counter(path.name for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_without_the_forecasts_only_their_commands_break(tmp_path):

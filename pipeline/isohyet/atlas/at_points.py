@@ -9,10 +9,10 @@ from isohyet.atlas.network import guided
 from isohyet.atlas.summarising import Tables, findings_in
 from isohyet.atlas.suspects import remarks_on
 from isohyet.errors import Finding, counted, report
-from isohyet.gauges.context import Context
-from isohyet.gauges.positions import read_points
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
+from isohyet.reading.context import Context
+from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
 

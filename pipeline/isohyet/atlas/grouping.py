@@ -6,14 +6,14 @@ from isohyet.atlas.assembling import Group, network_of
 from isohyet.atlas.covariates import Covariates, read_covariates
 from isohyet.atlas.network import Network
 from isohyet.errors import Finding, InputError, suggest
-from isohyet.gauges.context import Context
-from isohyet.gauges.stations import quantity_of, read_normals
 from isohyet.geography.boundaries import mostly_in_india
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
 from isohyet.layers.totals import MEAN
+from isohyet.reading.context import Context
+from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import Settings, bundled, schema
 from isohyet.settings.loading import BUNDLED_TABLES
 

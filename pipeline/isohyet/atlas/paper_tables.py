@@ -7,10 +7,10 @@ import pandas as pd
 from isohyet.atlas.planning import Plan
 from isohyet.climatology.annual import ZONE_EDGES
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
-from isohyet.gauges.stations import SPELL_COLUMNS
 from isohyet.layers.amounts import line_in_use
 from isohyet.layers.declaration import label
 from isohyet.layers.wet_and_dry import spell_models
+from isohyet.reading.station_tables import SPELL_COLUMNS
 
 
 def paper_tables(plan: Plan) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from isohyet.atlas.inputs import station_tables
 from isohyet.errors import Finding
-from isohyet.gauges import stations
-from isohyet.gauges.context import Context
-from isohyet.gauges.exclusion import excluded_among
 from isohyet.layers.wet_and_dry import fit_spell_table
+from isohyet.reading.context import Context
+from isohyet.reading.excluded_stations import excluded_among
+from isohyet.reading.station_tables import read_columns, read_normals, read_spells
 from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data, Persistence, Quality
 from isohyet.settings.types import Input
@@ -29,7 +29,7 @@ CREDITS = {
 
 def read_blocks(data: Data, rules: Quality, findings: list[Finding]) -> "list[xr.DataArray]":
     """Return the records in blocks of stations, each small enough to be one task."""
-    from isohyet.gauges.records import read_records
+    from isohyet.reading.records import read_records
 
     if data.normals or data.spells or data.table:
         detail = "data.records is set beside a station table"
@@ -58,13 +58,13 @@ def _is_bundled(kind: str, source: Input) -> bool:
 
 def _read_table(kind: str, source: Input, context: Context, spells: Persistence) -> pd.DataFrame:
     if kind == "table":
-        return stations.read_columns(source, context.options.headings, context)
+        return read_columns(source, context.options.headings, context)
     if _is_bundled(kind, source):
         context = Context(Data(), context.findings)
     if kind == "normals":
-        table = stations.read_normals(source, context)
+        table = read_normals(source, context)
     else:
-        table = fit_spell_table(stations.read_spells(source, context), spells, context.findings)
+        table = fit_spell_table(read_spells(source, context), spells, context.findings)
     table.insert(3, "table", kind)
     return table
 

@@ -5,10 +5,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges.positions import SWAPPED, in_india_box
 from isohyet.geography.boundaries import Region, distance_km, india
 from isohyet.geography.framing import FARTHEST_KM
 from isohyet.kriging.points import cartesian
+from isohyet.reading.positions import SWAPPED, in_india_box
 
 OFFSHORE_KM = 30
 NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3

@@ -14,8 +14,8 @@ from isohyet.errors import Finding, counted, describe
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
-from isohyet.layers.record import Record
 from isohyet.parallel import Compute
+from isohyet.records.record import Record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Persistence, Quality
 from isohyet.store.products import Products

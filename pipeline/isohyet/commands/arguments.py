@@ -20,7 +20,7 @@ def is_configuration(argument: Tabular) -> bool:
 
 
 def _pack(value: Any, key: str, number: int | None) -> InMemory:
-    from isohyet.tables.memory import pack  # late, as it loads pandas
+    from isohyet.tables.in_memory import pack  # late, as it loads pandas
 
     return pack(value, key, number)
 
@@ -53,6 +53,6 @@ def points_from(at: Tabular) -> Input:
         at = parse_point(str(at))
     if isinstance(at, str | os.PathLike):
         return Path(at)
-    from isohyet.tables.memory import points_table
+    from isohyet.tables.in_memory import points_table
 
     return _pack(points_table(at), "points", None)

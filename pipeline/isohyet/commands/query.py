@@ -47,8 +47,8 @@ def query(
     if at is None or district is not None or place is not None or _is_one_point(at):
         return _as_table(answer(folder, at, district, after, place))
     from isohyet.commands.arguments import points_from
-    from isohyet.gauges.context import Context
-    from isohyet.gauges.positions import read_points
+    from isohyet.reading.context import Context
+    from isohyet.reading.positions import read_points
     from isohyet.settings.schema import Data
 
     atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Context(Data(), []))

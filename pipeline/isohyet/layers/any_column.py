@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.gauges.headers import bare
-from isohyet.gauges.stations import quantity_of, value_column
-from isohyet.gauges.units import unit_in
 from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Scale, Statistic, kriged
 from isohyet.layers.totals import mean_layer
 from isohyet.layers.wet_and_dry import x_layer
+from isohyet.reading.heading_meanings import bare
+from isohyet.reading.station_tables import quantity_of, value_column
+from isohyet.reading.units import unit_in
 from isohyet.settings import Settings
 from isohyet.tables.words import month_number
 

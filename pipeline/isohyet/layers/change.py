@@ -20,8 +20,8 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.needs import A_YEAR, Need
-from isohyet.layers.record import Record, once_a_record
 from isohyet.layers.totals import SD, TOTALS
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 
 Years = tuple[int, int]

@@ -8,8 +8,8 @@ from isohyet.climatology.annual import SdLine
 from isohyet.errors import Finding
 from isohyet.layers.declaration import YEARS, Declaration, Derived, Measured, label
 from isohyet.layers.needs import A_YEAR, MANY_YEARS
-from isohyet.layers.record import Record
 from isohyet.layers.totals import MEAN, SD
+from isohyet.records.record import Record
 from isohyet.settings import Settings
 
 NEEDS = (A_YEAR, MANY_YEARS)

@@ -7,7 +7,7 @@ from isohyet.calendar_words import spell_day
 from isohyet.climatology import drought, periods, weeks
 from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged, label
 from isohyet.layers.needs import DAYS, Need
-from isohyet.layers.record import Record, once_a_record
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 
 

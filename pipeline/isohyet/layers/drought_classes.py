@@ -20,7 +20,7 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.maxima import yearly_maxima
 from isohyet.layers.needs import A_YEAR, MANY_YEARS
-from isohyet.layers.record import Record, once_a_record
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.types import season_months
 

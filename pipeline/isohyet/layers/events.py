@@ -24,8 +24,8 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.needs import MONTHS, Need
-from isohyet.layers.record import Record
 from isohyet.layers.seasons import month_numbers, season_totals
+from isohyet.records.record import Record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Drought
 from isohyet.settings.types import season_months

@@ -27,7 +27,7 @@ from isohyet.layers.declaration import (
     label,
 )
 from isohyet.layers.needs import A_YEAR, DAYS, MANY_YEARS, Need
-from isohyet.layers.record import Record, once_a_record
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Extremes
 

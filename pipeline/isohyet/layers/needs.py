@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isohyet.errors import counted
-from isohyet.layers.record import Record
+from isohyet.records.record import Record
 
 
 @dataclass(frozen=True)

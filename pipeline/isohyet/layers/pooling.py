@@ -11,7 +11,7 @@ from isohyet.errors import Finding
 from isohyet.kriging.points import cartesian
 from isohyet.layers.declaration import YEARS, Derived, Measured
 from isohyet.layers.needs import Need
-from isohyet.layers.record import Record
+from isohyet.records.record import Record
 from isohyet.settings.schema import Extremes
 
 RATIOS = ("l_cv", "l_skewness", "l_kurtosis")

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import persistence
-from isohyet.gauges.stations import SPELL_COLUMNS
 from isohyet.layers.declaration import PERCENT, Derived, Layer, Measured, Quantity, Sample, Topic, kriged
+from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.settings.schema import Persistence
 
 FEWEST_SPELLS = 5

@@ -26,7 +26,7 @@ from isohyet.layers.declaration import (
     lacking_years,
 )
 from isohyet.layers.needs import DAYS, Need
-from isohyet.layers.record import Record, once_a_record
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Rains
 from isohyet.settings.types import season_days

@@ -20,8 +20,8 @@ from isohyet.layers.declaration import (
     label,
 )
 from isohyet.layers.needs import A_YEAR, DAYS, MONTHS, Need
-from isohyet.layers.record import Record, once_a_record
 from isohyet.layers.seasons import monthly_moments
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 
 # The least rain of IMD's classes of a day.

@@ -9,7 +9,6 @@ import pandas as pd
 from isohyet.calendar_words import MONTH_NAMES
 from isohyet.climatology import annual, drought, periods
 from isohyet.errors import InputError, counted
-from isohyet.gauges.stations import MONTH_COLUMNS
 from isohyet.layers.declaration import (
     AMOUNT,
     YEARS,
@@ -28,8 +27,9 @@ from isohyet.layers.declaration import (
     lacking_years,
 )
 from isohyet.layers.needs import A_YEAR, MANY_YEARS, MONTHS, Need
-from isohyet.layers.record import Record, once_a_record
 from isohyet.layers.totals import MEAN
+from isohyet.reading.station_tables import MONTH_COLUMNS
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.types import season_months
 

@@ -18,7 +18,7 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.needs import A_YEAR, SEVERAL_YEARS
-from isohyet.layers.record import Record
+from isohyet.records.record import Record
 from isohyet.settings import Settings
 
 RAIN_EDGES = (250, 500, 750, 1000, 1250, 1500, 2000, 2500, 3000, 4000, 6000)

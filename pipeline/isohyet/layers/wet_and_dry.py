@@ -7,7 +7,6 @@ import pandas as pd
 
 from isohyet.climatology import periods, persistence, spells
 from isohyet.errors import Finding
-from isohyet.gauges.stations import SPELL_COLUMNS
 from isohyet.layers.declaration import (
     FRACTION,
     Declaration,
@@ -22,7 +21,8 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.needs import DAYS, Need
 from isohyet.layers.rain_days import counted_chances, counted_layer, series_chances, series_layer
-from isohyet.layers.record import Record, once_a_record
+from isohyet.reading.station_tables import SPELL_COLUMNS
+from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Persistence
 from isohyet.settings.types import season_days

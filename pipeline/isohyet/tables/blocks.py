@@ -12,7 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from isohyet.errors import InputError
-from isohyet.tables.headings import KEY, SAMPLE_CELLS, Vocabulary, counts_up, filled_cells, heading_score, is_caption
+from isohyet.tables.heading_rows import (
+    KEY,
+    SAMPLE_CELLS,
+    Vocabulary,
+    counts_up,
+    filled_cells,
+    heading_score,
+    is_caption,
+)
 from isohyet.tables.sheets import DITTO, Kind, Sheet, kind_of
 from isohyet.tables.words import plain
 

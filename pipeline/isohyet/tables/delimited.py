@@ -13,7 +13,7 @@ import pyarrow
 import pyarrow.csv
 
 from isohyet.errors import InputError
-from isohyet.tables import limits
+from isohyet.tables import size_limits
 from isohyet.tables.sheets import Column, Kind, Sheet, kind_of
 
 SAMPLE_LINES = 300
@@ -120,12 +120,12 @@ def read_delimited(name: str, content: bytes) -> Sheet:
     if not content or content.isspace():
         raise InputError(f"{name}: the file is empty. Give a table with a row of headings.")
     rows = content.count(b"\n") + (not content.endswith(b"\n"))
-    limits.check_table(name, rows, 1)
+    size_limits.check_table(name, rows, 1)
     separator = _separator(content)
     width = _widest(content, separator)
-    limits.check_table(name, rows, width)
+    size_limits.check_table(name, rows, width)
     # Every cell takes memory, even one that a short or empty line leaves out.
-    if rows * (width + 4) > limits.ALWAYS_ALLOWED + 2 * len(content):
+    if rows * (width + 4) > size_limits.ALWAYS_ALLOWED + 2 * len(content):
         raise InputError(
             f"{name}: its {rows:,} lines of up to {width:,} cells are nearly all empty, which is past the limit. "
             "Remove the empty lines, or the stray long one."

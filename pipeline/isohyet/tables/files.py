@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from isohyet.errors import Finding, InputError
 from isohyet.settings.types import InMemory, Input
-from isohyet.tables import limits
+from isohyet.tables import size_limits
 
 UNPACK = "If it is sound, unpack it or save it as CSV."
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
@@ -52,8 +52,8 @@ def _gunzipped(path: Path, content: bytes) -> bytes:
         while piece := packed.read(2**22):
             pieces.append(piece)
             size += len(piece)
-            limits.check_bytes(path, size)
-            limits.check_expansion(path, size, len(content), "bytes", UNPACK)
+            size_limits.check_bytes(path, size)
+            size_limits.check_expansion(path, size, len(content), "bytes", UNPACK)
     return b"".join(pieces)
 
 
@@ -64,7 +64,7 @@ def open_files(source: Input) -> Iterator[File]:
         return
     path = Path(source)
     try:
-        limits.check_bytes(path, path.stat().st_size)
+        size_limits.check_bytes(path, path.stat().st_size)
         content = path.read_bytes()
         if content.startswith(b"\x1f\x8b") and path.suffix.lower() != ".grd":
             content = _gunzipped(path, content)
@@ -74,9 +74,9 @@ def open_files(source: Input) -> Iterator[File]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
             size = sum(member.file_size for member in members)
-            limits.check_bytes(path, size)
-            limits.check_expansion(path, size, len(content), "bytes", UNPACK)
-            limits.check_at_most(path, len(members), limits.MOST_MEMBERS, "files")
+            size_limits.check_bytes(path, size)
+            size_limits.check_expansion(path, size, len(content), "bytes", UNPACK)
+            size_limits.check_at_most(path, len(members), size_limits.MOST_MEMBERS, "files")
             if {"xl/workbook.xml", "mimetype"} & set(archive.namelist()):
                 yield File(str(path), content)
                 return

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.tables import limits
+from isohyet.tables import size_limits
 from isohyet.tables.files import File
 from isohyet.tables.sheets import Column, Sheet, tidy
 
@@ -31,9 +31,11 @@ def read_parquet(file: File) -> Sheet:
     try:
         parquet = pq.ParquetFile(pa.BufferReader(file.content))
         names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
-        limits.check_table(file.name, rows, len(names))
+        size_limits.check_table(file.name, rows, len(names))
         if not file.in_memory:
-            limits.check_expansion(file.name, rows * len(names), len(file.content), "cells", "Split it, or give CSV.")
+            size_limits.check_expansion(
+                file.name, rows * len(names), len(file.content), "cells", "Split it, or give CSV."
+            )
         for start in range(0, len(names), WIDE):
             batch = parquet.read(names[start : start + WIDE])
             for name, column in zip(batch.column_names, batch.columns, strict=True):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.tables import limits
+from isohyet.tables import size_limits
 from isohyet.tables.files import File
 from isohyet.tables.sheets import DITTO, Column, Sheet
 
@@ -41,7 +41,7 @@ def _xlsx(file: File) -> Iterator[tuple[str, Cells, list[Merged]]]:
         cells, width = {}, 0
         for number, row in enumerate(sheet.iter_rows(values_only=True)):
             width += len(row)
-            limits.check_expansion(file.name, width, len(file.content), "cells", "Clear the unused columns.")
+            size_limits.check_expansion(file.name, width, len(file.content), "cells", "Clear the unused columns.")
             if texts := {column: _spell(value) for column, value in enumerate(row) if value not in (None, "")}:
                 cells[number] = texts
         # Reading row by row is the only way that takes little memory, and it does not list the merged cells.
@@ -95,7 +95,9 @@ def _sheet(name: str, title: str, cells: Cells, file_bytes: int) -> Sheet:
     used = sorted({column for texts in cells.values() for column in texts})
     _refuse_stray(name, cells, used)
     rows, columns = _with_one_gap(sorted(cells)), _with_one_gap(used)
-    limits.check_expansion(name, len(rows) * len(columns), file_bytes, "cells", "Delete the cells round the table.")
+    size_limits.check_expansion(
+        name, len(rows) * len(columns), file_bytes, "cells", "Delete the cells round the table."
+    )
     texts = [cells.get(row, {}) for row in rows]
     made = [Column.of(pd.Series([row.get(column, "") for row in texts], dtype=object)) for column in columns]
     return Sheet(name, made, np.array(rows) + 1, title=title, typed=True)

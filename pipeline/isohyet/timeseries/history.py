@@ -8,10 +8,10 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from isohyet.errors import Finding, InputError, counted, describe
-from isohyet.gauges.records import read_records
-from isohyet.gauges.steps import PRECISIONS
 from isohyet.kriging.points import Places
-from isohyet.layers.record import Record
+from isohyet.reading.records import read_records
+from isohyet.reading.series.step_totals import PRECISIONS
+from isohyet.records.record import Record
 from isohyet.settings import Settings
 
 STEPS = list(PRECISIONS)

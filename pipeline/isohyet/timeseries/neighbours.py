@@ -8,8 +8,8 @@ import pandas as pd
 
 from isohyet.climatology.double_mass import Break, find_break
 from isohyet.errors import Finding
-from isohyet.gauges.steps import PRECISIONS
 from isohyet.parallel import Compute
+from isohyet.reading.series.step_totals import PRECISIONS
 from isohyet.timeseries.estimating import DECIMALS, Rules, in_blocks, left_out
 from isohyet.timeseries.history import Gauges, History, spelt
 from isohyet.timeseries.targets import Spots

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from isohyet.errors import Finding, InputError, require_known
-from isohyet.gauges.context import Context
-from isohyet.gauges.positions import read_points
 from isohyet.geography.basins import read_basins, region_of
 from isohyet.geography.framing import chosen_region, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places, thinned
+from isohyet.reading.context import Context
+from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
 from isohyet.timeseries.history import STEPS, Gauges

@@ -9,7 +9,7 @@ from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS
 from isohyet.forecast.pentad.predictors import at_point, read_fields
 from isohyet.forecast.pentad.scheme import DAYS, window_sums
-from isohyet.gauges.records import read_daily
+from isohyet.reading.records import read_daily
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
 from isohyet.settings.loading import expand

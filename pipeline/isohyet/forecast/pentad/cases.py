@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
-from isohyet.gauges.context import Context
-from isohyet.gauges.table import read_table
+from isohyet.reading.context import Context
+from isohyet.reading.table import read_table
 from isohyet.settings.schema import Data
 from isohyet.settings.types import Input
 from isohyet.tables.words import plain

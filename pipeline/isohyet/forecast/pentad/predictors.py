@@ -7,8 +7,8 @@ import xarray as xr
 from scipy.constants import g as gravity
 
 from isohyet.errors import InputError
-from isohyet.gauges import headers
-from isohyet.gauges.formats.cf import open_netcdf
+from isohyet.reading import heading_meanings
+from isohyet.reading.formats.netcdf.cf import open_netcdf
 from isohyet.settings.types import InMemory
 from isohyet.tables import numbers
 
@@ -77,7 +77,7 @@ def read_fields(
     counts = np.diff(starts, append=len(field))
     daily = np.full(((days[-1] - days[0]).astype(int) + 1, *field.shape[1:]), np.nan, np.float32)
     daily[(days - days[0]).astype(int)] = np.add.reduceat(field.to_numpy(), starts, dtype=float) / counts[:, None, None]
-    if headers.is_rain(str(field.name)):
+    if heading_meanings.is_rain(str(field.name)):
         daily = numbers.without_codes(daily)
     coords = {
         "time": np.arange(days[0], days[-1] + 1).astype("M8[s]"),

@@ -11,9 +11,9 @@ from isohyet.forecast.qpf import wyoming
 from isohyet.forecast.qpf.ascent import FREEZING_K, GRAVITY
 from isohyet.forecast.qpf.divergence import KNOT_MS
 from isohyet.forecast.qpf.igra import IGRA, read_igra
-from isohyet.gauges.context import Context
-from isohyet.gauges.positions import read_positions
-from isohyet.gauges.table import Table, tables_in
+from isohyet.reading.context import Context
+from isohyet.reading.positions import read_positions
+from isohyet.reading.table import Table, tables_in
 from isohyet.settings.schema import Data
 from isohyet.settings.types import InMemory
 from isohyet.tables.files import File, as_utf8, head_of, open_files

@@ -9,8 +9,8 @@ import shapely
 
 from isohyet.errors import Finding, InputError
 from isohyet.forecast.qpf import precipitation
-from isohyet.gauges.context import Context
-from isohyet.gauges.table import read_table
+from isohyet.reading.context import Context
+from isohyet.reading.table import read_table
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data
 from isohyet.settings.types import Input
@@ -28,7 +28,7 @@ def observed_rain(
     settings: Settings, sums: pd.DataFrame, shapes: dict[str, shapely.Polygon], findings: list[Finding]
 ) -> np.ndarray:
     """Return the mean of each triangle's gauges as read on the morning after each morning's sounding."""
-    from isohyet.gauges.records import read_daily
+    from isohyet.reading.records import read_daily
 
     records, observed = read_daily(settings, findings), np.full(len(sums), np.nan)
     for label, rows in sums.groupby("triangle").indices.items():

@@ -7,8 +7,8 @@ import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.forecast.qpf.divergence import KNOT_MS
-from isohyet.gauges.positions import read_positions
-from isohyet.gauges.table import Table
+from isohyet.reading.positions import read_positions
+from isohyet.reading.table import Table
 
 CSV_COLUMNS = {
     "pressure_hpa": "pressure_hPa",

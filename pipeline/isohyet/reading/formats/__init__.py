@@ -1,0 +1,110 @@
+"""Named formats, a file each. A new one is a file, and a line in one of the two lists here.
+
+Each has `recognises` and `read`. One of FILE_FORMATS is given the file, and one of TABLE_FORMATS a table from it.
+Any other table goes to the general reader.
+"""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from isohyet.errors import InputError
+from isohyet.reading.context import Context
+from isohyet.reading.formats import (
+    cdt,
+    dssat,
+    earth_engine,
+    imd_grd,
+    isohyet_series,
+    nasa_power,
+    open_meteo,
+    rclimdex,
+    swat,
+)
+from isohyet.reading.formats.netcdf import cf
+from isohyet.reading.formats.noaa import ghcn_files, ghcn_tables, gsod_files, gsod_tables, gsom
+from isohyet.reading.layouts.column_roles import NoRecordError
+from isohyet.reading.layouts.general_reader import read_rain
+from isohyet.reading.layouts.titles import captions_of, period_in, place_words
+from isohyet.reading.series.raw_series import Series
+from isohyet.reading.table import Table, blocks_of
+from isohyet.tables.blocks import Block
+from isohyet.tables.files import File
+
+_ABSTRACT = re.compile("abstract|summary", re.IGNORECASE)
+FILE_FORMATS = (cf, imd_grd, ghcn_files, gsod_files, dssat, swat, cdt, open_meteo)
+TABLE_FORMATS = (isohyet_series, gsod_tables, gsom, ghcn_tables, nasa_power, earth_engine, rclimdex)
+
+
+def read_file(file: File, context: Context) -> list[Series]:
+    """Return the series in a file."""
+    for named in FILE_FORMATS:
+        if named.recognises(file):
+            return named.read(file, context)
+    return read_tables(file, context)
+
+
+def read_tables(file: File, context: Context) -> list[Series]:
+    """Read each table of a file. One that surely is no record is skipped by name, if another is."""
+    found: list[Series] = []
+    unread: list[NoRecordError] = []
+    for blocks in blocks_of(file, context):
+        for number, block in enumerate(blocks):
+            table = Table(replace(block, alone=len(blocks) == 1), file, context)
+            try:
+                reader = next((named.read for named in TABLE_FORMATS if named.recognises(table)), read_rain)
+                found.append(series := reader(table))
+            except NoRecordError as error:
+                unread.append(error)
+                if len(table) or block.levels:
+                    start = f" from {table.sheet.row_word} {table.lines[0]}" if len(table) and len(blocks) > 1 else ""
+                    detail = f"{Path(table.name).name}{start} is no record, as {error.reason or 'it has no years'}"
+                    context.note("", "other table", detail, "skipped")
+                continue
+            if number and _continues(block, blocks[number - 1]):
+                _account_for_titles(table, series, blocks[0])
+    if not found:
+        raise unread[0] if unread else NoRecordError(f"{file.name}: it holds no table.", "it holds no table")
+    return _without_abstracts(found, context)
+
+
+def _without_abstracts(found: list[Series], context: Context) -> list[Series]:
+    """Leave out a file's tables of years or months that only sum up its other tables."""
+    coarseness = [{"month": 1, "year": 2}.get(series.spacing.step, 0) if series.spacing else 0 for series in found]
+    kept = []
+    for series, own in zip(found, coarseness, strict=True):
+        finer = [other for other, theirs in zip(found, coarseness, strict=True) if theirs < own] if own else []
+        names = {station.name.casefold() for other in finer for station in other.stations}
+        known = all(
+            station.name.casefold() in names or not place_words(station.name) or _ABSTRACT.search(station.name)
+            for station in series.stations
+        )
+        covered = finer and min(other.span[0] for other in finer) <= series.span[0] <= series.span[1] <= max(
+            other.span[1] for other in finer
+        )
+        if known and covered:
+            detail = f"the {series.spacing} table of {Path(series.origin.source).name} sums up the others"
+            context.note("", "other table", detail, "skipped")
+        else:
+            kept.append(series)
+    return kept
+
+
+def _continues(block: Block, before: Block) -> bool:
+    return block.sheet is before.sheet
+
+
+def _account_for_titles(table: Table, series: Series, first: Block) -> None:
+    """Stop at text between a station's rows that may start another station, and skip any other by name."""
+    captions, known = captions_of(table), {title.text for title in first.titles}
+    for title in table.block.titles:
+        names = [station.name for station in series.stations]
+        said = [*captions.places.values(), *names]
+        if title.text in known or not place_words(title.text) or any(name in title.text for name in said):
+            if captions.bare in names and not first.titles and not captions.places:
+                raise InputError(
+                    f"{table.name}, line {title.line}: {title.text!r} may start another station, or be a note. "
+                    'Write "Station: NAME" above each station\'s rows, or start a note with "# ".'
+                )
+        elif not period_in(title.text).span:
+            table.note("other rows", f"a note: line {title.line} ({title.text[:40]!r})", "skipped")

@@ -1,0 +1,45 @@
+"""The station format of IRI's Climate Data Tool: rows of ids, longitudes, latitudes and perhaps heights, then dates."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from isohyet.reading.context import Context
+from isohyet.reading.layouts.general_reader import read_rain
+from isohyet.reading.series.raw_series import Series
+from isohyet.reading.table import Table
+from isohyet.reading.units import unit_in
+from isohyet.tables.blocks import Block
+from isohyet.tables.file_types import sheets_in
+from isohyet.tables.files import File, head_of
+from isohyet.tables.sheets import Column, Kind
+
+_LABELS = re.compile(rb'(?im)^"?lon\w*"?[,;\t ].*\n"?(?:\w+/lat\w*"?[,;\t ]|lat\w*"?[,;\t ].*\n"?\w+/elev)')
+PART_DAYS = {"dekad": 10, "pentad": 5}
+
+
+def recognises(file: File) -> bool:
+    """Say whether the last row of positions has the time step in its label, as DAILY/LAT does."""
+    head = head_of(file, 2**20)
+    return b"/" in head and b"lat" in head.lower() and bool(_LABELS.search(head))
+
+
+def read(file: File, context: Context) -> list[Series]:
+    """Read a column a station, in mm. A ten-day or five-day period is written as its month and its number."""
+    (sheet,) = sheets_in(file, context.options.encoding, context.findings)
+    sheet = sheet.select(sheet.columns[0].kinds != Kind.BLANK)
+    labels = [sheet.columns[0].cell(row).casefold() for row in range(min(len(sheet), 20))]
+    top = next(row for row, label in enumerate(labels) if label.startswith("lon")) - 1
+    last = next(row for row, label in enumerate(labels) if row > top and "/" in label)
+    levels = [
+        [label, *sheet.row(row)[1:]] for label, row in zip(("date", "lon", "lat"), range(top, top + 3), strict=True)
+    ]
+    table = Table(Block(sheet, slice(last + 1, None), levels), file, context)
+    if days := next((days for word, days in PART_DAYS.items() if labels[last].startswith(word)), 0):
+        stamps = [
+            f"{text[:6]}{1 + days * (int(text[6]) - 1):02d}" if re.fullmatch(r"\d{7}", text) else text
+            for text in table.text(0)
+        ]
+        table.put(0, Column.of(pd.Series(np.array(stamps, dtype=object))))
+    return [read_rain(table, layout="CDT", unit=None if context.options.unit else unit_in("mm"))]

@@ -1,0 +1,81 @@
+"""DSSAT's weather files (.WTH): fixed width, each value under the end of its heading, with rain in mm."""
+
+import datetime
+import re
+
+import numpy as np
+
+from isohyet.errors import InputError
+from isohyet.reading.context import Context
+from isohyet.reading.series.raw_series import Origin, Series, Station
+from isohyet.reading.series.repeated_times import series_of
+from isohyet.reading.units import unit_in
+from isohyet.records.missing_marks import UNKNOWN
+from isohyet.tables import dates
+from isohyet.tables.files import File, as_utf8, head_of
+
+MISSING = -99
+
+
+def recognises(file: File) -> bool:
+    """Say whether a file has DSSAT's line of daily headings."""
+    return bool(re.search(rb"(?mi)^@ *DATE .*\bRAIN\b", head_of(file)))
+
+
+def _fields(headings: str, line: str) -> dict[str, str]:
+    """Return a line's values by heading. A letter may follow a value, as its flag."""
+    names = list(re.finditer(r"[^\s@]+", headings.upper()))
+    if len(words := line.split()) == len(names):
+        return {name[0]: word for name, word in zip(names, words, strict=True)}
+    starts = [0, *(name.end() for name in names)]
+    return {
+        name[0]: line[start : name.end()].lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ").strip()
+        for name, start in zip(names, starts, strict=False)
+    }
+
+
+def _number(text: str) -> float:
+    value = float(text.rstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ") or "nan")
+    return UNKNOWN if value == MISSING else value
+
+
+def read(file: File, context: Context) -> list[Series]:
+    """Read RAIN. A two-digit year is taken as the latest that is not in the future, unless a setting says otherwise."""
+    lines = as_utf8(file, context.options.encoding, context.findings).decode().split("\n")
+    century = context.options.two_digit_years_from or datetime.date.today().year - 99
+    title, site, headings, days, rain = "", {}, "", [], []
+    for number, line in enumerate(lines, start=1):
+        if line.startswith(("*", "$")):
+            title = title or line.partition(":")[2].strip()
+        elif line.startswith("@"):
+            headings = line
+        elif line.strip() and not line.lstrip().startswith("!"):
+            fields = _fields(headings, line)
+            if "DATE" not in fields:
+                site = fields
+                continue
+            try:
+                year, day = dates.full_year(fields["DATE"].zfill(5)[:-3], century), int(fields["DATE"][-3:])
+                days.append(dates.day_of_year(year, day))
+                rain.append(_number(fields["RAIN"]))
+            except ValueError:
+                raise InputError(
+                    f"{file.name}, line {number}: this is no DSSAT day, as 01001 and its values."
+                ) from None
+    if any(re.match(r"\s*\d{4,5}\s", line) for line in lines):
+        context.used.add("two_digit_years_from")
+        if days and not context.options.two_digit_years_from:
+            context.note(
+                "",
+                "century",
+                f"{file.stem} has two-digit years",
+                f"read from {min(days)}; see data.two_digit_years_from",
+            )
+    lat, lon = (
+        _number(site.get(short) or site.get(long) or "") for short, long in (("LAT", "WTHLAT"), ("LONG", "WTHLONG"))
+    )
+    position = (lat, lon) if abs(lat) <= 90 and abs(lon) <= 180 and (lat or lon) else (np.nan, np.nan)
+    code = site.get("INSI", file.stem[:4])
+    station = Station(title or code, *position, scope={"code": code}, folders=file.folders, aliases=(code, file.stem))
+    origin = Origin(file.name, "DSSAT", unit_in("mm"))
+    return [series_of(origin, [station], np.array(days, "M8[D]"), np.array([rain]), context, "day")]

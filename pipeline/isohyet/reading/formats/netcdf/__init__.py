@@ -1,0 +1,1 @@
+"""NetCDF by the CF conventions."""

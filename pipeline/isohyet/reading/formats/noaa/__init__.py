@@ -1,0 +1,1 @@
+"""NOAA's archives: GHCN-Daily, GSOD, and the monthly and yearly summaries."""

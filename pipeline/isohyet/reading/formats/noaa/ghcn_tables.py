@@ -1,0 +1,44 @@
+"""GHCN-Daily's wide CSV, which is in whole tenths of a mm, and Climate Data Online exports, which state no unit."""
+
+import re
+
+import numpy as np
+
+from isohyet.errors import InputError
+from isohyet.reading.formats.noaa.quality_flags import observe_prcp, without_flagged
+from isohyet.reading.series.raw_series import Series
+from isohyet.reading.table import Table
+from isohyet.reading.units import unit_in
+from isohyet.tables.words import plain
+
+
+def recognises(table: Table) -> bool:
+    """Say whether a table has PRCP with its flags, or with GHCN's station ids."""
+    headings = list(map(plain, table.headings))
+    if not len(table) or "prcp" not in headings or "station" not in headings:
+        return False
+    first = table.column(headings.index("station")).cell(0)
+    return "prcp_attributes" in headings or bool(re.fullmatch(r"(GHCND:)?[A-Z]{2}[A-Z0-9]{5}\d{4}", first))
+
+
+def flags_of(table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's code, and the distinct texts of PRCP_ATTRIBUTES."""
+    column = table.find("prcp_attributes")
+    return (np.zeros(len(table), int), np.array([""])) if column is None else table.column(column).coded()
+
+
+def read(table: Table) -> Series:
+    """Read PRCP. The flags are those of measurement, quality and source."""
+    texts = table.column(table.need("prcp")).coded()[1]
+    in_tenths = table.find("prcp_attributes") is not None and not any(re.search("[.,]", text) for text in texts)
+    if not in_tenths and table.options.unit is None:
+        raise InputError(
+            f"{table.name}: a Climate Data Online export does not say whether it is in mm or in inches. "
+            'Set data.unit (or --unit) to "mm" or "inches", or to "tenths_mm" for GHCN-Daily without its flags.'
+        )
+    observations = observe_prcp(table, "GHCN-Daily", unit_in("tenths of mm") if in_tenths else None)
+    codes, flags = flags_of(table)
+    parts = np.array([[flag.strip() for flag in f"{text},,".split(",")[:2]] for text in flags])
+    return without_flagged(
+        observations, table.context, unsure=(parts[:, 0] == "P")[codes], failed=(parts[:, 1] != "")[codes]
+    )

@@ -1,0 +1,215 @@
+"""Reading rain records of any layout into checked arrays: read, name, bring to totals in mm, join and check."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from isohyet.errors import Finding, InputError
+from isohyet.progress import with_progress
+from isohyet.reading import sites
+from isohyet.reading.context import Context
+from isohyet.reading.excluded_stations import excluded_among
+from isohyet.reading.formats import read_file
+from isohyet.reading.layouts.column_roles import NoRecordError
+from isohyet.reading.progress_lines import give_account
+from isohyet.reading.series import conventions, step_totals
+from isohyet.reading.series.joined_files import Joined, join
+from isohyet.reading.series.raw_series import Series, Station
+from isohyet.reading.series.station_names import settle_names
+from isohyet.reading.series.time_step import PRECISIONS
+from isohyet.records import value_checks
+from isohyet.records.plausibility import why_not_rain
+from isohyet.settings import Settings
+from isohyet.settings.schema import Data, Quality
+from isohyet.store.listing import record_files, unread_folders
+from isohyet.tables.files import open_files
+
+# A series with the number of each of its stations among all the stations.
+Numbered = tuple[Series, np.ndarray]
+
+
+def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr.DataArray]:
+    """Return the records as station x time in mm, NaN where missing: an array each for days, months and years.
+
+    Its attribute `step` says which, and `shared` has each station's totals over several days.
+    """
+    context = Context(data, findings, rules)
+    stations, parts = _named(_read_files(context), context)
+    parts = _without(excluded_among([station.name for station in stations], context), parts)
+    _to_totals(parts, context)
+    if data.sites:
+        stations = sites.place(stations, sites.read_sites(data.sites, context), context)
+    by_step = {step: [part for part in parts if conventions.step_of(part[0].time) == step] for step in PRECISIONS}
+    parts.clear()
+    joined = [join(group, stations, context) for group in by_step.values() if group]
+    _refuse_two_steps(joined, stations)
+    set_aside: list[str] = []
+    arrays = [_checked(records, stations, context, set_aside) for records in joined]
+    if not any(map(len, arrays)):
+        fix = 'Check the column and its unit, or set value_checks.implausible = "keep" if it is rain.'
+        raise InputError(f"{set_aside[0]}. {fix}")
+    context.note_unused(records=True)
+    return [array for array in arrays if len(array)]
+
+
+def read_daily(settings: Settings, findings: list[Finding]) -> xr.DataArray:
+    """Return records that must be daily."""
+    if not settings.data.records:
+        raise InputError("No records of rainfall were named. Set data.records.")
+    records = read_records(settings.data, settings.quality, findings)
+    if (step := records[-1].attrs["step"]) != "day":
+        name = records[-1]["station"].item(0)
+        raise InputError(f"{name} has a {step}ly record, but days are needed. Give daily records.")
+    return records[0]
+
+
+def as_rows(arrays: list[xr.DataArray]) -> pd.DataFrame:
+    """Return station, date and rain_mm for every value. A month's date is as 2002-07, and a year's as 2002."""
+    tables = []
+    for records in arrays:
+        values = records.to_numpy()
+        row, column = np.nonzero(~np.isnan(values))
+        time = records["time"].to_numpy()
+        if records.attrs["step"] != "day" or len(arrays) > 1:
+            time = time.astype(PRECISIONS[records.attrs["step"]]).astype(str).astype(object)
+        rain = values[row, column].astype(float).round(3)
+        tables.append(
+            pd.DataFrame({"station": records["station"].to_numpy()[row], "date": time[column], "rain_mm": rain})
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _read_files(context: Context) -> list[Series]:
+    """Read every file. One that surely holds no record is skipped by name, if any other holds one."""
+    data = context.options
+    for folder in unread_folders(data.records):
+        context.note("", "other folder", f"{folder} is a folder within a folder of records", "skipped; name it too")
+    paths = [path for path in record_files(data.records) if str(path) != data.sites]
+    parts: list[Series] = []
+    unread: list[NoRecordError] = []
+    for path in with_progress(paths, len(paths), "reading"):
+        for file in open_files(path):
+            own = replace(context, findings=[])
+            try:
+                found = read_file(file, own)
+            except NoRecordError as error:
+                if not error.reason:
+                    raise
+                unread.append(error)
+                context.note("", "other file", f"{Path(file.name).name} is no record, as {error.reason}", "skipped")
+                continue
+            parts += found
+            if any(np.isfinite(series.values).any() for series in found):
+                context.findings.extend(own.findings)
+            elif not data.years:
+                context.note("", "empty record", f"{Path(file.name).name} holds no values", "left out")
+    if unread and not parts:
+        raise unread[0]
+    filled = [series for series in parts if np.isfinite(series.values).any()]
+    if not filled:
+        raise _no_rainfall(parts, data)
+    return filled
+
+
+def _no_rainfall(parts: list[Series], data: Data) -> InputError:
+    if data.years and parts:
+        held = f"{min(series.span[0] for series in parts)} to {max(series.span[1] for series in parts)}"
+        return InputError(
+            f"There is no rainfall in data.years, {data.years[0]}-{data.years[1]}. The records run from {held}."
+        )
+    return InputError(
+        f"{', '.join(map(str, data.records))}: there is no rainfall value. Check the files and data.missing."
+    )
+
+
+def _named(parts: list[Series], context: Context) -> tuple[list[Station], list[Numbered]]:
+    stations, numbers = settle_names([station for series in parts for station in series.stations], context)
+    own = np.split(numbers, np.cumsum([len(series.stations) for series in parts])[:-1])
+    for series, mine in zip(parts, own, strict=True):
+        series.stations = [stations[number] for number in mine]
+    return stations, list(zip(parts, own, strict=True))
+
+
+def _without(names: set[str], parts: list[Numbered]) -> list[Numbered]:
+    """Drop some stations before their values can sway a guess of the unit, or stop the run."""
+    kept = []
+    for series, numbers in parts:
+        rows = [row for row, station in enumerate(series.stations) if station.name not in names]
+        if len(rows) == len(numbers):
+            kept.append((series, numbers))
+        elif rows:
+            own = [series.stations[row] for row in rows]
+            kept.append((replace(series, stations=own, values=series.values[rows]), numbers[rows]))
+    return kept
+
+
+def _to_totals(parts: list[Numbered], context: Context) -> None:
+    """Bring each series to totals in mm for consecutive days, months or years, in place so that memory is freed."""
+    parts[:] = step_totals.pooled(parts)
+    give_account([series for series, _ in parts], context)
+    read, unstated = [replace(series, values=series.values[:0]) for series, _ in parts], []
+    for place, (series, numbers) in enumerate(parts):
+        unit = conventions.unit_for(series, context)
+        series = step_totals.regular(series, unit, context)
+        parts[place] = series, numbers
+        if len(series.time):
+            conventions.refuse_rainy_only(series, context)
+            if unit:
+                step_totals.to_mm(series, unit)
+            else:
+                unstated.append(series)
+    conventions.confirm_mm(unstated, context)
+    parts[:] = [(series, numbers) for series, numbers in parts if len(series.time)]
+    if not parts:
+        raise _no_rainfall(read, context.options)
+
+
+def _refuse_two_steps(joined: list[Joined], stations: list[Station]) -> None:
+    steps_of: dict[int, Joined] = {}
+    for records in joined:
+        for row, number in enumerate(records.numbers.tolist()):
+            if (other := steps_of.setdefault(number, records)) is not records:
+                kinds = [conventions.step_of(item.time).replace("day", "dai") + "ly" for item in (other, records)]
+                raise InputError(
+                    f"{records.sources[row]}: {stations[number].name} has both a {kinds[0]} and a {kinds[1]} record. "
+                    "Leave one file out of data.records, or name one sheet in data.ignore."
+                )
+
+
+def _checked(joined: Joined, stations: list[Station], context: Context, set_aside: list[str]) -> xr.DataArray:
+    """Settle what the marks and the gaps mean, set aside what cannot be rain, and check the values that are left."""
+    time, step = joined.time, conventions.step_of(joined.time)
+    kept, shared = [], {}
+    for row, (number, values) in enumerate(zip(joined.numbers, joined.values, strict=True)):
+        name = stations[number].name
+        if totals := conventions.shared_totals(name, time, values, context):
+            shared[name] = totals
+        if context.options.absent_days == "dry" and step != "year" and not joined.gridded[row]:
+            conventions.fill_dry(name, time, values, joined.listed[row], context)
+        elif step == "day" and not context.options.absent_days and not joined.gridded[row]:
+            conventions.note_omitted_dry_days(name, time, values, context)
+        values[np.isinf(values)] = np.nan
+        why = why_not_rain(values, time, step, surely_rain=joined.surely_rain[row])
+        if why and context.rules.implausible == "drop":
+            set_aside.append(f"{joined.sources[row]}: {name} cannot be rain, as {why}")
+            context.note(name, "not rain", why, 'set aside; value_checks.implausible = "keep" keeps it')
+            continue
+        if why:
+            context.note(name, "not rain", why, "kept, as set")
+        kept.append(row)
+    own = [stations[number] for number in joined.numbers[kept]]
+    columns: dict[str, list[str | None]] = {"station": [station.name for station in own]}
+    if any(station.long_name is not None for station in own):
+        columns["name"] = [station.long_name for station in own]
+    coords = {name: ("station", np.array(cells, dtype=object)) for name, cells in columns.items()}
+    coords |= {
+        axis: ("station", np.array([getattr(station, axis) for station in own], float)) for axis in ("lat", "lon")
+    }
+    values = joined.values if len(kept) == len(joined.values) else joined.values[kept]
+    attributes = {"units": "mm", "step": step, "shared": shared}
+    records = xr.DataArray(values, coords | {"time": time.astype("M8[s]")}, ("station", "time"), "rain", attributes)
+    context.findings.extend(value_checks.check_values(records, context.rules))
+    return records

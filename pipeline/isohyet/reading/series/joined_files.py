@@ -1,0 +1,61 @@
+"""Joining the series of all the files into one array of whole years for each time step."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from isohyet.reading.context import Context
+from isohyet.reading.series.raw_series import Series, Station, empty
+from isohyet.reading.series.repeated_times import settle_repeats
+
+SAME_VALUE_MM = 0.051
+
+
+@dataclass
+class Joined:
+    """Totals in mm as stations x whole years, with marks. For each station there is what its files had in common.
+
+    `numbers` are the stations' places among all stations, and `listed` the range of times that its files cover.
+    """
+
+    numbers: np.ndarray
+    time: np.ndarray
+    values: np.ndarray
+    sources: list[str]
+    listed: list[slice]
+    surely_rain: np.ndarray
+    gridded: np.ndarray
+
+
+def join(parts: list[tuple[Series, np.ndarray]], stations: list[Station], context: Context) -> Joined:
+    """Join series of one step, each given with its stations' numbers. It empties the list as it goes."""
+    numbers = np.unique(np.concatenate([own for _, own in parts]))
+    first = min(series.time[0] for series, _ in parts).astype("M8[Y]")
+    last = max(series.time[-1] for series, _ in parts).astype("M8[Y]")
+    time = np.arange(first, last + 1, dtype=parts[0][0].time.dtype)
+    readings = sum(int(np.count_nonzero(~np.isnan(row))) for series, _ in parts for row in series.values)
+    count = len(numbers)
+    values = empty("data.records", count, len(time), readings)
+    joined = Joined(numbers, time, values, [""] * count, [slice(len(time), 0)] * count, *np.zeros((2, count), bool))
+    repeats: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
+    while parts:
+        series, own = parts.pop(0)
+        offset = int((series.time[0] - time[0]).astype(int))
+        for row, new in zip(np.searchsorted(numbers, own).tolist(), series.values, strict=True):
+            old, before = values[row, offset : offset + len(new)], joined.listed[row]
+            if joined.sources[row]:
+                both = np.flatnonzero(np.isfinite(old) & np.isfinite(new))
+                differ = np.abs(old[both] - new[both]) > SAME_VALUE_MM
+                repeats.setdefault(row, []).append((offset + both[~differ], offset + both[differ]))
+                np.copyto(old, new, where=np.isfinite(new) | np.isnan(old))
+            else:
+                old[:] = new
+            joined.sources[row] = series.origin.source
+            joined.listed[row] = slice(min(before.start, offset), max(before.stop, offset + len(new)))
+            joined.surely_rain[row] |= series.origin.surely_rain
+            joined.gridded[row] |= series.origin.gridded
+    for row, found in repeats.items():
+        same, differing = (np.unique(np.concatenate(steps)) for steps in zip(*found, strict=True))
+        name = stations[numbers[row]].name
+        settle_repeats(joined.sources[row], name, time, values[row], np.setdiff1d(same, differing), differing, context)
+    return joined

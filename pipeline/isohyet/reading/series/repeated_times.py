@@ -1,0 +1,146 @@
+"""Laying readings out as a series. A time given twice counts once, or is missing if the values differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import InputError, describe
+from isohyet.reading.context import Context
+from isohyet.reading.series.raw_series import Origin, Series, Station, empty
+from isohyet.reading.series.time_step import Spacing, distinct_times, spacing_named, spacing_of
+from isohyet.records.missing_marks import UNKNOWN
+from isohyet.tables.dates import DAY_MINUTES, years_of
+
+FEWEST_CLASHES = 10
+
+
+class Observations(NamedTuple):
+    """Readings, each with its time and its number among the `stations`. `step` is given if the layout shows it."""
+
+    origin: Origin
+    stations: list[Station]
+    station: np.ndarray
+    time: np.ndarray
+    values: np.ndarray
+    step: str | None = None
+
+
+def _several_a_day(station: np.ndarray, time: np.ndarray) -> bool:
+    """Say whether stations mostly have several readings a day, and do not merely read their gauges at other hours."""
+    distinct = distinct_times(time)
+    if time.dtype != np.dtype("M8[m]") or len(distinct) <= 1.2 * len(distinct_times(distinct.astype("M8[D]"))):
+        return False
+    readings = pd.DataFrame({"station": station, "time": time.view(np.int64)}).drop_duplicates()
+    return len(readings) > 1.2 * len(readings.assign(time=readings["time"] // DAY_MINUTES).drop_duplicates())
+
+
+def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | None:
+    chosen = context.options.step or step
+    return spacing_named(chosen) if chosen else spacing_of(time)
+
+
+def _span(time: np.ndarray) -> tuple[int, int]:
+    first, last = years_of(time[[0, -1]]).tolist()
+    return first, last
+
+
+def _wanted(time: np.ndarray, spacing: Spacing | None, context: Context) -> slice:
+    """Return the range of rising times that data.years asks for. Hours are cut later, once they are days."""
+    if not context.options.years or (spacing and spacing.step == "hour"):
+        return slice(0, len(time))
+    first, last = context.options.years
+    return slice(*np.searchsorted(years_of(time), [first, last + 1]).tolist())
+
+
+def _coarsened(
+    time: np.ndarray, station: np.ndarray, step: str | None, context: Context
+) -> tuple[np.ndarray, str | None]:
+    """Drop the time of day, unless there are several readings a day."""
+    if time.dtype != np.dtype("M8[m]"):
+        return time, step
+    if context.options.step == "hour" or _several_a_day(station, time):
+        if context.options.step not in (None, "hour"):
+            raise InputError(
+                f'data.step is "{context.options.step}", but a record has several readings a day. Unset it.'
+            )
+        return time, "hour"
+    return (time, step) if len(distinct_times(time)) == 1 else (time.astype("M8[D]"), step)
+
+
+def series_of(
+    origin: Origin,
+    stations: list[Station],
+    time: np.ndarray,
+    values: np.ndarray,
+    context: Context,
+    step: str | None = None,
+) -> Series:
+    """Make a series from values that are already stations x times, with the times in any order."""
+    if not len(time):
+        raise InputError(f"{origin.source}: it holds no rainfall. Give a file that does.")
+    coarse, step = _coarsened(time, np.zeros(len(time), int), step, context)
+    if len(distinct_times(coarse)) < len(coarse):
+        station = np.repeat(np.arange(len(stations)), len(time))
+        return gather(
+            Observations(origin, stations, station, np.tile(time, len(stations)), values.ravel(), step), context
+        )
+    if (np.diff(coarse).astype(int) < 0).any():
+        order = np.argsort(coarse)
+        coarse, values = coarse[order], values[:, order]
+    spacing = _spacing(coarse, step, context)
+    wanted = _wanted(coarse, spacing, context)
+    return Series(
+        origin, stations, coarse[wanted], np.ascontiguousarray(values[:, wanted], np.float32), spacing, _span(coarse)
+    )
+
+
+def gather(observations: Observations, context: Context) -> Series:
+    """Make a series from single readings."""
+    origin, stations, station, time, values, step = observations
+    if not len(time):
+        raise InputError(f"{origin.source}: it holds no rainfall. Give a file that does.")
+    time, step = _coarsened(np.ascontiguousarray(time), station, step, context)
+    distinct = distinct_times(time)
+    spacing, span = _spacing(distinct, step, context), _span(distinct)
+    distinct = distinct[_wanted(distinct, spacing, context)]
+    dense = empty(origin.source, len(stations), len(distinct), len(values))
+    cell = pd.Index(distinct.view(np.int64)).get_indexer(time.view(np.int64))
+    entered = (cell >= 0) & ~np.isnan(values)
+    cell += station * np.int64(len(distinct))
+    if not entered.all():
+        cell, values = cell[entered], values[entered]
+    measured = np.isfinite(values)
+    if not measured.all():
+        dense.flat[cell[~measured]] = values[~measured]
+        cell, values = cell[measured], values[measured]
+    dense.flat[cell] = values
+    if np.count_nonzero(np.isfinite(dense)) < len(cell):
+        differing = np.unique(cell[dense.flat[cell] != values.astype(np.float32)])
+        same = np.setdiff1d(cell[pd.Index(cell).duplicated()], differing)
+        for row in np.unique(np.concatenate([same, differing]) // len(distinct)).tolist():
+            edges = [row * len(distinct), (row + 1) * len(distinct)]
+            agreed, clashing = (cells[slice(*np.searchsorted(cells, edges))] - edges[0] for cells in (same, differing))
+            settle_repeats(origin.source, stations[row].name, distinct, dense[row], agreed, clashing, context)
+    return Series(origin, stations, distinct, dense, spacing, span)
+
+
+def settle_repeats(
+    source: str, name: str, time: np.ndarray, row: np.ndarray, same: np.ndarray, differing: np.ndarray, context: Context
+) -> None:
+    """Note the times that a station has twice, and mark those that disagree. Many mean two gauges taken for one."""
+    wet_and_same = np.count_nonzero(row[same] > 0)
+    many = len(differing) >= max(
+        min(FEWEST_CLASHES, max(3, np.isfinite(row).sum() / 2)), 0.05 * np.count_nonzero(row > 0)
+    )
+    if many and len(differing) > wet_and_same:
+        raise InputError(
+            f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges, quantities "
+            "or times are taken for one. Name every column that tells them apart in data.columns.station, or a column "
+            "of hours in data.columns.hour. If no column does, give the gauges different names."
+        )
+    row[differing] = UNKNOWN
+    if len(same):
+        context.note(name, "duplicate", f"the same value for {describe(time[same])}", "one kept")
+    if len(differing):
+        context.note(name, "duplicate", f"different values for {describe(time[differing])}", "taken as missing")

@@ -1,0 +1,221 @@
+"""From a series as it was written to totals for consecutive days, months or years."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from isohyet.errors import InputError, describe
+from isohyet.reading.context import Context
+from isohyet.reading.series.raw_series import Series, empty
+from isohyet.reading.series.time_step import MONTH_PARTS, PRECISIONS, Spacing, distinct_times, spacing_of
+from isohyet.reading.units import SECONDS_IN, Unit
+from isohyet.records.missing_marks import UNKNOWN
+from isohyet.records.plausibility import is_running_total, restarts_daily
+from isohyet.records.value_checks import NINES
+from isohyet.tables import dates
+from isohyet.tables.dates import DAY_MINUTES, years_of
+
+
+def pooled(parts: list[tuple[Series, np.ndarray]]) -> list[tuple[Series, np.ndarray]]:
+    """Put together the series, given with their stations' numbers, that make sense only with their neighbours.
+
+    A file of a few times cannot show its step, and a day of hourly readings may begin in one file and end in the next.
+    """
+    groups: dict[object, list[tuple[Series, np.ndarray]]] = {}
+    for place, (series, numbers) in enumerate(parts):
+        partial = series.spacing is None or series.spacing.step in ("hour", "days")
+        groups.setdefault((numbers.tobytes(), series.origin.unit) if partial else place, []).append((series, numbers))
+    result = []
+    for group in groups.values():
+        (first, numbers), time = group[0], np.concatenate([series.time.astype("M8[m]") for series, _ in group])
+        if len(group) == 1 or len(np.unique(time)) < len(time):
+            result += group
+            continue
+        order = np.argsort(time)
+        values, time = np.hstack([series.values for series, _ in group])[:, order], time[order]
+        days = time.astype("M8[D]")
+        hourly = any(series.spacing == Spacing("hour") for series, _ in group) or len(np.unique(days)) < len(days)
+        spacing = Spacing("hour") if hourly else spacing_of(days)
+        span = min(series.span[0] for series, _ in group), max(series.span[1] for series, _ in group)
+        origin = first.origin._replace(pooled_with=tuple(series.origin.source for series, _ in group[1:]))
+        result.append((Series(origin, first.stations, time if hourly else days, values, spacing, span), numbers))
+    return result
+
+
+def regular(series: Series, unit: Unit | None, context: Context) -> Series:
+    """Return totals for consecutive days, months or years, in the amount of a unit that may be a rate."""
+    per = unit.per if unit else None
+    spacing = series.spacing or Spacing(per if per in ("month", "year") else "day")
+    source = series.origin.source
+    if spacing.step == "days":
+        raise InputError(
+            f"{source}: its dates are {spacing.size} days apart, and such totals make up neither days nor months. "
+            'Give daily or monthly rainfall, or set data.step = "day" if each value is one day\'s.'
+        )
+    if per in ("month", "year") and per != spacing.step:
+        raise InputError(
+            f"{source}: its unit is {unit}, but its values are {spacing}. Correct the unit, or set data.step."
+        )
+    if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
+        _refuse_running_totals(series)
+    if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):
+        _drop_nines(series, NINES["day" if spacing.step == "hour" else "month"], context)
+    if spacing.step == "hour":
+        time, values = _days_of_hours(series, per, context)
+    elif spacing.step == "part":
+        time, values = _months_of_parts(series, spacing.size, per)
+    else:
+        time, values = series.time.astype(PRECISIONS[spacing.step]), series.values
+        if len(distinct_times(time)) < len(time):
+            raise InputError(
+                f"{source}: it has several values a {spacing.step}. Unset data.step, or correct the dates."
+            )
+        if per in SECONDS_IN and (per, spacing.step) != ("day", "day"):
+            days = ((time + 1).astype("M8[D]") - time.astype("M8[D]")).astype(int)
+            values = _scaled(values, days * 86_400 / SECONDS_IN[str(per)])
+    return _consecutive(replace(series, time=time, values=values, spacing=spacing), context.options.years)
+
+
+def _scaled(values: np.ndarray, factor: np.ndarray | float) -> np.ndarray:
+    for row in values:
+        row[:] = row.astype(float) * factor
+    return values
+
+
+def to_mm(series: Series, unit: Unit) -> None:
+    """Bring totals to millimetres, in place."""
+    if unit.mm != 1:
+        _scaled(series.values, unit.mm)
+
+
+def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
+    time, values = series.time, series.values
+    if years:
+        year = years_of(time)
+        wanted = slice(*np.searchsorted(year, [years[0], years[1] + 1]))
+        time, values = time[wanted], values[:, wanted]
+    if not len(time) or (time[-1] - time[0]).astype(int) + 1 == len(time):
+        return replace(series, time=time, values=values)
+    every = np.arange(time[0], time[-1] + 1)
+    spread = empty(series.origin.source, len(values), len(every), int(np.count_nonzero(~np.isnan(values))))
+    spread[:, (time - time[0]).astype(int)] = values
+    return replace(series, time=every, values=spread)
+
+
+def _refuse_running_totals(series: Series) -> None:
+    for station, row in zip(series.stations[:200], series.values, strict=False):
+        if is_running_total(row) or (series.spacing == Spacing("hour") and restarts_daily(row, series.time)):
+            raise InputError(
+                f"{series.origin.source}: the values of {station.name} keep rising, as running totals do. "
+                'Give the fall between readings, or set quality.implausible = "keep" if they are that.'
+            )
+
+
+def _drop_nines(series: Series, codes: np.ndarray, context: Context) -> None:
+    """Take out codes such as 999.9 while they can still be told, before they are added to other readings."""
+    for station, row in zip(series.stations, series.values, strict=True):
+        if (coded := np.isin(row, codes)).any():
+            context.note(station.name, "missing code", describe(series.time[coded], row[coded]), "taken as missing")
+            row[coded] = UNKNOWN
+
+
+def _sums(values: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the total of each group of times, and how many readings it has."""
+    measured = np.isfinite(values) & (values >= 0)
+    totals = np.add.reduceat(np.where(measured, values, 0), starts, axis=1, dtype=float)
+    return totals, np.add.reduceat(measured, starts, axis=1, dtype=np.int32)
+
+
+def _months_of_parts(series: Series, count: int, per: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """Add ten-day or five-day totals up to months. A month that lacks one is missing."""
+    days, months = series.time.astype("M8[D]"), series.time.astype("M8[M]")
+    starts = np.array(MONTH_PARTS[count])
+    part = np.searchsorted(starts, (days - months).astype(int) + 1, side="right") - 1
+    if len(np.unique(months.astype(int) * count + part)) < len(days):
+        raise InputError(f"{series.origin.source}: it has several values in a ten-day period. Unset data.step.")
+    values = series.values
+    if per in SECONDS_IN:
+        month_days = ((months + 1).astype("M8[D]") - months).astype(int)
+        lengths = np.where(part == count - 1, month_days + 1 - starts[-1], starts[1] - starts[0])
+        values = _scaled(values, lengths * 86_400 / SECONDS_IN[str(per)])
+    time, firsts = np.unique(months, return_index=True)
+    totals, readings = _sums(values, firsts)
+    return time, np.where(readings == count, totals, np.where(readings > 0, UNKNOWN, np.nan)).astype(np.float32)
+
+
+def _day_of(series: Series, context: Context) -> np.ndarray:
+    """Return the day that each reading counts for."""
+    time = series.time.astype("M8[m]")
+    if ends := context.options.day_ends:
+        context.used.add("day_ends")
+        minute = int(dates.parse_clock(np.array([ends]))[0]) or DAY_MINUTES
+        return (time + np.timedelta64(DAY_MINUTES - 1 - minute, "m")).astype("M8[D]")
+    return (time - np.timedelta64(int(_midnight_ends_a_day(series, context)), "m")).astype("M8[D]")
+
+
+def _midnight_ends_a_day(series: Series, context: Context) -> bool:
+    """A record that runs from 01:00 to midnight ends its days there. One from midnight to 23:00 starts them."""
+    minutes = series.time.astype("M8[m]").astype(np.int64)
+    if series.origin.ends_at_midnight or len(minutes) < 2 or (minutes % DAY_MINUTES).all():
+        return True
+    interval, first, last = np.median(np.diff(minutes)), minutes[0] % DAY_MINUTES, minutes[-1] % DAY_MINUTES
+    may_end, may_start = first == interval or last == 0, first == 0 or last == DAY_MINUTES - interval
+    if may_end == may_start:
+        detail = f"{Path(series.origin.source).name} does not show which day a reading at midnight is of"
+        context.note("", "midnight", detail, 'taken as the new day\'s; data.day_ends = "24:00" gives it to the old')
+    return bool(may_end and not may_start)
+
+
+def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | None:
+    """Say which days have all their readings, or return None if a station's readings come at no set times.
+
+    `day` is each reading's number among `count` days. The interval may change within a record.
+    """
+    minutes, readings = time.astype(np.int64), np.bincount(day, minlength=count)
+    gaps, often = np.unique(np.diff(minutes), return_counts=True)
+    steps = (DAY_MINUTES % gaps == 0) & (often >= 0.1 * often.sum()) & (gaps < DAY_MINUTES)
+    if len(gaps) and often[steps].sum() >= 0.8 * often.sum():
+        within = np.diff(day) == 0
+        even = [np.bincount(day[1:][within & (np.diff(minutes) == gap)], minlength=count) for gap in gaps[steps]]
+        return np.any(
+            [
+                (own == readings - 1) & (readings == DAY_MINUTES // gap)
+                for own, gap in zip(even, gaps[steps], strict=True)
+            ],
+            axis=0,
+        )
+    _, times_read = np.unique(minutes % DAY_MINUTES, return_counts=True)
+    usual = times_read >= 0.5 * np.count_nonzero(readings)
+    return readings >= usual.sum() if times_read[usual].sum() >= 0.95 * len(minutes) else None
+
+
+def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[np.ndarray, np.ndarray]:
+    """Add readings up to days. A day that lacks one is missing, unless absent readings are dry."""
+    time = series.time.astype("M8[m]")
+    days, firsts, day = np.unique(_day_of(series, context), return_index=True, return_inverse=True)
+    may_omit_dry = not series.origin.lists_dry_days
+    absent_are_dry = context.options.absent_days == "dry" and may_omit_dry and not per
+    result = np.empty((len(series.values), len(days)), np.float32)
+    for number, (station, row) in enumerate(zip(series.stations, series.values, strict=True)):
+        entered = ~np.isnan(row)
+        (totals,), (readings,) = _sums(row[None], firsts)
+        whole = (readings > 0) & (readings == np.add.reduceat(entered, firsts, dtype=int))
+        if absent_are_dry:
+            context.used.add("absent_days")
+        else:
+            complete = _whole_days(time[entered], day[entered], len(days))
+            if complete is None or (may_omit_dry and entered.sum() > 20 and not (row == 0).any()):
+                raise InputError(
+                    f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry. Set "
+                    'data.absent_days = "dry" if amounts were written down only when it rained; or give daily totals.'
+                )
+            whole &= complete
+        if per in SECONDS_IN:
+            totals = totals * 86_400 / np.maximum(readings, 1) / SECONDS_IN[str(per)]
+        partial = ~whole & np.logical_or.reduceat(entered, firsts)
+        result[number] = np.where(whole, totals, np.where(partial, UNKNOWN, np.nan))
+        if partial.any():
+            detail = f"some readings are lacking on {describe(days[partial])}"
+            context.note(station.name, "incomplete day", detail, "taken as missing")
+    return days, result
