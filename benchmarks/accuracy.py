@@ -14,9 +14,9 @@ import isohyet
 from isohyet.geography import background
 from isohyet.geography.terrain import bundled_terrain
 from isohyet.kriging.field import Z95, Field, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.points import Places, local_axes
 from isohyet.kriging.validation import scores
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.settings import bundled
 from tools import india_cells, row, synthetic_field
 

@@ -10,10 +10,10 @@ from scipy.linalg import blas
 
 from isohyet.geography import terrain
 from isohyet.kriging.field import Field, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
-from isohyet.kriging.lags import Lags
 from isohyet.kriging.points import Places, local_axes
+from isohyet.kriging.solvers.covariance_blocks import Lags
 from isohyet.kriging.threads import one_blas_thread
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.settings import bundled
 from tools import best_time, india_cells, row, synthetic_field, synthetic_places
 

@@ -22,8 +22,8 @@ from isohyet.export.csv_files import findings_table
 from isohyet.geography.boundaries import bundled_areas
 from isohyet.geography.zonal import overlaps_km2
 from isohyet.kriging.field import Field, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
 from isohyet.kriging.points import Places, cartesian
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.parallel import Compute
 from support import QUICK, synthetic_stations
 

@@ -16,7 +16,7 @@ from isohyet.commands.arguments import atlas_settings
 from isohyet.kriging.field import Z95
 from isohyet.kriging.points import Places, cartesian
 from isohyet.layers import catalogue
-from isohyet.layers.maxima import MAXIMA
+from isohyet.layers.families.daily_maxima import MAXIMA
 from isohyet.parallel import Compute
 from support import RECORDS, needs_records, synthetic_stations
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from isohyet.climatology.annual import ZONE_EDGES, OwnFit, SdLine
+from isohyet.climatology.annual_distribution import ZONE_EDGES, OwnFit, SdLine
 
 LIMITS = {
     500: [264, 338, 389, 434, 478, 523, 575, 639, 728, 912],

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from isohyet.climatology import periods, persistence
-from isohyet.climatology.cut_spells import DRY, EDGE, GAP, WET, expected_runs
 from isohyet.climatology.spells import count_spells
+from isohyet.climatology.spells_with_gaps import DRY, EDGE, GAP, WET, expected_runs
 from support import RECORDS, needs_records, read
 
 RAIN = {"w": 2.5, "d": 2.4, "?": np.nan}

@@ -12,10 +12,10 @@ from pykrige import OrdinaryKriging, UniversalKriging3D
 
 from isohyet.geography import terrain
 from isohyet.kriging.field import Field, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
-from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Places, Points
-from isohyet.kriging.solver import Tuned
+from isohyet.kriging.solvers.exact import Tuned
+from isohyet.kriging.variogram.model import Model, Structure
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from support import NORMALS, ROOT
 
 TABLE = NORMALS.drop_duplicates(["lat", "lon"])

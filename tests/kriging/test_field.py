@@ -9,10 +9,10 @@ from scipy.spatial.distance import cdist
 
 from isohyet.kriging import validation
 from isohyet.kriging.field import NOISE, Z95, Field, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
-from isohyet.kriging.likelihood import Likelihood
-from isohyet.kriging.model import Model, Structure
 from isohyet.kriging.points import Places, Points
+from isohyet.kriging.variogram.likelihood import Likelihood
+from isohyet.kriging.variogram.model import Model, Structure
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 
 
 def synthetic(count, stretch=(1, 1), seed=0):

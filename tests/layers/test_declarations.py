@@ -14,7 +14,7 @@ import isohyet
 from isohyet import InputError
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import AMOUNT, SIGNED, Derived, Measured, Quantity, Statistic, kriged
-from isohyet.layers.needs import A_YEAR, SEVERAL_YEARS
+from isohyet.layers.missing_data_rules import A_YEAR, SEVERAL_YEARS
 from support import QUICK, save, synthetic_stations
 
 SITES = synthetic_stations(12)

@@ -12,12 +12,12 @@ from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography import terrain
 from isohyet.kriging.field import GUIDE, HILLS, NOISE, Recipe
-from isohyet.kriging.fitting import Fixed, FixedStructure
+from isohyet.kriging.month_shares import Parts
 from isohyet.kriging.points import Places
-from isohyet.kriging.shares import Parts
 from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
-from isohyet.layers.totals import MEAN
+from isohyet.layers.families.annual_totals import MEAN
 from isohyet.settings import schema
 
 

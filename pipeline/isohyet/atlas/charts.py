@@ -13,8 +13,8 @@ from isohyet.atlas.planning import Plan
 from isohyet.atlas.summarising import Tables
 from isohyet.figures import method_charts, station_charts
 from isohyet.figures.house import has_font
-from isohyet.layers.amounts import line_in_use, refitted_line
-from isohyet.layers.wet_and_dry import spell_models
+from isohyet.layers.families.annual_probability import line_in_use, refitted_line
+from isohyet.layers.families.spell_persistence import spell_models
 
 Charts = Iterator[tuple[str, Callable[[], Figure]]]
 PANELS = 6

@@ -16,9 +16,9 @@ from isohyet.errors import report
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Mapped
-from isohyet.kriging.doubt import DISCOUNTED_ABOVE
 from isohyet.kriging.field import Estimate
-from isohyet.kriging.model import Model
+from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
+from isohyet.kriging.variogram.model import Model
 from isohyet.layers.surfaces import Kriged, Surfaces
 from isohyet.parallel import Compute
 from isohyet.store.products import Products

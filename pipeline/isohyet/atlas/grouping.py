@@ -11,7 +11,7 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
-from isohyet.layers.totals import MEAN
+from isohyet.layers.families.annual_totals import MEAN
 from isohyet.reading.context import Context
 from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import Settings, bundled, schema

@@ -10,10 +10,10 @@ from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Mapped
 from isohyet.kriging.field import DOUBT, GUIDE, Estimate, Field, Recipe
-from isohyet.kriging.model import Model
+from isohyet.kriging.jackknife_intervals import Resampled
+from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
-from isohyet.kriging.resampling import Resampled
-from isohyet.kriging.shares import Parts, Shared
+from isohyet.kriging.variogram.model import Model
 
 SAME_GAUGE_KM = 10
 

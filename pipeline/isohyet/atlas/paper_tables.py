@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from isohyet.atlas.planning import Plan
-from isohyet.climatology.annual import ZONE_EDGES
+from isohyet.climatology.annual_distribution import ZONE_EDGES
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
-from isohyet.layers.amounts import line_in_use
 from isohyet.layers.declaration import label
-from isohyet.layers.wet_and_dry import spell_models
+from isohyet.layers.families.annual_probability import line_in_use
+from isohyet.layers.families.spell_persistence import spell_models
 from isohyet.reading.station_tables import SPELL_COLUMNS
 
 

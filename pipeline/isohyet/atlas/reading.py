@@ -8,7 +8,7 @@ import pandas as pd
 
 from isohyet.atlas.inputs import station_tables
 from isohyet.errors import Finding
-from isohyet.layers.wet_and_dry import fit_spell_table
+from isohyet.layers.families.spell_persistence import fit_spell_table
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.station_tables import read_columns, read_normals, read_spells

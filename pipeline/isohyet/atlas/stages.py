@@ -10,7 +10,7 @@ from isohyet.atlas.skill import flattened
 from isohyet.atlas.summarising import summarise_into
 from isohyet.atlas.writing import write_outputs
 from isohyet.errors import Finding, report
-from isohyet.layers.amounts import refitted_line
+from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest

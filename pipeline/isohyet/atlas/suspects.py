@@ -10,8 +10,8 @@ from isohyet.atlas.network import Network, overruled_background
 from isohyet.atlas.planning import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
-from isohyet.kriging.doubt import DISCOUNTED_ABOVE
 from isohyet.kriging.field import Estimate
+from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
 

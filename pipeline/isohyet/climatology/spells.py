@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.climatology.cut_spells import DRY, EDGE, GAP, WET, expected_runs, transition_chances
 from isohyet.climatology.day_counts import reaching
+from isohyet.climatology.spells_with_gaps import DRY, EDGE, GAP, WET, expected_runs, transition_chances
 
 BLOCK_DAYS = 400_000
 

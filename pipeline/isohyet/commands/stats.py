@@ -13,8 +13,8 @@ from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
-from isohyet.layers.amounts import refitted_line
 from isohyet.layers.declaration import Listing
+from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.reading.records import as_rows, read_records
 from isohyet.settings import Overrides, Settings

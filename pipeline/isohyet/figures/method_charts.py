@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from isohyet.climatology.annual import SdLine
+from isohyet.climatology.annual_distribution import SdLine
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
 from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from isohyet.kriging.field import Z95, Field
+from isohyet.kriging.jackknife_intervals import Resampled
+from isohyet.kriging.month_shares import Shared
 from isohyet.kriging.points import Places
-from isohyet.kriging.resampling import Resampled
-from isohyet.kriging.shares import Shared
 from isohyet.kriging.threads import one_blas_thread
 
 # What can give a map its estimates and intervals.

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from isohyet.kriging import doubt
-from isohyet.kriging.fitting import Fixed, fit_model, refit_model
-from isohyet.kriging.left_out import LeftOut, Neighbourhood
-from isohyet.kriging.local import Patches
-from isohyet.kriging.model import Model, Structure
+from isohyet.kriging import gross_errors
 from isohyet.kriging.points import Places, Points, local_axes, thinned
-from isohyet.kriging.solver import Solver, Tuned
+from isohyet.kriging.solvers.exact import Solver, Tuned
+from isohyet.kriging.solvers.leave_one_out import LeftOut, Neighbourhood
+from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.kriging.variogram.model import Model, Structure
+from isohyet.kriging.variogram.model_search import Fixed, fit_model, refit_model
 
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
@@ -152,16 +152,16 @@ class Field:
         fit = fit_model(replace(own, noise=own.noise + start), varying, free_drifts=free_drifts, fixed=fixed)
         self._weighed(fit.model)
         # Lesser false values still inflate that fit, and so hide one another.
-        discounts = np.where(self.doubt > doubt.DISCOUNTED_ABOVE, self.discounts, 0)
+        discounts = np.where(self.doubt > gross_errors.DISCOUNTED_ABOVE, self.discounts, 0)
         if not (start.any() or discounts.any()):
             return fit.model
         return self._weighed(refit_model(fit, replace(own, noise=own.noise + discounts), varying, fixed=fixed).model)
 
     def _gross_misses(self) -> np.ndarray:
         """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""
-        miss, is_far = doubt.neighbours_misses(self.points.km, self.scaled[:, self.leader])
+        miss, is_far = gross_errors.neighbours_misses(self.points.km, self.scaled[:, self.leader])
         expected = TRANSFORMS[self.recipe.transform].forward(self.values[:, self.leader]) - miss
-        return np.where(is_far & (np.abs(miss) > doubt.GROSS_HALVINGS * self._halving(expected)), miss, 0)
+        return np.where(is_far & (np.abs(miss) > gross_errors.GROSS_HALVINGS * self._halving(expected)), miss, 0)
 
     def _halving(self, centre: np.ndarray) -> np.ndarray:
         """Return how far a transformed value falls when the value is halved."""
@@ -184,8 +184,10 @@ class Field:
             miss = misses[:, self.leader]
             halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
             hills = known.get(HILLS, np.ones(len(own)))
-            self.doubt = known[DOUBT] if DOUBT in known else doubt.chance_false(miss, variance, halving, hills)
-            self.discounts = doubt.added_variance(self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving)
+            self.doubt = known[DOUBT] if DOUBT in known else gross_errors.chance_false(miss, variance, halving, hills)
+            self.discounts = gross_errors.added_variance(
+                self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving
+            )
         self.points = replace(own, noise=own.noise + self.discounts)
         return model
 
@@ -203,10 +205,10 @@ class Field:
         self.tuned = self._solver(Tuned, model, self.scaled)
         self.solver: Solver = self.tuned
         if self.recipe.engine == "pykrige":
-            from isohyet.kriging.reference import PyKrige
+            from isohyet.kriging.solvers.pykrige_engine import PyKrige
 
             self.solver = self._solver(PyKrige, model, self.scaled)
-        self.sd_scale = self.scale * self._widening() * doubt.widening(self.doubt)
+        self.sd_scale = self.scale * self._widening() * gross_errors.widening(self.doubt)
         self.slopes = self._slopes()
 
     def _solver(self, engine: type, model: Model, values: np.ndarray) -> Tuned | Patches:

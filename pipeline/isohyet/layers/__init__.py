@@ -1,1 +1,1 @@
-"""The quantities, a family a file: how each is got at the stations, kriged, drawn and put in words."""
+"""How a quantity is declared, and the catalogue of those that the families declare."""

@@ -13,38 +13,38 @@ import pandas as pd
 
 from isohyet.errors import Finding, InputError
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers import (
-    amounts,
-    any_column,
-    change,
+from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
+from isohyet.layers.families import (
+    annual_probability,
+    annual_totals,
     counted_years,
     crop_weeks,
+    daily_maxima,
+    departures,
     drought_classes,
-    events,
-    maxima,
-    pooling,
-    rains,
+    onset,
+    own_columns,
+    pooled_maxima,
     rainy_days,
     seasons,
-    totals,
-    wet_and_dry,
+    spell_persistence,
+    trends,
 )
-from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
 from isohyet.settings import Settings
 
 # In the order of the station table's columns.
 FAMILIES: list[Callable[[Settings], list[Declaration]]] = [
-    totals.declare,
+    annual_totals.declare,
     seasons.declare,
-    wet_and_dry.declare,
-    maxima.declare,
+    spell_persistence.declare,
+    daily_maxima.declare,
     drought_classes.declare,
     counted_years.declare,
     rainy_days.declare,
     crop_weeks.declare,
-    rains.declare,
-    change.declare,
-    events.declare,
+    onset.declare,
+    trends.declare,
+    departures.declare,
 ]
 
 
@@ -70,11 +70,11 @@ def from_records(settings: Settings) -> list[Measured | Listing | Yearly]:
 def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     """Add the statistics that follow from those of a station table, and find the layers that it allows."""
     if settings.data.table and not settings.data.records:
-        stations, layers = any_column.declare(settings, stations)
+        stations, layers = own_columns.declare(settings, stations)
         return Catalogue(stations, layers, [], _captions(_statistics(layers)))
     if not settings.data.records:
         stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))
-    declared = [*_declared(settings), *amounts.declare(settings, stations)]
+    declared = [*_declared(settings), *annual_probability.declare(settings, stations)]
     statistics = _statistics(declared)
     for statistic in statistics:
         is_lacking = isinstance(statistic, Measured) and statistic.column not in stations
@@ -92,16 +92,16 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
             raise TypeError(f"{statistic.column} must say how it is got: declare it as Measured or Derived")
     for quantity in quantities_of(allowed(layers)):
         _check_scale(quantity, stations[quantity.column].to_numpy())
-    alternatives = allowed(wet_and_dry.alternatives(settings.persistence))
+    alternatives = allowed(spell_persistence.alternatives(settings.persistence))
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
 
 
 def cautions(settings: Settings, stations: pd.DataFrame) -> list[Finding]:
     """Name the stations whose statistics are given, but must be read with care."""
     return [
-        *pooling.doubts(stations),
-        *rains.failures(stations),
-        *events.short_normals(stations, settings.drought),
+        *pooled_maxima.doubts(stations),
+        *onset.failures(stations),
+        *departures.short_normals(stations, settings.drought),
         *counted_years.unlike_singh(stations, settings.annual.distribution),
     ]
 

@@ -14,7 +14,7 @@ from isohyet.calendar_words import spell_day
 from isohyet.geography.background import Span
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
-from isohyet.layers.needs import Need
+from isohyet.layers.missing_data_rules import Need
 from isohyet.records.record import Record
 
 # The unit of a date: 1 is 1 January of a common year. It may run on into the next, or start in the one before.

@@ -11,11 +11,11 @@ from scipy.spatial.distance import cdist
 from isohyet.geography.basins import gauges_inside
 from isohyet.geography.pieces import Pieces
 from isohyet.geography.thiessen import Thiessen
-from isohyet.kriging import nearest
-from isohyet.kriging.gappy import Gappy, patterns_in
-from isohyet.kriging.model import Model
 from isohyet.kriging.points import SAME_PLACE_KM, Points
-from isohyet.kriging.showers import Amounts, Bounds, Roots, as_layers
+from isohyet.kriging.series import inverse_distance
+from isohyet.kriging.series.back_transform import Amounts, Bounds, Roots, as_layers
+from isohyet.kriging.series.missing_gauges import Gappy, patterns_in
+from isohyet.kriging.variogram.model import Model
 from isohyet.parallel import Compute
 from isohyet.timeseries.history import History
 from isohyet.timeseries.targets import Polygons, Spots, Targets, neighbourhood, tiles
@@ -101,7 +101,7 @@ def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
         places, solver = spots.places[columns], solvers.of(near)
         points = Points.plain(places.xyz)
         weights = solver.weights(rules.model.covariance(solver.gauges, points), rules.model.variance(points))
-        roots = Roots.of(solver.at(weights), nearest.dry_around(block.places, block.rain, places))
+        roots = Roots.of(solver.at(weights), inverse_distance.dry_around(block.places, block.rain, places))
         kriged = rules.amounts.rain(roots, block.months)
         variance = rules.amounts.variance(roots, kriged)
         around = block.of(block.places.distance_to(places) <= rules.reach_km)
@@ -110,11 +110,13 @@ def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
             km, gauge = places.nearest(block.places)
             is_read = (km <= SAME_PLACE_KM) & np.isfinite(block.rain[:, gauge])
             kriged, variance = np.where(is_read, block.rain[:, gauge], kriged), np.where(is_read, 0, variance)
-        if rules.method in nearest.NEIGHBOURS:
-            rain = nearest.by_distance(block.places, block.rain, places, nearest.NEIGHBOURS[rules.method])
+        if rules.method in inverse_distance.NEIGHBOURS:
+            rain = inverse_distance.by_distance(
+                block.places, block.rain, places, inverse_distance.NEIGHBOURS[rules.method]
+            )
         else:
-            rain = kriged if rules.method == "kriging" else nearest.arithmetic(around.rain, within_reach)
-        yield _Part(columns, rain, kriged, variance, nearest.counts(around.rain, within_reach))
+            rain = kriged if rules.method == "kriging" else inverse_distance.arithmetic(around.rain, within_reach)
+        yield _Part(columns, rain, kriged, variance, inverse_distance.counts(around.rain, within_reach))
 
 
 def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
@@ -123,8 +125,10 @@ def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
         kriged, variance = _kriged_mean(rules, solvers.of(neighbourhood(block.places, pieces.centres)), pieces, block)
         within_reach = block.places.distance_to(pieces.centres) <= rules.reach_km
         rain = kriged if rules.method == "kriging" else _textbook_mean(rules.method, shape, pieces, block)
-        gauges, around = nearest.counts(block.rain, within_reach[:, None]), block.of(within_reach)
-        is_served = nearest.counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
+        gauges, around = inverse_distance.counts(block.rain, within_reach[:, None]), block.of(within_reach)
+        is_served = (
+            inverse_distance.counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
+        )
         rain = np.where(is_served @ pieces.km2 >= LEAST_SERVED * polygons.reached_km2[column], rain, np.nan)
         yield _Part(np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges)
 
@@ -133,7 +137,7 @@ def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) ->
     """Return the mean of the pieces' rain, and its variance: the share of theirs that block kriging says is left."""
     model, points, shares = rules.model, Points.plain(pieces.centres.xyz), pieces.km2 / pieces.km2.sum()
     covariance = model.covariance(solver.gauges, points)
-    is_dry = nearest.dry_around(block.places, block.rain, pieces.centres)
+    is_dry = inverse_distance.dry_around(block.places, block.rain, pieces.centres)
     roots = Roots.of(solver.at(solver.weights(covariance, model.variance(points))), is_dry)
     rain = rules.amounts.rain(roots, block.months)
     groups = np.array_split(np.arange(len(shares)), -(-len(shares) // PIECES_AT_ONCE))
@@ -146,9 +150,11 @@ def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) ->
 
 def _textbook_mean(method: str, shape: shapely.Geometry, pieces: Pieces, block: History) -> np.ndarray:
     if method == "arithmetic":
-        return nearest.arithmetic(block.rain, gauges_inside(shape, block.places)[:, None])[:, 0]
+        return inverse_distance.arithmetic(block.rain, gauges_inside(shape, block.places)[:, None])[:, 0]
     if method == "idw":
-        at_pieces = nearest.by_distance(block.places, block.rain, pieces.centres, nearest.NEIGHBOURS[method])
+        at_pieces = inverse_distance.by_distance(
+            block.places, block.rain, pieces.centres, inverse_distance.NEIGHBOURS[method]
+        )
         return np.average(at_pieces, axis=1, weights=pieces.km2)
     thiessen, means = Thiessen(shape, block.places), np.full(len(block.rain), np.nan)
     for steps, reporting in patterns_in(np.isfinite(block.rain)):
@@ -163,7 +169,7 @@ def left_out(model: Model, block: History) -> Roots:
     sites = np.flatnonzero(np.isfinite(block.rain).any(axis=0))
     if len(sites) > 1:
         block = block.of(sites)
-        solvers, is_dry = _Solvers(model, block), nearest.dry_around(block.places, block.rain, None)
+        solvers, is_dry = _Solvers(model, block), inverse_distance.dry_around(block.places, block.rain, None)
         for columns, near in tiles(block.places, block.places):
             for whole, own in zip(found, Roots.of(solvers.of(near).left_out(), is_dry[:, near]), strict=True):
                 whole[:, sites[columns]] = own[:, np.searchsorted(near, columns)]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from isohyet.kriging import nearest
-from isohyet.kriging.pooled import pooled_model
-from isohyet.kriging.showers import NORMAL_BOUNDS, Amounts, Bounds, Roots
+from isohyet.kriging.series import inverse_distance
+from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots
+from isohyet.kriging.series.pooled_variogram import pooled_model
 from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.timeseries.estimating import Rules, left_out
@@ -66,10 +66,11 @@ def _by_the_textbook(rules: Rules, year: History) -> dict[str, np.ndarray]:
     """Estimate each gauge from the others, where enough of them are within reach."""
     others = (cdist(year.places.xyz, year.places.xyz) <= rules.reach_km) & ~np.eye(len(year.places), dtype=bool)
     found = {
-        name: nearest.by_distance(year.places, year.rain, None, count) for name, count in nearest.NEIGHBOURS.items()
+        name: inverse_distance.by_distance(year.places, year.rain, None, count)
+        for name, count in inverse_distance.NEIGHBOURS.items()
     }
-    found["arithmetic"] = nearest.arithmetic(year.rain, others)
-    is_served = nearest.counts(year.rain, others) >= min(rules.min_gauges, len(year.places) - 1)
+    found["arithmetic"] = inverse_distance.arithmetic(year.rain, others)
+    is_served = inverse_distance.counts(year.rain, others) >= min(rules.min_gauges, len(year.places) - 1)
     return {name: np.where(is_served, rain, np.nan) for name, rain in found.items()}
 
 

@@ -1,0 +1,1 @@
+"""Kriging many steps of time, whose gauges come and go."""

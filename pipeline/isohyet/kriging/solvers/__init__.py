@@ -1,0 +1,1 @@
+"""Solving the kriging equations for a given model."""

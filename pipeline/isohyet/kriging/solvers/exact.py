@@ -1,0 +1,133 @@
+"""The tuned solver: factor once, then work through the targets in blocks that fit the cache."""
+
+from itertools import pairwise
+from typing import Protocol
+
+import numpy as np
+from scipy import linalg
+
+from isohyet.errors import InputError
+from isohyet.kriging.points import Points
+from isohyet.kriging.solvers.covariance_blocks import Lags
+from isohyet.kriging.variogram.model import Model
+
+# About 3 MB an array. Blocks that fit a smaller cache lose more in handing the GIL between threads than they gain.
+BLOCK_ELEMENTS = 400_000
+PANEL_STATIONS = 64
+LEAST_PRECISION = np.finfo(float).tiny ** 0.25
+
+
+class Solver(Protocol):
+    """What an engine offers. It is built from a model, the stations, and their values (stations x layers)."""
+
+    def predict(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
+        """Return the estimates (targets x layers) and the variance of a new gauge about them (targets)."""
+
+
+def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """Return the inverse of the lower Cholesky factor, from a matrix's lower half. `out` must be zero above that.
+
+    Halving the matrix turns most of the work into products, which run near the peak rate and release the GIL.
+    """
+    out = np.zeros_like(matrix) if out is None else out
+    if len(matrix) <= 128:
+        factor, failed = linalg.lapack.dpotrf(matrix, lower=1)
+        if failed:
+            raise InputError("The kriging system is singular. Give the model a nugget, or leave it to be fitted.")
+        out[...] = linalg.lapack.dtrtri(factor, lower=1, overwrite_c=1)[0]
+        return out
+    half = len(matrix) // 2
+    first = inverse_factor(matrix[:half, :half], out[:half, :half])
+    below = matrix[half:, :half] @ first.T
+    second = inverse_factor(matrix[half:, half:] - below @ below.T, out[half:, half:])
+    np.matmul(second, below @ -first, out=out[half:, :half])
+    return out
+
+
+def gauge_covariance(model: Model, stations: Points) -> np.ndarray:
+    """Return the covariance of the stations' values, with the nugget and each one's own noise."""
+    covariance = model.covariance(stations, stations)
+    covariance[np.diag_indices(len(stations))] += (
+        max(model.nugget, 1e-12 * covariance.diagonal().max()) + stations.noise
+    )
+    return covariance
+
+
+class System:
+    """The stations' kriging equations, solved with one Cholesky factor for all layers."""
+
+    def __init__(self, covariance: np.ndarray, drift: np.ndarray, prior: np.ndarray, values: np.ndarray) -> None:
+        """`prior` is the precision of each drift's coefficient."""
+        self.values, self.whiten = values, inverse_factor(covariance)
+        drift, white = self.whiten @ drift, self.whiten @ values
+        self.drift_whiten = inverse_factor(drift.T @ drift + np.diag(prior))
+        basis = drift @ self.drift_whiten.T
+        self.coefficients = self.drift_whiten.T @ (basis.T @ white)
+        self.weights = self.whiten.T @ (white - drift @ self.coefficients)
+        self.drift_weights = self.whiten.T @ basis
+
+    def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return each station's estimate and variance from all the others, in closed form (Dubrule, 1983)."""
+        precision = np.einsum("ij,ij->j", self.whiten, self.whiten) - (self.drift_weights**2).sum(axis=1)
+        variance = 1 / np.maximum(precision, LEAST_PRECISION)
+        return self.values - self.weights * variance[:, None], variance
+
+
+class Tuned(System):
+    """Kriging with external drifts.
+
+    With C = L L' the stations' covariance, F their drifts, and k and f the same for a target, the estimate is
+    k'a + f'b and the variance is c0 - |L^-1 k|^2 + |R^-1 (f - F'C^-1 k)|^2, where R R' = F'C^-1 F + the prior.
+    The nugget is taken as gauge noise: the surface does not jump to a gauge's value at its very position.
+    """
+
+    def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
+        prior = model.drift_precision(stations.drift.shape[1])
+        super().__init__(gauge_covariance(model, stations), stations.drift, prior, values)
+        self.model, self.stations = model, stations
+
+    def _panels(self, amplitude: np.ndarray) -> list[np.ndarray]:
+        """Return bands of rows of L^-1, the last with the drifts' rows below it, and each column times `amplitude`.
+
+        Panels skip the zero half of the triangular factor; numpy's products release the GIL, scipy's do not.
+        """
+        count, sd = len(self.stations), np.sqrt(self.model.signal(self.stations).max())
+        size = np.abs(self.whiten) * sd
+        # The variance, which is most of the work, takes single precision where its error stays near 1e-5 of the sill.
+        precision = np.float32 if size.sum(axis=1).max() < 400 and 1e-6 < sd < 1e6 else np.float64
+        factor = np.vstack([np.where(size < 1e-12, 0, self.whiten), self.drift_weights.T]) * amplitude
+        panels = max(1, count // PANEL_STATIONS)
+        tops = [count * number // panels for number in range(panels)]
+        return [factor[top:end, :end].astype(precision) for top, end in pairwise([*tops, len(factor)])]
+
+    def predict(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
+        """Return the estimates (targets x layers) and the variance of a new gauge about them (targets)."""
+        count, lags = len(self.stations), Lags(self.model, self.stations, targets)
+        panels, weights = self._panels(lags.stations_sd), self.weights * lags.stations_sd[:, None]
+        width = max(1, min(len(targets), max(128, BLOCK_ELEMENTS // count // 16 * 16)))
+        estimate, variance = targets.drift @ self.coefficients, self.model.variance(targets)
+        drift = self.drift_whiten @ targets.drift.T
+        wide = np.empty((3, count * width))
+        low, product = np.empty((2, (count + len(drift)) * width), panels[0].dtype)
+        for start in range(0, len(targets), width):
+            block = slice(start, start + width)
+            sd = lags.targets_sd[block]
+            covariance = lags.relative_covariance(block, *wide[:, : count * len(sd)].reshape(3, count, -1))
+            estimate[block] += sd[:, None] * (covariance.T @ weights)
+            narrow = low[: covariance.size].reshape(covariance.shape)
+            np.copyto(narrow, covariance)
+            white, row = product[: (count + len(drift)) * len(sd)].reshape(-1, len(sd)), 0
+            for panel in panels:
+                np.matmul(panel, narrow[: panel.shape[1]], out=white[row : row + len(panel)])
+                row += len(panel)
+            unexplained = drift[:, block] - sd * white[count:]
+            variance[block] += np.einsum("ij,ij->j", unexplained, unexplained)
+            variance[block] -= sd**2 * np.einsum("ij,ij->j", white[:count], white[:count])
+        return estimate, np.maximum(variance, 0)
+
+    def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
+        """Return the variance of the true surface's weighted mean about its estimate: block kriging, with no nugget."""
+        with_stations = self.model.covariance(self.stations, targets) @ weights
+        unexplained = self.drift_whiten @ (weights @ targets.drift) - self.drift_weights.T @ with_stations
+        prior, white = weights @ self.model.covariance(targets, targets) @ weights, self.whiten @ with_stations
+        return max(float(prior - white @ white + unexplained @ unexplained), 0)

@@ -1,0 +1,1 @@
+"""The covariance model, and how it is chosen and fitted."""

@@ -1,0 +1,101 @@
+"""Layers for the columns of someone's own station table."""
+
+import calendar
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from isohyet.errors import InputError
+from isohyet.layers.declaration import AMOUNT, PERCENT, SIGNED, Layer, Quantity, Scale, Statistic, kriged
+from isohyet.layers.families.annual_totals import mean_layer
+from isohyet.layers.families.spell_persistence import x_layer
+from isohyet.reading.heading_meanings import bare
+from isohyet.reading.station_tables import quantity_of, value_column
+from isohyet.reading.units import unit_in
+from isohyet.settings import Settings
+from isohyet.tables.words import month_number
+
+LONGEST_NAME = 100
+# Names that the station and district tables, or the GIS formats, use for something else.
+TAKEN = "lat lon crs station state district name table geometry fid geom years seasons first_year alpha area_km2"
+
+
+def declare(settings: Settings, stations: pd.DataFrame) -> tuple[pd.DataFrame, list[Layer]]:
+    """Return a layer for each heading of data.value, and the stations with their columns named as those need."""
+    known = {
+        layer.quantities[0].column: layer
+        for layer in (mean_layer(settings.zones.amounts_mm), x_layer(settings.persistence, "wet"))
+    }
+    layers: dict[str, Layer] = {}
+    for number, heading in enumerate(settings.data.headings):
+        column = value_column(number)
+        plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=bool(settings.output.over))
+        layer = known.get(quantity_of(heading)) or plain
+        if any(_results_of(other) & _results_of(layer) for other in layers.values()):
+            raise InputError(
+                f"Two of the columns would make results of one name, as {layer.name} does. Rename {heading!r}, "
+                "or leave it out."
+            )
+        layers[column] = layer
+    columns = {column: layer.quantities[0].column for column, layer in layers.items()}
+    return stations.rename(columns=columns), list(layers.values())
+
+
+def _results_of(layer: Layer) -> set[str]:
+    return {layer.name + ending for ending in (*layer.bands, "_thiessen", "_arithmetic")}
+
+
+def _name(heading: str, number: int) -> str:
+    """Return a name that every format can hold."""
+    name = quantity_of(heading)
+    if not (name.isascii() and name[:1].isalpha()):
+        return f"value_{number + 1}" if number else "value"
+    if len(name) > LONGEST_NAME:
+        return f"{name[: LONGEST_NAME - 4]}_{number + 1}"
+    return f"{name}_value" if name in TAKEN.split() else name
+
+
+def _month_in(heading: str, scale: Scale) -> tuple[int, ...]:
+    """Return the month of a heading that is only a month and a unit of rain, as jul_mm is."""
+    month = month_number(bare(heading))
+    return (month,) if month and unit_in(heading) and scale == AMOUNT else ()
+
+
+def _spoken(heading: str) -> str:
+    """Return a heading that is written as code in words, and any other as it is.
+
+    >>> _spoken("jul_mm"), _spoken("storm_total_mm"), _spoken("Rain on 3 July")
+    ('Rainfall of July', 'Storm total', 'Rain on 3 July')
+    """
+    if months := _month_in(heading, AMOUNT):
+        return f"Rainfall of {calendar.month_name[months[0]]}"
+    if not re.fullmatch("[a-z0-9]+(_[a-z0-9]+)+", heading):
+        return heading
+    return re.sub("_(mm|cm|pct)$", "", heading).replace("_", " ").capitalize()
+
+
+def _plain_layer(heading: str, name: str, column: pd.Series, *, for_means: bool) -> Layer:
+    """Declare a quantity of which nothing is known but its heading and its values."""
+    values = column.dropna()
+    if quantity_of(heading).endswith(("_pct", "_percent")) and values.between(0, 100).all():
+        scale, unit = PERCENT, "percent"
+    else:
+        scale, unit = AMOUNT if values.min() >= 0 else SIGNED, str(unit_in(heading) or "as in the table")
+    months = _month_in(heading, scale)
+    # Roots of a storm with dry gauges give wild means over an area. The amounts themselves keep its volume.
+    is_storm = for_means and scale == AMOUNT and not months
+    scale = scale._replace(transform="none") if is_storm else scale
+    magnitude = np.floor(np.log10(values.abs().max() or 1)) if len(values) else 0
+    layer = kriged(
+        Quantity(name, Statistic(name, caption=heading), scale, guided=False, months=months),
+        title=_spoken(heading),
+        unit=unit,
+        colours="viridis_r",
+        sentence=_spoken(heading).replace("{", "(").replace("}", ")")
+        + (" is {value} mm{range}." if unit == "mm" else " is {value}{range}."),
+        decimals=int(np.clip(3 - magnitude, 0, 12)),
+    )
+    # The scale is only inferred, so it must not bind a user who chooses another transform.
+    return layer if is_storm else replace(layer, scale=SIGNED)
