@@ -14,9 +14,9 @@ import isohyet
 from isohyet.answers.answer import about_district
 from isohyet.answers.areas import summarise_areas
 from isohyet.answers.stored import StoredAtlas
-from isohyet.atlas.area_errors import shared_errors
-from isohyet.atlas.fields import krige_in_memory
-from isohyet.atlas.planning import make_plan
+from isohyet.atlas.fits.cached_fits import krige_in_memory
+from isohyet.atlas.outputs.area_errors import shared_errors
+from isohyet.atlas.plan.plan import make_plan
 from isohyet.commands.arguments import atlas_settings
 from isohyet.export.csv_files import findings_table
 from isohyet.geography.boundaries import bundled_areas

@@ -7,10 +7,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import isohyet
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.grouping import make_networks
 from isohyet.atlas.in_memory import krige_grid
-from isohyet.atlas.summarising import summarise
+from isohyet.atlas.stations.record_statistics import summarise
 from isohyet.climatology import common_period
 from isohyet.commands.arguments import atlas_settings
 from isohyet.kriging.field import Z95
@@ -18,6 +16,8 @@ from isohyet.kriging.points import Places, cartesian
 from isohyet.layers import catalogue
 from isohyet.layers.families.daily_maxima import MAXIMA
 from isohyet.parallel import Compute
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.groups import make_networks
 from support import RECORDS, needs_records, synthetic_stations
 
 

@@ -8,7 +8,7 @@ import rasterio
 
 import isohyet
 from isohyet import InputError
-from isohyet.atlas.network import Network
+from isohyet.surfaces.surface import Network
 from support import QUICK, SPELLS, save, synthetic_stations
 
 

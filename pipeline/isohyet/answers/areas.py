@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from isohyet.answers.stored import INSIDE, PLACES
 from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 
 class Summary(NamedTuple):

@@ -4,10 +4,8 @@ import logging
 
 import pandas as pd
 
-from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import guided
-from isohyet.atlas.summarising import Tables, findings_in
-from isohyet.atlas.suspects import remarks_on
+from isohyet.atlas.fits.suspect_gauges import remarks_on
+from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, counted, report
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
@@ -15,6 +13,8 @@ from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
+from isohyet.surfaces.groups import make_networks
+from isohyet.surfaces.surface import guided
 
 log = logging.getLogger("isohyet")
 

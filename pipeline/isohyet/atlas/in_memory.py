@@ -2,10 +2,10 @@
 
 import xarray as xr
 
-from isohyet.atlas.fields import krige_in_memory
-from isohyet.atlas.planning import make_plan
-from isohyet.atlas.summarising import Tables
-from isohyet.atlas.suspects import suspects_of
+from isohyet.atlas.fits.cached_fits import krige_in_memory
+from isohyet.atlas.fits.suspect_gauges import suspects_of
+from isohyet.atlas.plan.plan import make_plan
+from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.errors import report
 from isohyet.export.netcdf import as_dataset
 from isohyet.parallel import computing

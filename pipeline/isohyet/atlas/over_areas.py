@@ -5,12 +5,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from isohyet.atlas.basin_pieces import Basins
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import Network, guided
-from isohyet.atlas.summarising import Tables, findings_in
-from isohyet.atlas.suspects import remarks_on
+from isohyet.atlas.fits.suspect_gauges import remarks_on
+from isohyet.atlas.plan.basins import Basins
+from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, report
 from isohyet.geography.basins import gauges_inside
 from isohyet.geography.pieces import Pieces
@@ -24,8 +21,11 @@ from isohyet.kriging.validation import constant_rmse, has_skill
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
-from isohyet.layers.surfaces import Surfaces
 from isohyet.settings import Settings
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.groups import make_networks
+from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.surface import Network, guided
 
 CACHED_MEANS = ".cache/basins.parquet"
 

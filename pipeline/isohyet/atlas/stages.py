@@ -4,11 +4,11 @@ from dataclasses import asdict, replace
 
 import tomli_w
 
-from isohyet.atlas.fields import Fields, krige_networks, with_fits
-from isohyet.atlas.planning import Plan, make_plan
-from isohyet.atlas.skill import flattened
-from isohyet.atlas.summarising import summarise_into
-from isohyet.atlas.writing import write_outputs
+from isohyet.atlas.fits.cached_fits import Fields, krige_networks, with_fits
+from isohyet.atlas.fits.flat_layers import flattened
+from isohyet.atlas.outputs.file_list import write_outputs
+from isohyet.atlas.plan.plan import Plan, make_plan
+from isohyet.atlas.stations.record_statistics import summarise_into
 from isohyet.errors import Finding, report
 from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing

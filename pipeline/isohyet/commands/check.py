@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from isohyet.atlas.planning import make_plan
-from isohyet.atlas.summarising import summarise
+from isohyet.atlas.plan.plan import make_plan
+from isohyet.atlas.stations.record_statistics import summarise
 from isohyet.commands.arguments import atlas_settings
 from isohyet.export.csv_files import findings_table
 from isohyet.parallel import computing

@@ -9,8 +9,8 @@ import xarray as xr
 
 from isohyet.atlas.at_points import krige_at
 from isohyet.atlas.over_areas import CACHED_MEANS, krige_over
-from isohyet.atlas.summarising import summarise
-from isohyet.atlas.updating import Outcome, update_atlas
+from isohyet.atlas.reruns import Outcome, update_atlas
+from isohyet.atlas.stations.record_statistics import summarise
 from isohyet.commands.arguments import Tabular, points_from, settings_from
 from isohyet.errors import InputError
 from isohyet.parallel import Compute

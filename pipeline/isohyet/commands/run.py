@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isohyet.atlas.updating import Outcome, update_atlas
+from isohyet.atlas.reruns import Outcome, update_atlas
 from isohyet.commands.arguments import atlas_settings
 from isohyet.settings import Overrides
 from isohyet.store.manifest import read_manifest

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from isohyet.basins.series import make_series
+from isohyet.basins.series_request import Request
 from isohyet.commands.arguments import Tabular, points_from, settings_from
 from isohyet.errors import InputError
 from isohyet.settings import Overrides
-from isohyet.timeseries.job import make_series
-from isohyet.timeseries.request import Request
 
 
 def series(

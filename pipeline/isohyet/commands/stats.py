@@ -7,8 +7,7 @@ from dataclasses import asdict
 import pandas as pd
 
 from isohyet.answers import wording
-from isohyet.atlas.screening import at_odds
-from isohyet.atlas.summarising import findings_in, summarise
+from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.export.csv_files import findings_table
@@ -18,6 +17,7 @@ from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.reading.records import as_rows, read_records
 from isohyet.settings import Overrides, Settings
+from isohyet.surfaces.station_screening import at_odds
 
 log = logging.getLogger("isohyet")
 

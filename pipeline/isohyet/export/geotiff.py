@@ -13,7 +13,7 @@ from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
 from isohyet.layers.declaration import Layer
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 NO_VALUE, NO_CLASS = -9999.0, 255
 COG_OPTIONS = {"compress": "deflate", "level": 1, "predictor": "yes", "overview_resampling": "nearest"}

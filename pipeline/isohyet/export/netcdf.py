@@ -12,7 +12,7 @@ from isohyet.export.failures import failing_as_os_error
 from isohyet.export.geotiff import BAND_TITLES
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 if TYPE_CHECKING:
     import xarray as xr

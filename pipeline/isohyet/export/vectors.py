@@ -14,7 +14,7 @@ from isohyet.export.failures import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.outlines import class_polygons, contour_lines
 from isohyet.layers.declaration import Layer
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 Named = tuple[str, gpd.GeoDataFrame]
 SHAPEFILE_FIELDS = 255

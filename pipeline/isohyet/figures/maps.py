@@ -27,7 +27,7 @@ from isohyet.geography.outlines import widened
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 MOST_CELLS_ACROSS = 1100
 

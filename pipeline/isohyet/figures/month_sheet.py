@@ -15,7 +15,7 @@ from isohyet.figures.maps import Extras, MapMaker
 from isohyet.geography.outlines import widened
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
-from isohyet.layers.surfaces import Surfaces
+from isohyet.surfaces.layer_grids import Surfaces
 
 COLUMNS, ROWS, MOST_CELLS_ACROSS = 4, 3, 350
 TOP, BOTTOM, HEADING = 0.45, 1.25, 0.2

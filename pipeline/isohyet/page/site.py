@@ -18,8 +18,8 @@ from PIL import Image
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
-from isohyet.layers.surfaces import Surfaces
 from isohyet.store.products import write_bytes
+from isohyet.surfaces.layer_grids import Surfaces
 
 BLOCK = 64
 TEMPLATES = Environment(

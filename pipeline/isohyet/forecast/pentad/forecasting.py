@@ -14,7 +14,7 @@ from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS, read_cases
 from isohyet.forecast.pentad.contingency import CLASSES
 from isohyet.forecast.pentad.saving import read_scheme, write_scheme
 from isohyet.forecast.pentad.scheme import DAYS, UNKNOWN, Scheme, describe_tables, rain_classes, score_table, verify
-from isohyet.results import write_results
+from isohyet.results_folder import write_results
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
 

@@ -13,7 +13,7 @@ from isohyet.forecast.qpf import sums
 from isohyet.forecast.qpf.soundings import read_soundings
 from isohyet.forecast.qpf.triangles import Mesh, work_out
 from isohyet.forecast.qpf.verification import observed_rain, read_verified_days, score
-from isohyet.results import write_results
+from isohyet.results_folder import write_results
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Qpf
 from isohyet.settings.loading import expand

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from isohyet.basins.gap_filling import Paired
+from isohyet.basins.gauge_history import ADJECTIVES, History
+from isohyet.basins.series_request import METHODS, Wanted
+from isohyet.basins.series_targets import Spots
+from isohyet.basins.step_estimates import Rules, in_blocks
 from isohyet.errors import require_known
 from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
 from isohyet.parallel import Compute
-from isohyet.results import write_results
+from isohyet.results_folder import write_results
 from isohyet.settings import Settings
-from isohyet.timeseries.estimating import Rules, in_blocks
-from isohyet.timeseries.history import ADJECTIVES, History
-from isohyet.timeseries.neighbours import Paired
-from isohyet.timeseries.request import METHODS, Wanted
-from isohyet.timeseries.targets import Spots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

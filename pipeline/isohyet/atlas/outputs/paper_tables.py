@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.plan.plan import Plan
 from isohyet.climatology.annual_distribution import ZONE_EDGES
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
 from isohyet.layers.declaration import label

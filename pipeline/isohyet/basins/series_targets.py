@@ -9,11 +9,11 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
+from isohyet.basins.gauge_history import Gauges
 from isohyet.errors import Finding, InputError
 from isohyet.geography.basins import check_reach, gauges_inside
 from isohyet.geography.pieces import Pieces, pieces_of
 from isohyet.kriging.points import Places, compact_blocks
-from isohyet.timeseries.history import Gauges
 
 PIECES_A_GAUGE, FEWEST_PIECES, MOST_PIECES = 8, 150, 4000
 TILE_TARGETS = 2500

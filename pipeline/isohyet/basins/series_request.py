@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from isohyet.basins.gauge_history import STEPS, Gauges
+from isohyet.basins.series_targets import Targets, at_points, over_polygons
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography.basins import read_basins, region_of
 from isohyet.geography.framing import chosen_region, usual_step
@@ -15,8 +17,6 @@ from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
-from isohyet.timeseries.history import STEPS, Gauges
-from isohyet.timeseries.targets import Targets, at_points, over_polygons
 
 METHODS = {
     "kriging": "kriging",

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from isohyet.atlas import scoring
-from isohyet.atlas.fields import Fit
-from isohyet.atlas.planning import Plan
-from isohyet.atlas.summarising import Tables
+from isohyet.atlas.fits import validation_tables
+from isohyet.atlas.fits.cached_fits import Fit
+from isohyet.atlas.plan.plan import Plan
+from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
 from isohyet.figures.house import has_font
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line
@@ -79,7 +79,7 @@ def _of_models(plan: Plan, fits: dict[str, Fit]) -> Charts:
         if layer and bins:
             title = layer.title if has_font(layer.title) else layer.name
             yield f"variogram_{name}", partial(method_charts.variogram, title, network.recipe.transform, bins)
-            pairs = scoring.compare(layer, plan, fits, "k-fold")
+            pairs = validation_tables.compare(layer, plan, fits, "k-fold")
             folds = min(plan.settings.kriging.folds, len(pairs))
             yield (
                 f"cross_validation_{name}",

@@ -8,16 +8,16 @@ import pandas as pd
 
 from isohyet.answers.areas import Summary, summarise_areas
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
-from isohyet.atlas.area_errors import shared_errors
-from isohyet.atlas.basin_files import basin_means
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import Network
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.outputs.area_errors import shared_errors
+from isohyet.atlas.outputs.basin_files import basin_means
+from isohyet.atlas.plan.plan import Plan
 from isohyet.export.csv_files import write_csv
 from isohyet.geography.zonal import overlaps_km2
 from isohyet.layers.declaration import Layer
-from isohyet.layers.surfaces import Surfaces
 from isohyet.store.products import Product
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.surface import Network
 
 
 def area_tables(plan: Plan, surfaces: Surfaces) -> Product:

@@ -12,15 +12,15 @@ import pandas as pd
 from isohyet import __version__
 from isohyet.answers import wording
 from isohyet.answers.areas import Summary
-from isohyet.atlas import scoring, suspects
-from isohyet.atlas.area_tables import area_tables, read_summaries
-from isohyet.atlas.basin_files import basin_files
-from isohyet.atlas.charts import charts
-from isohyet.atlas.fields import Fields, Fit
-from isohyet.atlas.paper_tables import paper_tables
-from isohyet.atlas.planning import Plan
-from isohyet.atlas.printing import printed_maps
-from isohyet.atlas.summarising import BY_YEAR, Tables
+from isohyet.atlas.fits import suspect_gauges, validation_tables
+from isohyet.atlas.fits.cached_fits import Fields, Fit
+from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
+from isohyet.atlas.outputs.basin_files import basin_files
+from isohyet.atlas.outputs.chart_list import charts
+from isohyet.atlas.outputs.map_list import printed_maps
+from isohyet.atlas.outputs.paper_tables import paper_tables
+from isohyet.atlas.plan.plan import Plan
+from isohyet.atlas.stations.record_statistics import BY_YEAR, Tables
 from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import findings_table, write_csv
@@ -54,8 +54,8 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
     jobs go first. The index comes last, as it lists the rest.
     """
     log.info("Drawing the maps and charts")
-    suspected = suspects.suspect_stations(plan, fields.fits)
-    report(finding for finding in suspected if finding.action == suspects.DISCOUNTED)
+    suspected = suspect_gauges.suspect_stations(plan, fields.fits)
+    report(finding for finding in suspected if finding.action == suspect_gauges.DISCOUNTED)
     findings = plan.findings + suspected
     tables = _all_tables(plan, tables, fields.fits, findings)
     mapped = _mapped(plan, fields, tables)
@@ -84,9 +84,9 @@ def _all_tables(plan: Plan, tables: Tables, fits: dict[str, Fit], findings: list
     tables = {name: table for name, table in tables.items() if name != BY_YEAR}
     tables |= {"stations": plan.stations, "quality": findings_table(findings)} | dict(paper_tables(plan))
     if plan.layers:
-        tables["gauges"] = suspects.gauges_table(plan, fits)
-        tables["validation"] = scoring.validation_table(plan, fits)
-        if len(own := scoring.region_table(plan, fits)):
+        tables["gauges"] = suspect_gauges.gauges_table(plan, fits)
+        tables["validation"] = validation_tables.validation_table(plan, fits)
+        if len(own := validation_tables.region_table(plan, fits)):
             tables["validation_region"] = own
     return tables
 
@@ -95,7 +95,7 @@ def _mapped(plan: Plan, fields: Fields, tables: Tables) -> _Mapped:
     scores, surfaces, colours = {}, fields.surfaces, plan.settings.maps.colours
     if plan.layers:
         own = tables.get("validation_region", pd.DataFrame())
-        scores = scoring.headline_scores(tables["validation"], own, plan.region.name)
+        scores = validation_tables.headline_scores(tables["validation"], own, plan.region.name)
     for layer in (layer for layer in plan.layers if layer.name in scores):
         scores[layer.name]["flat"] = surfaces.is_flat(layer)
     styles = {layer.name: style_of(layer, surfaces.cells(layer), colours.get(layer.name)) for layer in plan.layers}

@@ -13,13 +13,9 @@ import shapely
 
 from isohyet.answers import wording
 from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
-from isohyet.atlas import screening
-from isohyet.atlas.basin_pieces import Basins
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.grouping import make_networks
-from isohyet.atlas.network import Network
-from isohyet.atlas.reading import credit
-from isohyet.atlas.summarising import BY_YEAR, Tables, findings_in
+from isohyet.atlas.plan.basins import Basins
+from isohyet.atlas.stations.record_statistics import BY_YEAR, Tables, findings_in
+from isohyet.atlas.stations.station_tables import credit
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import background, boundaries
 from isohyet.geography.basins import region_of
@@ -31,9 +27,13 @@ from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import customised
-from isohyet.layers.surfaces import Surfaces
 from isohyet.settings import Settings
 from isohyet.settings.types import Input
+from isohyet.surfaces import station_screening
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.groups import make_networks
+from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.surface import Network
 
 CHECKED_CELLS = 20_000
 MONTH_SHEET = "months"
@@ -181,8 +181,8 @@ def _usable(settings: Settings, stations: pd.DataFrame, region: Region, findings
     placed = len(stations[["lon", "lat"]].dropna())
     map_expected = not settings.data.records or placed >= MIN_STATIONS
     trusted = settings.data.trust_positions
-    usable = stations[screening.on_the_map(stations, region, findings, trusted=trusted, needed=map_expected)]
-    findings += screening.at_odds(usable) + catalogue.cautions(settings, usable)
+    usable = stations[station_screening.on_the_map(stations, region, findings, trusted=trusted, needed=map_expected)]
+    findings += station_screening.at_odds(usable) + catalogue.cautions(settings, usable)
     return usable
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from isohyet.answers import wording
-from isohyet.atlas.inputs import input_hashes
+from isohyet.atlas.input_files import input_hashes
 from isohyet.errors import InputError
 from isohyet.settings import Settings
 from isohyet.store.copies import keep_copies

@@ -13,8 +13,8 @@ import xarray as xr
 
 import isohyet
 from isohyet import InputError
+from isohyet.basins import series_targets
 from isohyet.kriging.points import cartesian
-from isohyet.timeseries import targets
 from support import save, synthetic_showers
 
 RAIN, SITES = synthetic_showers()
@@ -94,7 +94,7 @@ def test_neighbourhoods_give_nearly_what_the_whole_network_does(monkeypatch):
     rain, sites = synthetic_showers(150)
     points = synthetic_showers(60, seed=5)[1]
     whole = series(rain, sites, at=points)["rain_mm"]
-    monkeypatch.setattr(targets, "MOST_GAUGES", 60)
+    monkeypatch.setattr(series_targets, "MOST_GAUGES", 60)
     assert 0 < (series(rain, sites, at=points)["rain_mm"] - whole).abs().mean() < 0.02 * whole.mean()
 
 

@@ -8,8 +8,8 @@ import geopandas as gpd
 import pandas as pd
 
 from isohyet.atlas import over_areas
-from isohyet.atlas.fields import Fields
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.fits.cached_fits import Fields
+from isohyet.atlas.plan.plan import Plan
 from isohyet.export.csv_files import write_csv
 from isohyet.export.vectors import write_vectors
 from isohyet.figures.house import Printing, draw_and_save

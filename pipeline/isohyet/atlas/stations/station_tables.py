@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from isohyet.atlas.inputs import station_tables
+from isohyet.atlas.input_files import station_tables
 from isohyet.errors import Finding
 from isohyet.layers.families.spell_persistence import fit_spell_table
 from isohyet.reading.context import Context

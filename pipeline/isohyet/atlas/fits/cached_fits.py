@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import Network, guide_covariates, overruled_background
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.plan.plan import Plan
 from isohyet.errors import report
 from isohyet.geography.grid import Grid
 from isohyet.kriging import validation
@@ -19,9 +17,11 @@ from isohyet.kriging.area_means import Mapped
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.variogram.model import Model
-from isohyet.layers.surfaces import Kriged, Surfaces
 from isohyet.parallel import Compute
 from isohyet.store.products import Products
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.layer_grids import Kriged, Surfaces
+from isohyet.surfaces.surface import Network, guide_covariates, overruled_background
 
 log = logging.getLogger("isohyet")
 SPATIAL_BLOCKS = 5

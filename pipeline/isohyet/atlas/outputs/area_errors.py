@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import Network, guided
 from isohyet.geography.grid import Grid
 from isohyet.kriging.area_means import Areas, shared_error
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.surface import Network, guided
 
 KM2_A_CELL, FEWEST_CELLS, MOST_CELLS = 150, 32, 400
 GOLDEN = (5**0.5 - 1) / 2

@@ -5,17 +5,17 @@ import logging
 import numpy as np
 import pandas as pd
 
+from isohyet.basins.calibration import learn, ranking
+from isohyet.basins.gap_filling import filled_records, pair_up
+from isohyet.basins.gauge_history import ADJECTIVES, History, read_gauges, spelt
+from isohyet.basins.series_folder import write_folder
+from isohyet.basins.series_request import METHODS, Request, Wanted, resolve
+from isohyet.basins.series_targets import Polygons
+from isohyet.basins.step_estimates import DECIMALS, Estimates, Rules, in_blocks
 from isohyet.errors import Finding, InputError, counted, describe, report
 from isohyet.export.csv_files import findings_table
 from isohyet.parallel import Compute, computing
 from isohyet.settings import Settings
-from isohyet.timeseries.delivering import write_folder
-from isohyet.timeseries.estimating import DECIMALS, Estimates, Rules, in_blocks
-from isohyet.timeseries.history import ADJECTIVES, History, read_gauges, spelt
-from isohyet.timeseries.learning import learn, ranking
-from isohyet.timeseries.neighbours import filled_records, pair_up
-from isohyet.timeseries.request import METHODS, Request, Wanted, resolve
-from isohyet.timeseries.targets import Polygons
 
 log = logging.getLogger("isohyet")
 

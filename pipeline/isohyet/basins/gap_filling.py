@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from isohyet.basins.gauge_history import Gauges, History, spelt
+from isohyet.basins.series_targets import Spots
+from isohyet.basins.step_estimates import DECIMALS, Rules, in_blocks, left_out
 from isohyet.climatology.double_mass import Break, find_break
 from isohyet.errors import Finding
 from isohyet.parallel import Compute
 from isohyet.reading.series.step_totals import PRECISIONS
-from isohyet.timeseries.estimating import DECIMALS, Rules, in_blocks, left_out
-from isohyet.timeseries.history import Gauges, History, spelt
-from isohyet.timeseries.targets import Spots
 
 # A gauge's ratio to its neighbours leans towards 1, as if they had also shared this much rain evenly.
 LEANING_MM = 1500

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isohyet.atlas.fields import WITHOUT_BACKGROUND, Fit
-from isohyet.atlas.network import Network
-from isohyet.atlas.planning import Plan
-from isohyet.atlas.screening import OFFSHORE_KM
+from isohyet.atlas.fits.cached_fits import WITHOUT_BACKGROUND, Fit
+from isohyet.atlas.plan.plan import Plan
 from isohyet.geography.boundaries import distance_km
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Layer, Quantity
+from isohyet.surfaces.station_screening import OFFSHORE_KM
+from isohyet.surfaces.surface import Network
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
 COMPARED_WITHOUT = ("bias", "mae", "rmse", "coverage_90_pct", "class_right_pct")

@@ -8,6 +8,8 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
+from isohyet.basins.gauge_history import History
+from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.basins import gauges_inside
 from isohyet.geography.pieces import Pieces
 from isohyet.geography.thiessen import Thiessen
@@ -17,8 +19,6 @@ from isohyet.kriging.series.back_transform import Amounts, Bounds, Roots, as_lay
 from isohyet.kriging.series.missing_gauges import Gappy, patterns_in
 from isohyet.kriging.variogram.model import Model
 from isohyet.parallel import Compute
-from isohyet.timeseries.history import History
-from isohyet.timeseries.targets import Polygons, Spots, Targets, neighbourhood, tiles
 
 DECIMALS = 2
 # Of the part of a polygon that any gauge reaches, this share must be within reach of one that reports.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.atlas.reading import read_blocks, read_station_tables
+from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted, describe
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue

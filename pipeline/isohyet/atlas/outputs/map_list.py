@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 
 from isohyet.answers import wording
-from isohyet.atlas.fields import Fields
-from isohyet.atlas.planning import MONTH_SHEET, Plan
-from isohyet.atlas.scoring import at_gauges
+from isohyet.atlas.fits.cached_fits import Fields
+from isohyet.atlas.fits.validation_tables import at_gauges
+from isohyet.atlas.plan.plan import MONTH_SHEET, Plan
 from isohyet.calendar_words import spell_day
 from isohyet.figures.house import Printing
 from isohyet.figures.lettering import Label

@@ -2,9 +2,6 @@
 
 import pandas as pd
 
-from isohyet.atlas.assembling import Group, network_of
-from isohyet.atlas.covariates import Covariates, read_covariates
-from isohyet.atlas.network import Network
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.geography.boundaries import mostly_in_india
 from isohyet.kriging.field import MIN_STATIONS
@@ -16,6 +13,9 @@ from isohyet.reading.context import Context
 from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import Settings, bundled, schema
 from isohyet.settings.loading import BUNDLED_TABLES
+from isohyet.surfaces.covariates import Covariates, read_covariates
+from isohyet.surfaces.recipes import Group, network_of
+from isohyet.surfaces.surface import Network
 
 FEWEST_SHARE = 0.9
 

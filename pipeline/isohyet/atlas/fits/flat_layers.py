@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtrit
 
-from isohyet.atlas.fields import Fields
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.fits.cached_fits import Fields
+from isohyet.atlas.plan.plan import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
-from isohyet.layers.surfaces import Flat
+from isohyet.surfaces.layer_grids import Flat
 
 # Fewer stations can show neither that there is a pattern nor that there is none.
 FEWEST_STATIONS = 10

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
+from isohyet.basins.gauge_history import Gauges, History
+from isohyet.basins.step_estimates import Rules, left_out
 from isohyet.kriging.series import inverse_distance
 from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots
 from isohyet.kriging.series.pooled_variogram import pooled_model
 from isohyet.parallel import Compute
 from isohyet.settings import Settings
-from isohyet.timeseries.estimating import Rules, left_out
-from isohyet.timeseries.history import Gauges, History
 
 MOST_VALUES = 1_000_000
 

@@ -5,15 +5,15 @@ import logging
 import numpy as np
 import pandas as pd
 
-from isohyet.atlas.fields import Fit
-from isohyet.atlas.network import Network, overruled_background
-from isohyet.atlas.planning import Plan
+from isohyet.atlas.fits.cached_fits import Fit
+from isohyet.atlas.plan.plan import Plan
 from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
+from isohyet.surfaces.surface import Network, overruled_background
 
 log = logging.getLogger("isohyet")
 KEPT = "kept; it is an unusual place, or its value or position is wrong"

@@ -5,9 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.atlas import years
-from isohyet.atlas.covariates import Covariates
-from isohyet.atlas.network import Network
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography import terrain
@@ -19,6 +16,9 @@ from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
 from isohyet.layers.families.annual_totals import MEAN
 from isohyet.settings import schema
+from isohyet.surfaces import record_periods
+from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.surface import Network
 
 
 class Group(NamedTuple):
@@ -42,12 +42,12 @@ def network_of(
     noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
     adjusted = None
     if first.mean_of and not first.part_of and by_year is not None:
-        adjusted = years.for_common_period(first, first.mean_of, gauges, by_year, findings)
+        adjusted = record_periods.for_common_period(first, first.mean_of, gauges, by_year, findings)
         gauges = gauges.assign(**{first.column: adjusted.mean})
     parts = None
     if first.part_of and guide:
         parts = Parts(tuple(quantity.months for quantity in group.quantities), guide.recipe.transform)
-        months = years.months_for_common_period(group.quantities[:12], gauges, by_year)
+        months = record_periods.months_for_common_period(group.quantities[:12], gauges, by_year)
         columns = [quantity.column for quantity in group.quantities]
         gauges = gauges.assign(**dict(zip(columns, parts.summed(months).T, strict=True)))
     if dates := [quantity.column for quantity in group.quantities if quantity.is_date]:
@@ -62,7 +62,7 @@ def network_of(
     places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
     moves = None
     if first.fitted_to and by_year is not None:
-        moves = years.resampled(group.quantities, gauges, by_year, recipe.transform)
+        moves = record_periods.resampled(group.quantities, gauges, by_year, recipe.transform)
         by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
         moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
     period = adjusted.period if adjusted else guide.period if parts and guide else None

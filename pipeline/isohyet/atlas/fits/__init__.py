@@ -1,0 +1,1 @@
+"""The third stage: fitting, scoring and gridding the surfaces, by way of the cache."""

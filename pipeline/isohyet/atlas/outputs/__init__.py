@@ -1,0 +1,1 @@
+"""The last stage: every file of an atlas."""

@@ -1,0 +1,1 @@
+"""The second stage: what is to be mapped, and where."""

@@ -1,0 +1,1 @@
+"""The first stage: from the inputs to a table with a row a station."""

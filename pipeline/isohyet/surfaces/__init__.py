@@ -1,0 +1,1 @@
+"""From stations' values to a fitted surface. Every job gets its mean field here."""
