@@ -2,12 +2,18 @@
 
 import os
 import shutil
+from collections import Counter
 from pathlib import Path
 
 import isohyet
 from support import QUICK, ROOT, cli, flags, save, synthetic_days, synthetic_stations
 
 PACKAGE = Path(isohyet.__file__).parent
+
+
+def test_no_folder_is_a_long_row_of_files():
+    counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
+    assert {folder.name: count for folder, count in counts.items() if count > 15} == {}
 
 
 def test_without_the_forecasts_only_their_commands_break(tmp_path):

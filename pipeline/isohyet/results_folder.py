@@ -9,12 +9,12 @@ import pandas as pd
 
 from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
-from isohyet.settings.loading import inputs_of
-from isohyet.store.copies import keep_copies
+from isohyet.settings.toml_files import inputs_of
 from isohyet.store.folder import OutputFolder
-from isohyet.store.keys import versions
+from isohyet.store.input_copies import keep_copies
 from isohyet.store.manifest import write_manifest
 from isohyet.store.products import Products
+from isohyet.store.reuse_keys import versions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,9 +32,9 @@ def write_results(
     summary: Mapping[str, object],
 ) -> None:
     """Replace a folder's earlier results of this kind, all at once."""
-    from isohyet.figures import house
+    from isohyet.figures import house_style
 
-    printing = house.Printing(tuple(settings.maps.formats), settings.maps.dpi)
+    printing = house_style.Printing(tuple(settings.maps.formats), settings.maps.dpi)
     folder = OutputFolder(Path(out), kind)
     with folder.claimed(list(files)):
         products = Products(folder.staging, folder.path, {})
@@ -43,7 +43,7 @@ def write_results(
         for name, table in tables.items():
             products.make(name, f"tables/{name}.csv", write_csv, table)
         for name, draw in charts.items():
-            products.make(f"chart:{name}", f"charts/{name}", house.draw_and_save, draw, printing)
+            products.make(f"chart:{name}", f"charts/{name}", house_style.draw_and_save, draw, printing)
         for name, write in files.items():
             products.make(name, name, write)
         configuration = settings.model_dump(mode="json", include={"version", "data", kind})

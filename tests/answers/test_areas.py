@@ -11,16 +11,16 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import isohyet
-from isohyet.answers.answer import about_district
-from isohyet.answers.areas import summarise_areas
-from isohyet.answers.stored import StoredAtlas
+from isohyet.answers.area_summaries import summarise_areas
+from isohyet.answers.query_answers import about_district
+from isohyet.answers.stored_atlas import StoredAtlas
 from isohyet.atlas.fits.cached_fits import krige_in_memory
 from isohyet.atlas.outputs.area_errors import shared_errors
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.commands.arguments import atlas_settings
 from isohyet.export.csv_files import findings_table
 from isohyet.geography.boundaries import bundled_areas
-from isohyet.geography.zonal import overlaps_km2
+from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.points import Places, cartesian
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import isohyet
-from isohyet.store import swapping
+from isohyet.store import folder_swap
 from support import QUICK, SPELLS, cli, contents, flags, save, synthetic_days, synthetic_stations
 
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and limits")
@@ -136,7 +136,7 @@ def test_finished_work_waits_while_a_file_is_open(editions, tmp_path, monkeypatc
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "rename", refusing)
-        patch.setattr(swapping, "_exchange_at_once", lambda *_: False)
+        patch.setattr(folder_swap, "_exchange_at_once", lambda *_: False)
         with pytest.raises(OSError, match=r"finished work is in .*out-finished\. Close atlas\.gpkg"):
             isohyet.krige(line[1], "annual_mm", out=out, overrides=QUICK)
     assert contents(out) == contents(old)

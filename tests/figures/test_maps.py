@@ -11,7 +11,7 @@ from PIL import Image
 import isohyet
 from isohyet import InputError
 from isohyet.figures import maps
-from isohyet.figures.generalising import Smoother
+from isohyet.figures.map_smoothing import Smoother
 from support import QUICK, synthetic_stations
 
 GAUGES = synthetic_stations(80).assign(storm_mm=lambda table: table.pop("annual_mm") / 10)

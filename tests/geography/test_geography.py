@@ -8,8 +8,8 @@ import shapely
 from isohyet import InputError
 from isohyet.geography import rasters, terrain
 from isohyet.geography.boundaries import Region, bundled_areas, india
+from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.geography.grid import Grid
-from isohyet.geography.zonal import overlaps_km2
 from support import NORMALS
 
 

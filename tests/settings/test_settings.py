@@ -4,7 +4,7 @@ import pytest
 
 from isohyet import InputError
 from isohyet.settings import Settings, bundled, load
-from isohyet.settings.loading import expand, keys_of
+from isohyet.settings.toml_files import expand, keys_of
 from support import ROOT, save
 
 

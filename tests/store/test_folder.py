@@ -10,7 +10,7 @@ import pytest
 
 import isohyet
 from isohyet import InputError
-from isohyet.store import swapping
+from isohyet.store import folder_swap
 from support import contents
 
 # It writes three files, and kills itself just before its n-th change to the file system.
@@ -40,7 +40,7 @@ if __name__ == "__main__":
             left = -1
             os.kill(os.getpid(), signal.SIGKILL)
     if sys.argv[3] == "two renames":
-        module.swapping._exchange_at_once = lambda *_: False
+        module.folder_swap._exchange_at_once = lambda *_: False
     sys.addaudithook(hook)
     publish(sys.argv[1], "new")
 """
@@ -111,7 +111,7 @@ def between_exchanges(monkeypatch):
     """Makes something happen just before and just after the first trade of the folders."""
 
     def arrange(before=lambda: None, after=lambda: None):
-        exchange, steps = swapping.exchange, [(before, after)]
+        exchange, steps = folder_swap.exchange, [(before, after)]
 
         def watched(*folders):
             first, second = steps.pop() if steps else (lambda: None, lambda: None)
@@ -119,7 +119,7 @@ def between_exchanges(monkeypatch):
             exchange(*folders)
             second()
 
-        monkeypatch.setattr(swapping, "exchange", watched)
+        monkeypatch.setattr(folder_swap, "exchange", watched)
 
     return arrange
 

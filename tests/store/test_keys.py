@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from isohyet.settings import load
-from isohyet.store.keys import key
+from isohyet.store.reuse_keys import key
 
 
 def closing_over(value):

@@ -12,7 +12,7 @@ from isohyet.layers import catalogue
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 from isohyet.surfaces.groups import make_networks
 from isohyet.surfaces.surface import guided
 

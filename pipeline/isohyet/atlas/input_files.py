@@ -5,11 +5,11 @@ from pathlib import Path
 
 from isohyet.errors import InputError
 from isohyet.settings import Settings
-from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data
-from isohyet.settings.types import InMemory, Input
-from isohyet.store.listing import record_files
+from isohyet.settings.toml_files import BUNDLED_TABLES, bundled
+from isohyet.settings.value_types import InMemory, Input
 from isohyet.store.manifest import file_hash
+from isohyet.store.record_files import record_files
 
 SIDE_FILES = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id")}
 

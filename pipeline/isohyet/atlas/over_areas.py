@@ -9,10 +9,10 @@ from isohyet.atlas.fits.suspect_gauges import remarks_on
 from isohyet.atlas.plan.basins import Basins
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, report
+from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.basins import gauges_inside
-from isohyet.geography.pieces import Pieces
+from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.geography.thiessen import Thiessen
-from isohyet.geography.zonal import overlaps_km2
 from isohyet.kriging.area_means import Areas, mean_and_bounds, shared_error
 from isohyet.kriging.field import MIN_STATIONS, Z95
 from isohyet.kriging.points import Places

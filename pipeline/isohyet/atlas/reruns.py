@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from isohyet.answers import wording
+from isohyet.answers import map_captions
 from isohyet.atlas.input_files import input_hashes
 from isohyet.errors import InputError
 from isohyet.settings import Settings
-from isohyet.store.copies import keep_copies
 from isohyet.store.folder import OutputFolder
-from isohyet.store.keys import key, versions
+from isohyet.store.input_copies import keep_copies
 from isohyet.store.manifest import (
     COPIES,
     Manifest,
@@ -23,6 +22,7 @@ from isohyet.store.manifest import (
     write_manifest,
 )
 from isohyet.store.products import Products
+from isohyet.store.reuse_keys import key, versions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -59,7 +59,7 @@ class Outcome:
             if name in counts
         ]
         if line := manifest["refitted_sd_line"]:
-            lines.append(f"{wording.refitted_line(line)}.")
+            lines.append(f"{map_captions.refitted_line(line)}.")
         if manifest["findings"]:
             lines.append(f"Findings about the data: {manifest['findings']}, in tables/quality.csv.")
         if self.reused == set(manifest["products"]):

@@ -9,14 +9,14 @@ from isohyet.basins.gauge_history import STEPS, Gauges
 from isohyet.basins.series_targets import Targets, at_points, over_polygons
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography.basins import read_basins, region_of
-from isohyet.geography.framing import chosen_region, usual_step
+from isohyet.geography.default_region import chosen_region, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places, thinned
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 
 METHODS = {
     "kriging": "kriging",

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 
 from isohyet.basins.gauge_history import Gauges
 from isohyet.errors import Finding, InputError
+from isohyet.geography.area_pieces import Pieces, pieces_of
 from isohyet.geography.basins import check_reach, gauges_inside
-from isohyet.geography.pieces import Pieces, pieces_of
 from isohyet.kriging.points import Places, compact_blocks
 
 PIECES_A_GAUGE, FEWEST_PIECES, MOST_PIECES = 8, 150, 4000

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist
 
 from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
+from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.basins import gauges_inside
-from isohyet.geography.pieces import Pieces
 from isohyet.geography.thiessen import Thiessen
 from isohyet.kriging.points import SAME_PLACE_KM, Points
 from isohyet.kriging.series import inverse_distance

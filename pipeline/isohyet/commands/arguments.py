@@ -8,7 +8,7 @@ from typing import Any
 from isohyet.errors import InputError
 from isohyet.geography.place_names import parse_point
 from isohyet.settings import Overrides, Settings, load
-from isohyet.settings.types import InMemory, Input
+from isohyet.settings.value_types import InMemory, Input
 
 # A path, or data in memory: a DataFrame, GeoDataFrame, Series, DataArray or Dataset.
 Tabular = Any

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from isohyet.errors import InputError
 from isohyet.settings import bundled
-from isohyet.settings.loading import BUNDLED_TABLES
+from isohyet.settings.toml_files import BUNDLED_TABLES
 
 
 def init(folder: str | Path = ".") -> list[Path]:

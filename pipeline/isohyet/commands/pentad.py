@@ -7,7 +7,7 @@ import pandas as pd
 
 from isohyet.commands.arguments import Tabular, is_configuration, settings_from
 from isohyet.errors import InputError
-from isohyet.forecast.pentad.forecasting import forecast_cases, score_ready_tables
+from isohyet.forecast.pentad.job import forecast_cases, score_ready_tables
 from isohyet.settings import Overrides
 
 

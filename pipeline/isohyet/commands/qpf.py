@@ -6,9 +6,9 @@ import pandas as pd
 
 from isohyet.commands.arguments import Tabular, is_configuration, settings_from
 from isohyet.errors import InputError
-from isohyet.forecast.qpf.rainfall import compute_rainfall
+from isohyet.forecast.qpf.job import compute_rainfall
 from isohyet.settings import Overrides
-from isohyet.settings.types import as_list
+from isohyet.settings.value_types import as_list
 
 
 def qpf(

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from isohyet.answers.answer import Answer, about_district, about_place, about_point
-from isohyet.answers.stored import StoredAtlas
+from isohyet.answers.query_answers import Answer, about_district, about_place, about_point
+from isohyet.answers.stored_atlas import StoredAtlas
 from isohyet.errors import InputError
 from isohyet.geography.place_names import parse_point
 

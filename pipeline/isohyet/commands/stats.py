@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from isohyet.answers import wording
+from isohyet.answers import map_captions
 from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
@@ -57,7 +57,7 @@ def stats(
     findings = findings_in(tables) + at_odds(stations) + catalogue.cautions(settings, stations)
     report(findings, most=20)
     if line := refitted_line(stations):
-        log.info(wording.refitted_line(asdict(line)))
+        log.info(map_captions.refitted_line(asdict(line)))
     return (tables | {"stations": stations, "quality": findings_table(findings)})[table]
 
 

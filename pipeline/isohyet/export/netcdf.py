@@ -8,8 +8,8 @@ import numpy as np
 import pyproj
 
 from isohyet import __version__
-from isohyet.export.failures import failing_as_os_error
 from isohyet.export.geotiff import BAND_TITLES
+from isohyet.export.write_errors import failing_as_os_error
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.layer_grids import Surfaces

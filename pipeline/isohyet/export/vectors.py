@@ -10,9 +10,9 @@ import pyogrio
 import shapely
 
 from isohyet.export.csv_files import write_csv
-from isohyet.export.failures import failing_as_os_error
+from isohyet.export.write_errors import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
-from isohyet.geography.outlines import class_polygons, contour_lines
+from isohyet.geography.contours import class_polygons, contour_lines
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.layer_grids import Surfaces
 

@@ -13,9 +13,9 @@ from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import TransformedPath
 
-from isohyet.figures.house import new_figure
+from isohyet.figures.house_style import new_figure
 from isohyet.geography.boundaries import Region, bundled_areas, india, polygonal
-from isohyet.geography.outlines import shared_borders
+from isohyet.geography.contours import shared_borders
 from isohyet.geography.terrain import bundled_covers
 
 SEA, LAND, INK = "#eef4f8", "#e6e4df", "#222222"

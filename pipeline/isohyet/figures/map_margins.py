@@ -8,8 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from isohyet.figures.basemap import BORDERS, INK, LEFT, Basemap
-from isohyet.figures.fills import Fill
-from isohyet.figures.house import has_font, printable
+from isohyet.figures.class_fills import Fill
+from isohyet.figures.house_style import has_font, printable
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
 

@@ -16,14 +16,14 @@ from matplotlib.path import Path as Outline
 
 from isohyet.figures import map_margins as margins
 from isohyet.figures.basemap import INK, Basemap
+from isohyet.figures.class_fills import Fill, fills_of
 from isohyet.figures.contour_labels import DENSE_GAUGES, label_contours
-from isohyet.figures.fills import Fill, fills_of
-from isohyet.figures.generalising import Smoother
-from isohyet.figures.house import Printing, house_style, save
-from isohyet.figures.lettering import Label, Lettering
+from isohyet.figures.house_style import Printing, house_style, save
+from isohyet.figures.map_smoothing import Smoother
+from isohyet.figures.place_labels import Label, Lettering
 from isohyet.geography.boundaries import Region
+from isohyet.geography.contours import widened
 from isohyet.geography.grid import KM_A_DEGREE, Grid
-from isohyet.geography.outlines import widened
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from isohyet.climatology.annual_distribution import SdLine
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
-from isohyet.figures.house import BLUE, GREY, ORANGE, RED, panels
+from isohyet.figures.house_style import BLUE, GREY, ORANGE, RED, panels
 
 WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, with any background taken out.
 It can start high, as close pairs are often in hills. The curve is not fitted to these points, but to all the

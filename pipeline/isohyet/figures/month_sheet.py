@@ -9,10 +9,10 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import PathPatch
 
 from isohyet.figures.basemap import INK, WIDTH
-from isohyet.figures.house import house_style, new_figure, printable, save
+from isohyet.figures.house_style import house_style, new_figure, printable, save
 from isohyet.figures.map_margins import wrapped
 from isohyet.figures.maps import Extras, MapMaker
-from isohyet.geography.outlines import widened
+from isohyet.geography.contours import widened
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.surfaces.layer_grids import Surfaces

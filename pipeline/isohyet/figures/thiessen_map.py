@@ -7,12 +7,12 @@ import shapely
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
-from isohyet.answers.wording import SMALL_PRINT
+from isohyet.answers.map_captions import SMALL_PRINT
 from isohyet.figures import map_margins as margins
 from isohyet.figures.basemap import INK, Basemap
-from isohyet.figures.fills import fills_of
-from isohyet.figures.house import printable
-from isohyet.figures.lettering import Label, Lettering
+from isohyet.figures.class_fills import fills_of
+from isohyet.figures.house_style import printable
+from isohyet.figures.place_labels import Label, Lettering
 from isohyet.geography.boundaries import Region
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style

@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 
 from isohyet.errors import Finding, InputError
+from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.boundaries import Region, named_polygons
-from isohyet.geography.pieces import Pieces
 from isohyet.kriging.points import Places
-from isohyet.settings.types import InMemory
+from isohyet.settings.value_types import InMemory
 
 
 def read_basins(sources: list[str | InMemory], field: str | None) -> gpd.GeoDataFrame:

@@ -14,7 +14,7 @@ import shapely
 from isohyet.errors import InputError, suggest
 from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.place_names import Town, districts_called, letters, names_of, similar_districts, towns
-from isohyet.settings.types import InMemory, Input
+from isohyet.settings.value_types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
 

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from isohyet.answers import search, sentences
-from isohyet.answers.answer import overview
-from isohyet.answers.own_record import DISCOUNTED, gauge_sentences
-from isohyet.answers.stored import EARTH_DIAMETER_KM, figures_in
+from isohyet.answers import place_search, place_sentences
+from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_sentences
+from isohyet.answers.query_answers import overview
+from isohyet.answers.stored_atlas import EARTH_DIAMETER_KM, figures_in
 from isohyet.geography.boundaries import Region, towns_in
 from isohyet.geography.grid import Grid
-from isohyet.page.site import BLOCK, blocks_in_use
+from isohyet.page.index_page import BLOCK, blocks_in_use
 from isohyet.store.products import write_bytes
 
 WEB = Path(__file__).parent / "web"
@@ -45,10 +45,10 @@ def write_map_data(folder: Path, data: MapData) -> list[Path]:
         "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
         "blocks": blocks_in_use(grid),
         "layers": data.layers,
-        "phrases": sentences.PHRASES | {"on_the_maps": sentences.ON_THE_MAPS},
+        "phrases": place_sentences.PHRASES | {"on_the_maps": place_sentences.ON_THE_MAPS},
         "farKm": data.far_km,
         "earthKm": EARTH_DIAMETER_KM,
-        "rivals": {"kinds": search.KINDS, "km": search.RIVAL_KM, "share": search.RIVAL_SHARE},
+        "rivals": {"kinds": place_search.KINDS, "km": place_search.RIVAL_KM, "share": place_search.RIVAL_SHARE},
         "stationLabels": data.captions,
         "places": [*_areas(data), *_towns(data.region), *_gauges(data)],
     }
@@ -80,14 +80,14 @@ def _areas(data: MapData) -> list[dict[str, Any]]:
             own = {"rings": _rings(shape, tolerance), "middle": [round(middle.y, 3), round(middle.x, 3)]}
             mean = [whole[data.layers[0]["name"] + band] for band in data.layers[0]["bands"]]
             said = overview(data.layers, whole, spots)
-            found.append(search.of_area(kind, spots["typical"])._asdict() | own | {"said": said, "mean": mean})
+            found.append(place_search.of_area(kind, spots["typical"])._asdict() | own | {"said": said, "mean": mean})
     return found
 
 
 def _towns(region: Region) -> list[dict[str, Any]]:
     # The margin takes in coastal towns that the coarse outline leaves at sea.
     near = towns_in(region.shape, margin=0.03)
-    return [place._asdict() for place in search.each_once(map(search.of_town, near))]
+    return [place._asdict() for place in place_search.each_once(map(place_search.of_town, near))]
 
 
 def _gauges(data: MapData) -> list[dict[str, Any]]:
@@ -98,7 +98,7 @@ def _gauges(data: MapData) -> list[dict[str, Any]]:
     for index, row in placed.to_dict("index").items():
         figures, own_uses = figures_in(row), uses.get(index, {})
         is_discounted = "discounted" in own_uses.values()
-        place = search.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
+        place = place_search.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
         own = {
             "said": gauge_sentences(figures, data.seasons, data.layers)[:most] + [DISCOUNTED] * is_discounted,
             "figures": {column: figures[column] for column in data.captions if column in figures},

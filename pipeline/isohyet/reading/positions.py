@@ -11,7 +11,7 @@ from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.table import Table, read_table
-from isohyet.settings.types import InMemory, Input
+from isohyet.settings.value_types import InMemory, Input
 from isohyet.tables import numbers
 from isohyet.tables.blocks import Block
 from isohyet.tables.files import File

@@ -24,7 +24,7 @@ from isohyet.records import value_checks
 from isohyet.records.plausibility import why_not_rain
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Quality
-from isohyet.store.listing import record_files, unread_folders
+from isohyet.store.record_files import record_files, unread_folders
 from isohyet.tables.files import open_files
 
 # A series with the number of each of its stations among all the stations.

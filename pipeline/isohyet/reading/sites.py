@@ -10,7 +10,7 @@ from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_places, read_positions
 from isohyet.reading.series.raw_series import Station
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 
 SAME_SITE_DEG = 0.01
 ALIKE = 0.6

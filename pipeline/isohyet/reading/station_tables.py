@@ -12,7 +12,7 @@ from isohyet.reading.positions import position_columns, read_places, read_positi
 from isohyet.reading.series.raw_series import MOST_STATIONS
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 from isohyet.tables.dates import parse_months
 from isohyet.tables.words import month_number, plain
 

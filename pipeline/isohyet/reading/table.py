@@ -13,7 +13,7 @@ from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.units import unit_in
 from isohyet.records.missing_marks import CARRIED, UNKNOWN
-from isohyet.settings.types import Input, as_list
+from isohyet.settings.value_types import Input, as_list
 from isohyet.tables import dates, numbers
 from isohyet.tables.blocks import Block, blocks_in
 from isohyet.tables.file_types import sheets_in

@@ -1,6 +1,6 @@
 """The validated configuration."""
 
-from isohyet.settings.loading import Overrides, bundled, load
 from isohyet.settings.schema import Settings
+from isohyet.settings.toml_files import Overrides, bundled, load
 
 __all__ = ["Overrides", "Settings", "bundled", "load"]

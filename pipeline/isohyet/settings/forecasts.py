@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from isohyet.settings.types import Given, Listed, Positive, Season, Section, Text, Years
+from isohyet.settings.value_types import Given, Listed, Positive, Season, Section, Text, Years
 
 Count = Annotated[int, Field(ge=0)]
 Counts = tuple[tuple[Count, Count, Count], tuple[Count, Count, Count], tuple[Count, Count, Count]]

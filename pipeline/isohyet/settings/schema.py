@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, model_validator
 
 from isohyet.settings.forecasts import Pentad, Qpf
-from isohyet.settings.types import (
+from isohyet.settings.value_types import (
     Ascending,
     Clock,
     Encoding,

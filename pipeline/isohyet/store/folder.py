@@ -17,7 +17,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from isohyet.errors import FolderInUseError, InputError
-from isohyet.store import swapping
+from isohyet.store import folder_swap
 from isohyet.store.manifest import COPIES, MANIFEST, file_hash, files_of, intact, is_damaged, read_copy, read_manifest
 
 log = logging.getLogger("isohyet")
@@ -129,7 +129,7 @@ class OutputFolder:
         if self._aside.exists() and not self.path.exists():
             self._aside.rename(self.path)
         for leftover in (self.staging, self._aside):
-            swapping.rescue(self._note, leftover, self.path)
+            folder_swap.rescue(self._note, leftover, self.path)
             shutil.rmtree(leftover, ignore_errors=True)
         self._note.unlink(missing_ok=True)
 
@@ -155,13 +155,13 @@ class OutputFolder:
             if name.startswith(".cache/") or name.endswith(".aux.xml") or not path.is_file():
                 continue
             if read_copy(path) is None if name == MANIFEST else file_hash(path) != digest:
-                kept = swapping.unused_name(self.path, name)
+                kept = folder_swap.unused_name(self.path, name)
                 link(path, self.staging / kept)
                 log.warning("%s was changed after it was written. That version is now %s.", name, kept)
 
     def publish(self) -> None:
         """Put the work in the staging folder in the place of the old."""
-        with swapping.uninterrupted():
+        with folder_swap.uninterrupted():
             if self.path.exists():
                 self._replace()
             else:
@@ -184,13 +184,13 @@ class OutputFolder:
             with suppress(FileNotFoundError):  # another program's temporary file may have gone already
                 link(self.path / name, self.staging / name)
                 others.append(name)
-        before = swapping.note_files(self._note, {self.path: list(own), self.staging: new + others})
+        before = folder_swap.note_files(self._note, {self.path: list(own), self.staging: new + others})
         try:
-            swapping.exchange(self.staging, self.path, self._aside)
+            folder_swap.exchange(self.staging, self.path, self._aside)
         except PermissionError:
             raise self._left_waiting(made, files) from None
         for name in own:
-            swapping.remove_or_keep(self.staging, name, before)
+            folder_swap.remove_or_keep(self.staging, name, before)
         for name in sorted(own_folders, reverse=True):
             if not (self.path / name).exists():
                 with suppress(OSError):
@@ -198,7 +198,7 @@ class OutputFolder:
         for name in new:
             link(self.path / name, self.staging / name)
         with suppress(PermissionError):  # the new work is in its place already, only not in the same folder
-            swapping.exchange(self.staging, self.path, self._aside)
+            folder_swap.exchange(self.staging, self.path, self._aside)
 
     def _left_waiting(self, made: list[str], files: list[str]) -> FolderInUseError:
         """Keep the finished work beside a folder that cannot be renamed, and return the error that says so."""
@@ -209,7 +209,7 @@ class OutputFolder:
         for name in made:
             link(self.staging / name, kept / name)
         (kept / WAITING_MARK).touch()
-        held = " and ".join(swapping.open_files(self.path, files)) or "any file or window that is open in it"
+        held = " and ".join(folder_swap.open_files(self.path, files)) or "any file or window that is open in it"
         return FolderInUseError(
             f"{self.path} is in use, so it is unchanged. The finished work is in {kept}. "
             f"Close {held}, and run the command again to put it in place."

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from isohyet.store.folder import link
-from isohyet.store.keys import key
 from isohyet.store.manifest import file_hash, intact
+from isohyet.store.reuse_keys import key
 
 
 class Product(NamedTuple):

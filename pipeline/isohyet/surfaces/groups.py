@@ -12,7 +12,7 @@ from isohyet.layers.families.annual_totals import MEAN
 from isohyet.reading.context import Context
 from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import Settings, bundled, schema
-from isohyet.settings.loading import BUNDLED_TABLES
+from isohyet.settings.toml_files import BUNDLED_TABLES
 from isohyet.surfaces.covariates import Covariates, read_covariates
 from isohyet.surfaces.recipes import Group, network_of
 from isohyet.surfaces.surface import Network

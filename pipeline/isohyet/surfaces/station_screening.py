@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from isohyet.errors import Finding, InputError
 from isohyet.geography.boundaries import Region, distance_km, india
-from isohyet.geography.framing import FARTHEST_KM
+from isohyet.geography.default_region import FARTHEST_KM
 from isohyet.kriging.points import cartesian
 from isohyet.reading.positions import SWAPPED, in_india_box
 

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from isohyet.errors import Finding, InputError
-from isohyet.settings.types import InMemory, Input
+from isohyet.settings.value_types import InMemory, Input
 from isohyet.tables import size_limits
 
 UNPACK = "If it is sound, unpack it or save it as CSV."

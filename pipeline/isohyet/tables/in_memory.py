@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from isohyet.errors import InputError
-from isohyet.settings.types import InMemory
+from isohyet.settings.value_types import InMemory
 from isohyet.tables.vector_points import with_degrees
 
 SHAPE_KEYS = ("grid.region", "output.polygons", "output.over")

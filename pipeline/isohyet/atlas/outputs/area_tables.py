@@ -6,13 +6,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from isohyet.answers.areas import Summary, summarise_areas
-from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
+from isohyet.answers.area_summaries import Summary, summarise_areas
+from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas.outputs.area_errors import shared_errors
 from isohyet.atlas.outputs.basin_files import basin_means
 from isohyet.atlas.plan.plan import Plan
 from isohyet.export.csv_files import write_csv
-from isohyet.geography.zonal import overlaps_km2
+from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.layers.declaration import Layer
 from isohyet.store.products import Product
 from isohyet.surfaces.covariates import Covariates

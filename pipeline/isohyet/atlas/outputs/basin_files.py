@@ -12,7 +12,7 @@ from isohyet.atlas.fits.cached_fits import Fields
 from isohyet.atlas.plan.plan import Plan
 from isohyet.export.csv_files import write_csv
 from isohyet.export.vectors import write_vectors
-from isohyet.figures.house import Printing, draw_and_save
+from isohyet.figures.house_style import Printing, draw_and_save
 from isohyet.figures.thiessen_map import thiessen_map
 from isohyet.layers.styles import Style
 from isohyet.store.products import Product

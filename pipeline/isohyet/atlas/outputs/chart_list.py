@@ -12,7 +12,7 @@ from isohyet.atlas.fits.cached_fits import Fit
 from isohyet.atlas.plan.plan import Plan
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
-from isohyet.figures.house import has_font
+from isohyet.figures.house_style import has_font
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line
 from isohyet.layers.families.spell_persistence import spell_models
 

@@ -10,8 +10,8 @@ import geopandas as gpd
 import pandas as pd
 
 from isohyet import __version__
-from isohyet.answers import wording
-from isohyet.answers.areas import Summary
+from isohyet.answers import map_captions
+from isohyet.answers.area_summaries import Summary
 from isohyet.atlas.fits import suspect_gauges, validation_tables
 from isohyet.atlas.fits.cached_fits import Fields, Fit
 from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
@@ -25,12 +25,12 @@ from isohyet.errors import Finding, report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
-from isohyet.figures.house import Printing, draw_and_save
+from isohyet.figures.house_style import Printing, draw_and_save
 from isohyet.layers.declaration import TOPIC_NAMES
 from isohyet.layers.styles import Style, style_of
-from isohyet.page import site
+from isohyet.page import index_page
+from isohyet.page.gauge_reports import gauge_reports
 from isohyet.page.map_data import MapData, write_map_data
-from isohyet.page.reports import gauge_reports
 from isohyet.parallel import Compute
 from isohyet.store.products import Product, Products
 
@@ -76,7 +76,7 @@ def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields
 
     # The galleries follow the order of the layers and of the charts.
     listed = {"files": products.files, "first": [f"{product.target}.png" for product in pictures]}
-    products.make("index.html", "index.html", site.write_index, _index(mapped, tables, findings) | listed)
+    products.make("index.html", "index.html", index_page.write_index, _index(mapped, tables, findings) | listed)
     return findings
 
 
@@ -126,7 +126,7 @@ def _index(mapped: _Mapped, tables: Tables, findings: list[Finding]) -> dict[str
         "heading": f"Rainfall atlas: {plan.region.name}" if plan.layers else "Rain-gauge report",
         "titles": {layer.name: layer.title for layer in plan.layers},
         "topics": {name: [layer.name for layer in own] for name, own in topics},
-        "accuracy": {name: wording.accuracy(score) for name, score in mapped.scores.items()},
+        "accuracy": {name: map_captions.accuracy(score) for name, score in mapped.scores.items()},
         "findings": findings,
         "sources": _sources(plan),
         "reports": [] if plan.layers else gauge_reports(tables, findings, seasons, distribution),
@@ -155,8 +155,10 @@ def _gis_files(mapped: _Mapped, summaries: dict[str, Summary]) -> Iterator[Produ
 
 def _page_data(mapped: _Mapped, summaries: dict[str, Summary], gauges: pd.DataFrame) -> Iterator[Product]:
     plan, surfaces = mapped.plan, mapped.fields.surfaces
-    yield Product("page:-values", "page/values", site.write_values, (plan.layers, surfaces))
-    notes = {layer.name: wording.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers}
+    yield Product("page:-values", "page/values", index_page.write_values, (plan.layers, surfaces))
+    notes = {
+        layer.name: map_captions.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers
+    }
     layers = [
         layer | {"note": notes[layer["name"]]} | mapped.styles[layer["name"]]._asdict()
         for layer in plan.described(surfaces)
@@ -176,4 +178,4 @@ def _page_data(mapped: _Mapped, summaries: dict[str, Summary], gauges: pd.DataFr
     yield Product("page:-data", "page", write_map_data, (data,))
     for layer in plan.layers:
         overlay = layer, mapped.styles[layer.name], surfaces.of(layer)
-        yield Product(f"page:{layer.name}", "page/layers", site.write_overlays, overlay)
+        yield Product(f"page:{layer.name}", "page/layers", index_page.write_overlays, overlay)

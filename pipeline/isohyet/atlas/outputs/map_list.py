@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from isohyet.answers import wording
+from isohyet.answers import map_captions
 from isohyet.atlas.fits.cached_fits import Fields
 from isohyet.atlas.fits.validation_tables import at_gauges
 from isohyet.atlas.plan.plan import MONTH_SHEET, Plan
 from isohyet.calendar_words import spell_day
-from isohyet.figures.house import Printing
-from isohyet.figures.lettering import Label
+from isohyet.figures.house_style import Printing
 from isohyet.figures.maps import Extras, MapMaker
 from isohyet.figures.month_sheet import draw_months
+from isohyet.figures.place_labels import Label
 from isohyet.geography.boundaries import towns_in
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
@@ -39,14 +39,14 @@ def printed_maps(
     months = [layer for layer in plan.layers if layer.month]
     if months and asked & {"default", "all", MONTH_SHEET}:
         first, gauges = months[0], plan.networks[months[0].group].places
-        caption = wording.sheet_caption(plan.credit(first), len(gauges), [scores[layer.name] for layer in months])
+        caption = map_captions.sheet_caption(plan.credit(first), len(gauges), [scores[layer.name] for layer in months])
         drawing = maker, months, fields.surfaces.of(first), styles[first.name], Extras(gauges, {}, [], caption)
         yield Product(f"map:{MONTH_SHEET}", f"maps/{MONTH_SHEET}", draw_months, drawing)
     for layer in plan.layers:
         if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
             gauges_at = plan.networks[layer.group].places
             score = scores.get(layer.name) or scores[layer.scored_as]
-            caption = wording.map_caption(
+            caption = map_captions.map_caption(
                 plan.credit(layer), len(gauges_at), plan.basis(layer), score, smoothed=options.generalise
             )
             extras = Extras(gauges_at, _marks(plan, fields, layer), _gauge_labels(plan, layer) + place_labels, caption)

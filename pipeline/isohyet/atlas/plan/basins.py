@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from isohyet.errors import Finding
+from isohyet.geography.area_pieces import Pieces, pieces_of
 from isohyet.geography.basins import check_reach, gauges_inside, read_basins
-from isohyet.geography.pieces import Pieces, pieces_of
 from isohyet.kriging.points import Places
 from isohyet.settings import Settings
 

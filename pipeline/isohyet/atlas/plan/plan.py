@@ -11,8 +11,8 @@ import pandas as pd
 import pyproj
 import shapely
 
-from isohyet.answers import wording
-from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT
+from isohyet.answers import map_captions
+from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.atlas.plan.basins import Basins
 from isohyet.atlas.stations.record_statistics import BY_YEAR, Tables, findings_in
 from isohyet.atlas.stations.station_tables import credit
@@ -20,7 +20,7 @@ from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography import background, boundaries
 from isohyet.geography.basins import region_of
 from isohyet.geography.boundaries import Region
-from isohyet.geography.framing import chosen_region, showing_gauges, usual_step
+from isohyet.geography.default_region import chosen_region, showing_gauges, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
@@ -28,7 +28,7 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import customised
 from isohyet.settings import Settings
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 from isohyet.surfaces import station_screening
 from isohyet.surfaces.covariates import Covariates
 from isohyet.surfaces.groups import make_networks
@@ -82,7 +82,7 @@ class Plan:
         if not layer.significance:
             return ""
         passed = self.significant(layer)
-        return wording.significant_at(int(passed.sum()), len(passed), self.settings.change.false_discovery_percent)
+        return map_captions.significant_at(int(passed.sum()), len(passed), self.settings.change.false_discovery_percent)
 
     def described(self, surfaces: Surfaces) -> list[dict[str, Any]]:
         """Return the layers as the manifest and the page have them."""

@@ -12,9 +12,9 @@ from isohyet.layers.families.spell_persistence import fit_spell_table
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.station_tables import read_columns, read_normals, read_spells
-from isohyet.settings.loading import BUNDLED_TABLES, bundled
 from isohyet.settings.schema import Data, Persistence, Quality
-from isohyet.settings.types import Input
+from isohyet.settings.toml_files import BUNDLED_TABLES, bundled
+from isohyet.settings.value_types import Input
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -7,7 +7,7 @@ from isohyet.errors import Finding, InputError
 from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
 from isohyet.settings.schema import Data
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 from isohyet.tables.words import plain
 
 AT_STATION = "rain_mm_at_"

@@ -9,7 +9,7 @@ from scipy.constants import g as gravity
 from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.formats.netcdf.cf import open_netcdf
-from isohyet.settings.types import InMemory
+from isohyet.settings.value_types import InMemory
 from isohyet.tables import numbers
 
 USUAL_NAMES = ["z", "hgt", "zg", "gh", "geopotential", "rainfall"]

@@ -15,7 +15,7 @@ from isohyet.reading.context import Context
 from isohyet.reading.positions import read_positions
 from isohyet.reading.table import Table, tables_in
 from isohyet.settings.schema import Data
-from isohyet.settings.types import InMemory
+from isohyet.settings.value_types import InMemory
 from isohyet.tables.files import File, as_utf8, head_of, open_files
 from isohyet.tables.numbers import CellError
 

@@ -13,7 +13,7 @@ from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data
-from isohyet.settings.types import Input
+from isohyet.settings.value_types import Input
 
 log = logging.getLogger("isohyet")
 

@@ -28,7 +28,7 @@ from isohyet.layers.missing_data_rules import MONTHS, Need
 from isohyet.records.record import Record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Drought
-from isohyet.settings.types import season_months
+from isohyet.settings.value_types import season_months
 
 SPI_MONTHS = (1, 3, 6, 12)
 SPI_EDGES = (-2, -1.5, -1, 0, 1, 1.5, 2)

@@ -22,7 +22,7 @@ from isohyet.layers.families.daily_maxima import yearly_maxima
 from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
-from isohyet.settings.types import season_months
+from isohyet.settings.value_types import season_months
 
 CLASS_NAMES = {drought.DROUGHT: "drought", drought.NORMAL: "normal", drought.ABNORMAL: "abnormal"}
 NEEDS = (A_YEAR, MANY_YEARS)

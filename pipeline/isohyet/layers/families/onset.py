@@ -29,7 +29,7 @@ from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Rains
-from isohyet.settings.types import season_days
+from isohyet.settings.value_types import season_days
 
 DATES, LENGTHS = Scale(-365, 1100, "none"), Scale(0, 366, "none")
 # In a year when the rains fail, they start later and end sooner than on any date.

@@ -31,7 +31,7 @@ from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS, MONTHS, Need
 from isohyet.reading.station_tables import MONTH_COLUMNS
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
-from isohyet.settings.types import season_months
+from isohyet.settings.value_types import season_months
 
 MONTH_EDGES = (5, 10, 25, 50, 100, 150, 200, 300, 500, 750, 1000)
 # Roughly the variance that one year has in the cube root of a month's parts per thousand.

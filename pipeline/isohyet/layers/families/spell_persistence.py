@@ -25,7 +25,7 @@ from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Persistence
-from isohyet.settings.types import season_days
+from isohyet.settings.value_types import season_days
 
 X_EDGES = tuple(hundredths / 100 for hundredths in range(45, 100, 5))
 

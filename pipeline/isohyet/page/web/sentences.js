@@ -1,4 +1,4 @@
-// A point's sentences, as answers/answer.py makes them: from the same phrases, by the same rules.
+// A point's sentences, as answers/query_answers.py makes them: from the same phrases, by the same rules.
 "use strict";
 
 const MONTH_NAMES = "January February March April May June July August September October November December".split(" ");

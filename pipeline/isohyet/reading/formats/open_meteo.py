@@ -8,7 +8,7 @@ from isohyet.reading.layouts.general_reader import read_rain
 from isohyet.reading.positions import read_positions
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table, blocks_of
-from isohyet.settings.types import as_list
+from isohyet.settings.value_types import as_list
 from isohyet.tables.files import File, head_of
 
 # Precipitation holds rain, showers and snow. Days come first, since they need no summing.

@@ -18,7 +18,7 @@ from isohyet.reading.layouts.titles import Captions, captions_of
 from isohyet.reading.positions import position_columns
 from isohyet.reading.table import Table, refuse_extra_cells
 from isohyet.reading.units import unit_in
-from isohyet.settings.types import as_list
+from isohyet.settings.value_types import as_list
 from isohyet.tables.sheets import Column, Kind
 
 FEWEST_FIGURES = 20

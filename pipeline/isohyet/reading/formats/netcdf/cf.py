@@ -17,7 +17,7 @@ from isohyet.reading.series.raw_series import Origin, Series, Station
 from isohyet.reading.series.repeated_times import Observations, gather, series_of
 from isohyet.reading.units import Unit, unit_in
 from isohyet.records.missing_marks import UNKNOWN
-from isohyet.settings.types import as_list
+from isohyet.settings.value_types import as_list
 from isohyet.tables import size_limits
 from isohyet.tables.files import File
 

@@ -9,7 +9,7 @@ from isohyet.errors import Finding, InputError
 from isohyet.geography import boundaries
 from isohyet.geography.boundaries import Region
 from isohyet.kriging.field import MIN_STATIONS
-from isohyet.settings.types import InMemory
+from isohyet.settings.value_types import InMemory
 
 FARTHEST_KM = 500
 STEPS_DEGREES, FEWEST_CELLS_ACROSS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.001), 50

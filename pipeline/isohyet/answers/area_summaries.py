@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from isohyet.answers.stored import INSIDE, PLACES
+from isohyet.answers.stored_atlas import INSIDE, PLACES
 from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.layer_grids import Surfaces

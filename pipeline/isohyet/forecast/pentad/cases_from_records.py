@@ -12,8 +12,8 @@ from isohyet.forecast.pentad.scheme import DAYS, window_sums
 from isohyet.reading.records import read_daily
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
-from isohyet.settings.loading import expand
-from isohyet.settings.types import InMemory, season_days
+from isohyet.settings.toml_files import expand
+from isohyet.settings.value_types import InMemory, season_days
 from isohyet.tables.words import plain
 
 COMPOSITE_MARGIN_DEG = 20

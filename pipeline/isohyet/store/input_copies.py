@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from isohyet.settings import Settings
-from isohyet.settings.loading import inputs_of
-from isohyet.settings.types import InMemory
+from isohyet.settings.toml_files import inputs_of
+from isohyet.settings.value_types import InMemory
 from isohyet.store.manifest import files_of, read_manifest
 from isohyet.store.products import Products, write_bytes
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from isohyet.errors import Finding, report
 from isohyet.export.csv_files import findings_table
-from isohyet.forecast.qpf import sums
+from isohyet.forecast.qpf import column_totals
 from isohyet.forecast.qpf.soundings import read_soundings
 from isohyet.forecast.qpf.triangles import Mesh, work_out
 from isohyet.forecast.qpf.verification import observed_rain, read_verified_days, score
 from isohyet.results_folder import write_results
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Qpf
-from isohyet.settings.loading import expand
+from isohyet.settings.toml_files import expand
 
 
 def compute_rainfall(settings: Settings, options: Qpf, out: str | Path | None, *, profile: bool) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def compute_rainfall(settings: Settings, options: Qpf, out: str | Path | None, *
     findings: list[Finding] = []
     levels = read_soundings(expand(options.soundings), settings.data, findings, winds_only=bool(options.density_g_m3))
     mesh = work_out(levels, options, findings)
-    totals = sums.totals(mesh.levels)
+    totals = column_totals.totals(mesh.levels)
     compared = {}
     if settings.data.records:
         totals["observed_24h_mm"] = observed_rain(settings, totals, mesh.shapes, findings)
@@ -51,26 +51,26 @@ def _write(
     import geopandas as gpd
 
     from isohyet.export import vectors
-    from isohyet.forecast.qpf import qpf_charts
+    from isohyet.forecast.qpf.charts import layer_shares, profiles, rain_nomogram, triangle_map
 
     each = totals.groupby("triangle")
     means = each.mean(numeric_only=True).assign(caution=each["caution"].max()).reset_index()
     triangles = gpd.GeoDataFrame(means, geometry=[mesh.shapes[label] for label in means["triangle"]], crs=4326)
-    shares = sums.layer_shares(mesh.levels)
+    shares = column_totals.layer_shares(mesh.levels)
     tables = {
         "totals": totals,
         "profiles": mesh.levels,
         "layer_shares": shares,
-        "partial_divergence": sums.partial_divergence_table(mesh.triangles),
+        "partial_divergence": column_totals.partial_divergence_table(mesh.triangles),
         "quality": findings_table(findings),
     }
     if verification:
         tables["verification"] = pd.DataFrame([{"against": name} | scores for name, scores in verification.items()])
     charts: dict[str, Callable[[], Any]] = {
-        "nomogram": qpf_charts.rain_nomogram,
-        "profiles": partial(qpf_charts.profiles, mesh.levels),
-        "layer_shares": partial(qpf_charts.layer_shares, shares),
-        "triangles": partial(qpf_charts.triangle_map, triangles, mesh.stations),
+        "nomogram": rain_nomogram,
+        "profiles": partial(profiles, mesh.levels),
+        "layer_shares": partial(layer_shares, shares),
+        "triangles": partial(triangle_map, triangles, mesh.stations),
     }
     layers = [("triangles", triangles), ("stations", vectors.station_points(mesh.stations.reset_index()))]
     files = {"triangles.gpkg": partial(vectors.write_vectors, shapes=layers, crs="EPSG:4326")}

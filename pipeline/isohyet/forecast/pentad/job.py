@@ -12,8 +12,8 @@ import pandas as pd
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS, read_cases
 from isohyet.forecast.pentad.contingency import CLASSES
-from isohyet.forecast.pentad.saving import read_scheme, write_scheme
 from isohyet.forecast.pentad.scheme import DAYS, UNKNOWN, Scheme, describe_tables, rain_classes, score_table, verify
+from isohyet.forecast.pentad.scheme_file import read_scheme, write_scheme
 from isohyet.results_folder import write_results
 from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
@@ -74,7 +74,7 @@ def _cases(
     if options.cases:
         cases, fields = read_cases(options.cases, names, settings.data, findings, need_rain=need_rain), {}
     else:
-        from isohyet.forecast.pentad.building import build_cases, read_predictors
+        from isohyet.forecast.pentad.cases_from_records import build_cases, read_predictors
 
         require_known(names, options.predictors, "There is no [pentad.predictors.{}].")
         fields = read_predictors(options, wide=wide)
@@ -120,8 +120,8 @@ def _charts(
     scheme: Scheme, options: Pentad, fields: dict[str, Any], cases: pd.DataFrame, classes: np.ndarray
 ) -> dict[str, Callable[[], Any]]:
     """Return a scatter chart for each pair, and a composite map for each product and length of mean."""
-    from isohyet.forecast.pentad.building import composite_difference
-    from isohyet.forecast.pentad.pentad_charts import composite, scatter
+    from isohyet.forecast.pentad.cases_from_records import composite_difference
+    from isohyet.forecast.pentad.charts import composite, scatter
 
     charts: dict[str, Callable[[], Any]] = {
         f"scatter_{number}": partial(scatter, pair, cases[list(pair.names)].to_numpy(), classes)

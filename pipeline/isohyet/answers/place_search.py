@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from isohyet.answers.stored import StoredAtlas, distance_km, figures_in
+from isohyet.answers.stored_atlas import StoredAtlas, distance_km, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import MOST_CHOICES, Town, letters, names_of, similar, towns
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from isohyet.answers.own_record import gauge_sentences
-from isohyet.answers.stored import figures_in
+from isohyet.answers.gauge_sentences import gauge_sentences
+from isohyet.answers.stored_atlas import figures_in
 from isohyet.climatology.extremes import DISTRIBUTION_NAMES
 from isohyet.errors import Finding
 

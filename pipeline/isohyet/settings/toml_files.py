@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 
 from isohyet.errors import InputError, suggest
 from isohyet.settings.schema import Settings
-from isohyet.settings.types import InMemory, as_list
+from isohyet.settings.value_types import InMemory, as_list
 
 Overrides = Mapping[str, Any] | Iterable[str] | None
 # Turns data in memory into a file's bytes, given the key that it is for and its place in any list there.

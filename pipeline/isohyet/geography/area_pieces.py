@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from isohyet.geography.cell_overlaps import cell_areas_km2
 from isohyet.geography.grid import Grid
-from isohyet.geography.zonal import cell_areas_km2
 from isohyet.kriging.points import Places
 
 MOST_CELLS_ACROSS = 2000

@@ -16,7 +16,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from isohyet import __version__
-from isohyet.settings.loading import BUNDLED_TABLES, bundled
+from isohyet.settings.toml_files import BUNDLED_TABLES, bundled
 from isohyet.store.manifest import file_hash
 
 LIBRARIES = """cartopy contourpy dask geopandas matplotlib netCDF4 numpy openpyxl pandas pillow pykrige pyogrio pyproj

@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from isohyet.answers import sentences as words
-from isohyet.answers.own_record import DISCOUNTED, gauge_sentences
-from isohyet.answers.search import Place, find_place, of_area, places_of
-from isohyet.answers.stored import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
+from isohyet.answers import place_sentences as words
+from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_sentences
+from isohyet.answers.place_search import Place, find_place, of_area, places_of
+from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import find_district
 

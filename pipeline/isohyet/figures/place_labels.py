@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import patheffects
 
 from isohyet.figures.basemap import INK, Basemap
-from isohyet.figures.house import has_font
+from isohyet.figures.house_style import has_font
 
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 # Where a name may stand beside its point, the best first.

@@ -7,7 +7,7 @@ the regions are fitted to the very cases that they are scored on, so chance pass
 import numpy as np
 
 from isohyet.forecast.pentad.contingency import cross_count, information_ratio
-from isohyet.forecast.pentad.regions import FEWEST_IN_CLASS, Regions
+from isohyet.forecast.pentad.predictor_regions import FEWEST_IN_CLASS, Regions
 
 # A ratio from chance alone is one of the highest 5 in 500 once in 100 times.
 SHUFFLES, RANK = 499, 5

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from isohyet.settings.loading import expand
-from isohyet.settings.types import InMemory
+from isohyet.settings.toml_files import expand
+from isohyet.settings.value_types import InMemory
 from isohyet.store.manifest import COPIES, files_of, read_manifest
 
 NO_RECORDS = (".toml",)

@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from isohyet.errors import InputError
-from isohyet.forecast.pentad.regions import Regions
+from isohyet.forecast.pentad.predictor_regions import Regions
 from isohyet.forecast.pentad.scheme import Pair, Scheme
 from isohyet.settings.forecasts import Counts
-from isohyet.settings.types import Section, Years
+from isohyet.settings.value_types import Section, Years
 
 VERSION = 2
 Two = tuple[float, float]
