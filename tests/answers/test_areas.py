@@ -14,8 +14,6 @@ import isohyet
 from isohyet.answers.area_summaries import summarise_areas
 from isohyet.answers.query_answers import about_district
 from isohyet.answers.stored_atlas import StoredAtlas
-from isohyet.atlas.fits.cached_fits import krige_in_memory
-from isohyet.atlas.outputs.area_errors import shared_errors
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.commands.arguments import atlas_settings
 from isohyet.export.csv_files import findings_table
@@ -25,6 +23,7 @@ from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.points import Places, cartesian
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.parallel import Compute
+from isohyet.surfaces.gridding import on_grid
 from support import QUICK, synthetic_stations
 
 
@@ -59,8 +58,8 @@ def area_means(seeds, count, sd, range_km):
     for random in map(np.random.default_rng, seeds):
         truth = 1000 * np.exp(sd * factor @ random.standard_normal(len(km)))
         plan = plan_for(truth[:count] * random.normal(1, 0.03, count))
-        shares = shared_errors(plan.networks, plan.covariates, plan.grid, overlaps)
-        tables = summarise_areas(plan.areas, overlaps, shares, plan.layers[:1], krige_in_memory(plan, Compute()))
+        grids = on_grid(plan.surfaces, plan.grid, Compute())
+        tables = summarise_areas(plan.areas, plan.layers[:1], grids, plan.surfaces)
         table = pd.concat({kind: summary.whole for kind, summary in tables.items()})
         found.append(table.assign(truth=overlaps @ truth[count:] / overlaps.sum(axis=1)))
     return pd.concat(found).eval("held = annual_mean_p05 < truth < annual_mean_p95")

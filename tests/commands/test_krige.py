@@ -8,7 +8,7 @@ import rasterio
 
 import isohyet
 from isohyet import InputError
-from isohyet.surfaces.surface import Network
+from isohyet.surfaces import cross_validation
 from support import QUICK, SPELLS, save, synthetic_stations
 
 
@@ -88,15 +88,15 @@ def test_the_engines_agree_on_x(tmp_path):
 
 
 def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
-    seen, held_out = [], Network.held_out
+    seen, held_out = [], cross_validation.held_out
 
-    def watch(network, held):
-        result = held_out(network, held)
+    def watch(surface, held):
+        result = held_out(surface, held)
         if 0 in held:
-            seen.append(result[0].centre)
+            seen.append(result[""].centre)
         return result
 
-    monkeypatch.setattr(Network, "held_out", watch)
+    monkeypatch.setattr(cross_validation, "held_out", watch)
     for first in (900, 3000):
         table = synthetic_stations()
         table.loc[0, "annual_mm"] = first

@@ -7,6 +7,7 @@ import shapely
 
 from isohyet import InputError
 from isohyet.geography import rasters, terrain
+from isohyet.geography.area_pieces import FINE, ROUGH, pieces_of
 from isohyet.geography.boundaries import Region, bundled_areas, india
 from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.geography.grid import Grid
@@ -72,3 +73,14 @@ def test_a_drift_in_another_crs_is_read_at_the_right_place(tmp_path):
     assert found == pytest.approx(pyproj.Transformer.from_crs(4326, 32644).transform(lat, lon)[0], abs=300)
     with pytest.raises(InputError, match=r"no data near 17\.10, 75\.00"):
         rasters.read_drift(tmp_path / "d.tif", (75, 17, 80.3, 18.4), np.array([75, 80]), lat)
+
+
+@pytest.mark.parametrize("fineness", [FINE, ROUGH])
+@pytest.mark.parametrize("name", ["Pune", "Nicobars"])
+def test_an_areas_pieces_keep_its_size_and_its_centroid(name, fineness):
+    shape = bundled_areas("districts").query("district == @name").geometry.item()
+    centres, km2 = pieces_of(shape, fineness)
+    flat = gpd.GeoSeries([shape], crs=4326).segmentize(0.01).to_crs(6933)
+    assert km2.sum() == pytest.approx(flat.area.item() / 1e6, rel=2e-4)
+    centroid = flat.centroid.to_crs(4326).item()
+    assert np.average([centres.lon, centres.lat], axis=1, weights=km2) == pytest.approx(centroid.coords[0], abs=1e-3)

@@ -8,9 +8,12 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from isohyet.answers.stored_atlas import INSIDE, PLACES
+from isohyet.geography.area_pieces import ROUGH, pieces_of
+from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
-from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.surface import Surface
 
 
 class Summary(NamedTuple):
@@ -21,25 +24,23 @@ class Summary(NamedTuple):
 
 
 def summarise_areas(
-    areas: dict[str, gpd.GeoDataFrame],
-    overlaps: csr_array,
-    shares: dict[str, np.ndarray],
-    layers: list[Layer],
-    surfaces: Surfaces,
+    areas: dict[str, gpd.GeoDataFrame], layers: list[Layer], grids: LayerGrids, surfaces: dict[str, Surface]
 ) -> dict[str, Summary]:
-    """Sum up each kind of area. `overlaps`, and each quantity's `shares` of error, list the kinds one after another.
+    """Sum up each kind of area.
 
     An area's row has its names, a column a layer, then its size, its means' bounds and its area in each class. A
     layer's column is its mean; that of a layer of classes is the class that covers the most.
     """
+    shapes = np.concatenate([frame.geometry.to_numpy() for frame in areas.values()])
+    overlaps, shares = overlaps_km2(shapes, grids.grid), _shared_errors(shapes, surfaces)
     area = overlaps.sum(axis=1)
-    chosen = _places(overlaps, surfaces.cells(layers[0]))
-    lon, lat = surfaces.grid.centres_of(chosen)
+    chosen = _places(overlaps, grids.cells(layers[0]))
+    lon, lat = grids.grid.centres_of(chosen)
     main, more, there = {}, {"area_km2": area.round(3)}, {"lat": lat.round(6), "lon": lon.round(6)}
     for layer in layers:
         digits, averages = layer.decimals + 2, []
         for band in layer.bands:
-            values = surfaces.cells(layer, band)
+            values = grids.cells(layer, band)
             there[layer.name + band] = values[chosen].astype(float)
             averages.append(overlaps @ values / area)
             if layer.classes and not band:
@@ -60,6 +61,16 @@ def summarise_areas(
     whole = pd.DataFrame(main | more, rows)
     places = pd.DataFrame({"place": list(PLACES) * len(rows)} | there, rows.repeat(len(PLACES)))
     return {name: _named(frame, whole.loc[name], places.loc[name]) for name, frame in areas.items()}
+
+
+def _shared_errors(shapes: np.ndarray, surfaces: dict[str, Surface]) -> dict[str, np.ndarray]:
+    """Return, by quantity, how much of its error the cells of each shape have in common."""
+    pieces = [pieces_of(shape, ROUGH) for shape in shapes]
+    shares: dict[str, np.ndarray] = {}
+    for surface in surfaces.values():
+        found = surface.shared_error(pieces, shares[surface.guide.quantities[0]] if surface.guide else None)
+        shares |= dict(zip(surface.quantities, found.T, strict=True))
+    return shares
 
 
 def _add_up(means: dict[str, np.ndarray], bounds: dict[str, np.ndarray], layers: list[Layer]) -> None:

@@ -1,1 +1,1 @@
-"""Making an atlas. stages.py reads as the whole job: read, summarise, plan, krige, write."""
+"""Making an atlas. `stages.py` reads as the whole job."""

@@ -27,6 +27,11 @@ def station_tables(data: Data) -> dict[str, Input]:
     return {kind: bundled(BUNDLED_TABLES[kind]) if table == "bundled" else table for kind, table in chosen.items()}
 
 
+def is_bundled(kind: str, source: Input) -> bool:
+    """Say whether one of those tables is the one that comes with isohyet."""
+    return kind in BUNDLED_TABLES and str(source) == str(bundled(BUNDLED_TABLES[kind]))
+
+
 def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
     """Return the SHA-256 of every input file: those of the stations, and those of the map."""
     data, kriging = settings.data, settings.kriging

@@ -27,6 +27,7 @@ from isohyet.store.reuse_keys import key, versions
 if TYPE_CHECKING:
     import xarray as xr
 
+CACHED_MEANS = ".cache/basins.parquet"
 LOAD_UP_TO_BYTES = 2**29
 MAIN_FILES = {
     "index.html": "open this in a browser",

@@ -1,20 +1,22 @@
-"""The stages of an atlas, in order."""
+"""The stages of an atlas, in order: stations, plan, fits, outputs. Each has its folder."""
 
 from dataclasses import asdict, replace
 
 import tomli_w
 
-from isohyet.atlas.fits.cached_fits import Fields, krige_networks, with_fits
+from isohyet.atlas.fits.cached_fits import fit_surfaces
 from isohyet.atlas.fits.flat_layers import flattened
 from isohyet.atlas.outputs.file_list import write_outputs
-from isohyet.atlas.plan.plan import Plan, make_plan
+from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.record_statistics import summarise_into
-from isohyet.errors import Finding, report
+from isohyet.errors import report
 from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
+from isohyet.surfaces.gridding import on_grid
+from isohyet.surfaces.groups import needed_for
 
 
 def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
@@ -23,29 +25,32 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
     with computing(settings.compute.scheduler) as compute:
         tables = summarise_into(products, settings, station_hashes, compute)
         plan = make_plan(settings, tables)
-        report(plan.findings)
-        fields = krige_networks(products, plan, compute)
-        plan = with_fits(plan, fields)
-        fields, unskilled = flattened(plan, fields)
-        report(unskilled)
-        plan = replace(plan, findings=plan.findings + unskilled)
-        findings = write_outputs(products, plan, tables, fields, compute)
-    return _described(plan, fields, findings)
+        findings = plan.findings
+        report(findings)
+        planned = len(findings)
 
+        scored = plan.layers + plan.alternatives
+        fits = fit_surfaces(plan.surfaces, scored, settings.kriging.folds, products, compute, findings)
+        plan = replace(plan, surfaces={name: fit.surface for name, fit in fits.items()})
+        grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute, products)
+        # The columns of `isohyet krige` keep their pattern, so that it gives the same with no folder.
+        if settings.data.records or not settings.data.table:
+            fits, grids = flattened(plan.layers, fits, grids, findings)
+        report(findings[planned:])
 
-def _as_toml(settings: Settings) -> str:
-    heading = "# Every setting of this atlas. `isohyet run` on this file repeats it.\n"
-    return heading + tomli_w.dumps(settings.model_dump(mode="json", exclude_none=True, exclude={"compute"}))
-
-
-def _described(plan: Plan, fields: Fields, findings: list[Finding]) -> Manifest:
+        layers = write_outputs(settings, plan, tables, fits, grids, products, compute)
     line = refitted_line(plan.stations)
     return {
         "region": plan.region.name,
         "resolution": plan.grid.step,
         "stations": len(plan.stations),
         "findings": len(findings),
-        "layers": plan.described(fields.surfaces),
-        "models": {name: fit.described for name, fit in fields.fits.items()},
+        "layers": layers,
+        "models": {name: fit.described for name, fit in fits.items()},
         "refitted_sd_line": asdict(line) if line else None,
     }
+
+
+def _as_toml(settings: Settings) -> str:
+    heading = "# Every setting of this atlas. `isohyet run` on this file repeats it.\n"
+    return heading + tomli_w.dumps(settings.model_dump(mode="json", exclude_none=True, exclude={"compute"}))

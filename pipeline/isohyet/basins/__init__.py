@@ -1,1 +1,1 @@
-"""Rain step by step, at points, over polygons and on a grid. `job.py` reads as a whole run."""
+"""A basin's rain: `storms.py` for one storm, and `series.py` step by step, with gaps filled."""

@@ -12,7 +12,6 @@ from isohyet.kriging.series import inverse_distance
 from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots
 from isohyet.kriging.series.pooled_variogram import pooled_model
 from isohyet.parallel import Compute
-from isohyet.settings import Settings
 
 MOST_VALUES = 1_000_000
 
@@ -36,13 +35,13 @@ def _some_years(history: History) -> list[History]:
     return [years[number] for number in np.unique(chosen)]
 
 
-def learn(gauges: Gauges, method: str, step: str, settings: Settings, compute: Compute) -> Lesson:
+def learn(gauges: Gauges, method: str, step: str, min_gauges: int, threshold_mm: float, compute: Compute) -> Lesson:
     """Fit the model, and then the amounts and their bounds at the step that is wanted."""
     history, years = gauges.history, _some_years(gauges.history)
     observed = np.concatenate([year.rain for year in years])
     model = pooled_model(history.places, np.sqrt(observed, dtype=float))
     roots = list(compute.map(left_out, model, years, len(years), "cross-validation"))
-    rainy_mm = settings.persistence.threshold_mm if history.step == "day" else None
+    rainy_mm = threshold_mm if history.step == "day" else None
     months = np.concatenate([year.months for year in years])
     amounts = Amounts.learnt(Roots(*np.concatenate(roots, axis=1)), observed, months, rainy_mm)
     kriged = [amounts.rain(own, year.months) for own, year in zip(roots, years, strict=True)]
@@ -54,7 +53,7 @@ def learn(gauges: Gauges, method: str, step: str, settings: Settings, compute: C
         )
 
     bounds = bounds_at(step) or bounds_at(history.step) or NORMAL_BOUNDS
-    rules = Rules(method, step, settings.series.min_gauges, gauges.reach_km, model, amounts, bounds)
+    rules = Rules(method, step, min_gauges, gauges.reach_km, model, amounts, bounds)
     return Lesson(rules, years, kriged)
 
 

@@ -8,11 +8,16 @@ import xarray as xr
 from scipy.spatial import KDTree
 
 from isohyet.errors import Finding, InputError, counted, describe
+from isohyet.geography.basins import Basins
+from isohyet.geography.default_region import chosen_region
 from isohyet.kriging.points import Places
 from isohyet.reading.records import read_records
-from isohyet.reading.series.step_totals import PRECISIONS
+from isohyet.reading.series.time_step import PRECISIONS
 from isohyet.records.record import Record
 from isohyet.settings import Settings
+from isohyet.settings.schema import Quality
+from isohyet.surfaces.sites import Sites
+from isohyet.surfaces.station_screening import screened
 
 STEPS = list(PRECISIONS)
 ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly"}
@@ -74,7 +79,7 @@ def spelt(dates: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Gauges:
-    """The records as they were read, each one's site in `history` (-1 with no position), and how far they reach."""
+    """The records as they were read, each one's site in `history` (-1 if it is not used), and how far they reach."""
 
     records: xr.DataArray
     site: np.ndarray
@@ -82,35 +87,48 @@ class Gauges:
     reach_km: float
 
 
-def read_gauges(settings: Settings, step: str | None, findings: list[Finding]) -> Gauges:
-    """Read the records. Their history runs over whole steps, from the first value to the last."""
-    if not settings.data.records:
+def read_gauges(settings: Settings, step: str | None, basins: Basins | None, findings: list[Finding]) -> Gauges:
+    """Read and screen the records. Their history runs over whole steps, from the first value to the last."""
+    data, quality, fewest = settings.data, settings.quality, settings.series.min_gauges
+    if not data.records:
         raise InputError("No file of records was named. Give at least one.")
-    records = _of_one_step(read_records(settings.data, settings.quality, findings), step, settings, findings)
-    names, lat, lon = (records[name].to_numpy() for name in ("station", "lat", "lon"))
-    placed, fewest = np.isfinite(lat + lon), settings.series.min_gauges
-    if not placed.any():
-        raise InputError("No gauge has a position. Give a table of station, lat and lon with --sites.")
-    if not placed.all():
-        detail = f"{counted(int((~placed).sum()), 'gauge')} of {len(names)}: {describe(names[~placed])}"
-        findings.append(Finding("", "no position", detail, "not used; give their positions with --sites"))
-    site = np.full(len(names), -1)
-    site[placed] = Places(lon[placed], lat[placed]).sites()
-    if site.max() + 1 < fewest:
+    records = _of_one_step(read_records(data, quality, findings), step, quality, findings)
+    placed = _placed(records, findings)
+    region = chosen_region(settings.grid.region, Places.of(placed), basins)
+    usable = screened(placed, region, findings, trusted=data.trust_positions)
+    sites = Sites.of(usable, findings)
+    if len(sites.first) < fewest:
         raise InputError(
-            f"There are gauges at only {counted(site.max() + 1, 'place')}, and series.min_gauges is {fewest}. "
+            f"There are gauges at only {counted(len(sites.first), 'place')}, and series.min_gauges is {fewest}. "
             "Add gauges or their positions, or lower that setting."
         )
-    history = _merged(records, site, findings)
+    site = np.full(len(records), -1)
+    site[usable.index] = sites.number
+    values = records.to_numpy() if len(usable) == len(records) else records.to_numpy()[usable.index]
+    time = records["time"].to_numpy().astype(PRECISIONS[records.attrs["step"]])
+    names = usable["station"].to_numpy()[sites.first]
+    history = History(names, sites.places(usable), time, np.ascontiguousarray(sites.mean(values).T))
     wanted = history.time.astype(PRECISIONS[step or history.step])
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
-    return Gauges(records, site, history, settings.series.reach_km or _usual_reach(history.places, settings))
+    return Gauges(
+        records, site, history, settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
+    )
 
 
-def _of_one_step(
-    arrays: list[xr.DataArray], step: str | None, settings: Settings, findings: list[Finding]
-) -> xr.DataArray:
+def _placed(records: xr.DataArray, findings: list[Finding]) -> pd.DataFrame:
+    """Return the gauges that have a position, by their row in the records."""
+    gauges = pd.DataFrame({name: records[name].to_numpy() for name in ("station", "lat", "lon")})
+    placed = gauges.dropna(subset=["lat", "lon"])
+    if placed.empty:
+        raise InputError("No gauge has a position. Give a table of station, lat and lon with --sites.")
+    if others := gauges["station"].drop(placed.index).tolist():
+        detail = f"{counted(len(others), 'gauge')} of {len(gauges)}: {describe(others)}"
+        findings.append(Finding("", "no position", detail, "not used; give their positions with --sites"))
+    return placed
+
+
+def _of_one_step(arrays: list[xr.DataArray], step: str | None, rules: Quality, findings: list[Finding]) -> xr.DataArray:
     """Return the records at the step that most gauges have, among those that are no longer than the step wanted."""
     usable = [array for array in arrays if not step or STEPS.index(array.attrs["step"]) <= STEPS.index(step)]
     if not usable:
@@ -124,7 +142,7 @@ def _of_one_step(
     for other in (array for array in arrays if array is not chosen):
         detail = f"{describe(other['station'].to_numpy())}: {ADJECTIVES[other.attrs['step']]} records"
         if STEPS.index(other.attrs["step"]) < STEPS.index(own_step):
-            parts.append(_totals(other, own_step, settings))
+            parts.append(_totals(other, own_step, rules))
             findings.append(Finding("", "other step", detail, f"summed to {own_step}s, like most of the others"))
         else:
             findings.append(Finding("", "other step", detail, f"not used, as the series is built from {own_step}s"))
@@ -135,27 +153,14 @@ def _of_one_step(
     return joined.reindex(time=np.arange(ends[0], ends[1] + 1).astype("M8[s]"))
 
 
-def _totals(records: xr.DataArray, step: str, settings: Settings) -> xr.DataArray:
-    record = Record.of(records, settings.quality)
+def _totals(records: xr.DataArray, step: str, rules: Quality) -> xr.DataArray:
+    record = Record.of(records, rules)
     totals = record.annual if step == "year" else record.monthly.reshape(len(records), -1)
     starts = np.unique(records["time"].to_numpy().astype(PRECISIONS[step]), return_index=True)[1]
     return records[:, starts].copy(data=totals.astype(np.float32))
 
 
-def _merged(records: xr.DataArray, site: np.ndarray, findings: list[Finding]) -> History:
-    """Return the gauges that have a position. Those at one point become one, with the mean of what they report."""
-    names, values = records["station"].to_numpy(), records.to_numpy()
-    first = np.array([np.argmax(site == number) for number in range(site.max() + 1)])
-    rain = np.ascontiguousarray(values[first].T)
-    for number in np.flatnonzero(np.bincount(site[site >= 0]) > 1):
-        rain[:, number] = pd.DataFrame(values[site == number]).mean()
-        detail = f"{' and '.join(names[site == number])} stand at one point"
-        findings.append(Finding("", "same position", detail, "merged, with the mean of their readings"))
-    places = Places(records["lon"].to_numpy()[first], records["lat"].to_numpy()[first])
-    return History(names[first], places, records["time"].to_numpy().astype(PRECISIONS[records.attrs["step"]]), rain)
-
-
-def _usual_reach(gauges: Places, settings: Settings) -> float:
+def _usual_reach(gauges: Places, far_km: float) -> float:
     """Return maps.far_km, or for a sparse network, twice the usual distance to a gauge's third neighbour."""
     third = KDTree(gauges.xyz).query(gauges.xyz, [min(4, len(gauges))])[0]
-    return max(settings.maps.far_km, float(np.round(2 * np.median(third), -1)))
+    return max(far_km, float(np.round(2 * np.median(third), -1)))

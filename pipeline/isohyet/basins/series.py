@@ -1,6 +1,7 @@
 """A whole run: read, check what is asked, learn from the gauges, estimate, and write."""
 
 import logging
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,15 @@ import pandas as pd
 from isohyet.basins.calibration import learn, ranking
 from isohyet.basins.gap_filling import filled_records, pair_up
 from isohyet.basins.gauge_history import ADJECTIVES, History, read_gauges, spelt
-from isohyet.basins.series_folder import write_folder
+from isohyet.basins.series_folder import series_charts, write_grid
 from isohyet.basins.series_request import METHODS, Request, Wanted, resolve
 from isohyet.basins.series_targets import Polygons
 from isohyet.basins.step_estimates import DECIMALS, Estimates, Rules, in_blocks
 from isohyet.errors import Finding, InputError, counted, describe, report
 from isohyet.export.csv_files import findings_table
+from isohyet.geography.basins import Basins
 from isohyet.parallel import Compute, computing
+from isohyet.results_folder import write_results
 from isohyet.settings import Settings
 
 log = logging.getLogger("isohyet")
@@ -23,18 +26,16 @@ log = logging.getLogger("isohyet")
 def make_series(settings: Settings, request: Request) -> pd.DataFrame:
     """Return the table that is asked for. With a folder alone, that is the ranking of the methods."""
     findings: list[Finding] = []
-    gauges = read_gauges(settings, request.step, findings)
-    history, wanted = gauges.history, resolve(request, settings, gauges, findings)
+    output, min_gauges = settings.output, settings.series.min_gauges
+    basins = Basins.read(output.over, output.polygon_name) if output.over else None
+    gauges = read_gauges(settings, request.step, basins, findings)
+    history, wanted = gauges.history, resolve(request, gauges, basins, settings.data, settings.grid, findings)
     report(findings)
-    log.info(
-        "Making a %s series by %s from %s.",
-        ADJECTIVES[wanted.step],
-        METHODS[request.method],
-        counted(len(history.places), "gauge"),
-    )
-    log.info("A value needs %d that report within %g km.", settings.series.min_gauges, gauges.reach_km)
+    method, source = METHODS[request.method], counted(len(history.places), "gauge")
+    log.info("Making a %s series by %s from %s.", ADJECTIVES[wanted.step], method, source)
+    log.info("A value needs %d that report within %g km.", min_gauges, gauges.reach_km)
     with computing(settings.compute.scheduler) as compute:
-        lesson = learn(gauges, request.method, wanted.step, settings, compute)
+        lesson = learn(gauges, request.method, wanted.step, min_gauges, settings.persistence.threshold_mm, compute)
         rules, tables, later = lesson.rules, {}, []
         if request.compare or request.out:
             tables["methods"] = ranking(lesson, compute)
@@ -47,9 +48,11 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
         if wanted.targets:
             tables["series"] = _at_places(history, rules, wanted, compute, later)
         report(later)
-        if request.out:
-            quality = findings_table(findings + later)
-            write_folder(request.out, settings, history, rules, wanted, paired, tables | {"quality": quality}, compute)
+        if request.out and wanted.grid:
+            charts = series_charts(tables.get("series"), wanted, rules, paired, settings.maps.stations)
+            files = {"rain.nc": partial(write_grid, wanted.grid, history, rules, compute)}
+            written = tables | {"quality": findings_table(findings + later)}
+            write_results(request.out, "series", settings, written, charts, files, rules.summary)
     return tables.get("series", tables.get("filled", tables.get("methods")))
 
 

@@ -1,8 +1,7 @@
-"""The folder of a series: its grid, tables and charts."""
+"""What the folder of a series holds beside its tables: the grid and the charts."""
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -18,8 +17,6 @@ from isohyet.errors import require_known
 from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
 from isohyet.parallel import Compute
-from isohyet.results_folder import write_results
-from isohyet.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,27 +26,16 @@ MOST_HYETOGRAPHS, MOST_DOUBLE_MASS_CURVES = 100, 6
 Charts = Iterator[tuple[str, Callable[[], "Figure"]]]
 
 
-def write_folder(
-    out: Path,
-    settings: Settings,
-    history: History,
-    rules: Rules,
-    wanted: Wanted,
-    paired: Paired,
-    tables: dict[str, pd.DataFrame],
-    compute: Compute,
-) -> None:
-    """Replace a folder's earlier series, all at once."""
-    assert wanted.grid
-    charts = dict(_double_mass_curves(paired, settings.maps.stations))
-    if "series" in tables:
-        charts |= _hyetographs(tables["series"], wanted, rules)
-    files = {"rain.nc": partial(_write_grid, wanted.grid, history, rules, compute)}
-    summary = {"method": rules.method, "step": rules.step, "reach_km": rules.reach_km, "model": asdict(rules.model)}
-    write_results(out, "series", settings, tables, charts, files, summary)
+def series_charts(
+    series: pd.DataFrame | None, wanted: Wanted, rules: Rules, paired: Paired, gauges: list[str]
+) -> dict[str, Callable[[], "Figure"]]:
+    """Return what draws each chart, by its name."""
+    charts = dict(_double_mass_curves(paired, gauges))
+    return charts if series is None else charts | dict(_hyetographs(series, wanted, rules))
 
 
-def _write_grid(grid: Grid, history: History, rules: Rules, compute: Compute, path: Path) -> list[Path]:
+def write_grid(grid: Grid, history: History, rules: Rules, compute: Compute, path: Path) -> list[Path]:
+    """Estimate every cell at every step, into rain.nc."""
     from isohyet.export.rain_grid import write_rain_grid
 
     cells = Spots(Places(*grid.centres(slice(None))), is_exact=False)

@@ -8,14 +8,14 @@ import numpy as np
 from isohyet.basins.gauge_history import STEPS, Gauges
 from isohyet.basins.series_targets import Targets, at_points, over_polygons
 from isohyet.errors import Finding, InputError, require_known
-from isohyet.geography.basins import read_basins, region_of
+from isohyet.geography.basins import Basins
 from isohyet.geography.default_region import chosen_region, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places, thinned
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
-from isohyet.settings import Settings
+from isohyet.settings import schema
 from isohyet.settings.value_types import Input
 
 METHODS = {
@@ -54,29 +54,34 @@ class Wanted:
     grid: Grid | None
 
 
-def resolve(request: Request, settings: Settings, gauges: Gauges, findings: list[Finding]) -> Wanted:
+def resolve(
+    request: Request,
+    gauges: Gauges,
+    basins: Basins | None,
+    data: schema.Data,
+    cells: schema.Grid,
+    findings: list[Finding],
+) -> Wanted:
     """Read the places, and refuse those that the gauges cannot serve and an output that is too large."""
     step = request.step or gauges.history.step
     dates, places = gauges.history.dates(step), gauges.history.places
-    basins = read_basins(settings.output.over, settings.output.polygon_name) if settings.output.over else None
     names: list[str] = []
     targets: Targets | None = None
-    if basins is not None:
-        names, targets = basins["name"].tolist(), over_polygons(basins, gauges, findings)
+    if basins:
+        names, targets = basins.polygons["name"].tolist(), over_polygons(basins, gauges, findings)
     elif request.at is not None:
-        points = read_points(request.at, Context(settings.data, findings))
+        points = read_points(request.at, Context(data, findings))
         names = [name or str(row) for row, name in enumerate(points.get("name", [""] * len(points)), start=1)]
         targets = at_points(points.assign(place=names), gauges)
     _check_size(len(gauges.records) if request.fill else len(names), len(dates), MOST_ROWS, "fewer places")
     grid = None
     if request.out:
-        name = settings.grid.region or ("stations" if len(places) < MIN_STATIONS else None)
-        is_basins = basins is not None and settings.grid.region is None
-        region = region_of(basins) if is_basins else chosen_region(name, places.lon, places.lat, findings)
-        grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
+        is_few = len(places) < MIN_STATIONS and not basins
+        region = chosen_region(cells.region or ("stations" if is_few else None), places, basins, findings)
+        grid = Grid.covering(region.shape, cells.resolution or usual_step(region))
         _check_size(grid.cell_count, len(dates), MOST_GRID_VALUES, "a coarser grid.resolution")
-        cells = Places(*grid.centres(slice(None)))[thinned(grid.cell_count, at_most=50_000)]
-        if (km := cells.distance_to(places).min()) > gauges.reach_km:
+        centres = Places(*grid.centres(slice(None)))[thinned(grid.cell_count, at_most=50_000)]
+        if (km := centres.distance_to(places).min()) > gauges.reach_km:
             raise InputError(
                 f"{region.name} is {km:,.0f} km from the nearest gauge. Check grid.region and the positions."
             )

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,11 +10,10 @@ from scipy.spatial import KDTree
 
 from isohyet.basins.gauge_history import Gauges
 from isohyet.errors import Finding, InputError
-from isohyet.geography.area_pieces import Pieces, pieces_of
-from isohyet.geography.basins import check_reach, gauges_inside
+from isohyet.geography.area_pieces import Pieces
+from isohyet.geography.basins import Basins
 from isohyet.kriging.points import Places, compact_blocks
 
-PIECES_A_GAUGE, FEWEST_PIECES, MOST_PIECES = 8, 150, 4000
 TILE_TARGETS = 2500
 # A network with more gauges than this is kriged by neighbourhoods, which hold each target's NEAREST.
 MOST_GAUGES, NEAREST = 500, 30
@@ -49,7 +47,7 @@ Targets = Spots | Polygons
 
 def at_points(points: pd.DataFrame, gauges: Gauges) -> Spots:
     """Return points with `place`, `lat` and `lon`, all of which must lie within the gauges' reach."""
-    places = Places(points["lon"].to_numpy(), points["lat"].to_numpy())
+    places = Places.of(points)
     distance = places.distance_to(gauges.history.places)
     if distance.max() > gauges.reach_km:
         raise InputError(
@@ -59,15 +57,12 @@ def at_points(points: pd.DataFrame, gauges: Gauges) -> Spots:
     return Spots(places, is_exact=True)
 
 
-def over_polygons(basins: gpd.GeoDataFrame, gauges: Gauges, findings: list[Finding]) -> Polygons:
-    """Cut each polygon into pieces that are smaller than the gaps between its gauges."""
-    places, pieces = gauges.history.places, []
-    for name, shape in zip(basins["name"], basins.geometry, strict=True):
-        count = np.clip(PIECES_A_GAUGE * gauges_inside(shape, places).sum(), FEWEST_PIECES, MOST_PIECES)
-        pieces.append(pieces_of(shape, int(count)))
-        findings += check_reach(name, pieces[-1], places, gauges.reach_km, "series.reach_km")
-    reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in pieces]
-    return Polygons(list(basins.geometry), pieces, reached_km2)
+def over_polygons(basins: Basins, gauges: Gauges, findings: list[Finding]) -> Polygons:
+    """Return polygons, none of which may lie wholly beyond the gauges' reach."""
+    places = gauges.history.places
+    findings += basins.beyond_reach(places, gauges.reach_km, "series.reach_km")
+    reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in basins.pieces]
+    return Polygons(list(basins.polygons.geometry), basins.pieces, reached_km2)
 
 
 def neighbourhood(gauges: Places, targets: Places) -> np.ndarray:

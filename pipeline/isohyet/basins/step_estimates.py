@@ -1,7 +1,7 @@
 """The task of a series: one block of time, at all its targets."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +11,13 @@ from scipy.spatial.distance import cdist
 from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.area_pieces import Pieces
-from isohyet.geography.basins import gauges_inside
-from isohyet.geography.thiessen import Thiessen
 from isohyet.kriging.points import SAME_PLACE_KM, Points
 from isohyet.kriging.series import inverse_distance
 from isohyet.kriging.series.back_transform import Amounts, Bounds, Roots, as_layers
-from isohyet.kriging.series.missing_gauges import Gappy, patterns_in
+from isohyet.kriging.series.missing_gauges import Gappy
 from isohyet.kriging.variogram.model import Model
 from isohyet.parallel import Compute
+from isohyet.surfaces.textbook_means import arithmetic_mean, thiessen_mean
 
 DECIMALS = 2
 # Of the part of a polygon that any gauge reaches, this share must be within reach of one that reports.
@@ -38,6 +37,11 @@ class Rules:
     model: Model
     amounts: Amounts
     bounds: Bounds
+
+    @property
+    def summary(self) -> dict[str, object]:
+        """What a manifest says of them."""
+        return {"method": self.method, "step": self.step, "reach_km": self.reach_km, "model": asdict(self.model)}
 
 
 class Estimates(NamedTuple):
@@ -149,18 +153,12 @@ def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) ->
 
 
 def _textbook_mean(method: str, shape: shapely.Geometry, pieces: Pieces, block: History) -> np.ndarray:
-    if method == "arithmetic":
-        return inverse_distance.arithmetic(block.rain, gauges_inside(shape, block.places)[:, None])[:, 0]
     if method == "idw":
         at_pieces = inverse_distance.by_distance(
             block.places, block.rain, pieces.centres, inverse_distance.NEIGHBOURS[method]
         )
         return np.average(at_pieces, axis=1, weights=pieces.km2)
-    thiessen, means = Thiessen(shape, block.places), np.full(len(block.rain), np.nan)
-    for steps, reporting in patterns_in(np.isfinite(block.rain)):
-        cells = thiessen.cells(np.flatnonzero(reporting))
-        means[steps] = block.rain[steps][:, cells.gauges] @ cells.weights
-    return means
+    return (thiessen_mean if method == "thiessen" else arithmetic_mean)(shape, block.places, block.rain)
 
 
 def left_out(model: Model, block: History) -> Roots:

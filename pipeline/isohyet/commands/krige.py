@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from isohyet.atlas.at_points import krige_at
-from isohyet.atlas.over_areas import CACHED_MEANS, krige_over
-from isohyet.atlas.reruns import Outcome, update_atlas
-from isohyet.atlas.stations.record_statistics import summarise
+from isohyet.atlas.reruns import CACHED_MEANS, Outcome, update_atlas
+from isohyet.atlas.stations.record_statistics import findings_in, summarise
+from isohyet.atlas.without_folder import krige_at, krige_grid
+from isohyet.basins.storms import storm_means
 from isohyet.commands.arguments import Tabular, points_from, settings_from
 from isohyet.errors import InputError
 from isohyet.parallel import Compute
@@ -80,7 +80,5 @@ def krige_to(
         has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
         return result.set_axis(at.index) if has_index and len(at) == len(result) else result
     if over is not None:
-        return krige_over(settings, tables)
-    from isohyet.atlas.in_memory import krige_grid
-
+        return storm_means(settings, tables["stations"], findings_in(tables))
     return krige_grid(settings, tables)

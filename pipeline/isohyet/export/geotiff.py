@@ -6,36 +6,43 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 import rasterio.shutil
+import xarray as xr
 from matplotlib.colors import to_rgba_array
 from rasterio.crs import CRS
 from rasterio.io import DatasetWriter, MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
+from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
-from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.layer_arrays import bands_in, row_bands
 
 NO_VALUE, NO_CLASS = -9999.0, 255
 COG_OPTIONS = {"compress": "deflate", "level": 1, "predictor": "yes", "overview_resampling": "nearest"}
-BAND_TITLES = {"": "", "_p05": ", lower bound of the 90% interval", "_p95": ", upper bound of the 90% interval"}
 
 
 def write_geotiffs(
-    stem: Path, layer: Layer, class_colours: tuple[str, ...], surfaces: Surfaces, crs: str, tags: dict[str, str]
+    stem: Path,
+    layer: Layer,
+    arrays: xr.Dataset,
+    grid: Grid,
+    class_colours: tuple[str, ...],
+    crs: str,
+    tags: dict[str, str],
 ) -> list[Path]:
     """Write a layer and its bounds. In another CRS a cell takes the nearest one's value, which keeps every order."""
     written = []
-    for band in layer.bands:
-        path = stem.with_name(f"{stem.name}{band}.tif")
+    for name, band in bands_in(arrays).items():
+        path = stem.with_name(f"{name}.tif")
         # GDAL can let a full disk pass unreported, so it writes to memory and Python writes the file.
         with (
             rasterio.Env(COG_TMP_COMPRESSION="NONE"),
-            _as_raster(layer, band, surfaces) as plain,
+            _as_raster(band, grid) as plain,
             _in_crs(plain, crs) as raster,
             MemoryFile() as optimized,
         ):
             _describe(raster, layer, band, class_colours)
-            raster.update_tags(**tags)
+            raster.update_tags(**tags, **({"ESTIMATE": "median"} if name == layer.name else {}))
             rasterio.shutil.copy(raster, optimized.name, "COG", **COG_OPTIONS)
             path.write_bytes(optimized.getbuffer())
         written += [path, _class_names(path, layer)] if layer.classes else [path]
@@ -43,13 +50,13 @@ def write_geotiffs(
 
 
 @contextmanager
-def _as_raster(layer: Layer, band: str, surfaces: Surfaces) -> Iterator[DatasetWriter]:
+def _as_raster(band: xr.Variable, grid: Grid) -> Iterator[DatasetWriter]:
     """Open a band in memory, on the atlas's own grid."""
-    height, width = surfaces.grid.mask.shape
-    kind = {"dtype": "uint8", "nodata": NO_CLASS} if layer.classes else {"dtype": "float32", "nodata": NO_VALUE}
-    place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": surfaces.grid.transform}
+    (height, width), is_classes = band.shape, "flag_values" in band.attrs
+    kind = {"dtype": "uint8", "nodata": NO_CLASS} if is_classes else {"dtype": "float32", "nodata": NO_VALUE}
+    place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": grid.transform}
     with rasterio.open("plain", "w+", driver="MEM", count=1, **kind, **place) as raster:
-        for rows, tile in surfaces.tiles(layer, band, outside=raster.nodata):
+        for rows, tile in row_bands(band, raster.nodata):
             raster.write(tile.astype(raster.dtypes[0], copy=False), 1, window=Window.from_slices(rows, (0, width)))
         yield raster
 
@@ -71,10 +78,10 @@ def _in_crs(plain: DatasetWriter, crs: str) -> Iterator[DatasetWriter]:
             yield raster
 
 
-def _describe(raster: DatasetWriter, layer: Layer, band: str, class_colours: tuple[str, ...]) -> None:
-    raster.set_band_description(1, layer.title + BAND_TITLES[band])
+def _describe(raster: DatasetWriter, layer: Layer, band: xr.Variable, class_colours: tuple[str, ...]) -> None:
+    raster.set_band_description(1, band.attrs["long_name"])
     raster.set_band_unit(1, layer.unit)
-    raster.update_tags(METHOD=layer.basis, **({} if band else {"ESTIMATE": "median"}))
+    raster.update_tags(METHOD=band.attrs["comment"])
     raster.update_tags(1, **{f"CLASS_{code}": name for code, name in layer.classes})
     if layer.classes:
         colours = (255 * to_rgba_array(class_colours)).round().astype(int).tolist()

@@ -6,9 +6,8 @@ from pathlib import Path
 import pyproj
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from isohyet.export.geotiff import BAND_TITLES
 from isohyet.geography.grid import Grid
-from isohyet.layers.declaration import TOPIC_NAMES, Layer
+from isohyet.layers.declaration import BAND_TITLES, TOPIC_NAMES, Layer
 from isohyet.layers.styles import Style
 
 TEMPLATES = Environment(

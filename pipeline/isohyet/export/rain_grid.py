@@ -25,7 +25,7 @@ def write_rain_grid(
 ) -> list[Path]:
     """Write blocks of time as they come. Each has the four variables, as steps x the region's cells."""
     with netCDF4.Dataset(path, "w") as file:
-        describe_grid(file, grid, about)
+        describe_grid(file, grid.as_dataset().assign_attrs(about))
         _add_time(file, dates)
         variables, start = [_add_variable(file, name, grid) for name in TITLES], 0
         for block in blocks:

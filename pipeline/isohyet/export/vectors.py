@@ -8,13 +8,14 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 import shapely
+import xarray as xr
 
 from isohyet.export.csv_files import write_csv
 from isohyet.export.write_errors import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.contours import class_polygons, contour_lines
+from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
-from isohyet.surfaces.layer_grids import Surfaces
 
 Named = tuple[str, gpd.GeoDataFrame]
 SHAPEFILE_FIELDS = 255
@@ -33,19 +34,20 @@ class AtlasShapes:
     stations: pd.DataFrame
     layers: list[Layer]
     levels: dict[str, tuple[float, ...]]
-    surfaces: Surfaces
+    arrays: xr.Dataset
+    grid: Grid
+    region: shapely.Geometry
     areas: dict[str, gpd.GeoDataFrame]
 
     def __iter__(self) -> Iterator[Named]:
         """Yield the stations, the polygons of each layer of classes or the contours of any other, then the areas."""
-        grid, region = self.surfaces.grid, self.surfaces.region.shape
         yield "stations", station_points(self.stations)
         for layer in self.layers:
             if layer.classes:
-                polygons = class_polygons(self.surfaces.raster(layer), grid, region)
+                polygons = class_polygons(self.arrays[layer.name].values, self.grid, self.region)
                 yield layer.name, polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
             elif layer.has_interval:
-                lines = contour_lines(self.surfaces.raster(layer), grid, self.levels[layer.name], region)
+                lines = contour_lines(self.arrays[layer.name].values, self.grid, self.levels[layer.name], self.region)
                 yield f"{layer.name}_contours", lines
         yield from self.areas.items()
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import contourpy
 import numpy as np
 import shapely
+import xarray as xr
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
@@ -27,7 +28,6 @@ from isohyet.geography.grid import KM_A_DEGREE, Grid
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style
-from isohyet.surfaces.layer_grids import Surfaces
 
 MOST_CELLS_ACROSS = 1100
 
@@ -88,9 +88,9 @@ class MapMaker:
         return shapely.get_coordinates(np.delete(points, near))
 
     @house_style()
-    def draw(self, stem: Path, layer: Layer, surfaces: Surfaces, style: Style, extras: Extras) -> list[Path]:
+    def draw(self, stem: Path, layer: Layer, arrays: xr.Dataset, style: Style, extras: Extras) -> list[Path]:
         """Draw and save one layer's map, and leave the sheet clean."""
-        raster, sheet = surfaces.raster(layer), self.sheet
+        raster, sheet = arrays[layer.name].values, self.sheet
         sheet.figure.set_dpi(self.printing.dpi)
         before = {*sheet.axes.get_children(), *sheet.figure.get_children()}
         fills = fills_of(layer, style, is_paper=self.is_paper)

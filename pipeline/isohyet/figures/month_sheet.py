@@ -4,6 +4,7 @@ import calendar
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.patches import PathPatch
@@ -15,7 +16,6 @@ from isohyet.figures.maps import Extras, MapMaker
 from isohyet.geography.contours import widened
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
-from isohyet.surfaces.layer_grids import Surfaces
 
 COLUMNS, ROWS, MOST_CELLS_ACROSS = 4, 3, 350
 TOP, BOTTOM, HEADING = 0.45, 1.25, 0.2
@@ -23,7 +23,7 @@ TOP, BOTTOM, HEADING = 0.45, 1.25, 0.2
 
 @house_style()
 def draw_months(
-    stem: Path, maker: MapMaker, months: list[Layer], surfaces: Surfaces, style: Style, extras: Extras
+    stem: Path, maker: MapMaker, months: list[Layer], arrays: xr.Dataset, style: Style, extras: Extras
 ) -> list[Path]:
     """Draw and save the sheet. Sizes are in inches."""
     sheet = maker.sheet
@@ -40,7 +40,7 @@ def draw_months(
         row, column = divmod(number, COLUMNS)
         left, bottom = 0.1 + column * width, BOTTOM + (ROWS - 1 - row) * (height + HEADING)
         axes = figure.add_axes((left / WIDTH, bottom / total, width / WIDTH, height / total))
-        raster = widened(maker.as_drawn(surfaces.raster(layer), style, extras.gauges), thin)[::thin, ::thin]
+        raster = widened(maker.as_drawn(arrays[layer.name].values, style, extras.gauges), thin)[::thin, ::thin]
         filled = axes.contourf(x, y, raster, levels, colors=colours)
         outline = PathPatch(sheet.outline, fc="none", ec=INK, lw=0.3, zorder=3)
         axes.add_artist(outline)

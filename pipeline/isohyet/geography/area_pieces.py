@@ -1,15 +1,26 @@
-"""Cutting an area into small pieces, whose centres stand for it in a mean."""
+"""Cutting an area into small pieces, whose centres stand for it in a mean. Every job samples an area in this way."""
 
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from isohyet.geography.cell_overlaps import cell_areas_km2
-from isohyet.geography.grid import Grid
+from isohyet.geography.cell_overlaps import cell_areas_km2, parts_of
 from isohyet.kriging.points import Places
 
 MOST_CELLS_ACROSS = 2000
+
+
+class Fineness(NamedTuple):
+    """The usual size of a piece, and the fewest and the most that an area gets."""
+
+    square_degrees: float
+    fewest: int
+    most: int
+
+
+# For a mean; and for how much of their error the places of an area share, which needs far fewer.
+FINE, ROUGH = Fineness(0.002, 400, 1500), Fineness(0.016, 24, 300)
 
 
 class Pieces(NamedTuple):
@@ -19,15 +30,12 @@ class Pieces(NamedTuple):
     km2: np.ndarray
 
 
-def pieces_of(area: shapely.Geometry, count: int) -> Pieces:
-    """Cut an area along a grid into about so many pieces. The mean of a plane over them is exact."""
+def pieces_of(area: shapely.Geometry, fineness: Fineness = FINE) -> Pieces:
+    """Cut an area along a grid. The mean of a plane over the pieces is exact."""
     west, south, east, north = area.bounds
+    count = int(np.clip(area.area / fineness.square_degrees, fineness.fewest, fineness.most))
     step = max(np.sqrt(area.area / count), max(east - west, north - south) / MOST_CELLS_ACROSS)
-    grid = Grid.covering(area, step)
-    lon, lat = grid.centres(slice(None))
-    shapes = shapely.box(lon - step / 2, lat - step / 2, lon + step / 2, lat + step / 2)
-    shapely.prepare(area)
-    on_edge = ~shapely.contains(area, shapes)
-    shapes[on_edge] = shapely.intersection(shapes[on_edge], area)
-    km2 = cell_areas_km2(grid)[np.nonzero(grid.mask)[0]] * shapely.area(shapes) / step**2
-    return Pieces(Places(*shapely.get_coordinates(shapely.centroid(shapes[km2 > 0])).T), km2[km2 > 0])
+    west, north = step * (west // step - 1), step * (north // step + 2)
+    row, _, share, (across, down) = parts_of(area, west, north, step)
+    km2 = share * cell_areas_km2(north, step, row.max() + 1)[row]
+    return Pieces(Places(west + step * across, north - step * down), km2)

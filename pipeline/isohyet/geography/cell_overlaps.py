@@ -1,5 +1,7 @@
 """How much of each cell lies in each of some areas, for area-weighted means."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pyproj
 import shapely
@@ -7,20 +9,27 @@ from scipy.sparse import csr_array
 
 from isohyet.geography.grid import Grid
 
-EQUAL_AREA = "EPSG:6933"
+TO_EQUAL_AREA = pyproj.Transformer.from_crs(4326, "EPSG:6933", always_xy=True)
 
 
-def cell_areas_km2(grid: Grid) -> np.ndarray:
+class Parts(NamedTuple):
+    """The cells that a shape covers, the share that it covers of each, and that part's centroid (column, row)."""
+
+    row: np.ndarray
+    column: np.ndarray
+    share: np.ndarray
+    centroid: np.ndarray
+
+
+def cell_areas_km2(north: float, step: float, rows: int) -> np.ndarray:
     """Return the area of one cell in each row, on the WGS 84 ellipsoid."""
-    edges = np.clip(grid.north - grid.step * np.arange(len(grid.mask) + 1), -90, 90)
-    x, y = pyproj.Transformer.from_crs(4326, EQUAL_AREA, always_xy=True).transform(
-        np.full_like(edges, grid.step), edges
-    )
+    edges = np.clip(north - step * np.arange(rows + 1), -90, 90)
+    x, y = TO_EQUAL_AREA.transform(np.full_like(edges, step), edges)
     return -np.diff(y) * x[0] / 1e6
 
 
 def _cut_at_cell_edges(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Cut segments (in columns and rows) into pieces that each lie in one cell. Return their middles and rises."""
+    """Cut segments (in columns and rows) into pieces that each lie in one cell. Return their middles and extents."""
     count = len(starts)
     segments, fractions = [np.arange(count)] * 2, [np.zeros(count), np.ones(count)]
     for start, end in zip(starts.T, ends.T, strict=True):
@@ -34,29 +43,43 @@ def _cut_at_cell_edges(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray
     order = np.lexsort((fraction, segment))
     points = (starts[segment] + fraction[:, None] * (ends - starts)[segment])[order]
     same = np.diff(segment[order]) == 0
-    return ((points[1:] + points[:-1]) / 2)[same], np.diff(points[:, 1])[same]
+    return ((points[1:] + points[:-1]) / 2)[same], np.diff(points, axis=0)[same]
+
+
+def parts_of(shape: shapely.Geometry, west: float, north: float, step: float) -> Parts:
+    """Cut a shape along a grid. The shares are exact, so an area smaller than a cell still has its weight.
+
+    By Green's theorem, each piece of the outline adds its rise to all that lies east of it in its row, and so too
+    for the first moments. This is many times quicker than clipping.
+    """
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points, joined = (points - (west, north)) / (step, -step), np.diff(ring) == 0
+    middle, extent = _cut_at_cell_edges(points[:-1][joined], points[1:][joined])
+    (column, row), (x, y), (run, rise) = middle.astype(int).T, middle.T % 1, extent.T
+    in_own_cell = rise * np.array([1 - x, (1 - x**2 - run**2 / 12) / 2, y * (1 - x) - run * rise / 12])
+    in_cells_east = rise * np.array([np.ones_like(x), np.full_like(x, 0.5), y])
+    top, left = row.min(), column.min()
+    sums = np.zeros((3, np.ptp(row) + 1, np.ptp(column) + 2))
+    for total, own, east in zip(sums, in_own_cell, in_cells_east, strict=True):
+        np.add.at(total, (row - top, column - left), own)
+        np.add.at(total, (row - top, column - left + 1), east - own)
+    sums = sums.cumsum(axis=2)
+    row, column = np.nonzero(sums[0] > 1e-9 * sums[0].max())
+    share, *moments = sums[:, row, column]
+    within_cell = np.clip(moments / share, 0, 1)
+    return Parts(row + top, column + left, share, within_cell + np.array([column + left, row + top]))
 
 
 def overlaps_km2(shapes: np.ndarray, grid: Grid) -> csr_array:
-    """Return the area that each shape shares with each of the region's cells (shapes x cells).
-
-    The shares are exact, so an area smaller than a cell still has its weight. By Green's theorem, each piece of
-    an outline adds its rise to all that lies east of it in its row. This is many times quicker than clipping.
-    """
-    number, row_area = grid.spread(np.arange(grid.mask.sum(), dtype=np.int32), fill=-1), cell_areas_km2(grid)
+    """Return the area that each shape shares with each of the region's cells (shapes x cells)."""
+    number = grid.spread(np.arange(grid.cell_count, dtype=np.int32), fill=-1)
+    row_area = cell_areas_km2(grid.north, grid.step, len(grid.mask))
     cells, areas = [], []
-    for shape in shapely.orient_polygons(shapes):
-        points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
-        points, joined = grid.to_cells(points), np.diff(ring) == 0
-        middle, rise = _cut_at_cell_edges(points[:-1][joined], points[1:][joined])
-        (column, row), eastward = middle.astype(int).T, middle[:, 0] % 1
-        window = slice(row.min(), row.max() + 1), slice(column.min(), column.max() + 2)
-        share = np.zeros(number[window].shape)
-        np.add.at(share, (row - row.min(), column - column.min()), rise * (1 - eastward))
-        np.add.at(share, (row - row.min(), column - column.min() + 1), rise * eastward)
-        share = share.cumsum(axis=1)
-        inside = (share > 1e-9 * share.max()) & (number[window] >= 0)
-        cells.append(number[window][inside])
-        areas.append((share * row_area[window[0], None])[inside])
+    for shape in shapes:
+        row, column, share, _ = parts_of(shape, grid.west, grid.north, grid.step)
+        inside = grid.mask[row, column]
+        cells.append(number[row, column][inside])
+        areas.append((share * row_area[row])[inside])
     starts = np.cumsum([0, *map(len, cells)])
-    return csr_array((np.concatenate(areas), np.concatenate(cells), starts), shape=(len(shapes), grid.mask.sum()))
+    return csr_array((np.concatenate(areas), np.concatenate(cells), starts), shape=(len(shapes), grid.cell_count))

@@ -7,28 +7,34 @@ import shapely
 
 from isohyet.errors import Finding, InputError
 from isohyet.geography import boundaries
+from isohyet.geography.basins import Basins
 from isohyet.geography.boundaries import Region
 from isohyet.kriging.field import MIN_STATIONS
+from isohyet.kriging.points import Places
 from isohyet.settings.value_types import InMemory
 
 FARTHEST_KM = 500
 STEPS_DEGREES, FEWEST_CELLS_ACROSS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.001), 50
 
 
-def chosen_region(name: str | InMemory | None, lon: np.ndarray, lat: np.ndarray, findings: list[Finding]) -> Region:
-    """Return the region that is set. Unless one is, gauges that cover little of India are mapped round themselves."""
-    if name is None:
-        if len(lon) < MIN_STATIONS or boundaries.spread_over_india(lon, lat):
-            return Region.named("india")
+def chosen_region(
+    name: str | InMemory | None, gauges: Places, basins: Basins | None = None, findings: list[Finding] | None = None
+) -> Region:
+    """Return the region that is set, or else that of any basins, or else India or the area round local gauges."""
+    lon, lat = gauges.lon, gauges.lat
+    if name == "stations" and not len(gauges):
+        raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
+    if name is not None:
+        return Region.around(lon, lat) if name == "stations" else Region.named(name)
+    if basins:
+        return basins.region
+    if len(gauges) < MIN_STATIONS or boundaries.spread_over_india(lon, lat):
+        return Region.named("india")
+    if findings is not None:
         action = 'the area round them is mapped; grid.region names another, such as a state or "india"'
         findings.append(Finding("", "region", "the stations cover little of India", action))
-        near = boundaries.distance_km(boundaries.india(), lon, lat) <= FARTHEST_KM
-        return Region.around(*(np.array([lon, lat])[:, near] if near.mean() > 0.5 else (lon, lat)))
-    if name != "stations":
-        return Region.named(name)
-    if not len(lon):
-        raise InputError('grid.region = "stations", but no station has a position. Give the positions in data.sites.')
-    return Region.around(lon, lat)
+    near = boundaries.distance_km(boundaries.india(), lon, lat) <= FARTHEST_KM
+    return Region.around(lon[near], lat[near]) if near.mean() > 0.5 else Region.around(lon, lat)
 
 
 def usual_step(region: Region) -> float:
@@ -37,11 +43,11 @@ def usual_step(region: Region) -> float:
     return next(fine_enough, STEPS_DEGREES[-1])
 
 
-def showing_gauges(region: Region, lon: np.ndarray, lat: np.ndarray) -> Region:
+def showing_gauges(region: Region, gauges: Places) -> Region:
     """Widen a small region's maps to the gauges that stand round it."""
     if usual_step(region) == STEPS_DEGREES[0]:
         return region
-    points = shapely.points(lon, lat)
+    points = shapely.points(gauges.lon, gauges.lat)
     distance = shapely.distance(region.shape, points)
     outside = np.flatnonzero((distance > 0) & (distance < 0.8 * region.degrees_across))
     return replace(region, also_shown=shapely.multipoints(points[outside[np.argsort(distance[outside])[:10]]]))

@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pyproj
 import shapely
 from rasterio import Affine
 from rasterio.features import rasterize
 
+from isohyet import __version__
 from isohyet.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 KM_A_DEGREE = 111.2
 MOST_CELLS = 40_000_000
@@ -45,10 +52,14 @@ class Grid:
         """The affine transform from column and row to longitude and latitude."""
         return Affine(self.step, 0, self.west, 0, -self.step, self.north)
 
+    @cached_property
+    def _cells_before_row(self) -> list[int]:
+        return [0, *np.cumsum(self.mask.sum(axis=1)).tolist()]
+
     @property
     def cell_count(self) -> int:
         """How many cells the region touches."""
-        return int(np.count_nonzero(self.mask))
+        return self._cells_before_row[-1]
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -66,6 +77,18 @@ class Grid:
         """The rows' centres, from the north."""
         return self.north - (np.arange(self.mask.shape[0]) + 0.5) * self.step
 
+    def as_dataset(self) -> "xr.Dataset":
+        """Return its latitudes, longitudes and CRS, by the CF conventions."""
+        import xarray as xr
+
+        axes = {"lat": ("latitude", "degrees_north", "Y"), "lon": ("longitude", "degrees_east", "X")}
+        coordinates = {
+            name: (name, getattr(self, name), {"standard_name": title, "long_name": title, "units": unit, "axis": axis})
+            for name, (title, unit, axis) in axes.items()
+        }
+        about = {"Conventions": "CF-1.8", "history": f"Made by isohyet {__version__}"}
+        return xr.Dataset({"crs": ((), np.int32(0), pyproj.CRS(4326).to_cf())}, coordinates, about)
+
     def to_cells(self, points: np.ndarray) -> np.ndarray:
         """Turn points of longitude and latitude into column and row, counted from the north-west corner."""
         return (points - np.array([self.west, self.north])) / np.array([self.step, -self.step])
@@ -74,14 +97,15 @@ class Grid:
         """Turn points of column and row into longitude and latitude."""
         return points * np.array([self.step, -self.step]) + np.array([self.west, self.north])
 
-    def tiles(self, rows: int | None = None) -> Iterator[tuple[slice, slice]]:
-        """Yield bands of rows, each with the range that its cells take among all the region's cells in row order."""
-        height, width = self.mask.shape
-        before = np.concatenate([[0], np.cumsum(self.mask.sum(axis=1))])
-        rows = rows or max(1, TILE_CELLS // width)
-        for top in range(0, height, rows):
-            bottom = min(top + rows, height)
-            yield slice(top, bottom), slice(int(before[top]), int(before[bottom]))
+    def cells_in(self, rows: slice) -> slice:
+        """Return the range that a band of rows takes among all the region's cells in row order."""
+        top, bottom, _ = rows.indices(len(self.mask))
+        return slice(self._cells_before_row[top], self._cells_before_row[bottom])
+
+    def tiles(self, rows: int) -> Iterator[tuple[slice, slice]]:
+        """Yield bands of so many rows, each with the range of its cells."""
+        bands = (slice(top, top + rows) for top in range(0, len(self.mask), rows))
+        return ((band, self.cells_in(band)) for band in bands)
 
     def centres(self, rows: slice) -> tuple[np.ndarray, np.ndarray]:
         """Return the longitude and latitude of the region's cells in a band of rows."""

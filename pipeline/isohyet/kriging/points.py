@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -40,6 +41,11 @@ class Places:
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Places":
         return Places(self.lon[rows], self.lat[rows], {name: values[rows] for name, values in self.covariates.items()})
+
+    @classmethod
+    def of(cls, table: Any) -> "Places":
+        """Return the positions of a table with `lon` and `lat`."""
+        return cls(np.asarray(table["lon"]), np.asarray(table["lat"]))
 
     @classmethod
     def joined(cls, parts: "list[Places]") -> "Places":

@@ -1,5 +1,7 @@
 """Cross-validation folds and scores, suspect stations, and the empirical variogram."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
@@ -38,18 +40,26 @@ def scores(observed: np.ndarray, estimate: np.ndarray, low: np.ndarray, high: np
     }
 
 
-def constant_rmse(observed: np.ndarray) -> float:
-    """Return the error of taking for each station the mean of all the others, which any map should beat.
+class Skill(NamedTuple):
+    """The error of held-out estimates, and that of taking for each station the mean of all the others.
 
-    >>> constant_rmse(np.array([1.0, 3.0]))
-    2.0
+    >>> Skill.of(np.array([1.0, 3.0]), estimate=np.array([2.0, 2.0]))
+    Skill(rmse=1.0, constant_rmse=2.0)
     """
-    return float(observed.std() * len(observed) / (len(observed) - 1))
 
+    rmse: float
+    constant_rmse: float
 
-def has_skill(rmse: float, constant: float) -> bool:
-    """Say whether an error is clearly under a constant's. Where a constant is exact, there is nothing to beat."""
-    return not rmse > SKILLED_BELOW * constant > 1e-9
+    @classmethod
+    def of(cls, observed: np.ndarray, estimate: np.ndarray) -> "Skill":
+        """Score some estimates."""
+        constant = observed.std() * len(observed) / (len(observed) - 1)
+        return cls(float(np.sqrt(((estimate - observed) ** 2).mean())), float(constant))
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether the error is clearly under the constant's. Where a constant is exact, there is nothing to beat."""
+        return not self.rmse > SKILLED_BELOW * self.constant_rmse > 1e-9
 
 
 def is_clearly_better(field: Field, other: Field) -> bool:

@@ -20,6 +20,7 @@ from isohyet.records.record import Record
 # The unit of a date: 1 is 1 January of a common year. It may run on into the next, or start in the one before.
 DATE = "day of year"
 BOUNDS = {"_p05": -Z95, "_p95": Z95}
+BAND_TITLES = {"": "", "_p05": ", lower bound of the 90% interval", "_p95": ", upper bound of the 90% interval"}
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_rgba_array
 from PIL import Image
@@ -19,7 +20,7 @@ from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.store.products import write_bytes
-from isohyet.surfaces.layer_grids import Surfaces
+from isohyet.surfaces.layer_arrays import bands_in
 
 BLOCK = 64
 TEMPLATES = Environment(
@@ -31,27 +32,28 @@ TEMPLATES = Environment(
 )
 
 
-def write_overlays(folder: Path, layer: Layer, style: Style, surfaces: Surfaces) -> list[Path]:
+def write_overlays(folder: Path, arrays: xr.Dataset, style: Style) -> list[Path]:
     """Write a layer and its bounds as pictures with a pixel a cell."""
     written = []
-    for band in layer.bands:
-        classes = style.classify(surfaces.cells(layer, band)).astype(np.uint8)
-        picture, content = Image.fromarray(surfaces.grid.spread(classes, fill=len(style.colours))), io.BytesIO()
+    for name, band in bands_in(arrays).items():
+        values = band.values
+        classes, is_known = np.full(band.shape, len(style.colours), np.uint8), ~np.isnan(values)
+        classes[is_known] = style.classify(values[is_known])
+        picture, content = Image.fromarray(classes), io.BytesIO()
         picture.putpalette((255 * to_rgba_array([*style.colours, "white"])[:, :3]).round().astype(np.uint8).tobytes())
         picture.save(content, "png", transparency=len(style.colours), compress_type=zlib.Z_RLE)
-        written += write_bytes(folder / f"{layer.name}{band}.png", content.getvalue())
+        written += write_bytes(folder / f"{name}.png", content.getvalue())
     return written
 
 
-def write_values(folder: Path, layers: list[Layer], surfaces: Surfaces) -> list[Path]:
+def write_values(folder: Path, layers: list[Layer], arrays: xr.Dataset, grid: Grid) -> list[Path]:
     """Write every band's values, rounded as they are shown: deflated float32 of bands x rows x columns a block."""
-    bands = [(layer, band) for layer in layers for band in layer.bands]
-    grid = surfaces.grid
+    bands = [(arrays.variables[layer.name + band], layer.decimals) for layer in layers for band in layer.bands]
     used, written = blocks_in_use(grid), []
-    for row, (rows, cells) in enumerate(grid.tiles(BLOCK)):
+    for row, (rows, _) in enumerate(grid.tiles(BLOCK)):
         strip = np.empty((len(bands), *grid.mask[rows].shape), "<f4")
-        for number, (layer, band) in enumerate(bands):
-            strip[number] = grid.spread(_rounded(surfaces.evaluate(layer, band, cells), layer.decimals), rows)
+        for number, (band, decimals) in enumerate(bands):
+            strip[number] = grid.spread(_rounded(band[rows].values[grid.mask[rows]], decimals), rows)
         for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
             if (name := f"{row}_{column}") in used:
                 packed = base64.b64encode(zlib.compress(strip[:, :, left : left + BLOCK].tobytes(), 1)).decode()

@@ -110,7 +110,9 @@ def _data_parts(value: Any) -> list[Any]:
         table = value.to_wkb() if hasattr(value, "to_wkb") else value
         return [list(table.columns), str(getattr(value, "crs", "")), pd.util.hash_pandas_object(table).to_numpy()]
     if hasattr(value, "to_dict") and hasattr(value, "dims"):
-        return [value.to_dict(data="array")]
+        # An xarray object whose values are worked out when they are read says what they are made from.
+        made_from = value.encoding.get("made_from")
+        return [made_from, value.attrs] if made_from else [value.to_dict(data="array")]
     if hasattr(value, "wkb"):
         return [value.wkb]
     raise TypeError(f"no key can be made from a {type(value).__name__}: give its content, or make it a dataclass")

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
 from isohyet.errors import Finding
 from isohyet.geography import background, terrain
 from isohyet.geography.rasters import Bounds, Stack, read_drift
@@ -20,17 +18,18 @@ class Covariates:
     drifts: tuple[Stack, ...]
     background: Stack | None = None
 
-    def at(self, lon: np.ndarray, lat: np.ndarray) -> Places:
-        """Return places that know every covariate."""
-        stacks = [stack for stack in (self.terrain, self.background, *self.drifts) if stack]
-        return Places(lon, lat, {name: band for stack in stacks for name, band in stack.sample(lon, lat).items()})
+    def at(self, places: Places) -> Places:
+        """Return the same places, knowing every covariate."""
+        for stack in filter(None, (self.terrain, self.background, *self.drifts)):
+            places = places.knowing(stack.sample(places.lon, places.lat))
+        return places
 
 
 def read_covariates(
     options: schema.Kriging, stations: Places, targets: Places, spans: list[background.Span], findings: list[Finding]
 ) -> Covariates:
     """Read all three, the background for some spans of months. The user's elevation is also a drift."""
-    everywhere = Places(np.append(stations.lon, targets.lon), np.append(stations.lat, targets.lat))
+    everywhere = Places.joined([stations, targets])
     own = [options.elevation] if options.terrain and options.elevation else []
     drifts = tuple(
         read_drift(Path(path), _bounds(everywhere), everywhere.lon, everywhere.lat)

@@ -1,4 +1,6 @@
-"""Choosing the covariates, stations and guide of each group of quantities."""
+"""From a station table to its surfaces: choosing the covariates, stations and guide of each group of quantities."""
+
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,13 +13,20 @@ from isohyet.layers.declaration import Layer, Quantity
 from isohyet.layers.families.annual_totals import MEAN
 from isohyet.reading.context import Context
 from isohyet.reading.station_tables import quantity_of, read_normals
-from isohyet.settings import Settings, bundled, schema
+from isohyet.settings import bundled, schema
 from isohyet.settings.toml_files import BUNDLED_TABLES
 from isohyet.surfaces.covariates import Covariates, read_covariates
-from isohyet.surfaces.recipes import Group, network_of
-from isohyet.surfaces.surface import Network
+from isohyet.surfaces.recipes import Group, surface_of
+from isohyet.surfaces.surface import Surface
 
 FEWEST_SHARE = 0.9
+
+
+class Years(NamedTuple):
+    """For stations that come from records: their figures by year, and the years that one needs to be mapped."""
+
+    figures: pd.DataFrame
+    fewest: int
 
 
 def _group_named(name: str) -> str:
@@ -41,22 +50,22 @@ def _check_models(options: schema.Kriging, groups: list[str]) -> None:
 
 
 def _gauges(
-    settings: Settings, stations: pd.DataFrame, quantities: list[Quantity], findings: list[Finding]
+    stations: pd.DataFrame, quantities: list[Quantity], years: Years | None, fewest_sites: int, findings: list[Finding]
 ) -> pd.DataFrame | None:
     """Return the stations that can give a group's map. Too few is an error in a table, and a skipped map in records."""
     first = quantities[0]
-    if settings.data.records:
-        stations = stations[stations[first.years.column] >= settings.quality.min_years]
+    if years:
+        stations = stations[stations[first.years.column] >= years.fewest]
     gauges = stations.dropna(subset=[quantity.column for quantity in quantities])
     if first.among and len(gauges) < FEWEST_SHARE * (possible := stations[first.among.column].count()):
         detail = f"only {len(gauges)} of {possible} stations can give {first.group}, too few to speak for the rest"
         findings.append(Finding("", "no map", detail, "skipped"))
         return None
-    count = len(set(Places(gauges["lon"].to_numpy(), gauges["lat"].to_numpy()).sites())) if len(gauges) else 0
-    if count >= MIN_STATIONS:
+    count = len(set(Places.of(gauges).sites())) if len(gauges) else 0
+    if count >= fewest_sites:
         return gauges
     needs = f"{first.group} needs {MIN_STATIONS} stations at different places"
-    if not settings.data.records and not first.among:
+    if not years and not first.among:
         raise InputError(
             f"Too few stations: {needs}, and there are {count}. Add more; they may lie outside the region."
         )
@@ -65,33 +74,15 @@ def _gauges(
     return None
 
 
-def _groups(
-    settings: Settings, stations: pd.DataFrame, layers: list[Layer], findings: list[Finding]
-) -> dict[str, Group]:
-    """Return the groups that have stations enough."""
-    members: dict[str, list[Quantity]] = {}
-    for quantity in quantities_of(layers):
-        members.setdefault(quantity.group, []).append(quantity)
-    _check_models(settings.kriging, list(members))
-    groups: dict[str, Group] = {}
-    if settings.data.records and len(stations) < MIN_STATIONS:
-        detail = f"a map needs {MIN_STATIONS} stations with positions, and there are {len(stations)}"
-        findings.append(Finding("", "no map", detail, "index.html reports on each gauge instead"))
-        return groups
-    for name, quantities in members.items():
-        # The year comes first, and has said why if it has no map.
-        if quantities[0].part_of and MEAN.group not in groups:
-            continue
-        if (gauges := _gauges(settings, stations, quantities, findings)) is not None:
-            own = _own_model(settings.kriging, name)
-            if quantities[0].part_of and (
-                own.guide not in (None, MEAN.group) or own.transform not in (None, "cube_root")
-            ):
-                raise InputError(
-                    f"kriging.models.{name}: months are kriged as shares of the year. Set no guide or transform."
-                )
-            groups[name] = Group(quantities, gauges, own, own.guide or (MEAN.group if quantities[0].guided else None))
-    return groups
+def _group(quantities: list[Quantity], gauges: pd.DataFrame, options: schema.Kriging, years: Years | None) -> Group:
+    first = quantities[0]
+    own = _own_model(options, first.group)
+    if first.part_of and (own.guide not in (None, MEAN.group) or own.transform not in (None, "cube_root")):
+        raise InputError(
+            f"kriging.models.{first.group}: months are kriged as shares of the year. Set no guide or transform."
+        )
+    guide = own.guide or (MEAN.group if first.guided else None)
+    return Group(quantities, gauges, own, guide, years.figures if years else None)
 
 
 def _guides_first(groups: dict[str, Group]) -> list[str]:
@@ -110,48 +101,79 @@ def _guides_first(groups: dict[str, Group]) -> list[str]:
     return ordered
 
 
-def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Network:
+def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Surface:
     """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
     own = _own_model(options, MEAN.group)
     group = Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
     first_guess = covariates.background if options.background == "bundled" else None
-    return network_of(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
+    return surface_of(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
 
 
-def make_networks(
-    settings: Settings,
+def make_surfaces(
     stations: pd.DataFrame,
     layers: list[Layer],
     targets: Places,
+    options: schema.Kriging,
     findings: list[Finding],
-    by_year: pd.DataFrame | None = None,
-) -> tuple[Covariates, dict[str, Network]]:
-    """Return the covariates, and a network for each group that has stations enough, each guide before its users."""
-    groups = _groups(settings, stations, layers, findings)
-    if not groups:
-        return Covariates(None, ()), {}
-    lon, lat = stations["lon"].to_numpy(), stations["lat"].to_numpy()
-    networks: dict[str, Network] = {}
-    has_annual = any(layer.group == MEAN.group for layer in layers)
+    years: Years | None = None,
+    *,
+    fewest_sites: int = MIN_STATIONS,
+) -> dict[str, Surface]:
+    """Return a surface for each group that has stations enough, each guide before its users. None is fitted yet.
+
+    The stations have been screened. The user's rasters must reach them and the `targets`.
+    """
+    members: dict[str, list[Quantity]] = {}
+    for quantity in quantities_of(layers):
+        members.setdefault(quantity.group, []).append(quantity)
+    _check_models(options, list(members))
+    if years and len(stations) < MIN_STATIONS:
+        detail = f"a map needs {MIN_STATIONS} stations with positions, and there are {len(stations)}"
+        findings.append(Finding("", "no map", detail, "index.html reports on each gauge instead"))
+        return {}
+    groups: dict[str, Group] = {}
+    for name, quantities in members.items():
+        # The year comes first, and has said why if it has no map.
+        if quantities[0].part_of and MEAN.group not in groups:
+            continue
+        if (gauges := _gauges(stations, quantities, years, fewest_sites, findings)) is not None:
+            groups[name] = _group(quantities, gauges, options, years)
+    return _surfaces(groups, Places.of(stations), targets, options, findings, MEAN.group in members) if groups else {}
+
+
+def _surfaces(
+    groups: dict[str, Group],
+    stations: Places,
+    targets: Places,
+    options: schema.Kriging,
+    findings: list[Finding],
+    has_annual: bool,
+) -> dict[str, Surface]:
+    surfaces: dict[str, Surface] = {}
     wants_annual = any(group.guide == MEAN.group for group in groups.values())
-    borrows_normals = wants_annual and not has_annual and mostly_in_india(lon, lat)
+    borrows_normals = wants_annual and not has_annual and mostly_in_india(stations.lon, stations.lat)
     quantities = [quantity for group in groups.values() for quantity in group.quantities]
-    if borrows_normals and settings.kriging.background == "bundled":
+    if borrows_normals and options.background == "bundled":
         quantities.append(MEAN)
     spans = [quantity.span for quantity in quantities if quantity.months]
-    covariates = read_covariates(settings.kriging, Places(lon, lat), targets, spans, findings)
+    covariates = read_covariates(options, stations, targets, spans, findings)
     if borrows_normals:
-        networks[MEAN.group] = _bundled_normals(settings.kriging, covariates)
+        surfaces[MEAN.group] = _bundled_normals(options, covariates)
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
     for name in _guides_first(groups):
-        guide = networks.get(str(groups[name].guide))
+        guide = surfaces.get(str(groups[name].guide))
         if guide and guide.guide:
             raise InputError(
                 f"{name} is guided by {guide.name}, which has a guide of its own. "
                 f'Set kriging.models.{guide.name}.guide or kriging.models.{name}.guide to "none".'
             )
-        networks[name] = network_of(
-            groups[name]._replace(by_year=by_year), guide, covariates, settings.kriging, findings
-        )
-    return covariates, networks
+        surfaces[name] = surface_of(groups[name], guide, covariates, options, findings)
+    return surfaces
+
+
+def needed_for(layers: list[Layer], surfaces: dict[str, Surface]) -> dict[str, Surface]:
+    """Return the surfaces that some layers read, and their guides, in the same order."""
+    read = [surfaces[quantity.group] for quantity in quantities_of(layers)]
+    names = {each.name for surface in read for each in (surface, surface.guide) if each}
+    return {name: surface for name, surface in surfaces.items() if name in names}

@@ -1,13 +1,12 @@
 """Layers on the grid, evaluated a tile at a time from the kriged quantities."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import TILE_CELLS, Grid
 from isohyet.kriging.field import Estimate
 from isohyet.layers.declaration import Layer, Quantity
@@ -15,7 +14,7 @@ from isohyet.layers.declaration import Layer, Quantity
 
 @dataclass(frozen=True)
 class Kriged:
-    """A kriged network: quantities x (centre, SD) x the region's cells, as an array or as a .npy file.
+    """A kriged surface: quantities x (centre, SD) x the region's cells, as an array or as a .npy file.
 
     `key` says what it was made from, and stands for its content in the keys of the outputs.
     """
@@ -40,13 +39,12 @@ class Flat(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Surfaces:
-    """The region, its grid and the kriged networks: all that an output needs to get any layer's values.
+class LayerGrids:
+    """A grid and the surfaces on it: all that is needed to get any layer's values.
 
     The quantities in `flat` are shown as that, in place of what was kriged.
     """
 
-    region: Region
     grid: Grid
     kriged: dict[str, Kriged]
     flat: dict[str, Flat] = field(default_factory=dict)
@@ -55,7 +53,7 @@ class Surfaces:
         """Say whether flat quantities leave a layer with one value."""
         return any(quantity.name in self.flat for quantity in layer.inputs) and not np.ptp(self.cells(layer))
 
-    def of(self, layer: Layer) -> "Surfaces":
+    def of(self, layer: Layer) -> "LayerGrids":
         """Return just what one layer reads, so that its outputs are not redone when another layer changes."""
         read = [*layer.inputs, *(quantity.part_of for quantity in layer.inputs if quantity.part_of)]
         kriged = {quantity.group: self.kriged[quantity.group] for quantity in read}
@@ -71,23 +69,16 @@ class Surfaces:
             estimate.centre[:] *= np.cbrt(self._estimate(year, cells).value() / np.maximum(kriged, 1e-9))
         return estimate
 
-    def evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
-        """Return the values of a range of the region's cells."""
+    def _evaluate(self, layer: Layer, band: str, cells: slice) -> np.ndarray:
         estimates = {item.name: self._estimate(item, cells) for item in layer.inputs}
         return layer.evaluate(estimates, band).astype(np.float32)
 
-    def tiles(self, layer: Layer, band: str, outside: float) -> Iterator[tuple[slice, np.ndarray]]:
-        """Yield bands of rows with their raster, which has `outside` beyond the region and where it has no value."""
-        for rows, cells in self.grid.tiles():
-            values = self.evaluate(layer, band, cells)
-            values[np.isnan(values)] = outside
-            yield rows, self.grid.spread(values, rows, outside)
+    def cells(self, layer: Layer, band: str = "", rows: slice = slice(None)) -> np.ndarray:
+        """Return the values of the region's cells in row order, in all the rows or in a band of them."""
+        cells = self.grid.cells_in(rows)
+        edges = [cells.start, *range(cells.start + TILE_CELLS, cells.stop, TILE_CELLS), cells.stop]
+        return np.concatenate([self._evaluate(layer, band, slice(*tile)) for tile in pairwise(edges)])
 
-    def cells(self, layer: Layer, band: str = "") -> np.ndarray:
-        """Return the values of the region's cells, in row order."""
-        starts = range(0, self.grid.cell_count, TILE_CELLS)
-        return np.concatenate([self.evaluate(layer, band, slice(start, start + TILE_CELLS)) for start in starts])
-
-    def raster(self, layer: Layer) -> np.ndarray:
-        """Return the whole raster, NaN outside the region."""
-        return self.grid.spread(self.cells(layer))
+    def raster(self, layer: Layer, band: str, rows: slice) -> np.ndarray:
+        """Return the same as a raster, NaN outside the region."""
+        return self.grid.spread(self.cells(layer, band, rows), rows)

@@ -1,4 +1,4 @@
-"""Making the network of one group of quantities: its recipe, its sites, and their values and errors."""
+"""Making the surface of one group of quantities: its recipe, its sites, and their values and errors."""
 
 from typing import Any, NamedTuple
 
@@ -10,7 +10,6 @@ from isohyet.errors import Finding, InputError
 from isohyet.geography import terrain
 from isohyet.kriging.field import GUIDE, HILLS, NOISE, Recipe
 from isohyet.kriging.month_shares import Parts
-from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
@@ -18,7 +17,8 @@ from isohyet.layers.families.annual_totals import MEAN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
 from isohyet.surfaces.covariates import Covariates
-from isohyet.surfaces.surface import Network
+from isohyet.surfaces.sites import Sites
+from isohyet.surfaces.surface import Surface
 
 
 class Group(NamedTuple):
@@ -34,9 +34,9 @@ class Group(NamedTuple):
     by_year: pd.DataFrame | None = None
 
 
-def network_of(
-    group: Group, guide: Network | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
-) -> Network:
+def surface_of(
+    group: Group, guide: Surface | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
+) -> Surface:
     first, gauges, by_year = group.quantities[0], group.gauges, group.by_year
     recipe = _recipe(group.quantities, guide, group.own, options, known)
     noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
@@ -53,25 +53,26 @@ def network_of(
     if dates := [quantity.column for quantity in group.quantities if quantity.is_date]:
         shift = into_one_season(gauges[dates[0]].to_numpy())
         gauges = gauges.assign(**{column: gauges[column] + shift for column in dates})
-    site, sites = _merge_sites(gauges, group.quantities, recipe.transform, findings)
-    places = known.at(sites.pop("lon").to_numpy(), sites.pop("lat").to_numpy())
+    values = gauges[[quantity.column for quantity in group.quantities]].to_numpy(float)
+    sites = Sites.of(gauges, findings)
+    findings += _checked(values, gauges["station"], group.quantities, recipe.transform)
+    places = known.at(sites.places(gauges))
     if known.terrain:
         places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
     # A site's value is the mean of its stations' values.
-    variances = pd.Series(adjusted.noise(recipe.transform) if adjusted else noise, gauges.index).groupby(site)
-    places = places.knowing({NOISE: (variances.mean() / variances.size()).to_numpy()})
+    variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
+    places = places.knowing({NOISE: variances})
     moves = None
     if first.fitted_to and by_year is not None:
-        moves = record_periods.resampled(group.quantities, gauges, by_year, recipe.transform)
-        by_site = pd.DataFrame(moves.reshape(len(moves), -1), gauges.index).groupby(site).mean()
-        moves = by_site.to_numpy().reshape(-1, *moves.shape[1:])
+        moves = sites.mean(record_periods.resampled(group.quantities, gauges, by_year, recipe.transform))
     period = adjusted.period if adjusted else guide.period if parts and guide else None
     names = tuple(quantity.name for quantity in group.quantities)
-    return Network(first.group, names, site, places, sites.to_numpy(), recipe, guide, moves, parts, period)
+    site = pd.Series(sites.number, gauges.index)
+    return Surface(first.group, names, site, places, sites.mean(values), recipe, guide, known, moves, parts, period)
 
 
 def _recipe(
-    quantities: list[Quantity], guide: Network | None, own: schema.Model, options: schema.Kriging, known: Covariates
+    quantities: list[Quantity], guide: Surface | None, own: schema.Model, options: schema.Kriging, known: Covariates
 ) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
@@ -96,7 +97,7 @@ def _recipe(
     )
 
 
-def _can_be_doubted(quantity: Quantity, guide: Network | None) -> bool:
+def _can_be_doubted(quantity: Quantity, guide: Surface | None) -> bool:
     """A gauge is judged by its whole year. Its shorter spans, which can be all but dry, only take that verdict over."""
     return quantity.name == MEAN.name or bool(quantity.months and guide and guide.recipe.discount)
 
@@ -109,28 +110,18 @@ def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, 
     return ()
 
 
-def _merge_sites(
-    stations: pd.DataFrame, quantities: list[Quantity], transform: str, findings: list[Finding]
-) -> tuple[pd.Series, pd.DataFrame]:
-    """Return each station's site, and each site's position and mean values. Note what will make an odd map."""
-    columns, name = [quantity.column for quantity in quantities], quantities[0].group
-    values, scale = stations[columns].to_numpy(), TRANSFORMS[transform]
+def _checked(values: np.ndarray, names: pd.Series, quantities: list[Quantity], transform: str) -> list[Finding]:
+    """Refuse a value that the transform cannot take, and note what will make an odd map."""
+    scale, group = TRANSFORMS[transform], quantities[0].group
     if len(outside := np.argwhere((values < scale.lowest) | (values > scale.highest))):
         row, column = outside[0]
         raise InputError(
-            f"{quantities[column].name} at {stations['station'].iloc[row]} is {values[row, column]:g}, which the "
-            f"{transform} transform cannot take. Choose another kriging.models.{name}.transform."
+            f"{quantities[column].name} at {names.iloc[row]} is {values[row, column]:g}, which the "
+            f"{transform} transform cannot take. Choose another kriging.models.{group}.transform."
         )
-    site = pd.Series(Places(stations["lon"].to_numpy(), stations["lat"].to_numpy()).sites(), stations.index)
-    for _, names in stations["station"][site.duplicated(keep=False)].groupby(site):
-        detail = f"{' and '.join(names)} stand at one point"
-        findings.append(Finding(names.iloc[0], "same position", detail, "merged, with their mean value"))
     if not np.ptp(values, axis=0).any():
-        findings.append(
-            Finding("", "constant", f"{name} is {values[0, 0]:g} at every station", "mapped as that constant")
-        )
-    elif (values == 0).all(axis=1).mean() > 0.5:
-        findings.append(
-            Finding("", "mostly zero", f"{columns[0]} is zero at most stations", "mapped; its intervals are rough")
-        )
-    return site, stations[["lon", "lat", *columns]].groupby(site).mean()
+        return [Finding("", "constant", f"{group} is {values[0, 0]:g} at every station", "mapped as that constant")]
+    if (values == 0).all(axis=1).mean() > 0.5:
+        detail = f"{quantities[0].column} is zero at most stations"
+        return [Finding("", "mostly zero", detail, "mapped; its intervals are rough")]
+    return []

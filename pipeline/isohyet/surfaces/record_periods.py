@@ -7,7 +7,7 @@ import pandas as pd
 
 from isohyet.climatology import common_period
 from isohyet.errors import Finding, counted
-from isohyet.kriging.points import cartesian
+from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Quantity, Yearly
 
@@ -39,7 +39,7 @@ def for_common_period(
 ) -> ForPeriod:
     """Bring the means of short records to the period that the stations cover, and say which were moved."""
     totals = _years_across(by_year, yearly, gauges)
-    adjusted = common_period.adjust(totals.to_numpy(), cartesian(gauges["lon"].to_numpy(), gauges["lat"].to_numpy()))
+    adjusted = common_period.adjust(totals.to_numpy(), Places.of(gauges).xyz)
     period = totals.columns[adjusted.period]
     span, inside = f"{period[0]}-{period[-1]}", totals[period].count(axis="columns").to_numpy()
     is_short = inside < common_period.FULL_SHARE * len(period)
@@ -66,7 +66,7 @@ def for_common_period(
 def months_for_common_period(months: list[Quantity], gauges: pd.DataFrame, by_year: pd.DataFrame | None) -> np.ndarray:
     """Return the twelve monthly means (stations x 12), those from short records brought to the common period."""
     means = gauges[[month.column for month in months]].to_numpy(float, copy=True)
-    km = cartesian(gauges["lon"].to_numpy(), gauges["lat"].to_numpy())
+    km = Places.of(gauges).xyz
     for number, month in enumerate(months):
         if by_year is not None and month.mean_of:
             totals = _years_across(by_year, month.mean_of, gauges).to_numpy()

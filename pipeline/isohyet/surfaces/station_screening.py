@@ -1,4 +1,4 @@
-"""Checks on stations against the map and against each other."""
+"""The checks that every job makes of its stations: against the map, and against each other."""
 
 import numpy as np
 import pandas as pd
@@ -7,20 +7,15 @@ from scipy.spatial import KDTree
 from isohyet.errors import Finding, InputError
 from isohyet.geography.boundaries import Region, distance_km, india
 from isohyet.geography.default_region import FARTHEST_KM
-from isohyet.kriging.points import cartesian
+from isohyet.kriging.points import Places
 from isohyet.reading.positions import SWAPPED, in_india_box
 
 OFFSHORE_KM = 30
 NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3
 
 
-def on_the_map(
-    stations: pd.DataFrame, region: Region, findings: list[Finding], *, trusted: bool, needed: bool
-) -> np.ndarray:
-    """Return which stations serve a region's map. Any station in India serves any region in India.
-
-    If a map is `needed`, it is an error that none lies near the region.
-    """
+def screened(stations: pd.DataFrame, region: Region, findings: list[Finding], *, trusted: bool) -> pd.DataFrame:
+    """Return the stations that may serve a region. Any station in India serves any region in India."""
     placed = stations[["lat", "lon"]].notna().all(axis=1).to_numpy()
     names, lat, lon = (stations[column].to_numpy()[placed] for column in ("station", "lat", "lon"))
     findings += [
@@ -33,19 +28,26 @@ def on_the_map(
     far = distance > FARTHEST_KM
     if not trusted and (swapped := distance_km(region.shape, lat[far], lon[far]) < OFFSHORE_KM).any():
         raise InputError(f"Station {names[far][swapped][0]} lies far from {region.name}. {SWAPPED}")
-    if needed and placed.any() and (from_region > FARTHEST_KM).all():
-        outside = "" if in_india_box(lat, lon).any() else ', or to "stations" for the area round them'
+    # If every station is far, it is the region that is out of place. A job that needs it says so.
+    distance = np.zeros(len(names)) if far.all() else distance
+    for row in np.flatnonzero(distance > OFFSHORE_KM):
+        nearest = "India" if distance[row] < from_region[row] else region.name
+        detail = f"{lat[row]:g}, {lon[row]:g} is {distance[row]:,.0f} km outside {nearest}"
+        action = 'left out; correct its position, or set grid.region = "stations" to use it' if far[row] else "kept"
+        findings.append(Finding(names[row], "off the map", detail, action))
+    usable = stations[placed][distance <= FARTHEST_KM]
+    findings += at_odds(usable)
+    return usable
+
+
+def require_near(gauges: Places, region: Region) -> None:
+    """Refuse to map a region that is far from every gauge."""
+    if len(gauges) and (distance_km(region.shape, gauges.lon, gauges.lat) > FARTHEST_KM).all():
+        outside = "" if in_india_box(gauges.lat, gauges.lon).any() else ', or to "stations" for the area round them'
         raise InputError(
             f"No station lies within {FARTHEST_KM} km of {region.name}. Check the positions, or set grid.region "
             f"to the stations' own state or boundary file{outside}."
         )
-    for row in np.flatnonzero(distance > OFFSHORE_KM):
-        nearest = "India" if distance[row] < from_region[row] else region.name
-        detail = f"{lat[row]:g}, {lon[row]:g} is {distance[row]:,.0f} km outside {nearest}"
-        findings.append(Finding(names[row], "off the map", detail, "not mapped" if far[row] else "kept"))
-    usable = placed.copy()
-    usable[placed] = ~far
-    return usable
 
 
 def at_odds(stations: pd.DataFrame) -> list[Finding]:
@@ -53,19 +55,13 @@ def at_odds(stations: pd.DataFrame) -> list[Finding]:
     known = stations.reindex(columns=["station", "lat", "lon", "annual_mean_mm"]).dropna()
     if len(known) < 4:
         return []
-    xyz, mean = cartesian(known["lon"].to_numpy(), known["lat"].to_numpy()), known["annual_mean_mm"].to_numpy()
+    xyz, mean = Places.of(known).xyz, known["annual_mean_mm"].to_numpy()
     neighbours = KDTree(xyz).query(xyz, NEIGHBOURS + 1, distance_upper_bound=NEIGHBOUR_KM)[1]
     findings = []
     for row, (name, near) in enumerate(zip(known["station"], neighbours, strict=True)):
         others = mean[near[(near < len(mean)) & (near != row)]]
         if len(others) >= 3 and not (usual := np.median(others)) / ODD_RATIO <= mean[row] <= usual * ODD_RATIO:
             detail = f"{mean[row]:,.0f} mm a year against {usual:,.0f} mm at its {len(others)} neighbours"
-            findings.append(
-                Finding(
-                    name,
-                    "at odds with neighbours",
-                    detail,
-                    "kept; hills can cause this, and so can a wrong unit or position",
-                )
-            )
+            action = "kept; hills can cause this, and so can a wrong unit or position"
+            findings.append(Finding(name, "at odds with neighbours", detail, action))
     return findings

@@ -1,27 +1,31 @@
-"""A group of quantities at its stations, ready to krige: merged sites, values, a recipe and a guide."""
+"""Some quantities as one surface through their gauges: its estimate at any point, and its mean over any area."""
 
 from dataclasses import dataclass, replace
+from dataclasses import field as attribute
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import Finding
+from isohyet.geography.area_pieces import Pieces
 from isohyet.kriging import validation
-from isohyet.kriging.area_means import Mapped
-from isohyet.kriging.field import DOUBT, GUIDE, Estimate, Field, Recipe
+from isohyet.kriging.area_means import Areas, Mapped, mean_and_bounds, shared_error
+from isohyet.kriging.field import DOUBT, GUIDE, Z95, Estimate, Field, Recipe
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
+from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
-
-SAME_GAUGE_KM = 10
+from isohyet.layers.declaration import Layer
+from isohyet.surfaces.covariates import Covariates
 
 
 @dataclass(frozen=True)
-class Network:
-    """`values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
+class Surface:
+    """It is fitted on first use. gridding.py puts it on a grid, and cross_validation.py scores it.
 
+    `values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
     The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how the values
     move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`, the
     values are kriged as shares of the guide. `period` has the years to which its means were brought.
@@ -33,7 +37,9 @@ class Network:
     places: Places
     values: np.ndarray
     recipe: Recipe
-    guide: "Network | None"
+    guide: "Surface | None"
+    # The fit depends only on what `places` know of them.
+    covariates: Covariates = attribute(compare=False)
     moves: np.ndarray | None = None
     parts: Parts | None = None
     period: tuple[int, int] | None = None
@@ -41,31 +47,23 @@ class Network:
 
     @cached_property
     def field(self) -> Field:
-        """The kriged field, fitted on first use.
-
-        A background is dropped if the gauges are clearly estimated better without it, or if the guide has none.
-        """
-        places = self._guided_by(self.guide.field) if self.guide else self.places
+        """A background is dropped if the gauges are clearly estimated better without it, or if the guide has none."""
+        places = self.sites_guided_by(self.guide.field) if self.guide else self.places
         if self.model:
-            return Field.fit(places, self._kriged, self.recipe, self.model)
+            return Field.fit(places, self.kriged_values, self.recipe, self.model)
         alone = replace(self.recipe, background=())
         if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
-            return Field.fit(places, self._kriged, alone)
-        field = Field.fit(places, self._kriged, self.recipe)
+            return Field.fit(places, self.kriged_values, alone)
+        field = Field.fit(places, self.kriged_values, self.recipe)
         if self.guide or field.constant:
             return field
-        without = Field.fit(places, self._kriged, alone)
+        without = Field.fit(places, self.kriged_values, alone)
         return without if validation.is_clearly_better(without, field) else field
 
     @property
-    def _kriged(self) -> np.ndarray:
+    def kriged_values(self) -> np.ndarray:
+        """The values, or their shares of the guide."""
         return self.parts.shares(self.values) if self.parts else self.values
-
-    @property
-    def validated_recipes(self) -> list[Recipe]:
-        """The map's recipe, and then the same without its background, if it has one and has no guide."""
-        recipe = self.field.recipe
-        return [recipe, replace(recipe, background=())] if self.field.background_levels and not self.guide else [recipe]
 
     @cached_property
     def mapped(self) -> Mapped:
@@ -74,60 +72,46 @@ class Network:
             return Shared(self.field, self.parts)
         return self.field if self.moves is None or self.field.constant else Resampled.of(self.field, self.moves)
 
-    def _guided_by(self, guide: Field) -> Places:
+    def sites_guided_by(self, guide: Field) -> Places:
         """Return the sites with a guide's estimates. A gauge whose year is doubted has its seasons doubted as much."""
-        places = _knowing(self.places, guide)
+        places = guided(self.places, guide.predict(self.places).layer(0))
         if not (self.recipe.discount and guide.recipe.discount):
             return places
         distance, nearest = places.nearest(guide.stations)
         return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guide.doubt[nearest], 0)})
 
-    def without_background(self) -> "Network":
-        """Return the same network with the gauges alone to go by."""
+    def without_background(self) -> "Surface":
+        """Return the same surface with the gauges alone to go by."""
         return replace(self, recipe=replace(self.recipe, background=()), model=None)
 
-    def held_out(self, held: np.ndarray) -> list[Estimate]:
-        """Estimate some sites with the whole model chosen and fitted anew without them, by each validated recipe.
+    def _known_at(self, places: Places) -> Places:
+        places = self.covariates.at(places)
+        return guided(places, self.guide.field.predict(places).layer(0)) if self.guide else places
 
-        The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
-        """
-        places = self.places
-        if self.guide:
-            guide = self.guide.field
-            apart = guide.stations.distance_to(self.places[held]) > SAME_GAUGE_KM
-            if apart.sum() > 2:
-                guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
-            places = self._guided_by(guide)
-        kept = np.setdiff1d(np.arange(len(self.values)), held)
-        fields = (Field.fit(places[kept], self._kriged[kept], recipe) for recipe in self.validated_recipes)
-        found = [field.predict(places[held], threads=1) for field in fields]
-        return [self.parts.amounts(shares, places[held]) for shares in found] if self.parts else found
+    def at(self, places: Places) -> Estimate:
+        """Return the estimate of each quantity at some points."""
+        return self.mapped.predict(self._known_at(places))
 
-    def left_out(self) -> Estimate:
-        """Estimate each site from all the others, with the model as it was fitted."""
-        found = self.field.leave_one_out()
-        if not (self.parts and self.guide):
-            return found
-        year = self.guide.field.leave_one_out().layer(0, self.places.nearest(self.guide.places)[1])
-        return self.parts.amounts(found, self.places.knowing(guide_covariates(year)))
+    def shared_error(self, areas: list[Pieces], of_guide: np.ndarray | None = None) -> np.ndarray:
+        """Return how much of their error each area's places share (areas x quantities). The guide's may be known."""
+        if self.guide and of_guide is None:
+            of_guide = self.guide.shared_error(areas)[:, 0]
+        places = self._known_at(Places.joined([pieces.centres for pieces in areas]))
+        edges = accumulate((len(pieces.km2) for pieces in areas), initial=0)
+        rows = [slice(start, stop) for start, stop in pairwise(edges)]
+        return shared_error(self.mapped, Areas(places, np.concatenate([own.km2 for own in areas]), rows), of_guide)
 
-
-def guide_covariates(estimate: Estimate) -> dict[str, np.ndarray]:
-    """Name a guide's estimate and its SD as a field expects them."""
-    return {GUIDE: estimate.centre, f"{GUIDE}_sd": estimate.sd}
+    def mean_over(self, area: Pieces, layer: Layer) -> np.ndarray:
+        """Return an area's mean of a layer that shows one of the quantities as it is, and that mean's own bounds."""
+        column = self.quantities.index(layer.name)
+        estimate = self.at(area.centres).layer(column)
+        median, low, high = (np.average(estimate.value(z), weights=area.km2) for z in (0, -Z95, Z95))
+        gained_at_zero = np.average(layer.evaluate({layer.name: estimate}), weights=area.km2) - median
+        found = np.array(mean_and_bounds(median, low, high, self.shared_error([area])[0, column])) + gained_at_zero
+        transform = TRANSFORMS[estimate.transform]
+        return np.clip(found, max(transform.lowest, layer.scale.lowest), transform.highest)
 
 
-def _knowing(places: Places, guide: Field) -> Places:
-    return places.knowing(guide_covariates(guide.predict(places).layer(0)))
-
-
-def guided(places: Places, guide: Network | None) -> Places:
-    """Return places that also know a guide's estimate there."""
-    return _knowing(places, guide.field) if guide else places
-
-
-def overruled_background(name: str) -> Finding:
-    """Say that a network's background was dropped."""
-    return Finding(
-        "", "no background", f"the gauges of {name} do not follow its pattern", "kriged from the gauges alone"
-    )
+def guided(places: Places, guide: Estimate) -> Places:
+    """Return places that know a guide's estimate and its SD, by the names that a field expects."""
+    return places.knowing({GUIDE: guide.centre, f"{GUIDE}_sd": guide.sd})

@@ -5,47 +5,39 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtrit
 
-from isohyet.atlas.fits.cached_fits import Fields
-from isohyet.atlas.plan.plan import Plan
+from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.errors import Finding
-from isohyet.kriging import validation
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
-from isohyet.surfaces.layer_grids import Flat
+from isohyet.layers.declaration import Layer
+from isohyet.surfaces.findings import without_skill
+from isohyet.surfaces.layer_grids import Flat, LayerGrids
 
+DRAWN_FLAT = "drawn flat at that mean, since a pattern must do 5% better"
 # Fewer stations can show neither that there is a pattern nor that there is none.
 FEWEST_STATIONS = 10
 
 
-def flattened(plan: Plan, fields: Fields) -> tuple[Fields, list[Finding]]:
+def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list[Finding]) -> tuple[Fits, LayerGrids]:
     """Put the stations' mean in place of each quantity whose held-out estimates are no better, in its scores too.
 
-    A pattern that a background bears out stays, as do the months' shares. So does that of `isohyet krige`, which gives
-    the same with no folder.
+    A pattern that a background bears out stays, as do the months' shares.
     """
-    fits, flat, findings = dict(fields.fits), {}, []
-    for quantity in [] if plan.settings.data.table and not plan.settings.data.records else quantities_of(plan.layers):
-        network, fit = plan.networks[quantity.group], fits[quantity.group]
-        column = network.quantities.index(quantity.name)
-        observed = network.values[:, column]
-        error = np.sqrt(np.mean((fit.held_out["k-fold"].layer(column).value() - observed) ** 2))
-        constant = validation.constant_rmse(observed)
-        is_kept = (
-            quantity.keeps_pattern or len(observed) < FEWEST_STATIONS or network.recipe.background or network.parts
-        )
-        if is_kept or validation.has_skill(error, constant):
+    fits, flat = dict(fits), {}
+    for quantity in quantities_of(layers):
+        fit = fits[quantity.group]
+        surface, column = fit.surface, fit.surface.quantities.index(quantity.name)
+        observed, transform = surface.values[:, column], surface.recipe.transform
+        if quantity.keeps_pattern or len(observed) < FEWEST_STATIONS or surface.recipe.background or surface.parts:
             continue
-        flat[quantity.name] = _flat(observed, network.recipe.transform)
-        others = [_flat(np.delete(observed, row), network.recipe.transform) for row in range(len(observed))]
-        fits[quantity.group] = fit._replace(
-            held_out={scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
-        )
-        detail = (
-            f"kriged {quantity.name} misses held-out gauges by {error:.3g} (RMSE), and their mean by {constant:.3g}"
-        )
-        findings.append(Finding("", "no skill", detail, "drawn flat at that mean, since a pattern must do 5% better"))
-    return replace(fields, fits=fits, surfaces=replace(fields.surfaces, flat=flat)), findings
+        if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT):
+            findings += unskilled
+            flat[quantity.name] = _flat(observed, transform)
+            others = [_flat(np.delete(observed, row), transform) for row in range(len(observed))]
+            held_out = {scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
+            fits[quantity.group] = fit._replace(held_out=held_out)
+    return fits, replace(grids, flat=flat)
 
 
 def _flat(observed: np.ndarray, transform: str) -> Flat:

@@ -7,60 +7,47 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from isohyet.atlas import over_areas
-from isohyet.atlas.fits.cached_fits import Fields
-from isohyet.atlas.plan.plan import Plan
+from isohyet.answers.basin_means import between_isohyets, thiessen_cells
+from isohyet.atlas.outputs.shown_layers import Shown
+from isohyet.atlas.reruns import CACHED_MEANS
 from isohyet.export.csv_files import write_csv
 from isohyet.export.vectors import write_vectors
-from isohyet.figures.house_style import Printing, draw_and_save
+from isohyet.figures.house_style import draw_and_save
+from isohyet.figures.maps import MapMaker
 from isohyet.figures.thiessen_map import thiessen_map
-from isohyet.layers.styles import Style
+from isohyet.geography.basins import Basins
 from isohyet.store.products import Product
+from isohyet.surfaces.layer_grids import LayerGrids
 
 
-def basin_files(plan: Plan, fields: Fields, styles: dict[str, Style], printing: Printing) -> Iterator[Product]:
+def basin_files(
+    basins: Basins,
+    means: pd.DataFrame,
+    shown: list[Shown],
+    grids: LayerGrids,
+    names: pd.Series,
+    maker: MapMaker,
+    crs: str,
+) -> Iterator[Product]:
     """Yield the polygons' means, their Thiessen polygons and weights, and their areas between isohyets."""
-    if not plan.basins:
-        return
-    polygons, cells, bands = plan.basins.polygons, [], []
-    for layer in plan.layers:
-        style = styles[layer.name]
-        cells.append(over_areas.thiessen_cells(polygons, layer, plan.networks[layer.group], plan.stations["station"]))
-        bands.append(over_areas.between_isohyets(polygons, layer, fields.surfaces, style))
-        draw = partial(
-            thiessen_map,
-            plan.region,
-            polygons.geometry,
-            cells[-1],
-            layer,
-            style,
-            is_paper=plan.settings.maps.style == "paper",
+    polygons, inside, cells, bands = basins.polygons, maker.region.clip(basins.polygons), [], []
+    for each in shown:
+        layer, style = each.layer, each.style
+        cells.append(thiessen_cells(polygons, layer, each.fit.surface, names))
+        bands.append(between_isohyets(inside, layer.name, grids.cells(layer).astype(float), grids.grid, style))
+        draw = partial(thiessen_map, maker.region, polygons.geometry, cells[-1], layer, style, is_paper=maker.is_paper)
+        yield Product(
+            f"map:{layer.name}-thiessen", f"maps/thiessen_{layer.name}", draw_and_save, (draw, maker.printing)
         )
-        yield Product(f"map:{layer.name}-thiessen", f"maps/thiessen_{layer.name}", draw_and_save, (draw, printing))
-    means = over_areas.means_table(plan.basins, plan.settings, plan.layers, plan.networks, plan.covariates)
     thiessen = pd.concat(cells, ignore_index=True)
     tables = {"thiessen_weights": pd.DataFrame(thiessen.drop(columns="geometry")), "isohyet_areas": pd.concat(bands)}
     yield from (Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items())
     yield Product("table:basins", ".", _write_means, (means,))
     shapes = [("basins", gpd.GeoDataFrame(means, geometry=polygons.geometry)), ("thiessen", thiessen)]
-    yield Product("basins.gpkg", "basins.gpkg", write_vectors, (shapes, plan.settings.output.crs))
-
-
-def basin_means(plan: Plan) -> pd.DataFrame | None:
-    """Return each polygon's kriged means and bounds, under the layers' names."""
-    if not plan.basins:
-        return None
-    figures: dict[str, tuple[float, ...]] = {}
-    for layer in plan.layers:
-        means = [
-            over_areas.kriged_mean(layer, plan.networks[layer.group], own, plan.covariates)
-            for own in plan.basins.pieces
-        ]
-        figures |= dict(zip((layer.name + band for band in layer.bands), zip(*means, strict=True), strict=True))
-    return pd.DataFrame(figures, plan.basins.polygons["name"])
+    yield Product("basins.gpkg", "basins.gpkg", write_vectors, (shapes, crs))
 
 
 def _write_means(folder: Path, means: pd.DataFrame) -> list[Path]:
     (folder / "tables").mkdir(exist_ok=True)
-    means.to_parquet(folder / over_areas.CACHED_MEANS)
-    return [folder / over_areas.CACHED_MEANS, *write_csv(folder / "tables" / "basins.csv", means)]
+    means.to_parquet(folder / CACHED_MEANS)
+    return [folder / CACHED_MEANS, *write_csv(folder / "tables" / "basins.csv", means)]

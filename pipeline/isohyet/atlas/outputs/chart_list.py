@@ -7,81 +7,84 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from isohyet.atlas.fits import validation_tables
-from isohyet.atlas.fits.cached_fits import Fit
-from isohyet.atlas.plan.plan import Plan
+from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
 from isohyet.figures.house_style import has_font
+from isohyet.layers.declaration import Layer
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line
 from isohyet.layers.families.spell_persistence import spell_models
+from isohyet.settings import Settings
 
 Charts = Iterator[tuple[str, Callable[[], Figure]]]
+Choose = Callable[[str, str], pd.DataFrame]
 PANELS = 6
 
 
-def charts(plan: Plan, tables: Tables, fits: dict[str, Fit]) -> Charts:
+def charts(settings: Settings, tables: Tables, layers: list[Layer], validation: Validation) -> Charts:
     """Yield each chart's name, and what draws it."""
+    stations = tables["stations"]
+    choose = partial(_chosen, stations, settings.maps.stations)
     if "years" in tables:
-        yield from _of_records(plan, tables)
-    yield from _of_methods(plan)
-    yield from _of_models(plan, fits)
+        yield from _of_records(tables, choose, settings.extremes.distribution)
+    yield from _of_spells(stations, choose, settings.persistence.season)
+    yield from _of_the_year(stations, settings.annual.distribution, settings.zones.amounts_mm)
+    yield from _of_models(layers, validation, settings.kriging.folds)
 
 
-def _chosen(plan: Plan, needed: str, order: str) -> pd.DataFrame:
-    """Return the stations of maps.stations, or six that span the range of a column, among those with a statistic."""
-    stations = plan.stations.dropna(subset=[needed]) if needed in plan.stations else plan.stations[:0]
-    if plan.settings.maps.stations or stations.empty:
-        return stations[stations["station"].isin(plan.settings.maps.stations)]
+def _chosen(stations: pd.DataFrame, asked: list[str], needed: str, order: str) -> pd.DataFrame:
+    """Return the stations that are asked for, or six that span the range of a column, among those with a statistic."""
+    stations = stations.dropna(subset=[needed]) if needed in stations else stations[:0]
+    if asked or stations.empty:
+        return stations[stations["station"].isin(asked)]
     evenly_spaced = np.linspace(0, len(stations) - 1, PANELS).round().astype(int)
     return stations.sort_values(order, kind="stable").iloc[np.unique(evenly_spaced)]
 
 
-def _of_methods(plan: Plan) -> Charts:
-    settings, stations = plan.settings, plan.stations
+def _of_spells(stations: pd.DataFrame, choose: Choose, season: str) -> Charts:
     if "x" in stations:
         yield "nomogram", method_charts.nomogram
-    if len(chosen := _chosen(plan, "spells_over_10", "x")):
-        yield "spells", partial(station_charts.spells, chosen, *spell_models(chosen, settings.persistence.season))
+    if len(chosen := choose("spells_over_10", "x")):
+        yield "spells", partial(station_charts.spells, chosen, *spell_models(chosen, season))
+
+
+def _of_the_year(stations: pd.DataFrame, distribution: str, amounts_mm: list[float]) -> Charts:
     if any(column.startswith("annual_exceed") for column in stations) and "annual_mean_mm" in stations:
-        line = line_in_use(stations, settings.annual.distribution)
-        yield "average_probability_diagram", partial(method_charts.probability_diagram, line, settings.zones.amounts_mm)
-        yield (
-            "cv_curve",
-            partial(method_charts.cv_curve, stations.reindex(columns=["annual_mean_mm", "annual_sd_mm"]).dropna()),
-        )
+        line = line_in_use(stations, distribution)
+        yield "average_probability_diagram", partial(method_charts.probability_diagram, line, amounts_mm)
+        moments = stations.reindex(columns=["annual_mean_mm", "annual_sd_mm"]).dropna()
+        yield "cv_curve", partial(method_charts.cv_curve, moments)
     if refitted := refitted_line(stations):
         yield "sd_line", partial(method_charts.sd_line, stations[["annual_mean_mm", "annual_sd_mm"]], refitted)
 
 
-def _of_records(plan: Plan, tables: Tables) -> Charts:
+def _of_records(tables: Tables, choose: Choose, distribution: str) -> Charts:
     def rows(table: str, chosen: pd.DataFrame) -> pd.DataFrame:
         return tables[table][tables[table]["station"].isin(chosen["station"])]
 
-    if len(chosen := _chosen(plan, "jul_mean_mm", "annual_mean_mm")):
+    if len(chosen := choose("jul_mean_mm", "annual_mean_mm")):
         yield "months", partial(station_charts.months, chosen, rows("months", chosen))
-    if len(chosen := _chosen(plan, "annual_trend_p", "annual_mean_mm")):
+    if len(chosen := choose("annual_trend_p", "annual_mean_mm")):
         yield "trend", partial(station_charts.trend, chosen, rows("years", chosen))
-    if len(chosen := _chosen(plan, "max_daily_100y_mm", "max_daily_mean_mm")):
-        maxima = chosen, rows("years", chosen), rows("extremes", chosen), plan.settings.extremes.distribution
+    if len(chosen := choose("max_daily_100y_mm", "max_daily_mean_mm")):
+        maxima = chosen, rows("years", chosen), rows("extremes", chosen), distribution
         yield "probability_plot", partial(station_charts.probability_plot, *maxima)
         yield "normal_paper", partial(station_charts.normal_paper, chosen, rows("years", chosen))
-    if len(chosen := _chosen(plan, "drought_years_pct", "annual_mean_mm")):
+    if len(chosen := choose("drought_years_pct", "annual_mean_mm")):
         yield "drought_years", partial(station_charts.drought_years, chosen, rows("years", chosen))
         yield "expected_rainfall", partial(station_charts.expected_rainfall, chosen, rows("expected_rainfall", chosen))
 
 
-def _of_models(plan: Plan, fits: dict[str, Fit]) -> Charts:
-    """Chart each network whose first quantity is mapped, and is no constant."""
-    layers = {(layer.group, layer.name): layer for layer in plan.layers}
-    for name, network in plan.networks.items():
-        layer, bins = layers.get((name, network.quantities[0])), fits[name].variogram
-        if layer and bins:
+def _of_models(layers: list[Layer], validation: Validation, folds: int) -> Charts:
+    """Chart each surface whose first quantity is mapped, and is no constant."""
+    by_name = {(layer.group, layer.name): layer for layer in layers}
+    for name, fit in validation.fits.items():
+        if fit.variogram and (layer := by_name.get((name, fit.surface.quantities[0]))):
             title = layer.title if has_font(layer.title) else layer.name
-            yield f"variogram_{name}", partial(method_charts.variogram, title, network.recipe.transform, bins)
-            pairs = validation_tables.compare(layer, plan, fits, "k-fold")
-            folds = min(plan.settings.kriging.folds, len(pairs))
             yield (
-                f"cross_validation_{name}",
-                partial(method_charts.cross_validation, title, layer.unit, pairs, folds),
+                f"variogram_{name}",
+                partial(method_charts.variogram, title, fit.surface.recipe.transform, fit.variogram),
             )
+            pairs = validation.compare(layer, "k-fold")
+            draw = partial(method_charts.cross_validation, title, layer.unit, pairs, min(folds, len(pairs)))
+            yield f"cross_validation_{name}", draw

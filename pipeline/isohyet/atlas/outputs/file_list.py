@@ -1,8 +1,7 @@
-"""The last stage: writing every output. Each is a product, keyed on the arguments that its writer is given."""
+"""Every output of an atlas. Each is a product, keyed on the arguments that its writer is given."""
 
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
@@ -11,171 +10,190 @@ import pandas as pd
 
 from isohyet import __version__
 from isohyet.answers import map_captions
-from isohyet.answers.area_summaries import Summary
-from isohyet.atlas.fits import suspect_gauges, validation_tables
-from isohyet.atlas.fits.cached_fits import Fields, Fit
+from isohyet.answers.basin_means import means_of, means_table
+from isohyet.atlas.fits.cached_fits import Fits
+from isohyet.atlas.fits.gauges_table import gauges_table, suspect_stations
+from isohyet.atlas.fits.validation_tables import Validation, headline_scores
 from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
 from isohyet.atlas.outputs.basin_files import basin_files
 from isohyet.atlas.outputs.chart_list import charts
-from isohyet.atlas.outputs.map_list import printed_maps
+from isohyet.atlas.outputs.map_list import place_labels, printed_maps
 from isohyet.atlas.outputs.paper_tables import paper_tables
+from isohyet.atlas.outputs.shown_layers import Shown, Significance
 from isohyet.atlas.plan.plan import Plan
-from isohyet.atlas.stations.record_statistics import BY_YEAR, Tables
-from isohyet.errors import Finding, report
+from isohyet.atlas.stations.credits import credit, credits_of
+from isohyet.atlas.stations.record_statistics import Tables
+from isohyet.errors import report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing, draw_and_save
+from isohyet.figures.maps import MapMaker
+from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import TOPIC_NAMES
-from isohyet.layers.styles import Style, style_of
+from isohyet.layers.station_statistics import BY_YEAR
+from isohyet.layers.styles import style_of
 from isohyet.page import index_page
 from isohyet.page.gauge_reports import gauge_reports
 from isohyet.page.map_data import MapData, write_map_data
 from isohyet.parallel import Compute
+from isohyet.settings import Settings
 from isohyet.store.products import Product, Products
+from isohyet.surfaces.findings import DISCOUNTED, MEAN_WITHOUT_SKILL, without_skill
+from isohyet.surfaces.layer_arrays import as_dataset, titled
+from isohyet.surfaces.layer_grids import LayerGrids
 
 log = logging.getLogger("isohyet")
 
 
-@dataclass(frozen=True)
-class _Mapped:
-    """What the outputs of the layers share. `styles` and `scores` are by layer."""
-
-    plan: Plan
-    fields: Fields
-    styles: dict[str, Style]
-    scores: dict[str, dict[str, Any]]
-
-
-def write_outputs(products: Products, plan: Plan, tables: Tables, fields: Fields, compute: Compute) -> list[Finding]:
-    """Write everything, and return the findings.
+def write_outputs(
+    settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: LayerGrids, products: Products, compute: Compute
+) -> list[dict[str, Any]]:
+    """Write everything, and return the layers as the manifest has them.
 
     The areas are summed up beside the drawing, since the other files hold their figures. In each round the long
     jobs go first. The index comes last, as it lists the rest.
     """
     log.info("Drawing the maps and charts")
-    suspected = suspect_gauges.suspect_stations(plan, fields.fits)
-    report(finding for finding in suspected if finding.action == suspect_gauges.DISCOUNTED)
-    findings = plan.findings + suspected
-    tables = _all_tables(plan, tables, fields.fits, findings)
-    mapped = _mapped(plan, fields, tables)
-
-    pictures = list(_pictures(mapped, tables))
-    products.make_all(
-        [area_tables(plan, fields.surfaces), *pictures] if plan.layers else pictures, compute.map_here, "drawing"
-    )
+    validation = Validation(plan.stations, fits)
+    tables = _all_tables(settings, plan, tables, validation)
+    shown = list(_shown(settings, plan, tables, fits, grids))
+    pictures = list(_pictures(settings, plan, tables, shown, validation, grids))
+    products.make_all(pictures, compute.map_here, "drawing")
 
     log.info("Writing the GIS files, tables and page")
-    summaries = read_summaries(products.folder, plan) if plan.layers else {}
-    files = [*_gis_files(mapped, summaries), *_page_data(mapped, summaries, tables["gauges"])] if plan.layers else []
-    if plan.settings.output.workbook:
-        sheets = tables | {name: summary.whole for name, summary in summaries.items()}
-        files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.layers, _sources(plan))))
+    summaries = read_summaries(products.folder, list(plan.areas))
+    areas = {kind: gpd.GeoDataFrame(summaries[kind].whole, geometry=own.geometry) for kind, own in plan.areas.items()}
+    places = {kind: summary.places for kind, summary in summaries.items()}
+    credits = list(dict.fromkeys(each.credit for each in shown)) or [credit(settings.data, plan.stations)]
+    sources = [f"Source: {source}." for source in credits]
+    files = list(_files_of_layers(settings, plan, shown, grids, areas, places, tables["gauges"])) if shown else []
+    if settings.output.workbook:
+        sheets = tables | {kind: summary.whole for kind, summary in summaries.items()}
+        files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.layers, sources)))
     files += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     products.make_all(files, compute.map_here, "writing")
 
-    # The galleries follow the order of the layers and of the charts.
-    listed = {"files": products.files, "first": [f"{product.target}.png" for product in pictures]}
-    products.make("index.html", "index.html", index_page.write_index, _index(mapped, tables, findings) | listed)
-    return findings
+    # Where there is no map, the page reports on each gauge.
+    seasons, distribution = settings.annual.seasons, settings.extremes.distribution
+    topics = groupby(plan.layers, lambda layer: TOPIC_NAMES[layer.topic])
+    index = {
+        "heading": f"Rainfall atlas: {plan.region.name}" if shown else "Rain-gauge report",
+        "titles": {layer.name: layer.title for layer in plan.layers},
+        "topics": {name: [layer.name for layer in own] for name, own in topics},
+        "accuracy": {each.layer.name: map_captions.accuracy(each.score) for each in shown if each.layer.has_interval},
+        "findings": plan.findings,
+        "sources": sources,
+        "reports": [] if shown else gauge_reports(tables, plan.findings, seasons, distribution),
+        "version": __version__,
+        "files": products.files,
+        # The galleries follow the order of the layers and of the charts.
+        "first": [f"{product.target}.png" for product in pictures],
+    }
+    products.make("index.html", "index.html", index_page.write_index, index)
+    return [each.described for each in shown]
 
 
-def _all_tables(plan: Plan, tables: Tables, fits: dict[str, Fit], findings: list[Finding]) -> Tables:
+def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Validation) -> Tables:
+    """Return the tables to write, once the findings have gained those that need the cross-validation."""
+    mapped = [validation.fits[name] for name in dict.fromkeys(each.group for each in quantities_of(plan.layers))]
+    later = suspect_stations(mapped, plan.stations["station"])
+    for fit in mapped if plan.basins else ():
+        later += without_skill(fit.surface, fit.held_out["k-fold"], 0, MEAN_WITHOUT_SKILL)
+    report(finding for finding in later if finding.action in (DISCOUNTED, MEAN_WITHOUT_SKILL))
+    plan.findings.extend(later)
     tables = {name: table for name, table in tables.items() if name != BY_YEAR}
-    tables |= {"stations": plan.stations, "quality": findings_table(findings)} | dict(paper_tables(plan))
+    tables |= {"stations": plan.stations, "quality": findings_table(plan.findings)}
+    tables |= paper_tables(plan.stations, plan.layers, settings.persistence, settings.annual, settings.zones)
     if plan.layers:
-        tables["gauges"] = suspect_gauges.gauges_table(plan, fits)
-        tables["validation"] = validation_tables.validation_table(plan, fits)
-        if len(own := validation_tables.region_table(plan, fits)):
+        tables["gauges"] = gauges_table(mapped, plan.stations)
+        tables["validation"] = validation.table(plan.layers, plan.alternatives)
+        if len(own := validation.region_table(plan.layers, plan.region)):
             tables["validation_region"] = own
     return tables
 
 
-def _mapped(plan: Plan, fields: Fields, tables: Tables) -> _Mapped:
-    scores, surfaces, colours = {}, fields.surfaces, plan.settings.maps.colours
-    if plan.layers:
-        own = tables.get("validation_region", pd.DataFrame())
-        scores = validation_tables.headline_scores(tables["validation"], own, plan.region.name)
-    for layer in (layer for layer in plan.layers if layer.name in scores):
-        scores[layer.name]["flat"] = surfaces.is_flat(layer)
-    styles = {layer.name: style_of(layer, surfaces.cells(layer), colours.get(layer.name)) for layer in plan.layers}
-    return _Mapped(plan, fields, styles, scores)
+def _shown(settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: LayerGrids) -> Iterator[Shown]:
+    if not plan.layers:
+        return
+    scores = headline_scores(tables["validation"], tables.get("validation_region", pd.DataFrame()), plan.region.name)
+    credits = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging.background)
+    is_flat = {layer.name: grids.is_flat(layer) for layer in plan.layers}
+    for layer in plan.layers:
+        fit, scored_as = fits[layer.group], layer.name if layer.has_interval else layer.scored_as
+        yield Shown(
+            layer=layer,
+            fit=fit,
+            arrays=as_dataset([layer], grids),
+            style=style_of(layer, grids.cells(layer), settings.maps.colours.get(layer.name)),
+            score=scores[scored_as] | {"flat": is_flat[scored_as]},
+            credit=credits[layer.group],
+            is_flat=is_flat[layer.name],
+            significance=Significance.of(layer, fit, plan.stations, settings.change.false_discovery_percent),
+        )
 
 
-def _pictures(mapped: _Mapped, tables: Tables) -> Iterator[Product]:
-    """Yield the printed maps, all that belongs to the basins, and the charts."""
-    plan, fields = mapped.plan, mapped.fields
-    printing = Printing(tuple(plan.settings.maps.formats), plan.settings.maps.dpi)
-    if plan.layers:
-        yield from printed_maps(plan, fields, mapped.styles, mapped.scores, printing)
-        yield from basin_files(plan, fields, mapped.styles, printing)
-    for name, draw in charts(plan, tables, fields.fits):
+def _pictures(
+    settings: Settings, plan: Plan, tables: Tables, shown: list[Shown], validation: Validation, grids: LayerGrids
+) -> Iterator[Product]:
+    """Yield the tables of areas, the printed maps, all that belongs to the basins, and the charts."""
+    options, basins = settings.maps, plan.basins
+    printing = Printing(tuple(options.formats), options.dpi)
+    if shown:
+        means = {each.layer.name: means_of(each.layer, each.fit.surface, basins) for each in shown} if basins else {}
+        known = (
+            {}
+            if settings.output.polygons or not basins
+            else {name: table.set_axis(basins.polygons["name"]) for name, table in means.items()}
+        )
+        yield area_tables(plan.areas, plan.layers, grids, plan.surfaces, known)
+        outlines = tuple(basins.polygons.geometry) if basins else ()
+        is_paper = options.style == "paper"
+        maker = MapMaker(plan.region, plan.grid, printing, options.far_km, outlines, is_paper, options.generalise)
+        labels = place_labels(options.labels, plan.region, plan.areas.get("districts"))
+        yield from printed_maps(maker, shown, grids, options, validation, labels)
+        if basins:
+            table = means_table(basins, list(means.values()), settings.data.value)
+            yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, settings.output.crs)
+    for name, draw in charts(settings, tables, plan.layers, validation):
         yield Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing))
 
 
-def _sources(plan: Plan) -> list[str]:
-    return [f"Source: {source}." for source in plan.credits]
-
-
-def _index(mapped: _Mapped, tables: Tables, findings: list[Finding]) -> dict[str, Any]:
-    """Return what index.html says. Where there is no map, it reports on each gauge."""
-    plan, settings = mapped.plan, mapped.plan.settings
-    topics = groupby(plan.layers, lambda layer: TOPIC_NAMES[layer.topic])
-    seasons, distribution = settings.annual.seasons, settings.extremes.distribution
-    return {
-        "heading": f"Rainfall atlas: {plan.region.name}" if plan.layers else "Rain-gauge report",
-        "titles": {layer.name: layer.title for layer in plan.layers},
-        "topics": {name: [layer.name for layer in own] for name, own in topics},
-        "accuracy": {name: map_captions.accuracy(score) for name, score in mapped.scores.items()},
-        "findings": findings,
-        "sources": _sources(plan),
-        "reports": [] if plan.layers else gauge_reports(tables, findings, seasons, distribution),
-        "version": __version__,
-    }
-
-
-def _with_shapes(plan: Plan, summaries: dict[str, Summary]) -> dict[str, gpd.GeoDataFrame]:
-    return {name: gpd.GeoDataFrame(summaries[name].whole, geometry=own.geometry) for name, own in plan.areas.items()}
-
-
-def _gis_files(mapped: _Mapped, summaries: dict[str, Summary]) -> Iterator[Product]:
-    plan, surfaces, styles = mapped.plan, mapped.fields.surfaces, mapped.styles
-    layers, output = plan.layers, plan.settings.output
+def _files_of_layers(
+    settings: Settings,
+    plan: Plan,
+    shown: list[Shown],
+    grids: LayerGrids,
+    areas: dict[str, gpd.GeoDataFrame],
+    places: dict[str, pd.DataFrame],
+    gauges: pd.DataFrame,
+) -> Iterator[Product]:
+    """Yield the files for a GIS, and then the page's."""
+    layers, grid, crs = plan.layers, plan.grid, settings.output.crs
+    arrays, styles = as_dataset(layers, grids), {each.layer.name: each.style for each in shown}
     edges = {name: style.edges for name, style in styles.items()}
-    shapes = vectors.AtlasShapes(plan.stations, layers, edges, surfaces, _with_shapes(plan, summaries))
-    yield Product("atlas.gpkg", "atlas.gpkg", vectors.write_vectors, (shapes, output.crs, output.vectors))
-    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (layers, surfaces, "; ".join(plan.credits)))
-    project = layers, styles, plan.grid, output.crs, list(plan.areas)
-    yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, project)
-    for layer in layers:
-        class_colours = styles[layer.name].colours if layer.classes else ()
-        raster = layer, class_colours, surfaces.of(layer), output.crs, plan.tags(layer)
-        yield Product(f"raster:{layer.name}", f"rasters/{layer.name}", geotiff.write_geotiffs, raster)
-
-
-def _page_data(mapped: _Mapped, summaries: dict[str, Summary], gauges: pd.DataFrame) -> Iterator[Product]:
-    plan, surfaces = mapped.plan, mapped.fields.surfaces
-    yield Product("page:-values", "page/values", index_page.write_values, (plan.layers, surfaces))
-    notes = {
-        layer.name: map_captions.layer_note(plan.basis(layer), mapped.scores.get(layer.name)) for layer in plan.layers
-    }
-    layers = [
-        layer | {"note": notes[layer["name"]]} | mapped.styles[layer["name"]]._asdict()
-        for layer in plan.described(surfaces)
-    ]
+    shapes = vectors.AtlasShapes(plan.stations, layers, edges, arrays, grid, plan.region.shape, areas)
+    yield Product("atlas.gpkg", "atlas.gpkg", vectors.write_vectors, (shapes, crs, settings.output.vectors))
+    described = titled(arrays, plan.region.name, (each.credit for each in shown))
+    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (described,))
+    yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, (layers, styles, grid, crs, list(areas)))
+    for each in shown:
+        name, class_colours = each.layer.name, each.style.colours if each.layer.classes else ()
+        raster = each.layer, each.arrays, grid, class_colours, crs, each.tags
+        yield Product(f"raster:{name}", f"rasters/{name}", geotiff.write_geotiffs, raster)
+    yield Product("page:-values", "page/values", index_page.write_values, (layers, arrays, grid))
     data = MapData(
         region=plan.region,
-        grid=plan.grid,
-        layers=layers,
+        grid=grid,
+        layers=[each.for_the_page for each in shown],
         stations=plan.stations,
         gauges=gauges,
         captions=plan.captions,
-        seasons=plan.settings.annual.seasons,
-        far_km=plan.settings.maps.far_km,
-        areas=_with_shapes(plan, summaries),
-        places={name: summary.places for name, summary in summaries.items()},
+        seasons=settings.annual.seasons,
+        far_km=settings.maps.far_km,
+        areas=areas,
+        places=places,
     )
     yield Product("page:-data", "page", write_map_data, (data,))
-    for layer in plan.layers:
-        overlay = layer, mapped.styles[layer.name], surfaces.of(layer)
-        yield Product(f"page:{layer.name}", "page/layers", index_page.write_overlays, overlay)
+    for each in shown:
+        yield Product(f"page:{each.layer.name}", "page/layers", index_page.write_overlays, (each.arrays, each.style))

@@ -1,77 +1,70 @@
 """Choosing the maps to print, and what each is given."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
 from isohyet.answers import map_captions
-from isohyet.atlas.fits.cached_fits import Fields
-from isohyet.atlas.fits.validation_tables import at_gauges
-from isohyet.atlas.plan.plan import MONTH_SHEET, Plan
+from isohyet.atlas.fits.validation_tables import Validation
+from isohyet.atlas.outputs.shown_layers import Shown
+from isohyet.atlas.plan.plan import MONTH_SHEET
 from isohyet.calendar_words import spell_day
-from isohyet.figures.house_style import Printing
 from isohyet.figures.maps import Extras, MapMaker
 from isohyet.figures.month_sheet import draw_months
 from isohyet.figures.place_labels import Label
-from isohyet.geography.boundaries import towns_in
+from isohyet.geography.boundaries import Region, towns_in
 from isohyet.layers.declaration import DATE, Layer
-from isohyet.layers.styles import Style
+from isohyet.settings.schema import Maps
 from isohyet.store.products import Product
+from isohyet.surfaces.layer_arrays import as_dataset
+from isohyet.surfaces.layer_grids import LayerGrids
 
 MOST_TOWNS = 30
-Scores = dict[str, dict[str, Any]]
 
 
 def printed_maps(
-    plan: Plan, fields: Fields, styles: dict[str, Style], scores: Scores, printing: Printing
+    maker: MapMaker, shown: list[Shown], grids: LayerGrids, options: Maps, validation: Validation, places: list[Label]
 ) -> Iterator[Product]:
     """Yield the sheet of months and a map a layer, as far as maps.layers asks for them."""
-    basins = tuple(plan.basins.polygons.geometry) if plan.basins else ()
-    options = plan.settings.maps
-    maker = MapMaker(
-        plan.region, plan.grid, printing, options.far_km, basins, options.style == "paper", options.generalise
-    )
-    asked, place_labels = set(options.layers), _place_labels(plan)
     # A layer that the user has styled is printed without being asked for.
-    asked |= {*options.titles, *options.levels, *options.intervals}
-    months = [layer for layer in plan.layers if layer.month]
+    asked = {*options.layers, *options.titles, *options.levels, *options.intervals}
+    months = [each for each in shown if each.layer.month]
     if months and asked & {"default", "all", MONTH_SHEET}:
-        first, gauges = months[0], plan.networks[months[0].group].places
-        caption = map_captions.sheet_caption(plan.credit(first), len(gauges), [scores[layer.name] for layer in months])
-        drawing = maker, months, fields.surfaces.of(first), styles[first.name], Extras(gauges, {}, [], caption)
+        first, gauges = months[0], months[0].fit.surface.places
+        caption = map_captions.sheet_caption(first.credit, len(gauges), [month.score for month in months])
+        layers = [month.layer for month in months]
+        drawing = maker, layers, as_dataset(layers, grids), first.style, Extras(gauges, {}, [], caption)
         yield Product(f"map:{MONTH_SHEET}", f"maps/{MONTH_SHEET}", draw_months, drawing)
-    for layer in plan.layers:
+    for each in shown:
+        layer, gauges = each.layer, each.fit.surface.places
         if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
-            gauges_at = plan.networks[layer.group].places
-            score = scores.get(layer.name) or scores[layer.scored_as]
             caption = map_captions.map_caption(
-                plan.credit(layer), len(gauges_at), plan.basis(layer), score, smoothed=options.generalise
+                each.credit, len(gauges), each.basis, each.score, smoothed=options.generalise
             )
-            extras = Extras(gauges_at, _marks(plan, fields, layer), _gauge_labels(plan, layer) + place_labels, caption)
-            one = layer, fields.surfaces.of(layer), styles[layer.name], extras
-            yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, one)
+            extras = Extras(gauges, _marks(each), _gauge_labels(options.labels, layer, validation) + places, caption)
+            drawn = layer, each.arrays, each.style, extras
+            yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawn)
 
 
-def _marks(plan: Plan, fields: Fields, layer: Layer) -> dict[str, np.ndarray]:
+def _marks(shown: Shown) -> dict[str, np.ndarray]:
     """Return which sites get each of the symbols that figures/map_margins.py has."""
-    network = plan.networks[layer.group]
-    marks = {"discounted gauge": fields.fits[layer.group].discounted}
-    if layer.significance:
-        significant = np.isin(np.arange(len(network.places)), network.site[plan.significant(layer)])
-        marks["significant rise"] = significant & (network.values[:, 0] > 0)
-        marks["significant fall"] = significant & (network.values[:, 0] < 0)
+    surface = shown.fit.surface
+    marks = {"discounted gauge": shown.fit.discounted}
+    if shown.significance:
+        significant = np.isin(np.arange(len(surface.places)), surface.site[shown.significance.passed])
+        marks["significant rise"] = significant & (surface.values[:, 0] > 0)
+        marks["significant fall"] = significant & (surface.values[:, 0] < 0)
     return {name: sites for name, sites in marks.items() if sites.any()}
 
 
-def _gauge_labels(plan: Plan, layer: Layer) -> list[Label]:
+def _gauge_labels(wanted: Sequence[str], layer: Layer, validation: Validation) -> list[Label]:
     """Return the gauges' names, their own values of a layer, or both."""
-    wanted, labels = plan.settings.maps.labels, []
     if not {"gauges", "values"} & set(wanted):
         return []
-    values = at_gauges(layer, plan)
-    for gauge, value in zip(plan.stations.loc[values.index].itertuples(), values, strict=True):
+    values, labels = validation.at_gauges(layer), []
+    for gauge, value in zip(validation.stations.loc[values.index].itertuples(), values, strict=True):
         lines = [gauge.station] if "gauges" in wanted else []
         if "values" in wanted and layer.has_interval and not layer.classes:
             lines.append(spell_day(value) if layer.unit == DATE else f"{round(value, layer.decimals):g}")
@@ -79,14 +72,13 @@ def _gauge_labels(plan: Plan, layer: Layer) -> list[Label]:
     return labels
 
 
-def _place_labels(plan: Plan) -> list[Label]:
+def place_labels(wanted: Sequence[str], region: Region, districts: gpd.GeoDataFrame | None) -> list[Label]:
     """Return the districts and the towns, the largest of each first."""
-    wanted, labels = plan.settings.maps.labels, []
-    if "districts" in wanted and "districts" in plan.areas:
-        districts = plan.areas["districts"]
+    labels = []
+    if "districts" in wanted and districts is not None:
         for row in np.argsort(-shapely.area(districts.geometry.array)):
             middle = shapely.maximum_inscribed_circle(districts.geometry.iloc[row]).coords[0]
             labels.append(Label("district", districts["district"].iloc[row].upper(), *middle))
     if "towns" in wanted:
-        labels += [Label("town", town.name, town.lon, town.lat) for town in towns_in(plan.region.shape)[:MOST_TOWNS]]
+        labels += [Label("town", town.name, town.lon, town.lat) for town in towns_in(region.shape)[:MOST_TOWNS]]
     return labels

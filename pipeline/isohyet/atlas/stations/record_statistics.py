@@ -1,19 +1,20 @@
-"""The second stage: from the inputs to a table with a row a station, and the tables that go with it."""
+"""From the inputs to a table with a row a station, and the tables that go with it."""
 
 import logging
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
-from isohyet.errors import Finding, counted, describe
+from isohyet.errors import Finding, counted
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
+from isohyet.layers.station_statistics import Summary, Wanted, measure
 from isohyet.parallel import Compute
 from isohyet.records.record import Record
 from isohyet.settings import Settings
@@ -26,9 +27,6 @@ if TYPE_CHECKING:
 log = logging.getLogger("isohyet")
 # `stations` and `quality`, and from records each declared listing and BY_YEAR.
 Tables = dict[str, pd.DataFrame]
-Wanted = list[Measured | Listing | Yearly]
-# The table of yearly figures, a row a station and year. It serves the kriging, and is no output.
-BY_YEAR = "by_year"
 
 
 def summarise(settings: Settings, compute: Compute, only: str | None = None) -> Tables:
@@ -103,59 +101,5 @@ def _no_usable_year(blocks: "list[xr.DataArray]", rules: Quality) -> Finding:
     return Finding("", "no usable year", detail, action)
 
 
-class _Summary(NamedTuple):
-    tables: Tables
-    left_out: list[Finding]
-    unsupported: list[Finding]
-
-
-def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> _Summary:
-    rules, wanted = shared
-    record = Record.of(rain, rules)
-    columns = {name: rain[name].to_numpy() for name in ("station", "name", "lat", "lon") if name in rain.coords}
-    listings = {BY_YEAR: _by_year(record, [item for item in wanted if isinstance(item, Yearly)])}
-    reasons: list[dict[str, None]] = [{} for _ in record.stations]
-    for item in (item for item in wanted if not isinstance(item, Yearly)):
-        supported = _supported(record, item, reasons)
-        if isinstance(item, Listing):
-            listings[item.name] = item.rows(record)
-        elif supported.all():
-            columns[item.column] = item.measure(record)
-        else:
-            columns[item.column] = np.where(supported, item.measure(record) if supported.any() else np.nan, np.nan)
-    unsupported = [
-        Finding(name, "unsupported", reason, "left empty")
-        for name, own in zip(record.stations, reasons, strict=True)
-        for reason in own
-    ]
-    return _Summary({"stations": pd.DataFrame(columns)} | listings, _left_out(record), unsupported)
-
-
-def _by_year(record: Record, wanted: list[Yearly]) -> pd.DataFrame:
-    rows = pd.MultiIndex.from_product([record.stations, record.years], names=["station", "year"])
-    table = pd.DataFrame({item.name: item.values(record).ravel() for item in wanted}, rows)
-    return table.dropna(how="all").reset_index() if wanted else pd.DataFrame()
-
-
-def _supported(record: Record, item: Measured | Listing, reasons: list[dict[str, None]]) -> np.ndarray:
-    """Return which stations meet all of an item's needs. For each other one, note the first that it fails."""
-    supported = np.ones(len(record.stations), dtype=bool)
-    for need in item.needs:
-        failing = supported & ~need.met(record)
-        for row in np.flatnonzero(failing).tolist():
-            if reason := need.reason(record, row):
-                reasons[row][reason] = None
-        supported &= ~failing
-    return supported
-
-
-def _left_out(record: Record) -> list[Finding]:
-    """Name the years that the completeness rule leaves out, from each station's first value to its last."""
-    findings = []
-    for name, has_values, complete in zip(record.stations, record.has_values, record.complete, strict=True):
-        begun = np.logical_or.accumulate(has_values)
-        not_ended = np.logical_or.accumulate(has_values[::-1])[::-1]
-        if (gaps := begun & not_ended & ~complete).any():
-            detail = describe(record.years[gaps])
-            findings.append(Finding(name, "incomplete year", detail, "left out of the yearly statistics"))
-    return findings
+def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> Summary:
+    return measure(rain, *shared)

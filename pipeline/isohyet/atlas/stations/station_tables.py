@@ -1,19 +1,17 @@
-"""The first stage: reading records into blocks of stations, or reading tables that have a row a station."""
+"""Reading records into blocks of stations, or reading tables that have a row a station."""
 
 import logging
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from isohyet.atlas.input_files import station_tables
+from isohyet.atlas.input_files import is_bundled, station_tables
 from isohyet.errors import Finding
 from isohyet.layers.families.spell_persistence import fit_spell_table
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.station_tables import read_columns, read_normals, read_spells
 from isohyet.settings.schema import Data, Persistence, Quality
-from isohyet.settings.toml_files import BUNDLED_TABLES, bundled
 from isohyet.settings.value_types import Input
 
 if TYPE_CHECKING:
@@ -21,10 +19,6 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("isohyet")
 BLOCK_VALUES, BLOCK_STATIONS = 2_000_000, 250
-CREDITS = {
-    "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
-    "spells": "Srinivasan's Table 1, May-October 1951-60, at modern station positions",
-}
 
 
 def read_blocks(data: Data, rules: Quality, findings: list[Finding]) -> "list[xr.DataArray]":
@@ -52,14 +46,10 @@ def read_station_tables(data: Data, spells: Persistence, findings: list[Finding]
     return table[~table["station"].isin(excluded)].reset_index(drop=True)
 
 
-def _is_bundled(kind: str, source: Input) -> bool:
-    return kind in BUNDLED_TABLES and str(source) == str(bundled(BUNDLED_TABLES[kind]))
-
-
 def _read_table(kind: str, source: Input, context: Context, spells: Persistence) -> pd.DataFrame:
     if kind == "table":
         return read_columns(source, context.options.headings, context)
-    if _is_bundled(kind, source):
+    if is_bundled(kind, source):
         context = Context(Data(), context.findings)
     if kind == "normals":
         table = read_normals(source, context)
@@ -67,21 +57,3 @@ def _read_table(kind: str, source: Input, context: Context, spells: Persistence)
         table = fit_spell_table(read_spells(source, context), spells, context.findings)
     table.insert(3, "table", kind)
     return table
-
-
-def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = None) -> str:
-    """Return the source of some rows of the station table, and their period unless one is given."""
-    sources: list[Input] = [*data.records]
-    if not sources:
-        kind = gauges["table"].iloc[0] if "table" in gauges else "table"
-        sources = [station_tables(data)[kind]]
-        if _is_bundled(kind, sources[0]):
-            return CREDITS[kind]
-    names = [Path(str(source)).name for source in sources]
-    files = ", ".join(names[:2]) + (f" and {len(names) - 2} more" if len(names) > 2 else "")
-    years = period or data.years
-    if not period and "first_year" in gauges and gauges["first_year"].notna().any():
-        years = int(gauges["first_year"].min()), int(gauges["last_year"].max())
-    if years:
-        return f"{data.source or files}, {years[0]}-{years[1]}"
-    return data.source or f"{files}, period not stated"

@@ -1,4 +1,4 @@
-// Finding places by name, as answers/finding.py does.
+// Finding places by name, as answers/place_search.py does.
 "use strict";
 
 const MOST_MATCHES = 8;

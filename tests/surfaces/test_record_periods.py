@@ -7,8 +7,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import isohyet
-from isohyet.atlas.in_memory import krige_grid
 from isohyet.atlas.stations.record_statistics import summarise
+from isohyet.atlas.without_folder import krige_grid
 from isohyet.climatology import common_period
 from isohyet.commands.arguments import atlas_settings
 from isohyet.kriging.field import Z95
@@ -16,8 +16,7 @@ from isohyet.kriging.points import Places, cartesian
 from isohyet.layers import catalogue
 from isohyet.layers.families.daily_maxima import MAXIMA
 from isohyet.parallel import Compute
-from isohyet.surfaces.covariates import Covariates
-from isohyet.surfaces.groups import make_networks
+from isohyet.surfaces.groups import Years, make_surfaces
 from support import RECORDS, needs_records, synthetic_stations
 
 
@@ -112,9 +111,9 @@ def share_of_levels_held(range_km, seed, count=50, years=30, rough=0.1):
     options = {"kriging.terrain": False, "kriging.models.max_daily.guide": "none", "extremes.return_periods": [100]}
     settings = atlas_settings(None, options)
     layers = catalogue.for_stations(settings, stations).layers
-    targets = Covariates(None, ()).at(lon[count:], lat[count:])
-    _, networks = make_networks(settings, stations, layers, Places(lon, lat), [], by_year.reset_index())
-    found, truth = networks["max_daily"].mapped.predict(targets).layer(0), law.ppf(0.99)[count:, 0]
+    targets = Places(lon[count:], lat[count:])
+    surfaces = make_surfaces(stations, layers, targets, settings.kriging, [], Years(by_year.reset_index(), 3))
+    found, truth = surfaces["max_daily"].at(targets).layer(0), law.ppf(0.99)[count:, 0]
     return ((found.value(-Z95) < truth) & (truth < found.value(Z95))).mean()
 
 
