@@ -43,7 +43,7 @@ def declare(settings: Settings) -> list[Declaration]:
     """Declare this family."""
     seasons, levels = settings.annual.seasons, settings.drought.levels_percent
     if "year" in seasons:
-        raise InputError("annual_distribution.seasons: the name 'year' is in use. Give the season another.")
+        raise InputError("annual.seasons: the name 'year' is in use. Give the season another.")
     months = [_month(number, seasons) for number in range(1, 13)]
     return [
         *(layer for name in seasons for layer in _season(name, seasons, months)),
