@@ -44,7 +44,8 @@ def data(tmp_path):
 
 
 def declare(monkeypatch, family):
-    monkeypatch.setattr(catalogue, "FAMILIES", [*catalogue.FAMILIES, family])
+    usual = catalogue._declared
+    monkeypatch.setattr(catalogue, "_declared", lambda settings: [*usual(settings), *family(settings)])
 
 
 def change(scale=SIGNED, factor=1):

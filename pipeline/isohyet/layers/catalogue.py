@@ -1,10 +1,10 @@
 """Every statistic and layer that an atlas can hold, gathered from the families' files.
 
-A new quantity is one declaration in its family's file. A new family is a file, and its `declare` in FAMILIES.
+A new quantity is one declaration in its family's file. A new family is a file, and a line in `_declared`.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -32,21 +32,6 @@ from isohyet.layers.families import (
 )
 from isohyet.settings import Settings
 
-# In the order of the station table's columns.
-FAMILIES: list[Callable[[Settings], list[Declaration]]] = [
-    annual_totals.declare,
-    seasons.declare,
-    spell_persistence.declare,
-    daily_maxima.declare,
-    drought_classes.declare,
-    counted_years.declare,
-    rainy_days.declare,
-    crop_weeks.declare,
-    onset.declare,
-    trends.declare,
-    departures.declare,
-]
-
 
 @dataclass(frozen=True)
 class Catalogue:
@@ -70,11 +55,17 @@ def from_records(settings: Settings) -> list[Measured | Listing | Yearly]:
 def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     """Add the statistics that follow from those of a station table, and find the layers that it allows."""
     if settings.data.table and not settings.data.records:
-        stations, layers = own_columns.declare(settings, stations)
+        stations, layers = own_columns.declare(
+            stations,
+            settings.data.headings,
+            settings.zones.amounts_mm,
+            settings.persistence,
+            for_means=bool(settings.output.over),
+        )
         return Catalogue(stations, layers, [], _captions(_statistics(layers)))
     if not settings.data.records:
         stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))
-    declared = [*_declared(settings), *annual_probability.declare(settings, stations)]
+    declared = [*_declared(settings), *annual_probability.declare(settings.annual, settings.zones, stations)]
     statistics = _statistics(declared)
     for statistic in statistics:
         is_lacking = isinstance(statistic, Measured) and statistic.column not in stations
@@ -126,7 +117,22 @@ def check_models(layers: list[Layer]) -> None:
 
 
 def _declared(settings: Settings) -> list[Declaration]:
-    return [item for family in FAMILIES for item in family(settings)]
+    """Hand each family the settings that it reads. They stand in the order of the station table's columns."""
+    season_spans, dependable = settings.annual.seasons, settings.annual.dependable_percent
+    amounts_mm, rainy_mm = settings.zones.amounts_mm, settings.persistence.threshold_mm
+    return [
+        *annual_totals.declare(amounts_mm),
+        *seasons.declare(season_spans, settings.drought.levels_percent),
+        *spell_persistence.declare(settings.persistence),
+        *daily_maxima.declare(settings.extremes, season_spans),
+        *drought_classes.declare(settings.drought.month_reference, season_spans),
+        *counted_years.declare(amounts_mm, dependable),
+        *rainy_days.declare(rainy_mm, dependable, season_spans),
+        *crop_weeks.declare(settings.weeks.wet_mm, dependable, season_spans),
+        *onset.declare(settings.rains, rainy_mm, season_spans),
+        *trends.declare(settings.change, season_spans),
+        *departures.declare(settings.drought, season_spans),
+    ]
 
 
 def _unpacked(declared: Iterable[Declaration]) -> list[Statistic | Listing]:

@@ -27,7 +27,7 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.families import counted_years
 from isohyet.layers.families.annual_totals import MEAN, RAIN_EDGES, SD
-from isohyet.settings import Settings
+from isohyet.settings.schema import Annual, Zones
 
 FEWEST_FOR_LINE = 3
 ZONES = ((0, "under 5%"), *((zone, f"{zone - 5} to {zone + 5}%") for zone in range(10, 100, 10)), (100, "over 95%"))
@@ -93,16 +93,16 @@ class Law:
         )
 
 
-def declare(settings: Settings, stations: pd.DataFrame) -> list[Declaration]:
+def declare(options: Annual, zones: Zones, stations: pd.DataFrame) -> list[Declaration]:
     """Declare this family, which may need an SD line that is fitted to the stations."""
-    law = Law(settings.annual.distribution, line_in_use(stations, settings.annual.distribution))
-    amounts, printed = settings.zones.amounts_mm, settings.zones.limits == "printed"
+    law = Law(options.distribution, line_in_use(stations, options.distribution))
+    amounts, printed = zones.amounts_mm, zones.limits == "printed"
     return [
         CV.statistic,
         *_bands(amounts),
         *(item for amount in amounts for item in _exceedance(law, amount)),
         *(layer for amount in amounts for layer in _zones(law, amount, printed=printed)),
-        *(item for percent in settings.annual.dependable_percent for item in _dependable(law, percent)),
+        *(item for percent in options.dependable_percent for item in _dependable(law, percent)),
         kriged(
             CV,
             title="Variability of annual rainfall (SD / mean)",

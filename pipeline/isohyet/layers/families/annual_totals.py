@@ -19,7 +19,6 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.missing_data_rules import A_YEAR, SEVERAL_YEARS
 from isohyet.records.record import Record
-from isohyet.settings import Settings
 
 RAIN_EDGES = (250, 500, 750, 1000, 1250, 1500, 2000, 2500, 3000, 4000, 6000)
 TOTALS = Yearly("annual total", lambda record: record.annual)
@@ -55,13 +54,13 @@ SD = Measured(
 )
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(amounts_mm: list[float]) -> list[Declaration]:
     """Declare this family."""
     return [
         YEARS,
         Measured("first_year", lambda record: np.fmin.reduce(_complete_years(record), axis=1), needs=(A_YEAR,)),
         Measured("last_year", lambda record: np.fmax.reduce(_complete_years(record), axis=1), needs=(A_YEAR,)),
-        mean_layer(settings.zones.amounts_mm),
+        mean_layer(amounts_mm),
         SD,
         Measured("annual_min_mm", lambda record: np.fmin.reduce(record.annual, axis=1), needs=(A_YEAR,)),
         Measured("annual_max_mm", lambda record: np.fmax.reduce(record.annual, axis=1), needs=(A_YEAR,)),

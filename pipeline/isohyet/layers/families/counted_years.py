@@ -10,22 +10,20 @@ from isohyet.layers.declaration import YEARS, Declaration, Derived, Measured, la
 from isohyet.layers.families.annual_totals import MEAN, SD
 from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS
 from isohyet.records.record import Record
-from isohyet.settings import Settings
 
 NEEDS = (A_YEAR, MANY_YEARS)
 # Records of this many years are said to depart from Singh's line if their SD is out by this factor.
 TELLING_YEARS, TELLING_RATIO = 10, 1.25
 
 
-def declare(settings: Settings) -> list[Declaration]:
-    """Declare this family."""
+def declare(amounts: list[float], percents: list[float]) -> list[Declaration]:
+    """Declare this family. `amounts` are the zones', and `percents` those of dependable rainfall."""
     singh = Derived(
         "annual_sd_singh_mm",
         lambda stations: SdLine().sd(stations[MEAN.column].to_numpy()),
         uses=(MEAN.statistic, SD),
         caption="SD by Singh's line (mm)",
     )
-    amounts, percents = settings.zones.amounts_mm, settings.annual.dependable_percent
     return [singh, *map(share_reaching, amounts), *map(zone_of, amounts), *map(reached_in, percents)]
 
 

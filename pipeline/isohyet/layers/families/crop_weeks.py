@@ -1,5 +1,7 @@
 """Rain by standard meteorological week, as crop planning uses it."""
 
+from collections.abc import Container
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,6 @@ from isohyet.climatology import drought, periods, weeks
 from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged, label
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 
 
 @once_a_record
@@ -32,9 +33,8 @@ def _too_few(record: Record, row: int) -> str:
 EVERY_WEEK = Need(lambda record: _years(record).min(axis=1) >= record.rules.min_years, _too_few)
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(wet_mm: float, dependable_percent: list[float], seasons: Container[str]) -> list[Declaration]:
     """Declare this family."""
-    wet_mm, percents = settings.weeks.wet_mm, settings.annual.dependable_percent
 
     def wet_weeks(record: Record) -> np.ndarray:
         return ((_totals(record) >= wet_mm).sum(axis=1) / np.maximum(_years(record), 1)).sum(axis=1)
@@ -42,7 +42,7 @@ def declare(settings: Settings) -> list[Declaration]:
     mean = Measured("wet_weeks_mean", wet_weeks, (DAYS, EVERY_WEEK))
     return [
         kriged(
-            Quantity("wet_weeks", mean, AMOUNT, shared_model=free_name("weeks", settings.annual.seasons)),
+            Quantity("wet_weeks", mean, AMOUNT, shared_model=free_name("weeks", seasons)),
             title=f"Wet weeks, with {wet_mm:g} mm or more",
             unit="weeks a year",
             colours="YlGnBu",
@@ -51,7 +51,7 @@ def declare(settings: Settings) -> list[Declaration]:
             decimals=1,
             is_printed=False,
         ),
-        Listing("weeks", lambda record: _table(record, wet_mm, percents), (DAYS,)),
+        Listing("weeks", lambda record: _table(record, wet_mm, dependable_percent), (DAYS,)),
     ]
 
 

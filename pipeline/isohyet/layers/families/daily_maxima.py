@@ -1,5 +1,6 @@
 """The wettest day of the year, its wettest runs of days, and their return levels."""
 
+from collections.abc import Container
 from functools import partial
 from typing import NamedTuple
 
@@ -28,7 +29,6 @@ from isohyet.layers.declaration import (
 from isohyet.layers.families import pooled_maxima
 from isohyet.layers.missing_data_rules import A_YEAR, DAYS, MANY_YEARS, Need
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 from isohyet.settings.schema import Extremes
 
 ALWAYS_LISTED_YEARS = 100.0
@@ -70,11 +70,11 @@ def _wettest_runs(record: Record, durations: list[int]) -> dict[int, np.ndarray]
     return {days: np.where(record.complete, found, np.nan).round(3) for days, found in runs.items()}
 
 
-def _duration(days: int, settings: Settings) -> Duration:
+def _duration(days: int, options: Extremes, seasons: Container[str]) -> Duration:
     def maxima(record: Record) -> np.ndarray:
-        return _wettest_runs(record, settings.extremes.durations_days)[days] if days > 1 else yearly_maxima(record)
+        return _wettest_runs(record, options.durations_days)[days] if days > 1 else yearly_maxima(record)
 
-    stem = free_name(f"max_{days}day", settings.annual.seasons) if days > 1 else "max_daily"
+    stem = free_name(f"max_{days}day", seasons) if days > 1 else "max_daily"
     caption = "" if days > 1 else "Mean of the yearly wettest day (mm)"
     mean = Measured(
         f"{stem}_mean_mm", lambda record: periods.moments(maxima(record)).mean, (A_YEAR, DAYS), caption=caption
@@ -82,10 +82,9 @@ def _duration(days: int, settings: Settings) -> Duration:
     return Duration(days, stem, Yearly(f"wettest {days} days", maxima) if days > 1 else MAXIMA, mean)
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(options: Extremes, seasons: Container[str]) -> list[Declaration]:
     """Declare this family."""
-    options = settings.extremes
-    daily, *longer = durations = [_duration(days, settings) for days in (1, *options.durations_days)]
+    daily, *longer = durations = [_duration(days, options, seasons) for days in (1, *options.durations_days)]
 
     def fitted(column: str, period: float, figure: str, caption: str = "") -> Measured:
         return Measured(column, lambda record: _chosen(record, options, period, figure), FOR_LEVELS, caption=caption)

@@ -26,7 +26,6 @@ from isohyet.layers.declaration import (
 from isohyet.layers.families.seasons import month_numbers, season_totals
 from isohyet.layers.missing_data_rules import MONTHS, Need
 from isohyet.records.record import Record
-from isohyet.settings import Settings
 from isohyet.settings.schema import Drought
 from isohyet.settings.value_types import season_months
 
@@ -79,9 +78,8 @@ def _is_normal(record: Record, options: Drought) -> np.ndarray:
     return (first <= record.years) & (record.years <= last)
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(options: Drought, seasons: dict[str, str]) -> list[Declaration]:
     """Declare this family."""
-    options = settings.drought
 
     def normal_years(record: Record) -> np.ndarray:
         return np.isfinite(record.monthly[:, _is_normal(record, options)]).sum(axis=1).max(axis=1)
@@ -91,11 +89,11 @@ def declare(settings: Settings) -> list[Declaration]:
         return f"no SPI: it has {has} and needs {record.rules.min_years_extremes} (quality.min_years_extremes)"
 
     enough = Need(lambda record: normal_years(record) >= record.rules.min_years_extremes, too_few)
-    events = {event.name: event for event in (_event(text, settings.annual.seasons) for text in options.events)}
+    events = {event.name: event for event in (_event(text, seasons) for text in options.events)}
     return [
         *([Measured("normal_period_years", normal_years, (MONTHS,))] if options.normal_years else []),
         Listing("spi", lambda record: _spi_table(record, options), (MONTHS, enough)),
-        *(layer for event in events.values() for layer in _layers(event, options, settings.annual.seasons)),
+        *(layer for event in events.values() for layer in _layers(event, options, seasons)),
     ]
 
 

@@ -21,16 +21,14 @@ from isohyet.layers.declaration import (
 from isohyet.layers.families.daily_maxima import yearly_maxima
 from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 from isohyet.settings.value_types import season_months
 
 CLASS_NAMES = {drought.DROUGHT: "drought", drought.NORMAL: "normal", drought.ABNORMAL: "abnormal"}
 NEEDS = (A_YEAR, MANY_YEARS)
 
 
-def declare(settings: Settings) -> list[Declaration]:
-    """Declare this family."""
-    reference = settings.drought.month_reference
+def declare(reference: str, seasons: dict[str, str]) -> list[Declaration]:
+    """Declare this family. `reference` is the mean that a month is compared with."""
     return [
         *_shares(
             "years",
@@ -47,7 +45,7 @@ def declare(settings: Settings) -> list[Declaration]:
         ),
         *(
             Measured(f"{name}_share_of_drought_months_pct", partial(_in_season, months, reference), NEEDS)
-            for name, months in settings.annual.seasons.items()
+            for name, months in seasons.items()
         ),
         Listing("years", partial(_years, reference=reference), needs=(A_YEAR,)),
     ]

@@ -1,6 +1,6 @@
 """The onset, withdrawal and length of the rains."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from datetime import date
 from functools import partial
 from typing import NamedTuple
@@ -27,7 +27,6 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 from isohyet.settings.schema import Rains
 from isohyet.settings.value_types import season_days
 
@@ -137,12 +136,11 @@ def _seasons(record: Record, options: Rains, rainy_mm: float) -> Seasons:
     return found
 
 
-def declare(settings: Settings) -> list[Declaration]:
-    """Declare this family."""
-    options = settings.rains
+def declare(options: Rains, rainy_mm: float, taken: Container[str]) -> list[Declaration]:
+    """Declare this family. `taken` holds the names of the user's seasons."""
 
     def seasons(record: Record) -> Seasons:
-        return _seasons(record, options, settings.persistence.threshold_mm)
+        return _seasons(record, options, rainy_mm)
 
     def dated(record: Record) -> np.ndarray:
         return np.isfinite(seasons(record).onset).sum(axis=1)
@@ -172,10 +170,10 @@ def declare(settings: Settings) -> list[Declaration]:
     share = Measured("rains_failed_pct", failed_percent, (DAYS, enough))
     failure = kriged(
         Quantity(
-            _failure(settings),
+            _failure(taken),
             share,
             Scale(0, 100, "none"),
-            shared_model=_failure(settings),
+            shared_model=_failure(taken),
             years=watched,
             keeps_pattern=True,
         ),
@@ -187,7 +185,8 @@ def declare(settings: Settings) -> list[Declaration]:
         is_printed=False,
     )
     aspects = [
-        _aspect(aspect, seasons, Needs(needs, years), Needs((DAYS, enough), watched), settings) for aspect in ASPECTS
+        _aspect(aspect, seasons, Needs(needs, years), Needs((DAYS, enough), watched), options.rule, taken)
+        for aspect in ASPECTS
     ]
     return [
         years,
@@ -199,15 +198,20 @@ def declare(settings: Settings) -> list[Declaration]:
     ]
 
 
-def _failure(settings: Settings) -> str:
-    return free_name("rains_failed", settings.annual.seasons)
+def _failure(taken: Container[str]) -> str:
+    return free_name("rains_failed", taken)
 
 
 def _aspect(
-    aspect: Aspect, seasons: Callable[[Record], Seasons], dated: Needs, observed: Needs, settings: Settings
+    aspect: Aspect,
+    seasons: Callable[[Record], Seasons],
+    dated: Needs,
+    observed: Needs,
+    rule: str,
+    taken: Container[str],
 ) -> list[Declaration]:
     """Declare the mean and the SD of the years that have rains, and the figure of three in four of all years."""
-    taken, is_date = settings.annual.seasons, aspect.field != "length"
+    is_date = aspect.field != "length"
     name, ending = free_name(aspect.name, taken), "day" if is_date else "days"
 
     def by_year(record: Record) -> np.ndarray:
@@ -231,12 +235,12 @@ def _aspect(
     if is_date:
         reached = usual(f"{name}_75", dependable, DATES, shared_model=free_name("rains_75", taken), is_date=True)
     else:
-        reached = Quantity(f"{name}_75", dependable, LENGTHS, shared_model=_failure(settings), years=observed.years)
+        reached = Quantity(f"{name}_75", dependable, LENGTHS, shared_model=_failure(taken), years=observed.years)
     layer = partial(
         kriged,
         unit=DATE if is_date else "days",
         colours=aspect.colours,
-        basis=RULES[settings.rains.rule],
+        basis=RULES[rule],
         topic=Topic.TIMING,
         is_printed=False,
     )
@@ -245,7 +249,7 @@ def _aspect(
             usual(name, mean, DATES if is_date else LENGTHS, is_date=is_date),
             title=f"Mean {aspect.title}",
             sentence=aspect.mean_sentence,
-            unless=(_failure(settings), 75),
+            unless=(_failure(taken), 75),
         ),
         *([spelt] if is_date else []),
         layer(usual(f"{name}_sd", sd, LENGTHS), title=f"SD of the {aspect.title}", unit="days", colours="YlOrBr"),
@@ -253,7 +257,7 @@ def _aspect(
             reached,
             title=f"{aspect.title.capitalize()} in 3 years of 4",
             sentence=aspect.dependable_sentence,
-            unless=(_failure(settings), 25),
+            unless=(_failure(taken), 25),
         ),
     ]
 

@@ -14,7 +14,7 @@ from isohyet.layers.families.spell_persistence import x_layer
 from isohyet.reading.heading_meanings import bare
 from isohyet.reading.station_tables import quantity_of, value_column
 from isohyet.reading.units import unit_in
-from isohyet.settings import Settings
+from isohyet.settings.schema import Persistence
 from isohyet.tables.words import month_number
 
 LONGEST_NAME = 100
@@ -22,16 +22,18 @@ LONGEST_NAME = 100
 TAKEN = "lat lon crs station state district name table geometry fid geom years seasons first_year alpha area_km2"
 
 
-def declare(settings: Settings, stations: pd.DataFrame) -> tuple[pd.DataFrame, list[Layer]]:
-    """Return a layer for each heading of data.value, and the stations with their columns named as those need."""
-    known = {
-        layer.quantities[0].column: layer
-        for layer in (mean_layer(settings.zones.amounts_mm), x_layer(settings.persistence, "wet"))
-    }
+def declare(
+    stations: pd.DataFrame, headings: list[str], amounts_mm: list[float], spells: Persistence, *, for_means: bool
+) -> tuple[pd.DataFrame, list[Layer]]:
+    """Return a layer for each heading of data.value, and the stations with their columns named as those need.
+
+    `for_means` says whether means over areas are wanted.
+    """
+    known = {layer.quantities[0].column: layer for layer in (mean_layer(amounts_mm), x_layer(spells, "wet"))}
     layers: dict[str, Layer] = {}
-    for number, heading in enumerate(settings.data.headings):
+    for number, heading in enumerate(headings):
         column = value_column(number)
-        plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=bool(settings.output.over))
+        plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=for_means)
         layer = known.get(quantity_of(heading)) or plain
         if any(_results_of(other) & _results_of(layer) for other in layers.values()):
             raise InputError(

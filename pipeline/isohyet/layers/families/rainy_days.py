@@ -1,5 +1,7 @@
 """How many days have rain, how many have heavy rain, and how much a rainy day brings."""
 
+from collections.abc import Container
+
 import numpy as np
 import pandas as pd
 
@@ -22,7 +24,6 @@ from isohyet.layers.declaration import (
 from isohyet.layers.families.seasons import monthly_moments
 from isohyet.layers.missing_data_rules import A_YEAR, DAYS, MONTHS, Need
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 
 # The least rain of IMD's classes of a day.
 HEAVY_MM, VERY_HEAVY_MM, EXTREMELY_HEAVY_MM = 64.5, 115.6, 204.5
@@ -61,9 +62,8 @@ COUNTED_YEAR = Need(
 NEEDS = (A_YEAR, DAYS, COUNTED_YEAR)
 
 
-def declare(settings: Settings) -> list[Declaration]:
-    """Declare this family."""
-    threshold, seasons = settings.persistence.threshold_mm, settings.annual.seasons
+def declare(threshold: float, dependable_percent: list[float], seasons: Container[str]) -> list[Declaration]:
+    """Declare this family. A rainy day has `threshold` mm or more."""
 
     def days(name: str, least: float, below: float | None = None, caption: str = "") -> Measured:
         def mean(record: Record) -> np.ndarray:
@@ -108,7 +108,7 @@ def declare(settings: Settings) -> list[Declaration]:
         ),
         days("extremely_heavy_days", EXTREMELY_HEAVY_MM),
         layer("rain_per_rainy_day", intensity, "Rain per rainy day", "A rainy day brings {value} mm{range}.", "mm"),
-        Listing("months", lambda record: _months(record, threshold, settings.annual.dependable_percent), (MONTHS,)),
+        Listing("months", lambda record: _months(record, threshold, dependable_percent), (MONTHS,)),
     ]
 
 

@@ -30,7 +30,6 @@ from isohyet.layers.families.annual_totals import MEAN
 from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS, MONTHS, Need
 from isohyet.reading.station_tables import MONTH_COLUMNS
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 from isohyet.settings.value_types import season_months
 
 MONTH_EDGES = (5, 10, 25, 50, 100, 150, 200, 300, 500, 750, 1000)
@@ -39,9 +38,8 @@ SHARE_VARIANCE = 0.5
 BASIS = "Kriged as a share of the year"
 
 
-def declare(settings: Settings) -> list[Declaration]:
-    """Declare this family."""
-    seasons, levels = settings.annual.seasons, settings.drought.levels_percent
+def declare(seasons: dict[str, str], levels: list[float]) -> list[Declaration]:
+    """Declare this family. `levels` are the percentages at which rainfall is expected."""
     if "year" in seasons:
         raise InputError("annual.seasons: the name 'year' is in use. Give the season another.")
     months = [_month(number, seasons) for number in range(1, 13)]

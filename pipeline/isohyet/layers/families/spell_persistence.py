@@ -23,7 +23,6 @@ from isohyet.layers.families.spell_continuation import counted_chances, counted_
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
 from isohyet.settings.schema import Persistence
 from isohyet.settings.value_types import season_days
 
@@ -45,9 +44,8 @@ class SpellModels(NamedTuple):
     by_chance: np.ndarray
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(options: Persistence) -> list[Declaration]:
     """Declare this family."""
-    options = settings.persistence
     wet, dry = x_layer(options, "wet"), x_layer(options, "dry")
     x, seasons = wet.quantities[0], wet.quantities[0].years
     chances, classes = series_chances(options, x), _classes(options, "wet")

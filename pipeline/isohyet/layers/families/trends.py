@@ -1,6 +1,6 @@
 """Whether annual rainfall is changing: its trend, and the change between two periods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import numpy as np
 import pandas as pd
@@ -22,7 +22,7 @@ from isohyet.layers.declaration import (
 from isohyet.layers.families.annual_totals import SD, TOTALS
 from isohyet.layers.missing_data_rules import A_YEAR, Need
 from isohyet.records.record import Record, once_a_record
-from isohyet.settings import Settings
+from isohyet.settings.schema import Change
 
 Years = tuple[int, int]
 
@@ -40,9 +40,8 @@ def _trend(record: Record) -> trend.Trend:
     return trend.sen_and_kendall(record.annual)
 
 
-def declare(settings: Settings) -> list[Declaration]:
+def declare(options: Change, seasons: Container[str]) -> list[Declaration]:
     """Declare this family."""
-    options, seasons = settings.change, settings.annual.seasons
     slope = Measured(
         "annual_trend_mm_per_decade", lambda record: 10 * _trend(record).slope, NEEDS, caption="Trend (mm a decade)"
     )
@@ -91,7 +90,7 @@ def _tested(quantity: Quantity, p_value: Measured, **words: str) -> list[Declara
     return [layer, p_value, adjusted]
 
 
-def _between(before: Years, after: Years, seasons: dict[str, str]) -> list[Declaration]:
+def _between(before: Years, after: Years, seasons: Container[str]) -> list[Declaration]:
     first, second = (f"{start}-{end}" for start, end in (before, after))
 
     def within(totals: np.ndarray, years: np.ndarray) -> list[np.ndarray]:
