@@ -5,12 +5,10 @@ import pandas as pd
 import xarray as xr
 
 from isohyet.climatology.periods import season_slices
-from isohyet.errors import Finding, InputError, require_known
+from isohyet.errors import InputError, require_known
 from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS
 from isohyet.forecast.pentad.predictors import at_point, read_fields
 from isohyet.forecast.pentad.scheme import DAYS, window_sums
-from isohyet.reading.records import read_daily
-from isohyet.settings import Settings
 from isohyet.settings.forecasts import Pentad
 from isohyet.settings.toml_files import expand
 from isohyet.settings.value_types import InMemory, season_days
@@ -45,16 +43,15 @@ def read_predictors(options: Pentad, *, wide: bool) -> dict[str, xr.DataArray]:
 
 
 def build_cases(
-    settings: Settings, options: Pentad, fields: dict[str, xr.DataArray], findings: list[Finding]
+    records: xr.DataArray, fields: dict[str, xr.DataArray], options: Pentad, years: tuple[int, int] | None
 ) -> pd.DataFrame:
     """Return a case for each pentad within the season that has a predictor. Its rain is NaN if a day is missing."""
-    records = read_daily(settings, findings)
     known = [str(name) for name in records["station"].to_numpy()]
     require_known(options.stations, known, "pentad.stations: the records have no station {!r}.")
     if len(stations := options.stations or known) > MOST_STATIONS:
         raise InputError(f"The records hold {len(stations)} stations. Name up to {MOST_STATIONS} in pentad.stations.")
-    years = np.concatenate([field["time"].dt.year.to_numpy()[[0, -1]] for field in fields.values()])
-    first, last = settings.data.years or (int(years.min()), int(years.max()) + 1)
+    ends = np.concatenate([field["time"].dt.year.to_numpy()[[0, -1]] for field in fields.values()])
+    first, last = years or (int(ends.min()), int(ends.max()) + 1)
     seasons = season_slices(first, last - first + 1, *season_days(options.season))
     days = [day for season in seasons for day in range(season.start, season.stop - DAYS + 1, options.step_days)]
     dates = np.datetime64(f"{first}-01-01") + np.array(days, dtype=int)

@@ -74,11 +74,13 @@ def _cases(
     if options.cases:
         cases, fields = read_cases(options.cases, names, settings.data, findings, need_rain=need_rain), {}
     else:
+        from isohyet.forecast.daily_records import read_daily
         from isohyet.forecast.pentad.cases_from_records import build_cases, read_predictors
 
         require_known(names, options.predictors, "There is no [pentad.predictors.{}].")
         fields = read_predictors(options, wide=wide)
-        cases = build_cases(settings, options, fields, findings)
+        records = read_daily(settings.data, settings.quality, findings)
+        cases = build_cases(records, fields, options, settings.data.years)
     report(findings)
     return cases, fields
 

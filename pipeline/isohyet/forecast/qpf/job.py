@@ -27,7 +27,10 @@ def compute_rainfall(settings: Settings, options: Qpf, out: str | Path | None, *
     totals = column_totals.totals(mesh.levels)
     compared = {}
     if settings.data.records:
-        totals["observed_24h_mm"] = observed_rain(settings, totals, mesh.shapes, findings)
+        from isohyet.forecast.daily_records import read_daily
+
+        records = read_daily(settings.data, settings.quality, findings)
+        totals["observed_24h_mm"] = observed_rain(records, totals, mesh.shapes)
         compared["gauges"] = totals["rain_24h_mm"].to_numpy(), totals["observed_24h_mm"].to_numpy()
     if past := options.verification:
         compared[Path(str(past)).name] = read_verified_days(past, settings.data, findings)

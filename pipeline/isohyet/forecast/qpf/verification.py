@@ -1,7 +1,7 @@
 """Scoring the computed rain against gauges, and against a table of past forecasts."""
 
 import logging
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,11 @@ from isohyet.errors import Finding, InputError
 from isohyet.forecast.qpf import precipitation
 from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
-from isohyet.settings import Settings
 from isohyet.settings.schema import Data
 from isohyet.settings.value_types import Input
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 log = logging.getLogger("isohyet")
 
@@ -24,13 +26,9 @@ def read_verified_days(path: Input, options: Data, findings: list[Finding]) -> t
     return table.rainfall(table.need("computed_mm")), table.rainfall(table.need("observed_mm"))
 
 
-def observed_rain(
-    settings: Settings, sums: pd.DataFrame, shapes: dict[str, shapely.Polygon], findings: list[Finding]
-) -> np.ndarray:
+def observed_rain(records: "xr.DataArray", sums: pd.DataFrame, shapes: dict[str, shapely.Polygon]) -> np.ndarray:
     """Return the mean of each triangle's gauges as read on the morning after each morning's sounding."""
-    from isohyet.reading.records import read_daily
-
-    records, observed = read_daily(settings, findings), np.full(len(sums), np.nan)
+    observed = np.full(len(sums), np.nan)
     for label, rows in sums.groupby("triangle").indices.items():
         inside = shapely.intersects_xy(shapes[label], records["lon"].to_numpy(), records["lat"].to_numpy())
         if np.any(inside):
