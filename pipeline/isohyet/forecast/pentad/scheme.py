@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from isohyet.errors import InputError
 from isohyet.forecast.pentad import contingency
-from isohyet.forecast.pentad.chance_level import shuffled_limit
 from isohyet.forecast.pentad.contingency import CLASSES
 from isohyet.forecast.pentad.predictor_regions import FEWEST_IN_CLASS, Regions
+from isohyet.forecast.pentad.significance_limit import shuffled_limit
 
 DAYS = 5
 FEWEST_CASES = 20

@@ -9,7 +9,7 @@ import pandas as pd
 
 from isohyet.errors import Finding, report
 from isohyet.export.csv_files import findings_table
-from isohyet.forecast.qpf import column_totals
+from isohyet.forecast.qpf import rain_totals
 from isohyet.forecast.qpf.soundings import read_soundings
 from isohyet.forecast.qpf.triangles import Mesh, work_out
 from isohyet.forecast.qpf.verification import observed_rain, read_verified_days, score
@@ -24,7 +24,7 @@ def compute_rainfall(settings: Settings, options: Qpf, out: str | Path | None, *
     findings: list[Finding] = []
     levels = read_soundings(expand(options.soundings), settings.data, findings, winds_only=bool(options.density_g_m3))
     mesh = work_out(levels, options, findings)
-    totals = column_totals.totals(mesh.levels)
+    totals = rain_totals.totals(mesh.levels)
     compared = {}
     if settings.data.records:
         from isohyet.forecast.daily_records import read_daily
@@ -59,12 +59,12 @@ def _write(
     each = totals.groupby("triangle")
     means = each.mean(numeric_only=True).assign(caution=each["caution"].max()).reset_index()
     triangles = gpd.GeoDataFrame(means, geometry=[mesh.shapes[label] for label in means["triangle"]], crs=4326)
-    shares = column_totals.layer_shares(mesh.levels)
+    shares = rain_totals.layer_shares(mesh.levels)
     tables = {
         "totals": totals,
         "profiles": mesh.levels,
         "layer_shares": shares,
-        "partial_divergence": column_totals.partial_divergence_table(mesh.triangles),
+        "partial_divergence": rain_totals.partial_divergence_table(mesh.triangles),
         "quality": findings_table(findings),
     }
     if verification:

@@ -8,8 +8,8 @@ import shapely
 
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.qpf import divergence, precipitation
+from isohyet.forecast.qpf.air_column import Method, column
 from isohyet.forecast.qpf.ascent import Ascent
-from isohyet.forecast.qpf.column import Method, column
 from isohyet.forecast.qpf.divergence import Triangle
 from isohyet.settings.forecasts import Qpf
 
