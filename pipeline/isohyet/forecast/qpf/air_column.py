@@ -1,7 +1,6 @@
 """The column of air over one triangle at one time."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -10,20 +9,10 @@ from isohyet.errors import InputError
 from isohyet.forecast.qpf import ascent, precipitation
 from isohyet.forecast.qpf.ascent import Ascent
 from isohyet.forecast.qpf.divergence import Triangle
+from isohyet.settings.forecasts import Qpf
 
 T = TypeVar("T")
 AIR = ("pressure_hpa", "temperature_c", "dewpoint_c")
-
-
-@dataclass(frozen=True)
-class Method:
-    """Choices of method. `density_g_m3` (a level) and `ratio_drop` (a layer) may stand in for the soundings' air."""
-
-    levels_m: tuple[float, ...] = ()
-    max_gap_m: float = 3000
-    layer_value: str = "mean"
-    density_g_m3: tuple[float, ...] = ()
-    ratio_drop: tuple[float, ...] = ()
 
 
 class Column(NamedTuple):
@@ -60,19 +49,21 @@ def _levels(ascents: Mapping[str, Ascent], variables: tuple[str, ...]) -> np.nda
     return levels
 
 
-def column(triangle: Triangle, ascents: Mapping[str, Ascent], method: Method) -> Column:
-    """Work a column out from the three vertices' ascents. The air is at rest vertically at the lowest level."""
-    variables = ("east_ms", "north_ms", *(() if method.density_g_m3 else AIR))
-    levels = np.array(method.levels_m) if method.levels_m else _levels(ascents, variables)
-    read = _each(ascents, lambda sounding: [sounding.at(variable, levels, method.max_gap_m) for variable in variables])
+def column(triangle: Triangle, ascents: Mapping[str, Ascent], options: Qpf) -> Column:
+    """Work a column out from the three vertices' ascents. The air is at rest vertically at the lowest level.
+
+    The options' densities (a level) and falls in mixing ratio (a layer) may stand in for the soundings' air.
+    """
+    variables = ("east_ms", "north_ms", *(() if options.density_g_m3 else AIR))
+    levels = np.array(options.levels_m) if options.levels_m else _levels(ascents, variables)
+    read = _each(ascents, lambda sounding: [sounding.at(variable, levels, options.max_gap_m) for variable in variables])
     east, north, *air = np.transpose(read, (1, 2, 0))
     if air:
         ratio = ascent.mixing_ratio(air[0], air[2])
         density, drop = ascent.density_g_m3(air[0], air[1], ratio).mean(axis=1), -np.diff(ratio.mean(axis=1))
     else:
-        density, drop = np.array(method.density_g_m3), np.array(method.ratio_drop)
+        density, drop = np.array(options.density_g_m3), np.array(options.mixing_ratio_drop)
     partial = triangle.partial_divergence(east, north)
     velocity = precipitation.vertical_velocity(levels, partial.sum(axis=1), density)
-    return Column(
-        levels, partial, velocity + 0.0, precipitation.layer_rain(velocity, density, drop, method.layer_value)
-    )
+    rain = precipitation.layer_rain(velocity, density, drop, options.layer_value)
+    return Column(levels, partial, velocity + 0.0, rain)

@@ -8,7 +8,7 @@ import shapely
 
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.forecast.qpf import divergence, precipitation
-from isohyet.forecast.qpf.air_column import Method, column
+from isohyet.forecast.qpf.air_column import column
 from isohyet.forecast.qpf.ascent import Ascent
 from isohyet.forecast.qpf.divergence import Triangle
 from isohyet.settings.forecasts import Qpf
@@ -32,7 +32,7 @@ class Mesh:
         return {label: shapely.Polygon(corners.loc[names]) for label, (names, _) in self.triangles.items()}
 
 
-def _method(options: Qpf) -> Method:
+def _check_levels(options: Qpf) -> None:
     levels, density, drop = options.levels_m or [], options.density_g_m3, options.mixing_ratio_drop
     if (np.diff(levels) <= 0).any():
         raise InputError("qpf.levels_m must rise. List the heights from the lowest up.")
@@ -40,7 +40,6 @@ def _method(options: Qpf) -> Method:
         raise InputError(
             "qpf.density_g_m3 needs a value for each of qpf.levels_m, and qpf.mixing_ratio_drop one fewer."
         )
-    return Method(tuple(levels), options.max_gap_m, options.layer_value, tuple(density), tuple(drop))
 
 
 def _ascents(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> dict[tuple[str, pd.Timestamp], Ascent]:
@@ -91,7 +90,8 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
     require_known(options.stations, known, "qpf.stations: the soundings have no station {!r}.")
     soundings = soundings[soundings["station"].isin(options.stations or known)]
     stations = soundings.groupby("station")[["lat", "lon"]].median()
-    method, triangles = _method(options), _triangles(stations, options, findings)
+    _check_levels(options)
+    triangles = _triangles(stations, options, findings)
     ascents = _ascents(soundings, options, findings)
     times = {name: {time for station, time in ascents if station == name} for name in stations.index}
     thin = {finding.station for finding in findings if finding.check == "thin triangle"}
@@ -107,11 +107,11 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
         for time in sorted(shared):
             three = {name: ascents[name, time] for name in names}
             try:
-                heights, partial, velocity, rain = column(triangle, three, method)
+                heights, partial, velocity, rain = column(triangle, three, options)
             except InputError as error:
                 failures.append(Finding(label, "missing levels", f"on {time}, {error}", "skipped"))
                 continue
-            cautions = _cautions(label, time, three, heights, partial, method)
+            cautions = _cautions(label, time, three, heights, partial, options)
             findings += cautions
             doubts = ["thin triangle"] if label in thin else []
             caution = "; ".join(doubts + [finding.check for finding in cautions])
@@ -126,17 +126,17 @@ def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> 
 
 
 def _cautions(
-    label: str, time: pd.Timestamp, ascents: dict[str, Ascent], heights: np.ndarray, partial: np.ndarray, method: Method
+    label: str, time: pd.Timestamp, ascents: dict[str, Ascent], heights: np.ndarray, partial: np.ndarray, options: Qpf
 ) -> list[Finding]:
     cautions, shares = [], precipitation.vertex_shares(heights, partial)
     if shares.max() > precipitation.DOMINANT_SHARE:
         detail = f"on {time}, {list(ascents)[shares.argmax()]} gives {shares.max():.0%} of the partial divergence"
         cautions.append(Finding(label, "one vertex dominates", detail, "kept; the paper finds such rain overestimated"))
     ground = max(np.nanmin(sounding.height_m) for sounding in ascents.values())
-    if not method.levels_m and heights[0] > ground + GROUND_GAP_M:
+    if not options.levels_m and heights[0] > ground + GROUND_GAP_M:
         detail = f"on {time}, the three soundings are complete only from {heights[0]:.0f} m up"
         cautions.append(Finding(label, "no low levels", detail, "convergence below that height is not counted"))
-    if not method.levels_m and heights[-1] < precipitation.LEVELS_M[-2]:
+    if not options.levels_m and heights[-1] < precipitation.LEVELS_M[-2]:
         detail = f"on {time}, the three soundings are complete only up to {heights[-1]:.0f} m"
         cautions.append(Finding(label, "no high levels", detail, "rain from above that height is not counted"))
     return cautions
