@@ -41,26 +41,15 @@ def profiles(levels: pd.DataFrame) -> Figure:
     wettest_first = sorted(levels.groupby(["triangle", "time"]), key=lambda item: -item[1]["rain_mm_per_h"].sum())
     columns = wettest_first[:MOST_PANELS]
     figure, axes = panels(3, "Profiles over the triangles, wettest first", height=4)
-    for ((triangle, time), rows), colour in zip(
-        columns, colormaps["viridis"](np.linspace(0, 0.9, len(columns))), strict=True
-    ):
-        km = rows["height_m"] / 1000
-        axes[0].plot(
-            1e5 * rows["divergence_per_s"],
-            km,
-            "o-",
-            ms=3,
-            color=colour,
-            label=f"{printable(triangle, 'triangle')}, {time}",
-        )
-        axes[1].plot(100 * rows["vertical_velocity_ms"], km, "o-", ms=3, color=colour)
+    colours = colormaps["viridis"](np.linspace(0, 0.9, len(columns)))
+    for ((triangle, time), rows), colour in zip(columns, colours, strict=True):
+        km, line = rows["height_m"] / 1000, {"marker": "o", "ms": 3, "color": colour}
+        axes[0].plot(1e5 * rows["divergence_per_s"], km, label=f"{printable(triangle, 'triangle')}, {time}", **line)
+        axes[1].plot(100 * rows["vertical_velocity_ms"], km, **line)
         rain = rows["rain_mm_per_h"].to_numpy()
         axes[2].stairs(rain[1:], km.to_numpy(), orientation="horizontal", color=colour, lw=1.5, baseline=None)
-    for panel, name in zip(
-        axes,
-        ("Divergence (10⁻⁵ per second)", "Upward velocity (cm/s)", "Rain from the layer (mm an hour)"),
-        strict=True,
-    ):
+    names = "Divergence (10⁻⁵ per second)", "Upward velocity (cm/s)", "Rain from the layer (mm an hour)"
+    for panel, name in zip(axes, names, strict=True):
         panel.axvline(0, color=GREY, lw=0.5)
         panel.set(xlabel=name, ylabel="Height (km)")
     figure.legend(loc="outside lower center", ncols=2)

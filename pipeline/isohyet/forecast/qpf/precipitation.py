@@ -1,4 +1,4 @@
-"""From divergence to vertical velocity and rain (Banerji, Rao, Julka and Anand), and the scores of such forecasts."""
+"""From divergence to vertical velocity and rain (Banerji, Rao, Julka and Anand)."""
 
 import numpy as np
 
@@ -40,21 +40,3 @@ def vertex_shares(height_m: np.ndarray, partial: np.ndarray) -> np.ndarray:
     """Return each vertex's share of the partial divergences' size through the column (levels x 3)."""
     size = np.abs(np.trapezoid(partial, height_m, axis=0))
     return size / (size.sum() or 1)
-
-
-def scores(forecast_mm: np.ndarray, observed_mm: np.ndarray, heavy_mm: float) -> dict[str, float | None]:
-    """Score daily totals. A heavy day has `heavy_mm` or more (>=). A correlation needs three days that vary."""
-    known = ~np.isnan(forecast_mm + observed_mm)
-    forecast, observed = forecast_mm[known], observed_mm[known]
-    warned, heavy = forecast >= heavy_mm, observed >= heavy_mm
-    varies = len(forecast) > 2 and np.ptp(forecast) > 0 and np.ptp(observed) > 0
-    return {
-        "days": len(forecast),
-        "bias_mm": float((forecast - observed).mean()),
-        "rmse_mm": float(np.sqrt(((forecast - observed) ** 2).mean())),
-        "constant_rmse_mm": float(observed.std()),
-        "correlation": float(np.corrcoef(forecast, observed)[0, 1]) if varies else None,
-        "heavy_days": int(heavy.sum()),
-        "hits": int((warned & heavy).sum()),
-        "false_alarms": int((warned & ~heavy).sum()),
-    }

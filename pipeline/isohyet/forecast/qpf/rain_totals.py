@@ -33,18 +33,10 @@ def layer_shares(levels: pd.DataFrame) -> pd.DataFrame:
 
 def partial_divergence_table(triangles: Mapping[str, tuple[list[str], Triangle]]) -> pd.DataFrame:
     """Return the paper's Table 1 for each triangle: a row a vertex, and a column a direction that the wind is from."""
-    rows = []
+    parts = []
     for label, (names, triangle) in triangles.items():
-        directions, table = triangle.table()
-        for name, altitude, azimuth, values in zip(names, *triangle, table.T, strict=True):
-            row = {
-                "triangle": label,
-                "station": name,
-                "altitude_nm": altitude / NAUTICAL_MILE_M,
-                "azimuth_deg": azimuth,
-            }
-            rows.append(
-                row
-                | {f"from_{direction:03d}": value for direction, value in zip(directions, values.round(5), strict=True)}
-            )
-    return pd.DataFrame(rows)
+        miles = triangle.altitude_m / NAUTICAL_MILE_M
+        vertices = {"triangle": label, "station": names, "altitude_nm": miles, "azimuth_deg": triangle.azimuth_deg}
+        winds = {f"from_{direction:03d}": values.round(5) for direction, values in zip(*triangle.table(), strict=True)}
+        parts.append(pd.DataFrame(vertices | winds))
+    return pd.concat(parts, ignore_index=True)

@@ -8,7 +8,6 @@ import pandas as pd
 import shapely
 
 from isohyet.errors import Finding, InputError
-from isohyet.forecast.qpf import precipitation
 from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
 from isohyet.settings.schema import Data
@@ -40,13 +39,29 @@ def observed_rain(records: "xr.DataArray", sums: pd.DataFrame, shapes: dict[str,
 
 
 def score(name: str, forecast: np.ndarray, observed: np.ndarray, heavy_mm: float) -> dict[str, Any]:
-    """Return the scores of daily totals, and log them."""
-    if np.isnan(forecast + observed).all():
+    """Score daily totals, and log that. A heavy day has `heavy_mm` or more (>=).
+
+    A correlation needs three days that vary.
+    """
+    known = ~np.isnan(forecast + observed)
+    if not known.any():
         raise InputError(
             f"Nothing can be verified against {name}: no day has both a 24-hour total and rain observed. That needs "
             "soundings at 00 and 12 UTC, and gauges with positions inside a triangle that report the next morning."
         )
-    scores = precipitation.scores(forecast, observed, heavy_mm)
+    forecast, observed = forecast[known], observed[known]
+    warned, heavy = forecast >= heavy_mm, observed >= heavy_mm
+    varies = len(forecast) > 2 and np.ptp(forecast) > 0 and np.ptp(observed) > 0
+    scores = {
+        "days": len(forecast),
+        "bias_mm": float((forecast - observed).mean()),
+        "rmse_mm": float(np.sqrt(((forecast - observed) ** 2).mean())),
+        "constant_rmse_mm": float(observed.std()),
+        "correlation": float(np.corrcoef(forecast, observed)[0, 1]) if varies else None,
+        "heavy_days": int(heavy.sum()),
+        "hits": int((warned & heavy).sum()),
+        "false_alarms": int((warned & ~heavy).sum()),
+    }
     correlation = "unknown" if scores["correlation"] is None else f"{scores['correlation']:.2f}"
     words = (
         "Against {name}, {days} days: bias {bias_mm:+.1f} mm, RMSE {rmse_mm:.1f} mm, correlation {r}; "

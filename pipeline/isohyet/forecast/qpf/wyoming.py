@@ -10,21 +10,14 @@ from isohyet.forecast.qpf.divergence import KNOT_MS
 from isohyet.reading.positions import read_positions
 from isohyet.reading.table import Table
 
-CSV_COLUMNS = {
-    "pressure_hpa": "pressure_hPa",
-    "height_m": "geopotential height_m",
-    "temperature_c": "temperature_C",
-    "dewpoint_c": "dew point temperature_C",
-    "wind_direction_deg": "wind direction_degree",
-    "wind_speed_ms": "wind speed_m/s",
-}
-LIST_COLUMNS = {
-    "pressure_hpa": 0,
-    "height_m": 1,
-    "temperature_c": 2,
-    "dewpoint_c": 3,
-    "wind_direction_deg": 6,
-    "wind_speed_ms": 7,
+# Each variable's heading in the CSV, and its place among the columns of the list.
+COLUMNS = {
+    "pressure_hpa": ("pressure_hPa", 0),
+    "height_m": ("geopotential height_m", 1),
+    "temperature_c": ("temperature_C", 2),
+    "dewpoint_c": ("dew point temperature_C", 3),
+    "wind_direction_deg": ("wind direction_degree", 6),
+    "wind_speed_ms": ("wind speed_m/s", 7),
 }
 LIST_WIDTH = 7
 LIST_TITLE = re.compile(r"(\w+) [^<>\n]*?Observations at (\d\d)Z (\d\d \w{3} \d{4})")
@@ -32,7 +25,7 @@ LIST_TITLE = re.compile(r"(\w+) [^<>\n]*?Observations at (\d\d)Z (\d\d \w{3} \d{
 
 def is_wyoming_table(table: Table) -> bool:
     """Say whether a table has Wyoming's headings, and no column of stations."""
-    return set(CSV_COLUMNS.values()) <= set(table.headings) and table.find("station") is None
+    return all(heading in table.headings for heading, _ in COLUMNS.values()) and table.find("station") is None
 
 
 def read_wyoming_table(table: Table) -> pd.DataFrame:
@@ -42,7 +35,7 @@ def read_wyoming_table(table: Table) -> pd.DataFrame:
     """
     lat, lon = (float(degrees[0]) for degrees in read_positions(table))
     released = pd.Timestamp(table.times(table.need("date"))[0])
-    levels = {name: table.numbers(table.headings.index(heading)) for name, heading in CSV_COLUMNS.items()}
+    levels = {name: table.numbers(table.headings.index(heading)) for name, (heading, _) in COLUMNS.items()}
     station = f"{abs(lat):.1f}{'S' if lat < 0 else 'N'} {abs(lon):.1f}{'W' if lon < 0 else 'E'}"
     time = (released - pd.Timedelta(minutes=45)).ceil("3h").to_datetime64().astype("M8[s]")
     return pd.DataFrame({"station": station, "lat": lat, "lon": lon, "time": time} | levels)
@@ -59,7 +52,7 @@ def read_wyoming_list(source: str, text: str) -> pd.DataFrame:
             raise InputError(f"{source}: {title[0]!r} lacks its levels or its position. Save the whole page.")
         levels = {
             name: [float(line[LIST_WIDTH * place : LIST_WIDTH * (place + 1)].strip() or np.nan) for line in lines]
-            for name, place in LIST_COLUMNS.items()
+            for name, (_, place) in COLUMNS.items()
         }
         time = (pd.Timestamp(title[3]) + pd.Timedelta(hours=int(title[2]))).to_datetime64().astype("M8[s]")
         ascent = pd.DataFrame(
