@@ -22,26 +22,25 @@ AXES = {
 }
 
 
-def _with_plain_axes(dataset: xr.Dataset, source: str) -> xr.Dataset:
+def _with_plain_axes(dataset: xr.Dataset, path: Path | InMemory) -> xr.Dataset:
     """Rename a dataset's axes to time, lat, lon and level, however it spells them."""
     plain = {name: axis for axis, spelt in AXES.items() for name in dataset.dims if str(name).lower() in spelt}
     dataset = dataset.rename({name: axis for name, axis in plain.items() if name != axis})
     if lacking := [axis for axis in ("time", "lat", "lon") if axis not in dataset.indexes]:
-        raise InputError(f"{source}: the grid has no {lacking[0]} axis. It needs time, latitude and longitude.")
+        raise InputError(f"{path}: the grid has no {lacking[0]} axis. It needs time, latitude and longitude.")
     if dataset["time"].dtype.kind != "M":
-        raise InputError(f"{source}: its times are not dates of the ordinary calendar. Convert them first.")
+        raise InputError(f"{path}: its times are not dates of the ordinary calendar. Convert them first.")
     return dataset
 
 
-def _pick_variable(dataset: xr.Dataset, name: str | None, usual: list[str], source: str, setting: str) -> xr.DataArray:
+def _pick_variable(dataset: xr.Dataset, name: str | None, path: Path | InMemory) -> xr.DataArray:
     """Return the named variable, the only gridded one, or the one with a usual name."""
     gridded = {str(key).lower(): item for key, item in dataset.items() if {"time", "lat", "lon"} <= set(item.dims)}
-    chosen = (
-        [name.lower()] if name else list(gridded) if len(gridded) == 1 else [key for key in usual if key in gridded]
-    )
+    usual = list(gridded) if len(gridded) == 1 else [key for key in USUAL_NAMES if key in gridded]
+    chosen = [name.lower()] if name else usual
     if len(chosen) != 1 or chosen[0] not in gridded:
         problem = f"there is no variable {name!r}" if name else "it is not clear which variable to read"
-        raise InputError(f"{source}: {problem}. It has: {', '.join(gridded) or 'none on a grid'}. Set {setting}.")
+        raise InputError(f"{path}: {problem}. It has: {', '.join(gridded) or 'none on a grid'}. Set its `variable`.")
     return gridded[chosen[0]]
 
 
@@ -56,9 +55,7 @@ def read_fields(
     for path in paths:
         try:
             with _open(path) as opened:
-                field = _pick_variable(
-                    _with_plain_axes(opened, str(path)), variable, USUAL_NAMES, str(path), "its `variable`"
-                )
+                field = _pick_variable(_with_plain_axes(opened, path), variable, path)
                 parts.append(_in_metres(_cut(_at_level(field, level_hpa, path), box, path)))
         except InputError:
             raise
@@ -79,11 +76,8 @@ def read_fields(
     daily[(days - days[0]).astype(int)] = np.add.reduceat(field.to_numpy(), starts, dtype=float) / counts[:, None, None]
     if heading_meanings.is_rain(str(field.name)):
         daily = numbers.without_codes(daily)
-    coords = {
-        "time": np.arange(days[0], days[-1] + 1).astype("M8[s]"),
-        "lat": field["lat"].values,
-        "lon": field["lon"].values,
-    }
+    time = np.arange(days[0], days[-1] + 1).astype("M8[s]")
+    coords = {"time": time, "lat": field["lat"].values, "lon": field["lon"].values}
     return xr.DataArray(daily, coords, name=field.name, attrs={"units": units.pop()})
 
 
@@ -141,9 +135,8 @@ def at_point(field: xr.DataArray, lat: float, lon: float, name: str) -> np.ndarr
         centres = field[axis].to_numpy().astype(float)
         if not len(centres) or not centres[0] - 1e-4 <= value <= centres[-1] + 1e-4:
             raise InputError(f"Predictor {name}: {lat:g}, {lon:g} lies outside its grid. Check its lat and lon.")
-        weights.append(
-            np.maximum(1 - np.abs(np.arange(len(centres)) - np.interp(value, centres, np.arange(len(centres)))), 0)
-        )
+        cells = np.arange(len(centres))
+        weights.append(np.maximum(1 - np.abs(cells - np.interp(value, centres, cells)), 0))
     weight = np.outer(*weights)
     corners, weight = field.to_numpy()[:, weight > 0], weight[weight > 0]
     known = ~np.isnan(corners) @ weight

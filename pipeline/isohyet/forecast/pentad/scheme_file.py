@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, ValidationError
 
 from isohyet.errors import InputError
+from isohyet.forecast.pentad.contingency import CLASSES
 from isohyet.forecast.pentad.predictor_regions import Regions
 from isohyet.forecast.pentad.scheme import Pair, Scheme
 from isohyet.settings.forecasts import Counts
@@ -46,11 +47,10 @@ def write_scheme(path: Path, scheme: Scheme, train: tuple[int, int]) -> list[Pat
         )
         for names, regions, table, limit in scheme.pairs
     ]
-    classes = ("abnormal", "normal", "subnormal")
     saved = _Saved(
         format="isohyet pentad scheme",
         format_version=VERSION,
-        classes=classes,
+        classes=CLASSES,
         train=train,
         limits_mm=scheme.limits_mm,
         pairs=pairs,
