@@ -42,7 +42,7 @@ def fit_correlation(totals: np.ndarray, km: np.ndarray) -> Correlation:
     """Fit the correlation of yearly totals (stations x years) by distance. Too few years or pairs give the default."""
     rows = np.argsort(np.isnan(totals).sum(axis=1), kind="stable")[:CORRELATED_STATIONS]
     moments = periods.moments(totals[rows])
-    standard = (totals[rows] - moments.mean[:, None]) / np.where(moments.sd > 0, moments.sd, np.nan)[:, None]
+    standard = periods.ratio(totals[rows] - moments.mean[:, None], moments.sd[:, None])
     has, standard = np.isfinite(standard).astype(float), np.nan_to_num(standard)
     shared = np.triu(has @ has.T, k=1)
     pairs = shared >= FEWEST_SHARED_YEARS
@@ -116,7 +116,7 @@ def _neighbours(
 
 def _cv_squared(own: periods.Moments, prior_years: int = 10) -> np.ndarray:
     """Return each station's (SD / mean) squared, drawn towards the network's as far as its years are few."""
-    squared = (own.sd / np.where(own.mean > 0, own.mean, np.nan)) ** 2
+    squared = periods.ratio(own.sd, own.mean) ** 2
     freedom = np.where(np.isfinite(squared), own.years - 1, 0)
     usual = np.nanmedian(squared) if freedom.any() else 0.0
     return (freedom * np.nan_to_num(squared) + prior_years * usual) / (freedom + prior_years)

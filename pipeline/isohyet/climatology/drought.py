@@ -5,7 +5,7 @@ Classes are -1 (drought), 0 (normal) and 1 (abnormal), and NaN where the total i
 
 import numpy as np
 
-from isohyet.climatology.periods import moments
+from isohyet.climatology.periods import moments, ratio
 
 DROUGHT, NORMAL, ABNORMAL = -1, 0, 1
 
@@ -35,8 +35,7 @@ def month_classes(monthly: np.ndarray, *, reference: str = "month") -> np.ndarra
 def share_percent(classes: np.ndarray, which: int) -> np.ndarray:
     """Return the percentage of each station's known months or years that are in a class."""
     classes = classes.reshape(len(classes), -1)
-    known = (~np.isnan(classes)).sum(axis=1)
-    return 100 * (classes == which).sum(axis=1) / np.where(known > 0, known, np.nan)
+    return ratio(100 * (classes == which).sum(axis=1), (~np.isnan(classes)).sum(axis=1))
 
 
 def expected_rainfall(totals: np.ndarray, probabilities: np.ndarray) -> np.ndarray:

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isohyet.climatology.periods import ratio
+
 # A year's rains are looked for this many days either side of the usual ones (Dunning, Black and Allan, 2016).
 MARGIN_DAYS = 50
 # After a threshold's onset, a dry spell within this many days makes it a false start.
@@ -19,8 +21,7 @@ class Run(NamedTuple):
 
 def usual_days(years: np.ndarray) -> np.ndarray:
     """Return the mean rain of each date, from years x 365 days. A date that was never observed is NaN."""
-    observed = np.isfinite(years).sum(axis=0)
-    return np.nansum(years, axis=0) / np.where(observed > 0, observed, np.nan)
+    return ratio(np.nansum(years, axis=0), np.isfinite(years).sum(axis=0))
 
 
 def wettest_run(excess: np.ndarray) -> Run:

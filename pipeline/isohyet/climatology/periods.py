@@ -86,6 +86,11 @@ def annual_maxima(daily: np.ndarray, first_year: int, complete: np.ndarray) -> n
     return np.where(complete, np.fmax.reduceat(daily, starts, axis=1), np.nan).astype(float)
 
 
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Divide by a count or an amount. Where there is none, the ratio is NaN."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
 class Moments(NamedTuple):
     """How many years have a value, and their mean and sample SD."""
 
@@ -97,6 +102,6 @@ class Moments(NamedTuple):
 def moments(values: np.ndarray) -> Moments:
     """Return the moments along the years (axis 1), leaving NaN out."""
     count = (~np.isnan(values)).sum(axis=1)
-    mean = np.nansum(values, axis=1) / np.where(count > 0, count, np.nan)
+    mean = ratio(np.nansum(values, axis=1), count)
     squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
-    return Moments(count, mean, np.sqrt(squares / np.where(count > 1, count - 1, np.nan)))
+    return Moments(count, mean, np.sqrt(ratio(squares, count - 1)))

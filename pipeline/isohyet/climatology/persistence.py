@@ -7,13 +7,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from isohyet.climatology.periods import ratio
+
 # The values of x in Srinivasan's Table 2.
 SRINIVASANS_X = np.array([0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95])
 FEWEST_EXPECTED = 5
-
-
-def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def _solve(rising: Callable[[np.ndarray], np.ndarray], target: np.ndarray) -> np.ndarray:
@@ -32,15 +30,15 @@ def yule(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """
     days = np.arange(1, counts.shape[1] + 1)
     first, second = counts @ days, counts @ days**2
-    return _ratio(first**2, second - first), 1 - _ratio(first, second)
+    return ratio(first**2, second - first), 1 - ratio(first, second)
 
 
 def williams(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return alpha and x by maximum likelihood: the mean length equals -x / ((1 - x) ln(1 - x))."""
     spells = counts.sum(axis=1)
-    length = _ratio(counts @ np.arange(1, counts.shape[1] + 1), spells)
+    length = ratio(counts @ np.arange(1, counts.shape[1] + 1), spells)
     x = _solve(lambda x: -x / ((1 - x) * np.log1p(-x)), length)
-    return _ratio(spells, -np.log1p(-x)), x
+    return ratio(spells, -np.log1p(-x)), x
 
 
 def censored(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -53,7 +51,7 @@ def censored(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return (-spells * x / np.log1p(-x) - counts[:, -1] / _scaled_tail(x, last)) / (1 - x)
 
     x = _solve(excess_days, np.where(days > 0, days, np.nan))
-    return _ratio(spells, -np.log1p(-x)), x
+    return ratio(spells, -np.log1p(-x)), x
 
 
 def _scaled_tail(x: np.ndarray, day: int) -> np.ndarray:
@@ -111,7 +109,7 @@ def goodness_of_fit(observed: np.ndarray, expected: np.ndarray, *, fitted: int) 
     for column in reversed(range(observed.shape[1])):
         seen, due = seen + observed[:, column], due + expected[:, column]
         closed = (due >= FEWEST_EXPECTED) | (column == 0)
-        statistic += np.where(closed, _ratio((seen - due) ** 2, due), 0)
+        statistic += np.where(closed, ratio((seen - due) ** 2, due), 0)
         classes += closed
         seen, due = np.where(closed, 0, seen), np.where(closed, 0, due)
     return statistic, chdtrc(np.where(classes > fitted, classes - fitted, np.nan), statistic)

@@ -53,10 +53,7 @@ def index(totals: np.ndarray, normals: np.ndarray, fit: str, fewest_years: int) 
     shape = {"likelihood": _shape_by_likelihood, "l_moments": _shape_by_l_moments}[fit](wet, mean, count)
     dry = 1 - count / np.maximum(known, 1)
     below = dry + (1 - dry) * gammainc(shape, totals * shape / mean)
-    if_dry = np.where(dry == 0, np.minimum(_driest(wet, shape, mean), 1 / (known + 1)), dry) / 2
+    # The chance of the least of the normals, so that no rain at all never ranks above it.
+    driest = gammainc(shape, np.fmin.reduce(wet, axis=1, keepdims=True) * shape / mean)
+    if_dry = np.where(dry == 0, np.minimum(driest, 1 / (known + 1)), dry) / 2
     return np.clip(ndtri(np.where(totals == 0, if_dry, below)), -FARTHEST, FARTHEST)
-
-
-def _driest(wet: np.ndarray, shape: np.ndarray, mean: np.ndarray) -> np.ndarray:
-    """Return the chance of the least of the normals, so that no rain at all never ranks above it."""
-    return gammainc(shape, np.fmin.reduce(wet, axis=1, keepdims=True) * shape / mean)

@@ -1,24 +1,11 @@
 """The 52 standard meteorological weeks, and the chances of wet and dry ones."""
 
-from typing import NamedTuple
-
 import numpy as np
+
+from isohyet.climatology.periods import ratio
 
 # Each week's first day in a common year, from 0. Week 9 takes in 29 February, and week 52 has eight days.
 STARTS = 7 * np.arange(52)
-
-
-class Chances(NamedTuple):
-    """Percentages of years, as stations x weeks. "After" looks back at the week before, and "two" on to the next."""
-
-    wet: np.ndarray
-    dry: np.ndarray
-    wet_after_wet: np.ndarray
-    wet_after_dry: np.ndarray
-    dry_after_dry: np.ndarray
-    dry_after_wet: np.ndarray
-    two_wet: np.ndarray
-    two_dry: np.ndarray
 
 
 def weekly_totals(common_years: np.ndarray) -> np.ndarray:
@@ -26,9 +13,13 @@ def weekly_totals(common_years: np.ndarray) -> np.ndarray:
     return np.add.reduceat(common_years, STARTS, axis=2, dtype=np.float64).round(3)
 
 
-def chances(totals: np.ndarray, wet_mm: float) -> Chances:
-    """Return the chances from weekly totals. Week 1 follows the year before's week 52. No cases give NaN."""
+def chances(totals: np.ndarray, wet_mm: float) -> dict[str, np.ndarray]:
+    """Return the chances from weekly totals: percentages of years, as stations x weeks. No cases give NaN.
+
+    "After" looks back at the week before, and "two" on to the next. Week 1 follows the year before's week 52.
+    """
     wet, dry = totals >= wet_mm, totals < wet_mm
+    known = wet | dry
 
     def shifted(state: np.ndarray, by: int) -> np.ndarray:
         """Return the state of the week before (by 1) or after (by -1)."""
@@ -37,17 +28,16 @@ def chances(totals: np.ndarray, wet_mm: float) -> Chances:
         return moved.reshape(state.shape)
 
     def percent(event: np.ndarray, given: np.ndarray) -> np.ndarray:
-        cases = (given & (wet | dry)).sum(axis=1)
-        return 100 * (event & given).sum(axis=1) / np.where(cases > 0, cases, np.nan)
+        return ratio(100 * (event & given).sum(axis=1), (given & known).sum(axis=1))
 
-    known, after_wet, after_dry = wet | dry, shifted(wet, 1), shifted(dry, 1)
-    return Chances(
-        wet=percent(wet, known),
-        dry=percent(dry, known),
-        wet_after_wet=percent(wet, after_wet),
-        wet_after_dry=percent(wet, after_dry),
-        dry_after_dry=percent(dry, after_dry),
-        dry_after_wet=percent(dry, after_wet),
-        two_wet=percent(wet & shifted(wet, -1), shifted(known, -1)),
-        two_dry=percent(dry & shifted(dry, -1), shifted(known, -1)),
-    )
+    after_wet, after_dry = shifted(wet, 1), shifted(dry, 1)
+    return {
+        "wet": percent(wet, known),
+        "dry": percent(dry, known),
+        "wet_after_wet": percent(wet, after_wet),
+        "wet_after_dry": percent(wet, after_dry),
+        "dry_after_dry": percent(dry, after_dry),
+        "dry_after_wet": percent(dry, after_wet),
+        "two_wet": percent(wet & shifted(wet, -1), shifted(known, -1)),
+        "two_dry": percent(dry & shifted(dry, -1), shifted(known, -1)),
+    }

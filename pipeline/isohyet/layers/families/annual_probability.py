@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from isohyet.climatology import periods
 from isohyet.climatology.annual_distribution import ZONE_EDGES, OwnFit, SdLine
 from isohyet.errors import InputError
 from isohyet.layers.declaration import (
@@ -36,8 +37,7 @@ Limits = Callable[[Sample], list[np.ndarray]]
 
 
 def _cv_percent(stations: pd.DataFrame) -> np.ndarray:
-    mean = stations[MEAN.column].to_numpy()
-    return 100 * stations[SD.column].to_numpy() / np.where(mean > 0, mean, np.nan)
+    return periods.ratio(100 * stations[SD.column].to_numpy(), stations[MEAN.column].to_numpy())
 
 
 def _cv_noise(stations: pd.DataFrame) -> np.ndarray:

@@ -71,7 +71,7 @@ def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd
             f"dependable_{label(percent)}_mm": own
             for percent, own in zip(dependable_percent, dependable.T, strict=True)
         }
-        | {f"{name}_pct": chance.ravel() for name, chance in weeks.chances(totals, wet_mm)._asdict().items()},
+        | {f"{name}_pct": chance.ravel() for name, chance in weeks.chances(totals, wet_mm).items()},
         pd.MultiIndex.from_product([record.stations, range(1, 53)], names=["station", "week"]),
     )
     return table[table["years"] >= record.rules.min_years].reset_index()

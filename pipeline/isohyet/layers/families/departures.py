@@ -138,8 +138,7 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Dec
         return np.where(_is_normal(record, options), totals(record), np.nan)
 
     def departure(record: Record) -> np.ndarray:
-        normal = periods.moments(normals(record)).mean
-        return 100 * (total(record) / np.where(normal > 0, normal, np.nan) - 1)
+        return 100 * (periods.ratio(total(record), periods.moments(normals(record)).mean) - 1)
 
     def index(record: Record) -> np.ndarray:
         return spi.index(total(record)[:, None], normals(record), options.spi_fit, record.rules.min_years_extremes)[

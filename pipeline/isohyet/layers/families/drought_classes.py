@@ -95,8 +95,7 @@ def _in_season(months: str, reference: str, record: Record) -> np.ndarray:
     """Return the percentage of a station's drought months that fall in a season."""
     by_month = (_month_classes(record, reference=reference) == drought.DROUGHT).sum(axis=1)
     in_season = by_month[:, periods.months_from(*season_months(months)) % 12].sum(axis=1)
-    in_all = by_month.sum(axis=1)
-    return 100 * in_season / np.where(in_all > 0, in_all, np.nan)
+    return periods.ratio(100 * in_season, by_month.sum(axis=1))
 
 
 def _years(record: Record, *, reference: str) -> pd.DataFrame:

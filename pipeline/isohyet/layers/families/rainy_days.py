@@ -51,8 +51,7 @@ def _a_year(by_month: np.ndarray) -> np.ndarray:
 def _rain_per_rainy_day(record: Record, threshold_mm: float) -> np.ndarray:
     rain = np.where(day_counts.reaching(record.values, threshold_mm), record.values, 0)
     total = _a_year(_factors(record) * periods.monthly_sums(rain, record.years[0], len(record.years)))
-    days = _a_year(_days_reaching(record, threshold_mm))
-    return total / np.where(days > 0, days, np.nan)
+    return periods.ratio(total, _a_year(_days_reaching(record, threshold_mm)))
 
 
 COUNTED_YEAR = Need(

@@ -93,8 +93,7 @@ def _counted(record: Record, options: Persistence) -> spells.Spells:
 @once_a_record
 def _fit(record: Record, options: Persistence, kind: str) -> LogSeries:
     counted = _counted(record, options)
-    seasons = np.where(counted.seasons > 0, counted.seasons, np.nan)
-    a_season = getattr(counted, kind) / seasons[:, None]
+    a_season = periods.ratio(getattr(counted, kind), counted.seasons[:, None])
     classes = spells.binned(a_season)
     classes[counted.seasons == 0] = np.nan
     estimator = getattr(persistence, options.estimator)

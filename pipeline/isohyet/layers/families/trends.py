@@ -102,7 +102,7 @@ def _between(before: Years, after: Years, seasons: Container[str]) -> list[Decla
 
     def percent(totals: np.ndarray, years: np.ndarray) -> np.ndarray:
         earlier = periods.moments(within(totals, years)[0]).mean
-        return 100 * change(totals, years) / np.where(earlier > 0, earlier, np.nan)
+        return periods.ratio(100 * change(totals, years), earlier)
 
     def covered(record: Record) -> np.ndarray:
         counts = [np.isfinite(part).sum(axis=1) for part in within(record.annual, record.years)]
