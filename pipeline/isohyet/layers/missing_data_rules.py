@@ -21,25 +21,27 @@ class Need:
     reason: Callable[[Record, int], str | None]
 
 
-def _too_short(record: Record, row: int, setting: str) -> str:
-    has = counted(record.complete_years[row], "complete year")
-    return f"it has {has} and needs {getattr(record.rules, setting)} (quality.{setting})"
+def enough_years(
+    statistics: str,
+    setting: str,
+    count: Callable[[Record], np.ndarray] = lambda record: record.complete_years,
+    noun: str = "complete year",
+) -> Need:
+    """Return the rule that some statistics need as many years, by some `count`, as a setting of [quality] says."""
+
+    def reason(record: Record, row: int) -> str:
+        has = counted(int(count(record)[row]), noun)
+        return f"no {statistics}: it has {has} and needs {getattr(record.rules, setting)} (quality.{setting})"
+
+    return Need(lambda record: count(record) >= getattr(record.rules, setting), reason)
 
 
 A_YEAR = Need(
     lambda record: record.complete_years > 0,
     lambda record, row: "no annual statistics: no year has all 12 months complete (quality.max_missing_percent)",
 )
-SEVERAL_YEARS = Need(
-    lambda record: record.complete_years >= record.rules.min_years,
-    lambda record, row: f"no annual SD: {_too_short(record, row, 'min_years')}",
-)
-MANY_YEARS = Need(
-    lambda record: record.is_long,
-    lambda record, row: (
-        f"no return levels, drought classes or expected rainfall: {_too_short(record, row, 'min_years_extremes')}"
-    ),
-)
+SEVERAL_YEARS = enough_years("annual SD", "min_years")
+MANY_YEARS = enough_years("return levels, drought classes or expected rainfall", "min_years_extremes")
 DAYS = Need(
     lambda record: np.full(len(record.stations), record.is_daily),
     lambda record, row: f"no spells, daily maxima, rainy days, weeks or onset: the record is {record.step}ly",

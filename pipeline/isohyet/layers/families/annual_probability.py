@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +15,6 @@ from isohyet.errors import InputError
 from isohyet.layers.declaration import (
     AMOUNT,
     PERCENT,
-    YEARS,
     Declaration,
     Derived,
     Layer,
@@ -22,12 +22,11 @@ from isohyet.layers.declaration import (
     Sample,
     Scale,
     Topic,
-    amount_noise,
     kriged,
     label,
 )
 from isohyet.layers.families import counted_years
-from isohyet.layers.families.annual_totals import MEAN, RAIN_EDGES, SD
+from isohyet.layers.families.annual_totals import MEAN, RAIN_EDGES, SD, sd_noise
 from isohyet.settings.schema import Annual, Zones
 
 FEWEST_FOR_LINE = 3
@@ -40,14 +39,8 @@ def _cv_percent(stations: pd.DataFrame) -> np.ndarray:
     return periods.ratio(100 * stations[SD.column].to_numpy(), stations[MEAN.column].to_numpy())
 
 
-def _cv_noise(stations: pd.DataFrame) -> np.ndarray:
-    """An SD from n normal years has the relative variance 1 / 2(n - 1)."""
-    return amount_noise(stations[CV.column], stations.reindex(columns=[YEARS.column])[YEARS.column] - 1, cv=0.5**0.5)
-
-
-CV: Quantity = Quantity(
-    "annual_cv", Derived("annual_cv_pct", _cv_percent, uses=(MEAN.statistic, SD)), AMOUNT, noise=_cv_noise
-)
+_CV_PERCENT = Derived("annual_cv_pct", _cv_percent, uses=(MEAN.statistic, SD))
+CV = Quantity("annual_cv", _CV_PERCENT, AMOUNT, noise=partial(sd_noise, _CV_PERCENT.column))
 
 
 @dataclass(frozen=True)

@@ -24,9 +24,19 @@ RAIN_EDGES = (250, 500, 750, 1000, 1250, 1500, 2000, 2500, 3000, 4000, 6000)
 TOTALS = Yearly("annual total", lambda record: record.annual)
 
 
+def years_of(stations: pd.DataFrame) -> pd.Series:
+    """Return each station's complete years. They are NaN if a table does not give them."""
+    return stations.reindex(columns=[YEARS.column])[YEARS.column]
+
+
+def sd_noise(column: str, stations: pd.DataFrame) -> np.ndarray:
+    """Return the noise of a column of SDs: one from n normal years has the relative variance 1 / 2(n - 1)."""
+    return amount_noise(stations[column], years_of(stations) - 1, cv=0.5**0.5)
+
+
 def _noise_of_normals(stations: pd.DataFrame) -> np.ndarray:
     """For a table that says how many years each mean is of. Singh's line stands in for their SD."""
-    mean, years = stations[MEAN.column], stations.reindex(columns=[YEARS.column])[YEARS.column]
+    mean, years = stations[MEAN.column], years_of(stations)
     return amount_noise(
         mean, years, annual_distribution.SdLine().sd(mean.to_numpy()) / np.maximum(mean.to_numpy(), 100)
     )

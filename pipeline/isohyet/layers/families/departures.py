@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import periods, spi
-from isohyet.errors import Finding, InputError, counted, suggest
+from isohyet.errors import Finding, InputError, suggest
 from isohyet.layers.declaration import (
     AMOUNT,
     SIGNED,
@@ -24,7 +24,7 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.families.seasons import month_numbers, season_totals
-from isohyet.layers.missing_data_rules import MONTHS, Need
+from isohyet.layers.missing_data_rules import MONTHS, Need, enough_years
 from isohyet.records.record import Record
 from isohyet.settings.schema import Drought
 from isohyet.settings.value_types import season_months
@@ -84,11 +84,7 @@ def declare(options: Drought, seasons: dict[str, str]) -> list[Declaration]:
     def normal_years(record: Record) -> np.ndarray:
         return np.isfinite(record.monthly[:, _is_normal(record, options)]).sum(axis=1).max(axis=1)
 
-    def too_few(record: Record, row: int) -> str:
-        has = counted(int(normal_years(record)[row]), "year")
-        return f"no SPI: it has {has} and needs {record.rules.min_years_extremes} (quality.min_years_extremes)"
-
-    enough = Need(lambda record: normal_years(record) >= record.rules.min_years_extremes, too_few)
+    enough = enough_years("SPI", "min_years_extremes", normal_years, "year")
     events = {event.name: event for event in (_event(text, seasons) for text in options.events)}
     return [
         *([Measured("normal_period_years", normal_years, (MONTHS,))] if options.normal_years else []),

@@ -2,16 +2,16 @@
 
 import calendar
 from collections.abc import Container
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from isohyet.calendar_words import MONTH_NAMES
 from isohyet.climatology import annual_distribution, drought, periods
-from isohyet.errors import InputError, counted
+from isohyet.errors import InputError
 from isohyet.layers.declaration import (
     AMOUNT,
-    YEARS,
     Declaration,
     Derived,
     Layer,
@@ -20,14 +20,13 @@ from isohyet.layers.declaration import (
     Quantity,
     Topic,
     Yearly,
-    amount_noise,
     free_name,
     kriged,
     label,
     lacking_years,
 )
-from isohyet.layers.families.annual_totals import MEAN
-from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS, MONTHS, Need
+from isohyet.layers.families.annual_totals import MEAN, sd_noise, years_of
+from isohyet.layers.missing_data_rules import A_YEAR, MANY_YEARS, MONTHS, Need, enough_years
 from isohyet.reading.station_tables import MONTH_COLUMNS
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings.value_types import season_months
@@ -61,7 +60,7 @@ def month_columns(seasons: Container[str]) -> dict[str, str]:
 
 
 def _share_noise(stations: pd.DataFrame) -> np.ndarray:
-    return SHARE_VARIANCE * lacking_years(stations.reindex(columns=[YEARS.column])[YEARS.column])
+    return SHARE_VARIANCE * lacking_years(years_of(stations))
 
 
 def _part(
@@ -126,24 +125,18 @@ def _season(name: str, seasons: dict[str, str], all_months: list[Layer]) -> list
     def moments(record: Record) -> periods.Moments:
         return periods.moments(season_totals(record, months))
 
-    def too_few(record: Record, row: int) -> str | None:
-        if record.complete_years[row] < record.rules.min_years:
-            return None
-        has = counted(moments(record).years[row], "complete season")
-        return f"no {name} SD: it has {has} and needs {record.rules.min_years} (quality.min_years)"
+    enough = enough_years(f"{name} SD", "min_years", lambda record: moments(record).years, "complete season")
 
-    def sd_noise(stations: pd.DataFrame) -> np.ndarray:
-        """An SD from n normal years has the relative variance 1 / 2(n - 1)."""
-        return amount_noise(stations[sd.column], stations[YEARS.column] - 1, cv=0.5**0.5)
+    def too_few(record: Record, row: int) -> str | None:
+        return enough.reason(record, row) if record.complete_years[row] >= record.rules.min_years else None
 
     a_season = Need(lambda record: moments(record).years > 0, too_few)
-    several_seasons = Need(lambda record: moments(record).years >= record.rules.min_years, too_few)
     own_months = tuple(all_months[number - 1].quantities[0].statistic for number in numbers)
     summed = Derived(
         "", lambda stations: stations[[month.column for month in own_months]].to_numpy().sum(axis=1), own_months
     )
     mean = Measured(f"{name}_mean_mm", lambda record: moments(record).mean, (MONTHS, a_season), otherwise=summed)
-    sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(MONTHS, several_seasons))
+    sd = Measured(f"{name}_sd_mm", lambda record: moments(record).sd, needs=(MONTHS, Need(enough.met, too_few)))
     return [
         kriged(
             _part(f"{name}_mean", mean, numbers, seasons, None),
@@ -155,7 +148,7 @@ def _season(name: str, seasons: dict[str, str], all_months: list[Layer]) -> list
             sentence=f"The {name} season ({months}) brings {{value}} mm on average{{range}}.",
         ),
         kriged(
-            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, noise=sd_noise),
+            Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, noise=partial(sd_noise, sd.column)),
             title=f"SD of the {name} season's rainfall, {months}",
             unit="mm",
             colours="YlOrBr",

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import periods, trend
-from isohyet.errors import counted
 from isohyet.layers.declaration import (
     SIGNED,
     Declaration,
@@ -20,19 +19,12 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.families.annual_totals import SD, TOTALS
-from isohyet.layers.missing_data_rules import A_YEAR, Need
+from isohyet.layers.missing_data_rules import A_YEAR, Need, enough_years
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings.schema import Change
 
 Years = tuple[int, int]
-
-
-def _too_short(record: Record, row: int) -> str:
-    has = counted(record.complete_years[row], "complete year")
-    return f"no trend: it has {has} and needs {record.rules.min_years_extremes} (quality.min_years_extremes)"
-
-
-NEEDS = (A_YEAR, Need(lambda record: record.is_long, _too_short))
+NEEDS = (A_YEAR, enough_years("trend", "min_years_extremes"))
 
 
 @once_a_record
