@@ -1,10 +1,12 @@
 """The chance that rain goes on for another day: as it was counted, and as Srinivasan's series gives it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from isohyet.climatology import persistence
-from isohyet.layers.declaration import PERCENT, Derived, Layer, Measured, Quantity, Sample, Topic, kriged
+from isohyet.layers.declaration import PERCENT, Declaration, Derived, Layer, Measured, Quantity, Sample, Topic, kriged
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.settings.schema import Persistence
 
@@ -13,13 +15,16 @@ FEWEST_SPELLS = 5
 EDGES = tuple(range(30, 90, 5))
 
 
-def _before(day: int) -> str:
-    """The chance is not that after any rainy day, which is higher, since long spells hold most of those."""
-    return "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
-
-
-def _title(day: int) -> str:
-    return f"Chance that a wet spell goes on from day {day - 1} to day {day}"
+def declare(options: Persistence, classes: list[Measured], x: Quantity) -> list[Declaration]:
+    """Declare the chances on each of the days. They are counted only as far as the `classes` of length reach."""
+    series = {day: _series_chance(day, x) for day in options.days}
+    counted = {day: _counted_chance(day, classes, x) for day in options.days if day <= len(classes)}
+    claim, basis = "the chance of another is", "Kriged from the counted spells"
+    return [
+        *(chance.statistic for chance in series.values()),
+        *(_layer(day, options.season, chance, "counted", claim, basis) for day, chance in counted.items()),
+        *(_series_layer(day, options, x, series, counted.get(day)) for day in options.days),
+    ]
 
 
 def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:
@@ -28,59 +33,54 @@ def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:
     return persistence.spells_reaching(stations[SPELL_COLUMNS].to_numpy(), day - 1) * seasons
 
 
-def counted_chances(options: Persistence, classes: list[Measured], x: Quantity) -> dict[int, Quantity]:
-    """Declare the share of a station's spells that went on to each day, as far as the classes of length reach."""
+def _counted_chance(day: int, classes: list[Measured], x: Quantity) -> Quantity:
+    """Declare the share of a station's spells that went on to a day."""
 
-    def on(day: int) -> Quantity:
-        def percent(stations: pd.DataFrame) -> np.ndarray:
-            counts = stations[SPELL_COLUMNS].to_numpy()
-            begun, went_on = persistence.spells_reaching(counts, day - 1), persistence.spells_reaching(counts, day)
-            enough = _trials(stations, day).round(3) >= FEWEST_SPELLS
-            return 100 * np.minimum(went_on / np.where(enough, begun, np.nan), 1)
+    def percent(stations: pd.DataFrame) -> np.ndarray:
+        counts = stations[SPELL_COLUMNS].to_numpy()
+        begun, went_on = persistence.spells_reaching(counts, day - 1), persistence.spells_reaching(counts, day)
+        enough = _trials(stations, day).round(3) >= FEWEST_SPELLS
+        return 100 * np.minimum(went_on / np.where(enough, begun, np.nan), 1)
 
-        def noise(stations: pd.DataFrame) -> np.ndarray:
-            """A share of n trials has the variance 1 / 4n on the arcsine scale."""
-            return 1 / (4 * _trials(stations, day))
+    def noise(stations: pd.DataFrame) -> np.ndarray:
+        """A share of n trials has the variance 1 / 4n on the arcsine scale."""
+        return 1 / (4 * _trials(stations, day))
 
-        name = f"rain_day_{day}_counted"
-        chance = Derived(f"{name}_pct", percent, uses=tuple(classes))
-        return Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic)
-
-    return {day: on(day) for day in options.days if day <= len(SPELL_COLUMNS)}
+    name = f"rain_day_{day}_counted"
+    chance = Derived(f"{name}_pct", percent, uses=tuple(classes))
+    return Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic)
 
 
-def counted_layer(day: int, season: str, chance: Quantity) -> Layer:
-    """Declare the map of the counted chance."""
+def _series_chance(day: int, x: Quantity) -> Quantity:
+    """Declare each station's chance of rain on a day, as its x gives it."""
+    chance = Derived(
+        f"rain_day_{day}_pct",
+        lambda stations: 100 * persistence.rain_probability(stations[x.column].to_numpy(), day),
+        uses=(x.statistic,),
+    )
+    return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years)
+
+
+def _layer(day: int, season: str, chance: Quantity, source: str, claim: str, basis: str) -> Layer:
+    """Declare the map of a chance. `source` ends its title, and `claim` leads up to its value in a sentence."""
+    # The chance is not that after any rainy day, which is higher, since long spells hold most of those.
+    before = "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
     return kriged(
         chance,
-        title=f"{_title(day)}, {season} (counted)",
+        title=f"Chance that a wet spell goes on from day {day - 1} to day {day}, {season} ({source})",
         unit="percent",
         colours="YlGnBu",
         topic=Topic.SPELLS,
-        sentence=f"After {_before(day)} in {season}, the chance of another is {{value}}%{{range}}.",
+        sentence=f"After {before} in {season}, {claim} {{value}}%{{range}}.",
         decimals=1,
         edges=EDGES,
         fixed_edges=True,
-        basis="Kriged from the counted spells",
+        basis=basis,
     )
 
 
-def series_chances(options: Persistence, x: Quantity) -> dict[int, Quantity]:
-    """Declare each station's chance of rain on each of the days, as its x gives it."""
-
-    def on(day: int) -> Quantity:
-        chance = Derived(
-            f"rain_day_{day}_pct",
-            lambda stations: 100 * persistence.rain_probability(stations[x.column].to_numpy(), day),
-            uses=(x.statistic,),
-        )
-        return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years)
-
-    return {day: on(day) for day in options.days}
-
-
-def series_layer(
-    day: int, season: str, method: str, x: Quantity, chances: dict[int, Quantity], counted: Quantity | None
+def _series_layer(
+    day: int, options: Persistence, x: Quantity, chances: dict[int, Quantity], counted: Quantity | None
 ) -> Layer:
     """Declare the chance of rain on a day of a spell, from kriged x or from the stations' own chances."""
     so_far = tuple(chances[earlier] for earlier in sorted(chances, reverse=True) if earlier <= day)
@@ -96,22 +96,8 @@ def series_layer(
     quantities, derive, basis = {
         "from_x": ((x,), from_x, "Srinivasan's logarithmic series of kriged x"),
         "direct": ((*so_far, x), direct, "Srinivasan's series at the stations, kriged and kept in order"),
-    }[method]
-    return Layer(
-        name=f"rain_day_{day}",
-        title=f"{_title(day)}, {season} (Srinivasan)",
-        unit="percent",
-        quantities=quantities,
-        derive=derive,
-        scale=PERCENT,
-        colours="YlGnBu",
-        basis=basis,
-        topic=Topic.SPELLS,
-        sentence=f"After {_before(day)} in {season}, Srinivasan's series "
-        "puts the chance of another at {value}%{range}.",
-        decimals=1,
-        edges=EDGES,
-        fixed_edges=True,
-        is_formula=True,
-        observed=counted.statistic if counted else None,
-    )
+    }[options.method]
+    claim = "Srinivasan's series puts the chance of another at"
+    layer = _layer(day, options.season, chances[day], "Srinivasan", claim, basis)
+    observed = counted.statistic if counted else None
+    return replace(layer, quantities=quantities, derive=derive, is_formula=True, observed=observed)

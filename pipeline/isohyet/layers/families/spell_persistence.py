@@ -19,7 +19,7 @@ from isohyet.layers.declaration import (
     kriged,
     lacking_years,
 )
-from isohyet.layers.families.spell_continuation import counted_chances, counted_layer, series_chances, series_layer
+from isohyet.layers.families import spell_continuation
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.records.record import Record, once_a_record
@@ -48,8 +48,7 @@ def declare(options: Persistence) -> list[Declaration]:
     """Declare this family."""
     wet, dry = x_layer(options, "wet"), x_layer(options, "dry")
     x, seasons = wet.quantities[0], wet.quantities[0].years
-    chances, classes = series_chances(options, x), _classes(options, "wet")
-    counted = counted_chances(options, classes, x)
+    classes = _classes(options, "wet")
 
     def rainy_share(record: Record) -> np.ndarray:
         found = _counted(record, options)
@@ -60,9 +59,7 @@ def declare(options: Persistence) -> list[Declaration]:
         _alpha(options, "wet"),
         wet,
         *classes,
-        *(chance.statistic for chance in chances.values()),
-        *(counted_layer(day, options.season, chance) for day, chance in counted.items()),
-        *(series_layer(day, options.season, options.method, x, chances, counted.get(day)) for day in options.days),
+        *spell_continuation.declare(options, classes, x),
         _alpha(options, "dry"),
         dry,
         *_classes(options, "dry"),
@@ -73,10 +70,8 @@ def declare(options: Persistence) -> list[Declaration]:
 
 def alternatives(options: Persistence) -> list[Layer]:
     """Declare the chances of rain by the method that was not chosen. They are cross-validated but not mapped."""
-    other = "direct" if options.method == "from_x" else "from_x"
-    x = x_layer(options, "wet").quantities[0]
-    chances, counted = series_chances(options, x), counted_chances(options, _classes(options, "wet"), x)
-    return [series_layer(day, options.season, other, x, chances, counted.get(day)) for day in options.days]
+    other = options.model_copy(update={"method": "direct" if options.method == "from_x" else "from_x"})
+    return [item for item in declare(other) if isinstance(item, Layer) and item.is_formula]
 
 
 @once_a_record
