@@ -86,6 +86,11 @@ def annual_maxima(daily: np.ndarray, first_year: int, complete: np.ndarray) -> n
     return np.where(complete, np.fmax.reduceat(daily, starts, axis=1), np.nan).astype(float)
 
 
+def by_period(values: np.ndarray) -> np.ndarray:
+    """Turn stations x years x months or weeks into a row of years for each station and month or week."""
+    return values.transpose(0, 2, 1).reshape(-1, values.shape[1])
+
+
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """Divide by a count or an amount. Where there is none, the ratio is NaN."""
     return top / np.where(bottom > 0, bottom, np.nan)

@@ -67,3 +67,9 @@ def reached_in(percent: float) -> Measured:
         NEEDS,
         caption=f"Reached in {percent:g}% of its years (mm)",
     )
+
+
+def dependable_columns(totals: np.ndarray, percents: list[float]) -> dict[str, np.ndarray]:
+    """Return the rainfall that each share of the years reached, as columns for a table. `totals` is rows x years."""
+    amounts = drought.expected_rainfall(totals, np.array(percents) / 100)
+    return {f"dependable_{label(percent)}_mm": own for percent, own in zip(percents, amounts.T, strict=True)}

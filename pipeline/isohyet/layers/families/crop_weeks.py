@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from isohyet.calendar_words import spell_day
-from isohyet.climatology import drought, periods, weeks
-from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged, label
+from isohyet.climatology import periods, weeks
+from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged
+from isohyet.layers.families.counted_years import dependable_columns
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.records.record import Record, once_a_record
 
@@ -58,8 +59,7 @@ def declare(wet_mm: float, dependable_percent: list[float], seasons: Container[s
 def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd.DataFrame:
     """Return a row for each week of each station that has it whole in enough years."""
     totals, count = _totals(record), len(record.stations)
-    by_week = totals.transpose(0, 2, 1).reshape(-1, len(record.years))
-    dependable = drought.expected_rainfall(by_week, np.array(dependable_percent) / 100)
+    by_week = periods.by_period(totals)
     table = pd.DataFrame(
         {
             "first_day": [spell_day(day + 1) for day in weeks.STARTS.tolist()] * count,
@@ -67,10 +67,7 @@ def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd
             "years": _years(record).ravel(),
             "mean_mm": periods.moments(by_week).mean,
         }
-        | {
-            f"dependable_{label(percent)}_mm": own
-            for percent, own in zip(dependable_percent, dependable.T, strict=True)
-        }
+        | dependable_columns(by_week, dependable_percent)
         | {f"{name}_pct": chance.ravel() for name, chance in weeks.chances(totals, wet_mm).items()},
         pd.MultiIndex.from_product([record.stations, range(1, 53)], names=["station", "week"]),
     )

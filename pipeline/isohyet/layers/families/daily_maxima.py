@@ -54,32 +54,35 @@ FOR_LEVELS = (A_YEAR, DAYS, MANY_YEARS, VARIED)
 
 
 class Duration(NamedTuple):
-    """The maxima over some days: how their columns start, their yearly values, and their mean."""
+    """The maxima over some days: how their columns start, their yearly values, their mean and their L-moment ratios."""
 
     days: int
     stem: str
     yearly: Yearly
     mean: Measured
+    ratios: list[Measured]
 
 
 @once_a_record
 def _wettest_runs(record: Record, durations: list[int]) -> dict[int, np.ndarray]:
-    if not record.is_daily:
-        return dict.fromkeys(durations, yearly_maxima(record))
     runs = day_counts.wettest_runs(record.values, record.years[0], len(record.years), durations)
     return {days: np.where(record.complete, found, np.nan).round(3) for days, found in runs.items()}
 
 
-def _duration(days: int, options: Extremes, seasons: Container[str]) -> Duration:
-    def maxima(record: Record) -> np.ndarray:
-        return _wettest_runs(record, options.durations_days)[days] if days > 1 else yearly_maxima(record)
+def _maxima(record: Record, days: int, options: Extremes) -> np.ndarray:
+    is_run = days > 1 and record.is_daily
+    return _wettest_runs(record, options.durations_days)[days] if is_run else yearly_maxima(record)
 
+
+def _duration(days: int, options: Extremes, seasons: Container[str]) -> Duration:
+    maxima = partial(_maxima, days=days, options=options)
     stem = free_name(f"max_{days}day", seasons) if days > 1 else "max_daily"
     caption = "" if days > 1 else "Mean of the yearly wettest day (mm)"
     mean = Measured(
         f"{stem}_mean_mm", lambda record: periods.moments(maxima(record)).mean, (A_YEAR, DAYS), caption=caption
     )
-    return Duration(days, stem, Yearly(f"wettest {days} days", maxima) if days > 1 else MAXIMA, mean)
+    yearly = Yearly(f"wettest {days} days", maxima) if days > 1 else MAXIMA
+    return Duration(days, stem, yearly, mean, pooled_maxima.ratios_of(stem, maxima, FOR_LEVELS))
 
 
 def declare(options: Extremes, seasons: Container[str]) -> list[Declaration]:
@@ -100,26 +103,19 @@ def declare(options: Extremes, seasons: Container[str]) -> list[Declaration]:
         declared += [levels[1, period], *(fitted(f"{name}_{limit}", period, limit) for limit in ("p05_mm", "p95_mm"))]
     declared.append(fitted("max_daily_fit_p", ALWAYS_LISTED_YEARS, "ks_p"))
     for number, duration in enumerate(longer, start=2):
-        own = {
-            (duration.days, period): _own_level(durations[:number], period, options)
-            for period in options.return_periods
-        }
-        declared += [duration.mean, *own.values()]
-        levels |= own
+        declared.append(duration.mean)
+        for period in options.return_periods:
+            levels[duration.days, period] = _own_level(durations[:number], period, options)
+            declared.append(levels[duration.days, period])
     if options.regional:
-        ratios = [pooled_maxima.ratios_of(each.stem, each.yearly.values, FOR_LEVELS) for each in durations]
-        declared += [
-            *(ratio for own_ratios in ratios for ratio in own_ratios),
-            *pooled_maxima.checks(ratios[0], options),
-        ]
-        for number, duration in enumerate(durations, start=1):
-            for period in options.return_periods:
-                levels[duration.days, period] = _pooled_level(durations[:number], ratios[:number], period, options)
-    quantities = {
-        (duration.days, period): _quantity(duration, period, levels[duration.days, period], options)
-        for duration in durations
-        for period in options.return_periods
-    }
+        declared += [ratio for duration in durations for ratio in duration.ratios]
+        declared += pooled_maxima.checks(daily.ratios, options)
+    quantities = {}
+    for number, duration in enumerate(durations, start=1):
+        for period in options.return_periods:
+            own = levels[duration.days, period]
+            level = _pooled_level(durations[:number], period, options) if options.regional else own
+            quantities[duration.days, period] = _quantity(duration, period, level, options)
     return [
         *declared,
         *(_level_layer(days, period, quantities, options) for days, period in quantities),
@@ -138,13 +134,12 @@ def _own_level(so_far: list[Duration], period: float, options: Extremes) -> Meas
 
 @once_a_record
 def _levels(record: Record, days: int, period: float, options: Extremes) -> np.ndarray:
-    maxima = _wettest_runs(record, options.durations_days)[days] if days > 1 else yearly_maxima(record)
-    return extremes.levels(maxima, period, options.distribution)
+    return extremes.levels(_maxima(record, days, options), period, options.distribution)
 
 
-def _pooled_level(so_far: list[Duration], ratios: list[list[Measured]], period: float, options: Extremes) -> Derived:
+def _pooled_level(so_far: list[Duration], period: float, options: Extremes) -> Derived:
     """Declare the same from the region's growth curves."""
-    uses = [(duration.mean, *own) for duration, own in zip(so_far, ratios, strict=True)]
+    uses = [(duration.mean, *duration.ratios) for duration in so_far]
 
     def level(stations: pd.DataFrame) -> np.ndarray:
         moments = (stations[[statistic.column for statistic in own]].to_numpy() for own in uses)

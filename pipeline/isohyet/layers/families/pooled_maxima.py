@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from isohyet.climatology import regional_frequency
+from isohyet.climatology.regional_frequency import FEWEST_FOR_DISCORDANCY, critical_discordancy
 from isohyet.errors import Finding
 from isohyet.kriging.points import cartesian
 from isohyet.layers.declaration import YEARS, Derived, Measured
@@ -65,11 +66,7 @@ def checks(ratios: list[Measured], options: Extremes) -> list[Derived]:
 
     return [
         of_regions(POOLED, lambda own, _: len(own), 1),
-        of_regions(
-            DISCORDANCY,
-            lambda own, _: regional_frequency.discordancy(own)[0],
-            regional_frequency.FEWEST_FOR_DISCORDANCY,
-        ),
+        of_regions(DISCORDANCY, lambda own, _: regional_frequency.discordancy(own)[0], FEWEST_FOR_DISCORDANCY),
         of_regions(HETEROGENEITY, regional_frequency.heterogeneity, 2),
     ]
 
@@ -85,9 +82,7 @@ def doubts(stations: pd.DataFrame) -> list[Finding]:
             detail = "it has no position" if np.isnan(size) else "no other long record lies within extremes.pooled_km"
             action = "no regional levels" if np.isnan(size) else "its regional levels are from its own record"
             findings.append(Finding(name, "not pooled", detail, action))
-        elif size >= regional_frequency.FEWEST_FOR_DISCORDANCY and station[
-            DISCORDANCY
-        ] > regional_frequency.critical_discordancy(int(size)):
+        elif size >= FEWEST_FOR_DISCORDANCY and station[DISCORDANCY] > critical_discordancy(int(size)):
             detail = f"its maxima are unlike its neighbours' (D = {station[DISCORDANCY]:.1f})"
             findings.append(Finding(name, "discordant", detail, "kept; check its largest values"))
         if station[HETEROGENEITY] >= regional_frequency.HETEROGENEOUS_FROM:

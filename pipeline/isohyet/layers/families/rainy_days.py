@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.calendar_words import SHORT_MONTHS
-from isohyet.climatology import day_counts, drought, periods
+from isohyet.climatology import day_counts, periods
 from isohyet.layers.declaration import (
     AMOUNT,
     YEARS,
@@ -19,8 +19,8 @@ from isohyet.layers.declaration import (
     amount_noise,
     free_name,
     kriged,
-    label,
 )
+from isohyet.layers.families.counted_years import dependable_columns
 from isohyet.layers.families.seasons import monthly_moments
 from isohyet.layers.missing_data_rules import A_YEAR, DAYS, MONTHS, Need
 from isohyet.records.record import Record, once_a_record
@@ -85,6 +85,11 @@ def declare(threshold: float, dependable_percent: list[float], seasons: Containe
             is_printed=name == "rainy_days",
         )
 
+    def heavy(name: str, kind: str, least: float, below: float) -> Layer:
+        amounts = f"{least:g} to {below - 0.1:g} mm"
+        sentence = f"{kind.capitalize()} rain ({amounts}) comes on {{value}} days a year{{range}}."
+        return layer(name, days(name, least, below), f"Days of {kind} rain, {amounts}", sentence)
+
     intensity = Measured("rain_per_rainy_day_mm", lambda record: _rain_per_rainy_day(record, threshold), NEEDS)
     return [
         layer(
@@ -93,18 +98,8 @@ def declare(threshold: float, dependable_percent: list[float], seasons: Containe
             f"Rainy days, with {threshold:g} mm or more",
             "An average year has {value} rainy days{range}.",
         ),
-        layer(
-            "heavy_days",
-            days("heavy_days", HEAVY_MM, VERY_HEAVY_MM),
-            "Days of heavy rain, 64.5 to 115.5 mm",
-            "Heavy rain (64.5 to 115.5 mm) comes on {value} days a year{range}.",
-        ),
-        layer(
-            "very_heavy_days",
-            days("very_heavy_days", VERY_HEAVY_MM, EXTREMELY_HEAVY_MM),
-            "Days of very heavy rain, 115.6 to 204.4 mm",
-            "Very heavy rain (115.6 to 204.4 mm) comes on {value} days a year{range}.",
-        ),
+        heavy("heavy_days", "heavy", HEAVY_MM, VERY_HEAVY_MM),
+        heavy("very_heavy_days", "very heavy", VERY_HEAVY_MM, EXTREMELY_HEAVY_MM),
         days("extremely_heavy_days", EXTREMELY_HEAVY_MM),
         layer("rain_per_rainy_day", intensity, "Rain per rainy day", "A rainy day brings {value} mm{range}.", "mm"),
         Listing("months", lambda record: _months(record, threshold, dependable_percent), (MONTHS,)),
@@ -114,21 +109,17 @@ def declare(threshold: float, dependable_percent: list[float], seasons: Containe
 def _months(record: Record, threshold_mm: float, dependable_percent: list[float]) -> pd.DataFrame:
     """Return a row for each calendar month of each station."""
     moments = monthly_moments(record)
-    by_month = record.monthly.transpose(0, 2, 1).reshape(-1, len(record.years))
+    by_month = periods.by_period(record.monthly)
     rainy = _days_reaching(record, threshold_mm) if record.is_daily else np.full_like(record.monthly, np.nan)
-    dependable = drought.expected_rainfall(by_month, np.array(dependable_percent) / 100)
-    dependable[moments.years.ravel() < record.rules.min_years_extremes] = np.nan
+    is_long = moments.years.reshape(-1, 1) >= record.rules.min_years_extremes
     table = pd.DataFrame(
         {
             "years": moments.years.ravel(),
             "mean_mm": moments.mean.ravel(),
             "sd_mm": np.where(moments.years >= record.rules.min_years, moments.sd, np.nan).ravel(),
-            "rainy_days": periods.moments(rainy.transpose(0, 2, 1).reshape(by_month.shape)).mean,
+            "rainy_days": periods.moments(periods.by_period(rainy)).mean,
         }
-        | {
-            f"dependable_{label(percent)}_mm": own
-            for percent, own in zip(dependable_percent, dependable.T, strict=True)
-        },
+        | dependable_columns(np.where(is_long, by_month, np.nan), dependable_percent),
         pd.MultiIndex.from_product([record.stations, SHORT_MONTHS], names=["station", "month"]),
     )
     return table[table["years"] > 0].reset_index()

@@ -82,7 +82,7 @@ def _part(
 @once_a_record
 def monthly_moments(record: Record) -> periods.Moments:
     """Return the moments of each calendar month (stations x 12), from every year that has the month."""
-    by_month = periods.moments(record.monthly.transpose(0, 2, 1).reshape(-1, len(record.years)))
+    by_month = periods.moments(periods.by_period(record.monthly))
     return periods.Moments(*(figures.reshape(-1, 12) for figures in by_month))
 
 
