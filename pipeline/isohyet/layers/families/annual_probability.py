@@ -33,6 +33,8 @@ FEWEST_FOR_LINE = 3
 ZONES = ((0, "under 5%"), *((zone, f"{zone - 5} to {zone + 5}%") for zone in range(10, 100, 10)), (100, "over 95%"))
 # The means at which one class gives way to the next, at some places.
 Limits = Callable[[Sample], list[np.ndarray]]
+# A figure from the distribution of years and the mean, at some places.
+Formula = Callable[[SdLine | OwnFit, np.ndarray], np.ndarray]
 
 
 def _cv_percent(stations: pd.DataFrame) -> np.ndarray:
@@ -59,10 +61,6 @@ class Law:
         """Return the distribution at some kriged places."""
         return OwnFit(self.distribution, sample[CV] / 100) if self.uses_cv else self.line
 
-    def at_stations(self, stations: pd.DataFrame) -> SdLine | OwnFit:
-        """Return the distribution at the stations."""
-        return OwnFit(self.distribution, stations[CV.column].to_numpy() / 100) if self.uses_cv else self.line
-
     @property
     def basis(self) -> str:
         """The distribution in words."""
@@ -84,6 +82,16 @@ class Law:
             is_formula=True,
             **declared,
         )
+
+    def figure(self, column: str, formula: Formula, **declared: Any) -> list[Declaration]:
+        """Declare what a formula gives at the stations, as a column, and on the map."""
+
+        def at_stations(stations: pd.DataFrame) -> np.ndarray:
+            years = OwnFit(self.distribution, stations[CV.column].to_numpy() / 100) if self.uses_cv else self.line
+            return formula(years, stations[MEAN.column].to_numpy())
+
+        layer = self.layer(derive=lambda sample: formula(self.on_map(sample), sample[MEAN]), **declared)
+        return [Derived(column, at_stations, uses=(MEAN.statistic,)), layer]
 
 
 def declare(options: Annual, zones: Zones, stations: pd.DataFrame) -> list[Declaration]:
@@ -129,47 +137,35 @@ def line_in_use(stations: pd.DataFrame, distribution: str) -> SdLine:
 def _exceedance(law: Law, amount: float) -> list[Declaration]:
     """Declare the chance of an amount or more, at the stations and on the map."""
     name = f"annual_exceed_{label(amount)}mm"
-    return [
-        Derived(
-            f"{name}_pct",
-            lambda stations: 100 * law.at_stations(stations).exceedance(stations[MEAN.column].to_numpy(), amount),
-            uses=(MEAN.statistic,),
-        ),
-        law.layer(
-            name=name,
-            title=f"Chance of {amount:g} mm or more in a year",
-            unit="percent of years",
-            derive=lambda sample: 100 * law.on_map(sample).exceedance(sample[MEAN], amount),
-            scale=PERCENT,
-            observed=counted_years.share_reaching(amount),
-            sentence=f"{amount:g} mm or more in {{years}}.",
-            decimals=1,
-            edges=(5, 10, 25, 50, 75, 90, 95),
-            fixed_edges=True,
-        ),
-    ]
+    return law.figure(
+        f"{name}_pct",
+        lambda years, mean: 100 * years.exceedance(mean, amount),
+        name=name,
+        title=f"Chance of {amount:g} mm or more in a year",
+        unit="percent of years",
+        scale=PERCENT,
+        observed=counted_years.share_reaching(amount),
+        sentence=f"{amount:g} mm or more in {{years}}.",
+        decimals=1,
+        edges=(5, 10, 25, 50, 75, 90, 95),
+        fixed_edges=True,
+    )
 
 
 def _dependable(law: Law, percent: float) -> list[Declaration]:
     """Declare the rainfall that a given share of years reaches, at the stations and on the map."""
     name = f"annual_dependable_{label(percent)}"
-    return [
-        Derived(
-            f"{name}_mm",
-            lambda stations: law.at_stations(stations).amount(stations[MEAN.column].to_numpy(), percent / 100),
-            uses=(MEAN.statistic,),
-        ),
-        law.layer(
-            name=name,
-            title=f"Dependable rainfall, reached in {percent:g}% of years",
-            unit="mm",
-            derive=lambda sample: law.on_map(sample).amount(sample[MEAN], percent / 100),
-            scale=AMOUNT,
-            sentence=f"{percent:g}% of years bring at least {{value}} mm{{range}}.",
-            edges=RAIN_EDGES,
-            observed=counted_years.reached_in(percent),
-        ),
-    ]
+    return law.figure(
+        f"{name}_mm",
+        lambda years, mean: years.amount(mean, percent / 100),
+        name=name,
+        title=f"Dependable rainfall, reached in {percent:g}% of years",
+        unit="mm",
+        scale=AMOUNT,
+        sentence=f"{percent:g}% of years bring at least {{value}} mm{{range}}.",
+        edges=RAIN_EDGES,
+        observed=counted_years.reached_in(percent),
+    )
 
 
 def _zones(law: Law, amount: float, *, printed: bool) -> list[Layer]:

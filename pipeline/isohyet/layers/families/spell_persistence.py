@@ -64,7 +64,8 @@ def declare(options: Persistence) -> list[Declaration]:
         dry,
         *_classes(options, "dry"),
         Measured("rainy_share", rainy_share, needs=_needs(options)),
-        *_goodness_of_fit(options, uses=(seasons, x.statistic)),
+        *_goodness_of_fit("spell_fit", options.season, uses=(seasons, x.statistic)),
+        *_goodness_of_fit("chance_fit", options.season, uses=(seasons, x.statistic)),
     ]
 
 
@@ -152,24 +153,21 @@ def x_layer(options: Persistence, kind: str) -> Layer:
     )
 
 
-def _goodness_of_fit(options: Persistence, uses: tuple[Statistic, ...]) -> list[Derived]:
-    """Declare chi-squared and its p-value, for the logarithmic series and for chance alone."""
+def _goodness_of_fit(name: str, season: str, uses: tuple[Statistic, ...]) -> list[Derived]:
+    """Declare chi-squared and its p-value: "spell_fit" for the logarithmic series, "chance_fit" for chance alone."""
 
-    def of(name: str, model: str) -> list[Derived]:
-        def test(stations: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-            seasons = stations["seasons"].to_numpy()[:, None]
-            observed = stations[SPELL_COLUMNS].to_numpy() * seasons
-            if model == "fitted":
-                return persistence.series_test(observed)
-            expected = spell_models(stations, options.season).by_chance * seasons
-            return persistence.goodness_of_fit(observed, expected, fitted=1)
+    def test(stations: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        seasons = stations["seasons"].to_numpy()[:, None]
+        observed = stations[SPELL_COLUMNS].to_numpy() * seasons
+        if name == "spell_fit":
+            return persistence.series_test(observed)
+        expected = spell_models(stations, season).by_chance * seasons
+        return persistence.goodness_of_fit(observed, expected, fitted=1)
 
-        return [
-            Derived(f"{name}_chi2", lambda stations: test(stations)[0], uses),
-            Derived(f"{name}_p", lambda stations: test(stations)[1], uses),
-        ]
-
-    return of("spell_fit", "fitted") + of("chance_fit", "by_chance")
+    return [
+        Derived(f"{name}_chi2", lambda stations: test(stations)[0], uses),
+        Derived(f"{name}_p", lambda stations: test(stations)[1], uses),
+    ]
 
 
 def _season_length(season: str) -> int:
