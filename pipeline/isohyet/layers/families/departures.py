@@ -8,6 +8,7 @@ import pandas as pd
 
 from isohyet.climatology import periods, spi
 from isohyet.errors import Finding, InputError, suggest
+from isohyet.geography.background import YEAR
 from isohyet.layers.declaration import (
     AMOUNT,
     SIGNED,
@@ -121,11 +122,10 @@ def _spi_table(record: Record, options: Drought) -> pd.DataFrame:
 
 def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Declaration]:
     """Declare an event's total, its departure from normal with IMD's class of that, and its SPI."""
+    months = month_numbers(event.months)
 
     def totals(record: Record) -> np.ndarray:
-        return (
-            record.annual if month_numbers(event.months) == tuple(range(1, 13)) else season_totals(record, event.months)
-        )
+        return record.annual if months == YEAR else season_totals(record, event.months)
 
     def total(record: Record) -> np.ndarray:
         return np.fmax.reduce(np.where(record.years == event.year, totals(record), np.nan), axis=1)
@@ -137,9 +137,8 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Dec
         return 100 * (periods.ratio(total(record), periods.moments(normals(record)).mean) - 1)
 
     def index(record: Record) -> np.ndarray:
-        return spi.index(total(record)[:, None], normals(record), options.spi_fit, record.rules.min_years_extremes)[
-            :, 0
-        ]
+        fewest = record.rules.min_years_extremes
+        return spi.index(total(record)[:, None], normals(record), options.spi_fit, fewest)[:, 0]
 
     observed = Need(
         lambda record: np.isfinite(total(record)),
@@ -162,9 +161,7 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Dec
             keeps_pattern=True,
         )
 
-    amount = quantity(
-        "total", Measured(f"{event.name}_total_mm", total, (observed,)), AMOUNT, month_numbers(event.months)
-    )
+    amount = quantity("total", Measured(f"{event.name}_total_mm", total, (observed,)), AMOUNT, months)
     departed = Measured(f"{event.name}_departure_pct", departure, (observed, has_normal))
     # As a share of normal it is an amount, so one wet gauge among dry ones sways it as little as it does the total.
     of_normal = Derived(f"{event.name}_of_normal_pct", lambda stations: stations[departed.column] + 100, (departed,))

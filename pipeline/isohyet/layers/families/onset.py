@@ -145,6 +145,9 @@ def declare(options: Rains, rainy_mm: float, taken: Container[str]) -> list[Decl
     def dated(record: Record) -> np.ndarray:
         return np.isfinite(seasons(record).onset).sum(axis=1)
 
+    def observed(record: Record) -> np.ndarray:
+        return seasons(record).observed.sum(axis=1)
+
     def too_few(record: Record, row: int) -> str:
         if np.isnan(record.common_years[row]).all(axis=0).any() and not seasons(record).observed[row].any():
             fix = 'For a gauge that is read in one season, set rains.season and rains.rule = "threshold"'
@@ -156,27 +159,19 @@ def declare(options: Rains, rainy_mm: float, taken: Container[str]) -> list[Decl
 
     needs = (DAYS, Need(lambda record: dated(record) >= record.rules.min_years, too_few))
     years = Measured("rains_years", dated, (DAYS,))
-    failed = Measured(
-        "rains_failed_years", lambda record: seasons(record).observed.sum(axis=1) - dated(record), (DAYS,)
-    )
+    failed = Measured("rains_failed_years", lambda record: observed(record) - dated(record), (DAYS,))
     watched = Derived(
         "rains_observed_years", lambda stations: stations[years.column] + stations[failed.column], (years, failed)
     )
-    enough = Need(lambda record: seasons(record).observed.sum(axis=1) >= record.rules.min_years, too_few)
+    enough = Need(lambda record: observed(record) >= record.rules.min_years, too_few)
 
     def failed_percent(record: Record) -> np.ndarray:
-        return 100 * (1 - dated(record) / np.maximum(seasons(record).observed.sum(axis=1), 1))
+        return 100 * (1 - dated(record) / np.maximum(observed(record), 1))
 
     share = Measured("rains_failed_pct", failed_percent, (DAYS, enough))
+    name = free_name("rains_failed", taken)
     failure = kriged(
-        Quantity(
-            _failure(taken),
-            share,
-            Scale(0, 100, "none"),
-            shared_model=_failure(taken),
-            years=watched,
-            keeps_pattern=True,
-        ),
+        Quantity(name, share, Scale(0, 100, "none"), shared_model=name, years=watched, keeps_pattern=True),
         title="Years in which the rains fail",
         unit="percent of years",
         colours="YlOrBr",
@@ -184,22 +179,10 @@ def declare(options: Rains, rainy_mm: float, taken: Container[str]) -> list[Decl
         sentence="The rains fail to come in {years}.",
         is_printed=False,
     )
-    aspects = [
-        _aspect(aspect, seasons, Needs(needs, years), Needs((DAYS, enough), watched), options.rule, taken)
-        for aspect in ASPECTS
-    ]
-    return [
-        years,
-        failed,
-        watched,
-        failure,
-        *(item for declared in aspects for item in declared),
-        Listing("rains", lambda record: _table(record, seasons(record)), (DAYS,)),
-    ]
-
-
-def _failure(taken: Container[str]) -> str:
-    return free_name("rains_failed", taken)
+    declared: list[Declaration] = [years, failed, watched, failure]
+    for aspect in ASPECTS:
+        declared += _aspect(aspect, seasons, Needs(needs, years), Needs((DAYS, enough), watched), options.rule, taken)
+    return [*declared, Listing("rains", lambda record: _table(record, seasons(record)), (DAYS,))]
 
 
 def _aspect(
@@ -211,6 +194,7 @@ def _aspect(
     taken: Container[str],
 ) -> list[Declaration]:
     """Declare the mean and the SD of the years that have rains, and the figure of three in four of all years."""
+    failure = free_name("rains_failed", taken)
     is_date = aspect.field != "length"
     name, ending = free_name(aspect.name, taken), "day" if is_date else "days"
 
@@ -235,7 +219,7 @@ def _aspect(
     if is_date:
         reached = usual(f"{name}_75", dependable, DATES, shared_model=free_name("rains_75", taken), is_date=True)
     else:
-        reached = Quantity(f"{name}_75", dependable, LENGTHS, shared_model=_failure(taken), years=observed.years)
+        reached = Quantity(f"{name}_75", dependable, LENGTHS, shared_model=failure, years=observed.years)
     layer = partial(
         kriged,
         unit=DATE if is_date else "days",
@@ -249,7 +233,7 @@ def _aspect(
             usual(name, mean, DATES if is_date else LENGTHS, is_date=is_date),
             title=f"Mean {aspect.title}",
             sentence=aspect.mean_sentence,
-            unless=(_failure(taken), 75),
+            unless=(failure, 75),
         ),
         *([spelt] if is_date else []),
         layer(usual(f"{name}_sd", sd, LENGTHS), title=f"SD of the {aspect.title}", unit="days", colours="YlOrBr"),
@@ -257,7 +241,7 @@ def _aspect(
             reached,
             title=f"{aspect.title.capitalize()} in 3 years of 4",
             sentence=aspect.dependable_sentence,
-            unless=(_failure(taken), 25),
+            unless=(failure, 25),
         ),
     ]
 

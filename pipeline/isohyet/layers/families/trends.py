@@ -11,7 +11,6 @@ from isohyet.layers.declaration import (
     Declaration,
     Derived,
     FittedTo,
-    Layer,
     Measured,
     Quantity,
     Topic,
@@ -70,7 +69,7 @@ def _tested(quantity: Quantity, p_value: Measured, **words: str) -> list[Declara
         lambda stations: trend.adjusted_p(stations[p_value.column].to_numpy()),
         (p_value,),
     )
-    layer: Layer = kriged(
+    layer = kriged(
         quantity,
         colours="BrBG",
         topic=Topic.CHANGE,
