@@ -49,7 +49,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     set_aside: list[str] = []
     arrays = [_checked(records, stations, context, set_aside) for records in joined]
     if not any(map(len, arrays)):
-        fix = 'Check the column and its unit, or set value_checks.implausible = "keep" if it is rain.'
+        fix = 'Check the column and its unit, or set quality.implausible = "keep" if it is rain.'
         raise InputError(f"{set_aside[0]}. {fix}")
     context.note_unused(records=True)
     return [array for array in arrays if len(array)]
@@ -195,7 +195,7 @@ def _checked(joined: Joined, stations: list[Station], context: Context, set_asid
         why = why_not_rain(values, time, step, surely_rain=joined.surely_rain[row])
         if why and context.rules.implausible == "drop":
             set_aside.append(f"{joined.sources[row]}: {name} cannot be rain, as {why}")
-            context.note(name, "not rain", why, 'set aside; value_checks.implausible = "keep" keeps it')
+            context.note(name, "not rain", why, 'set aside; quality.implausible = "keep" keeps it')
             continue
         if why:
             context.note(name, "not rain", why, "kept, as set")
