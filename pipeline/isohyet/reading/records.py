@@ -16,12 +16,13 @@ from isohyet.reading.formats import read_file
 from isohyet.reading.layouts.column_roles import NoRecordError
 from isohyet.reading.progress_lines import give_account
 from isohyet.reading.series import conventions, step_totals
-from isohyet.reading.series.joined_files import Joined, join
+from isohyet.reading.series.joined_files import join
 from isohyet.reading.series.raw_series import Series, Station
 from isohyet.reading.series.station_names import settle_names
-from isohyet.reading.series.time_step import PRECISIONS
 from isohyet.records import value_checks
-from isohyet.records.plausibility import why_not_rain
+from isohyet.records.absent_days import refuse_rainy_only
+from isohyet.records.screening import Joined, screen
+from isohyet.records.step_lengths import PRECISIONS, step_of
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Quality
 from isohyet.store.record_files import record_files, unread_folders
@@ -42,15 +43,19 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     _to_totals(parts, context)
     if data.sites:
         stations = sites.place(stations, sites.read_sites(data.sites, context), context)
-    by_step = {step: [part for part in parts if conventions.step_of(part[0].time) == step] for step in PRECISIONS}
+    by_step = {step: [part for part in parts if step_of(part[0].time) == step] for step in PRECISIONS}
     parts.clear()
     joined = [join(group, stations, context) for group in by_step.values() if group]
     _refuse_two_steps(joined, stations)
-    set_aside: list[str] = []
-    arrays = [_checked(records, stations, context, set_aside) for records in joined]
+    judged: list[Finding] = []
+    arrays = [_as_array(records, stations, context, judged) for records in joined]
+    findings.extend(judged)
     if not any(map(len, arrays)):
+        first = next(finding for finding in judged if finding.check == "not rain")
         fix = 'Check the column and its unit, or set quality.implausible = "keep" if it is rain.'
-        raise InputError(f"{set_aside[0]}. {fix}")
+        raise InputError(f"{joined[0].sources[0]}: {first.station} cannot be rain, as {first.detail}. {fix}")
+    if any(finding.check == "absent days" for finding in judged):
+        context.used.add("absent_days")
     context.note_unused(records=True)
     return [array for array in arrays if len(array)]
 
@@ -155,12 +160,15 @@ def _to_totals(parts: list[Numbered], context: Context) -> None:
         unit = conventions.unit_for(series, context)
         series = step_totals.regular(series, unit, context)
         parts[place] = series, numbers
-        if len(series.time):
-            conventions.refuse_rainy_only(series, context)
-            if unit:
-                step_totals.to_mm(series, unit)
-            else:
-                unstated.append(series)
+        if not len(series.time):
+            continue
+        if step_of(series.time) == "day" and not (context.options.absent_days or series.origin.lists_dry_days):
+            for station, row in zip(series.stations, series.values, strict=True):
+                refuse_rainy_only(series.origin.source, station.name, row)
+        if unit:
+            step_totals.to_mm(series, unit)
+        else:
+            unstated.append(series)
     conventions.confirm_mm(unstated, context)
     parts[:] = [(series, numbers) for series, numbers in parts if len(series.time)]
     if not parts:
@@ -172,34 +180,18 @@ def _refuse_two_steps(joined: list[Joined], stations: list[Station]) -> None:
     for records in joined:
         for row, number in enumerate(records.numbers.tolist()):
             if (other := steps_of.setdefault(number, records)) is not records:
-                kinds = [conventions.step_of(item.time).replace("day", "dai") + "ly" for item in (other, records)]
+                kinds = [step_of(item.time).replace("day", "dai") + "ly" for item in (other, records)]
                 raise InputError(
                     f"{records.sources[row]}: {stations[number].name} has both a {kinds[0]} and a {kinds[1]} record. "
                     "Leave one file out of data.records, or name one sheet in data.ignore."
                 )
 
 
-def _checked(joined: Joined, stations: list[Station], context: Context, set_aside: list[str]) -> xr.DataArray:
-    """Settle what the marks and the gaps mean, set aside what cannot be rain, and check the values that are left."""
-    time, step = joined.time, conventions.step_of(joined.time)
-    kept, shared = [], {}
-    for row, (number, values) in enumerate(zip(joined.numbers, joined.values, strict=True)):
-        name = stations[number].name
-        if totals := conventions.shared_totals(name, time, values, context):
-            shared[name] = totals
-        if context.options.absent_days == "dry" and step != "year" and not joined.gridded[row]:
-            conventions.fill_dry(name, time, values, joined.listed[row], context)
-        elif step == "day" and not context.options.absent_days and not joined.gridded[row]:
-            conventions.note_omitted_dry_days(name, time, values, context)
-        values[np.isinf(values)] = np.nan
-        why = why_not_rain(values, time, step, surely_rain=joined.surely_rain[row])
-        if why and context.rules.implausible == "drop":
-            set_aside.append(f"{joined.sources[row]}: {name} cannot be rain, as {why}")
-            context.note(name, "not rain", why, 'set aside; quality.implausible = "keep" keeps it')
-            continue
-        if why:
-            context.note(name, "not rain", why, "kept, as set")
-        kept.append(row)
+def _as_array(joined: Joined, stations: list[Station], context: Context, findings: list[Finding]) -> xr.DataArray:
+    """Return the stations that pass the screening, with their names and positions, and their values checked."""
+    time, step = joined.time, step_of(joined.time)
+    names = [stations[number].name for number in joined.numbers]
+    kept, shared = screen(joined, names, context.options.absent_days, context.rules, findings)
     own = [stations[number] for number in joined.numbers[kept]]
     columns: dict[str, list[str | None]] = {"station": [station.name for station in own]}
     if any(station.long_name is not None for station in own):
@@ -211,5 +203,5 @@ def _checked(joined: Joined, stations: list[Station], context: Context, set_asid
     values = joined.values if len(kept) == len(joined.values) else joined.values[kept]
     attributes = {"units": "mm", "step": step, "shared": shared}
     records = xr.DataArray(values, coords | {"time": time.astype("M8[s]")}, ("station", "time"), "rain", attributes)
-    context.findings.extend(value_checks.check_values(records, context.rules))
+    findings.extend(value_checks.check_values(records, context.rules))
     return records

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from isohyet.records.step_lengths import STEPS_A_YEAR
 from isohyet.records.value_checks import IMPOSSIBLE_MM
 from isohyet.tables.dates import DAY_MINUTES
 
-STEPS_A_YEAR = {"day": 365.25, "month": 12, "year": 1}
 # Below the driest place on Earth but for one town, and above the wettest year at Cherrapunji (26,470 mm).
 YEARLY_MM = (1.5, IMPOSSIBLE_MM["year"])
 # After a wet day or month, the next is at least as wet about half the time at the most.

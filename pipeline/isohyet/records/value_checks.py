@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from isohyet.errors import Finding, describe
-from isohyet.reading.series.time_step import PRECISIONS
+from isohyet.records.step_lengths import PRECISIONS
 from isohyet.settings.schema import Quality
 
 # Just above the world records: 1825 mm in a day (Reunion, 1966) and 9300 mm in a month (Cherrapunji, 1861).

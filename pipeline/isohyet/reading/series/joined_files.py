@@ -1,30 +1,13 @@
 """Joining the series of all the files into one array of whole years for each time step."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Series, Station, empty
 from isohyet.reading.series.repeated_times import settle_repeats
+from isohyet.records.screening import Joined
 
 SAME_VALUE_MM = 0.051
-
-
-@dataclass
-class Joined:
-    """Totals in mm as stations x whole years, with marks. For each station there is what its files had in common.
-
-    `numbers` are the stations' places among all stations, and `listed` the range of times that its files cover.
-    """
-
-    numbers: np.ndarray
-    time: np.ndarray
-    values: np.ndarray
-    sources: list[str]
-    listed: list[slice]
-    surely_rain: np.ndarray
-    gridded: np.ndarray
 
 
 def join(parts: list[tuple[Series, np.ndarray]], stations: list[Station], context: Context) -> Joined:

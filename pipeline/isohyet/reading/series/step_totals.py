@@ -8,10 +8,11 @@ import numpy as np
 from isohyet.errors import InputError, describe
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Series, empty
-from isohyet.reading.series.time_step import MONTH_PARTS, PRECISIONS, Spacing, distinct_times, spacing_of
+from isohyet.reading.series.time_step import MONTH_PARTS, Spacing, distinct_times, spacing_of
 from isohyet.reading.units import SECONDS_IN, Unit
 from isohyet.records.missing_marks import UNKNOWN
 from isohyet.records.plausibility import is_running_total, restarts_daily
+from isohyet.records.step_lengths import PRECISIONS
 from isohyet.records.value_checks import NINES
 from isohyet.tables import dates
 from isohyet.tables.dates import DAY_MINUTES, years_of

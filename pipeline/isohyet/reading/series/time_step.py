@@ -8,7 +8,6 @@ import pandas as pd
 # The days on which the equal parts of a month begin, by the number of parts.
 MONTH_PARTS = {2: (1, 16), 3: (1, 11, 21), 6: (1, 6, 11, 16, 21, 26)}
 FEWEST_DATES = 8
-PRECISIONS = {"day": "M8[D]", "month": "M8[M]", "year": "M8[Y]"}
 
 
 class Spacing(NamedTuple):
