@@ -15,7 +15,7 @@ from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.formats import read_file
 from isohyet.reading.layouts.column_roles import NoRecordError
 from isohyet.reading.progress_lines import give_account
-from isohyet.reading.series import conventions, step_totals
+from isohyet.reading.series import step_totals, unstated_units
 from isohyet.reading.series.joined_files import join
 from isohyet.reading.series.raw_series import Series, Station
 from isohyet.reading.series.station_names import settle_names
@@ -157,7 +157,7 @@ def _to_totals(parts: list[Numbered], context: Context) -> None:
     give_account([series for series, _ in parts], context)
     read, unstated = [replace(series, values=series.values[:0]) for series, _ in parts], []
     for place, (series, numbers) in enumerate(parts):
-        unit = conventions.unit_for(series, context)
+        unit = unstated_units.unit_for(series, context)
         series = step_totals.regular(series, unit, context)
         parts[place] = series, numbers
         if not len(series.time):
@@ -169,7 +169,7 @@ def _to_totals(parts: list[Numbered], context: Context) -> None:
             step_totals.to_mm(series, unit)
         else:
             unstated.append(series)
-    conventions.confirm_mm(unstated, context)
+    unstated_units.confirm_mm(unstated, context)
     parts[:] = [(series, numbers) for series, numbers in parts if len(series.time)]
     if not parts:
         raise _no_rainfall(read, context.options)
