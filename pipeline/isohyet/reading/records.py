@@ -28,9 +28,6 @@ from isohyet.settings.schema import Data, Quality
 from isohyet.store.record_files import record_files, unread_folders
 from isohyet.tables.files import open_files
 
-# A series with the number of each of its stations among all the stations.
-Numbered = tuple[Series, np.ndarray]
-
 
 def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr.DataArray]:
     """Return the records as station x time in mm, NaN where missing: an array each for days, months and years.
@@ -38,12 +35,13 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     Its attribute `step` says which, and `shared` has each station's totals over several days.
     """
     context = Context(data, findings, rules)
-    stations, parts = _named(_read_files(context), context)
+    parts = _read_files(context)
+    stations = _name_stations(parts, context)
     parts = _without(excluded_among([station.name for station in stations], context), parts)
     _to_totals(parts, context)
     if data.sites:
         stations = sites.place(stations, sites.read_sites(data.sites, context), context)
-    by_step = {step: [part for part in parts if step_of(part[0].time) == step] for step in PRECISIONS}
+    by_step = {step: [series for series in parts if step_of(series.time) == step] for step in PRECISIONS}
     parts.clear()
     joined = [join(group, stations, context) for group in by_step.values() if group]
     _refuse_two_steps(joined, stations)
@@ -81,9 +79,8 @@ def as_rows(arrays: list[xr.DataArray]) -> pd.DataFrame:
         if records.attrs["step"] != "day" or len(arrays) > 1:
             time = time.astype(PRECISIONS[records.attrs["step"]]).astype(str).astype(object)
         rain = values[row, column].astype(float).round(3)
-        tables.append(
-            pd.DataFrame({"station": records["station"].to_numpy()[row], "date": time[column], "rain_mm": rain})
-        )
+        stations = records["station"].to_numpy()
+        tables.append(pd.DataFrame({"station": stations[row], "date": time[column], "rain_mm": rain}))
     return pd.concat(tables, ignore_index=True)
 
 
@@ -122,44 +119,43 @@ def _read_files(context: Context) -> list[Series]:
 def _no_rainfall(parts: list[Series], data: Data) -> InputError:
     if data.years and parts:
         held = f"{min(series.span[0] for series in parts)} to {max(series.span[1] for series in parts)}"
-        return InputError(
-            f"There is no rainfall in data.years, {data.years[0]}-{data.years[1]}. The records run from {held}."
-        )
-    return InputError(
-        f"{', '.join(map(str, data.records))}: there is no rainfall value. Check the files and data.missing."
-    )
+        first, last = data.years
+        return InputError(f"There is no rainfall in data.years, {first}-{last}. The records run from {held}.")
+    files = ", ".join(map(str, data.records))
+    return InputError(f"{files}: there is no rainfall value. Check the files and data.missing.")
 
 
-def _named(parts: list[Series], context: Context) -> tuple[list[Station], list[Numbered]]:
+def _name_stations(parts: list[Series], context: Context) -> list[Station]:
+    """Return the distinct stations, and give each series its own among them."""
     stations, numbers = settle_names([station for series in parts for station in series.stations], context)
     own = np.split(numbers, np.cumsum([len(series.stations) for series in parts])[:-1])
     for series, mine in zip(parts, own, strict=True):
-        series.stations = [stations[number] for number in mine]
-    return stations, list(zip(parts, own, strict=True))
+        series.stations, series.numbers = [stations[number] for number in mine], mine
+    return stations
 
 
-def _without(names: set[str], parts: list[Numbered]) -> list[Numbered]:
+def _without(names: set[str], parts: list[Series]) -> list[Series]:
     """Drop some stations before their values can sway a guess of the unit, or stop the run."""
     kept = []
-    for series, numbers in parts:
+    for series in parts:
         rows = [row for row, station in enumerate(series.stations) if station.name not in names]
-        if len(rows) == len(numbers):
-            kept.append((series, numbers))
+        if len(rows) == len(series.stations):
+            kept.append(series)
         elif rows:
             own = [series.stations[row] for row in rows]
-            kept.append((replace(series, stations=own, values=series.values[rows]), numbers[rows]))
+            kept.append(replace(series, stations=own, values=series.values[rows], numbers=series.numbers[rows]))
     return kept
 
 
-def _to_totals(parts: list[Numbered], context: Context) -> None:
+def _to_totals(parts: list[Series], context: Context) -> None:
     """Bring each series to totals in mm for consecutive days, months or years, in place so that memory is freed."""
     parts[:] = step_totals.pooled(parts)
-    give_account([series for series, _ in parts], context)
-    read, unstated = [replace(series, values=series.values[:0]) for series, _ in parts], []
-    for place, (series, numbers) in enumerate(parts):
+    give_account(parts, context)
+    unstated = []
+    for place, series in enumerate(parts):
         unit = unstated_units.unit_for(series, context)
         series = step_totals.regular(series, unit, context)
-        parts[place] = series, numbers
+        parts[place] = series
         if not len(series.time):
             continue
         if step_of(series.time) == "day" and not (context.options.absent_days or series.origin.lists_dry_days):
@@ -170,9 +166,9 @@ def _to_totals(parts: list[Numbered], context: Context) -> None:
         else:
             unstated.append(series)
     unstated_units.confirm_mm(unstated, context)
-    parts[:] = [(series, numbers) for series, numbers in parts if len(series.time)]
-    if not parts:
-        raise _no_rainfall(read, context.options)
+    if not any(len(series.time) for series in parts):
+        raise _no_rainfall(parts, context.options)
+    parts[:] = [series for series in parts if len(series.time)]
 
 
 def _refuse_two_steps(joined: list[Joined], stations: list[Station]) -> None:
@@ -193,13 +189,11 @@ def _as_array(joined: Joined, stations: list[Station], context: Context, finding
     names = [stations[number].name for number in joined.numbers]
     kept, shared = screen(joined, names, context.options.absent_days, context.rules, findings)
     own = [stations[number] for number in joined.numbers[kept]]
-    columns: dict[str, list[str | None]] = {"station": [station.name for station in own]}
+    coords = {"station": ("station", np.array([station.name for station in own], object))}
     if any(station.long_name is not None for station in own):
-        columns["name"] = [station.long_name for station in own]
-    coords = {name: ("station", np.array(cells, dtype=object)) for name, cells in columns.items()}
-    coords |= {
-        axis: ("station", np.array([getattr(station, axis) for station in own], float)) for axis in ("lat", "lon")
-    }
+        coords["name"] = "station", np.array([station.long_name for station in own], object)
+    coords["lat"] = "station", np.array([station.lat for station in own], float)
+    coords["lon"] = "station", np.array([station.lon for station in own], float)
     values = joined.values if len(kept) == len(joined.values) else joined.values[kept]
     attributes = {"units": "mm", "step": step, "shared": shared}
     records = xr.DataArray(values, coords | {"time": time.astype("M8[s]")}, ("station", "time"), "rain", attributes)

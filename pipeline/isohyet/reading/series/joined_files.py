@@ -10,21 +10,21 @@ from isohyet.records.screening import Joined
 SAME_VALUE_MM = 0.051
 
 
-def join(parts: list[tuple[Series, np.ndarray]], stations: list[Station], context: Context) -> Joined:
-    """Join series of one step, each given with its stations' numbers. It empties the list as it goes."""
-    numbers = np.unique(np.concatenate([own for _, own in parts]))
-    first = min(series.time[0] for series, _ in parts).astype("M8[Y]")
-    last = max(series.time[-1] for series, _ in parts).astype("M8[Y]")
-    time = np.arange(first, last + 1, dtype=parts[0][0].time.dtype)
-    readings = sum(int(np.count_nonzero(~np.isnan(row))) for series, _ in parts for row in series.values)
+def join(parts: list[Series], stations: list[Station], context: Context) -> Joined:
+    """Join series of one step. It empties the list as it goes."""
+    numbers = np.unique(np.concatenate([series.numbers for series in parts]))
+    first = min(series.time[0] for series in parts).astype("M8[Y]")
+    last = max(series.time[-1] for series in parts).astype("M8[Y]")
+    time = np.arange(first, last + 1, dtype=parts[0].time.dtype)
+    readings = sum(int(np.count_nonzero(~np.isnan(row))) for series in parts for row in series.values)
     count = len(numbers)
     values = empty("data.records", count, len(time), readings)
     joined = Joined(numbers, time, values, [""] * count, [slice(len(time), 0)] * count, *np.zeros((2, count), bool))
     repeats: dict[int, list[tuple[np.ndarray, np.ndarray]]] = {}
     while parts:
-        series, own = parts.pop(0)
+        series = parts.pop(0)
         offset = int((series.time[0] - time[0]).astype(int))
-        for row, new in zip(np.searchsorted(numbers, own).tolist(), series.values, strict=True):
+        for row, new in zip(np.searchsorted(numbers, series.numbers).tolist(), series.values, strict=True):
             old, before = values[row, offset : offset + len(new)], joined.listed[row]
             if joined.sources[row]:
                 both = np.flatnonzero(np.isfinite(old) & np.isfinite(new))

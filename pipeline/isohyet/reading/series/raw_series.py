@@ -1,6 +1,6 @@
 """The form in which every reader hands over its rainfall."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -58,6 +58,7 @@ class Series:
     """Values as stations x `time`, which rises. They are NaN where there is no entry, and may hold marks.
 
     `spacing` is None if one time alone does not show it. `span` has the file's first and last year.
+    `numbers` are its stations' places among those of all the files, once their names are settled.
     """
 
     origin: Origin
@@ -66,6 +67,7 @@ class Series:
     values: np.ndarray
     spacing: Spacing | None
     span: tuple[int, int]
+    numbers: np.ndarray = field(default_factory=lambda: np.empty(0, int))
 
 
 def empty(source: str, stations: int, steps: int, readings: int) -> np.ndarray:

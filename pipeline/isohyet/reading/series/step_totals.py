@@ -18,29 +18,29 @@ from isohyet.tables import dates
 from isohyet.tables.dates import DAY_MINUTES, years_of
 
 
-def pooled(parts: list[tuple[Series, np.ndarray]]) -> list[tuple[Series, np.ndarray]]:
-    """Put together the series, given with their stations' numbers, that make sense only with their neighbours.
+def pooled(parts: list[Series]) -> list[Series]:
+    """Put together the series that make sense only with their neighbours.
 
     A file of a few times cannot show its step, and a day of hourly readings may begin in one file and end in the next.
     """
-    groups: dict[object, list[tuple[Series, np.ndarray]]] = {}
-    for place, (series, numbers) in enumerate(parts):
+    groups: dict[object, list[Series]] = {}
+    for place, series in enumerate(parts):
         partial = series.spacing is None or series.spacing.step in ("hour", "days")
-        groups.setdefault((numbers.tobytes(), series.origin.unit) if partial else place, []).append((series, numbers))
+        groups.setdefault((series.numbers.tobytes(), series.origin.unit) if partial else place, []).append(series)
     result = []
     for group in groups.values():
-        (first, numbers), time = group[0], np.concatenate([series.time.astype("M8[m]") for series, _ in group])
+        first, time = group[0], np.concatenate([series.time.astype("M8[m]") for series in group])
         if len(group) == 1 or len(np.unique(time)) < len(time):
             result += group
             continue
         order = np.argsort(time)
-        values, time = np.hstack([series.values for series, _ in group])[:, order], time[order]
+        values, time = np.hstack([series.values for series in group])[:, order], time[order]
         days = time.astype("M8[D]")
-        hourly = any(series.spacing == Spacing("hour") for series, _ in group) or len(np.unique(days)) < len(days)
+        hourly = any(series.spacing == Spacing("hour") for series in group) or len(np.unique(days)) < len(days)
         spacing = Spacing("hour") if hourly else spacing_of(days)
-        span = min(series.span[0] for series, _ in group), max(series.span[1] for series, _ in group)
-        origin = first.origin._replace(pooled_with=tuple(series.origin.source for series, _ in group[1:]))
-        result.append((Series(origin, first.stations, time if hourly else days, values, spacing, span), numbers))
+        span = min(series.span[0] for series in group), max(series.span[1] for series in group)
+        origin = first.origin._replace(pooled_with=tuple(series.origin.source for series in group[1:]))
+        result.append(Series(origin, first.stations, time if hourly else days, values, spacing, span, first.numbers))
     return result
 
 
