@@ -13,7 +13,7 @@ from isohyet.reading.series.raw_series import MOST_STATIONS
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
 from isohyet.settings.value_types import Input
-from isohyet.tables.dates import parse_months
+from isohyet.tables.dates import read_month
 from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
@@ -135,7 +135,7 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
         raise InputError(
             f"{table.name}: it is not clear which column holds the rainfall. Name it with data.columns.rain."
         )
-    rows = _stations(table).assign(month=table.parsed(table.need("month"), parse_months), mm=_rainfall(table, rain[0]))
+    rows = _stations(table).assign(month=table.each(table.need("month"), read_month), mm=_rainfall(table, rain[0]))
     place = ["lat", "lon"] if table.find("station") is None else ["station", "lat", "lon"]
     again = "is given twice for its station. Give normals; a record of several years belongs in data.records."
     table.refuse(rows.duplicated([*place, "month"]).to_numpy(), table.need("month"), again)

@@ -213,6 +213,10 @@ class Table:
             self.refuse(codes == error.index, column, error.problem)
             raise
 
+    def each(self, column: int, read: Callable[[str], object]) -> np.ndarray:
+        """Return what a function makes of each cell. A ValueError from it becomes an error with the cell's line."""
+        return self.parsed(column, lambda texts: np.array(numbers.read_each(texts, read)))
+
     @cached_property
     def decimal_mark(self) -> str | None:
         """The decimal mark that the sheet as a whole shows, or None."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.tables.numbers import CellError, western
+from isohyet.tables.numbers import CellError, read_each, western
 from isohyet.tables.words import month_number
 
 FIRST_YEAR, LAST_YEAR = 1700, 2200
@@ -59,12 +59,8 @@ def looks_like_date(text: str) -> bool:
     if not any(letter.isdigit() for letter in text) or len(text) > 40:
         return False
     day, _ = _without_clock(_WEEKDAY.sub("", text))
-    if (
-        not day
-        or re.fullmatch(r"[0-2]\d[0-5]\d ?(utc|gmt|ist|z|hrs?)", text)
-        or _IN_FIGURES.fullmatch(day)
-        or _COMPACT.fullmatch(day)
-    ):
+    is_hour = re.fullmatch(r"[0-2]\d[0-5]\d ?(utc|gmt|ist|z|hrs?)", text)
+    if not day or is_hour or _IN_FIGURES.fullmatch(day) or _COMPACT.fullmatch(day):
         return True
     pieces = _pieces(day)
     words = [piece for piece in pieces if not piece.isdecimal()]
@@ -127,26 +123,16 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
     if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
         return np.datetime64("1899-12-30T00:00") + np.round(DAY_MINUTES * days).astype("m8[m]")
-    split, minutes = [], []
-    try:
-        for text in texts:
-            split.append(_fields(text))
-    except ValueError as error:
-        raise CellError(len(split), str(error)) from None
+    split = read_each(texts, _fields)
     unsure = {index: fields.numbers for index, fields in enumerate(split) if fields.order is None}
     if unsure and order is None:
         order = _shown_order(unsure)
-    try:
-        for fields in split:
-            minutes.append(_minutes(fields, order, two_digit_years_from))
-    except ValueError as error:
-        raise CellError(len(minutes), str(error)) from None
+    minutes = read_each(split, lambda fields: _minutes(fields, order, two_digit_years_from))
     moments = np.array(minutes, dtype=np.int64).astype("M8[m]")
     is_month = np.array([fields.order in ("ym", "my") for fields in split], dtype=bool)
     if is_month.any() and not is_month.all() and (moments.astype("M8[M]") != moments).any():
-        raise CellError(
-            int(is_month.argmax()), "is a month among days. Give its day, or remove the row if it is a total."
-        )
+        problem = "is a month among days. Give its day, or remove the row if it is a total."
+        raise CellError(int(is_month.argmax()), problem)
     return moments.astype("M8[M]") if is_month.any() else moments
 
 
@@ -213,30 +199,21 @@ def split_year(text: str) -> int | None:
     return int(found[1]) if found and int(found[2]) % 100 == (int(found[1]) + 1) % 100 else None
 
 
-def parse_years(texts: np.ndarray, two_digit_years_from: int | None) -> np.ndarray:
-    """Read years. A split year is its first."""
-    years = []
-    for index, text in enumerate(texts):
-        digits = western(text).removesuffix(".0")
-        try:
-            if not (split_year(text) or digits.isdecimal()):
-                raise ValueError("is not a year. Correct it or remove the row.")
-            years.append(split_year(text) or full_year(digits, two_digit_years_from))
-        except ValueError as error:
-            raise CellError(index, str(error)) from None
-    return np.array(years, dtype=int)
+def read_year(text: str, two_digit_years_from: int | None) -> int:
+    """Read a year. A split year is its first."""
+    digits = western(text).removesuffix(".0")
+    if not (split_year(text) or digits.isdecimal()):
+        raise ValueError("is not a year. Correct it or remove the row.")
+    return split_year(text) or full_year(digits, two_digit_years_from)
 
 
-def parse_months(texts: np.ndarray) -> np.ndarray:
-    """Read months, by name or by number or by both, as 1 to 12."""
-    months = []
-    for index, text in enumerate(texts):
-        pieces = _pieces(western(text).removesuffix(".0"))
-        named = {int(piece) if piece.isdecimal() else month_number(piece) for piece in pieces if piece != "m"}
-        if len(named) != 1 or not 1 <= min(named) <= 12:
-            raise CellError(index, "is not a month. Write 1 to 12, or the month's name.")
-        months.append(named.pop())
-    return np.array(months, dtype=int)
+def read_month(text: str) -> int:
+    """Read a month, by name or by number or by both, as 1 to 12."""
+    pieces = _pieces(western(text).removesuffix(".0"))
+    named = {int(piece) if piece.isdecimal() else month_number(piece) for piece in pieces if piece != "m"}
+    if len(named) != 1 or not 1 <= min(named) <= 12:
+        raise ValueError("is not a month. Write 1 to 12, or the month's name.")
+    return named.pop()
 
 
 def month_and_day(text: str) -> tuple[int, int] | None:

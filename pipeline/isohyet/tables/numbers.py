@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import numpy as np
 
@@ -43,6 +44,8 @@ _DEGREES = re.compile(
     r"([nsew]?)\s*([-+]?)(\d+(?:\.\d+)?)(?:[\s°º˚od:-]+(\d+(?:\.\d+)?)(?:[\s'′’´m:-]+(\d+(?:\.\d+)?))?)?"
     r"""[\s°º˚'′’´"″”]*([nsew]?)"""
 )
+Cell = TypeVar("Cell")
+Value = TypeVar("Value")
 
 
 class CellError(Exception):
@@ -50,6 +53,17 @@ class CellError(Exception):
 
     def __init__(self, index: int, problem: str) -> None:
         self.index, self.problem = index, problem
+
+
+def read_each(cells: Iterable[Cell], read: Callable[[Cell], Value]) -> list[Value]:
+    """Read cells one by one. `read` complains with a ValueError, which becomes a CellError for that cell."""
+    values = []
+    try:
+        for cell in cells:
+            values.append(read(cell))
+    except ValueError as error:
+        raise CellError(len(values), str(error)) from None
+    return values
 
 
 def western(text: str) -> str:
@@ -65,18 +79,22 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _is_missing(text: str, missing: list[str]) -> bool:
-    return (
-        text in MISSING_WORDS
-        or text in CARRIED_WORDS
-        or not text.strip("-—*.")
-        or text in [western(word) for word in missing]
-    )
+def _is_missing(text: str) -> bool:
+    return text in MISSING_WORDS or text in CARRIED_WORDS or not text.strip("-—*.")
 
 
 def is_filler(text: str) -> bool:
     """Say whether a text in lower case stands in for a number: a mark of a missing value, or of a dry day."""
-    return _is_missing(text, []) or text in DRY_WORDS
+    return _is_missing(text) or text in DRY_WORDS
+
+
+def _mark_of_column(texts: np.ndarray, mark_of_table: Callable[[], str | None]) -> str | None:
+    commas = any("," in text for text in texts)
+    first_with_point = next((text for text in texts if "." in text), "0.0")
+    # A point is the decimal mark unless something says otherwise, so the usual column needs no search.
+    if not commas and _SHOWS["."].fullmatch(first_with_point):
+        return "."
+    return decimal_mark(texts) or mark_of_table() or (None if commas else ".")
 
 
 def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list[str], *, rain: bool) -> np.ndarray:
@@ -85,51 +103,40 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
     >>> parse(np.array(["1.234,5", "TR", "NA", "0,5"]), lambda: None, [], rain=True).tolist()
     [1234.5, 0.0, nan, 0.5]
     """
-    found: str | None = mark if isinstance(mark, str) else None
-    if not isinstance(mark, str):
-        commas = any("," in text for text in texts)
-        dots = (text for text in texts if "." in text)
-        # A point is the decimal mark unless something says otherwise, so the usual column needs no search.
-        if not commas and (first := next(dots, "0.0")) and _SHOWS["."].fullmatch(first):
-            found = "."
-        else:
-            found = decimal_mark(texts) or mark() or (None if commas else ".")
-    values = np.empty(len(texts))
-    for index, text in enumerate(texts):
+    found = mark if isinstance(mark, str) else _mark_of_column(texts, mark)
+    own_missing = {western(word) for word in missing}
+
+    def read(text: str) -> float:
         if found == "." and text.replace(".", "", 1).isdecimal():
-            values[index] = float(text)
-            continue
+            return float(text)
         text = western(text)
-        if _is_missing(text, missing) or (rain and text in DRY_WORDS):
-            values[index] = np.nan if _is_missing(text, missing) else 0
-            continue
+        if _is_missing(text) or text in own_missing:
+            return np.nan
+        if rain and text in DRY_WORDS:
+            return 0
         own = found if isinstance(mark, str) else decimal_mark([text]) or found
         if own is None and "," in text and not re.search("[a-z]", text):
-            raise CellError(index, 'may have a decimal comma or a thousands comma. Set data.decimal to "," or ".".')
+            raise ValueError('may have a decimal comma or a thousands comma. Set data.decimal to "," or ".".')
         text = re.sub(r"[. ']" if own == "," else r"[, ']", "_", text).replace(",", ".")
         if text == '"':
-            raise CellError(
-                index,
-                "stands for a cell that is merged with the one before. Give each day its own value, or empty them all.",
-            )
+            fix = "Give each day its own value, or empty them all."
+            raise ValueError(f"stands for a cell that is merged with the one before. {fix}")
         if re.fullmatch(r"[\d.]+_?[*#†]+", text):
-            raise CellError(
-                index, "has a mark after its number. Remove the marks, or empty the cells that are unsound."
-            )
+            raise ValueError("has a mark after its number. Remove the marks, or empty the cells that are unsound.")
         if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
-            raise CellError(
-                index, "is not a number. Correct it, or list it in data.missing if it marks a missing value."
-            )
-        values[index] = float(text)
-    return values
+            raise ValueError("is not a number. Correct it, or list it in data.missing if it marks a missing value.")
+        return float(text)
+
+    return np.array(read_each(texts, read), dtype=float)
 
 
 def missing_codes(values: np.ndarray, missing: list[str]) -> np.ndarray:
     """Return the flat positions of the usual missing codes, and of the user's."""
     own = [float(code) for code in missing if _PLAIN.fullmatch(code)]
-    candidates = np.flatnonzero(
-        (values < -90) | np.isin(values, np.array(own, dtype=values.dtype)) if own else values < -90
-    )
+    suspect = values < -90
+    if own:
+        suspect |= np.isin(values, np.array(own, dtype=values.dtype))
+    candidates = np.flatnonzero(suspect)
     return candidates[np.isclose(values.flat[candidates][:, None], [*MISSING_CODES, *own], rtol=1e-6).any(axis=1)]
 
 
@@ -156,7 +163,7 @@ def parse_degrees(texts: np.ndarray) -> np.ndarray:
         text = western(text).replace(",", ".")
         if _PLAIN.fullmatch(text):
             values[index] = float(text)
-        elif not _is_missing(text, []):
+        elif not _is_missing(text):
             found = _DEGREES.fullmatch(text)
             if not found or max(float(found[4] or 0), float(found[5] or 0)) >= 60:
                 raise CellError(index, "is not a position. Write 18.9, or degrees and minutes as 18°54'N.")

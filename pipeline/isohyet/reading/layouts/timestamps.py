@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections import Counter
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,6 @@ from isohyet.reading.layouts.time_headings import ordinal
 from isohyet.reading.layouts.titles import Period, period_of
 from isohyet.reading.table import Table
 from isohyet.tables import dates
-from isohyet.tables.numbers import CellError
 from isohyet.tables.sheets import Kind
 
 Parts = dict[str, np.ndarray]
@@ -78,22 +76,20 @@ def _from_rows(table: Table, time: dict[str, int]) -> Parts:
         if part == "date":
             parts[part] = table.times(column)
         elif part == "year":
-            parts[part] = table.parsed(column, lambda texts: dates.parse_years(texts, century))
+            parts[part] = table.each(column, lambda text: dates.read_year(text, century))
             parts["split"] = np.array([table.usual_kind(column) == Kind.DATE])
             if len(table.column(column).cell(0)) <= 2:
                 table.context.used.add("two_digit_years_from")
         elif part == "month":
-            parts[part] = table.parsed(column, dates.parse_months)
+            parts[part] = table.each(column, dates.read_month)
         elif part == "month_day":
-            pairs = table.parsed(
-                column, lambda texts: np.array([dates.month_and_day(text) or (0, 0) for text in texts])
-            )
+            pairs = table.each(column, lambda text: dates.month_and_day(text) or (0, 0))
             table.refuse(pairs[:, 0] == 0, column, "is not a day of a month. Write it as 15-Jan.")
             parts["month"], parts["day"] = pairs.T
         elif part == "fortnight":
-            parts["day"] = 1 + 15 * (table.parsed(column, partial(_ordinals, most=2)) - 1)
+            parts["day"] = 1 + 15 * (_ordinals(table, column, 2) - 1)
         elif part == "dekad":
-            parts[part] = table.parsed(column, partial(_ordinals, most=36))
+            parts[part] = _ordinals(table, column, 36)
         elif part == "hour":
             parts[part] = table.parsed(column, dates.parse_clock)
         else:
@@ -103,13 +99,12 @@ def _from_rows(table: Table, time: dict[str, int]) -> Parts:
     return _split_date(parts.pop("date")) | parts if parts.keys() >= {"date", "day"} else parts
 
 
-def _ordinals(texts: np.ndarray, most: int) -> np.ndarray:
-    """Read which part of a month or a year each text is: 2, II, 2nd, second or D2."""
-    found = [ordinal(text) for text in texts]
-    for index, number in enumerate(found):
-        if not 1 <= number <= most:
-            raise CellError(index, f"is not a number from 1 to {most}. Correct it or remove the row.")
-    return np.array(found)
+def _ordinals(table: Table, column: int, most: int) -> np.ndarray:
+    """Read which part of a month or a year each cell is: 2, II, 2nd, second or D2."""
+    found = table.each(column, ordinal)
+    outside = (found < 1) | (found > most)
+    table.refuse(outside, column, f"is not a number from 1 to {most}. Correct it or remove the row.")
+    return found
 
 
 def _split_date(time: np.ndarray) -> Parts:
