@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from isohyet.errors import InputError, suggest
 from isohyet.reading import heading_meanings
@@ -204,6 +205,22 @@ class Table:
         codes, texts = self.column(column).coded()
         return texts[codes]
 
+    def distinct(self, column: int) -> np.ndarray:
+        """Return a column's distinct texts."""
+        return self.column(column).coded()[1]
+
+    def rewritten(self, column: int, convert: Callable[[str], str]) -> Column:
+        """Return a column with each of its texts converted."""
+        codes, texts = self.column(column).coded()
+        return Column.of(pd.Series(np.array([convert(text) for text in texts], dtype=object)[codes]))
+
+    def rows_where(self, columns: Iterable[int], test: Callable[[str], object]) -> np.ndarray:
+        """Mark the rows in which any of some columns has a word that passes a test."""
+        marked = np.zeros(len(self), bool)
+        for column in columns:
+            marked |= self.column(column).words_where(test)
+        return marked
+
     def parsed(self, column: int, parse: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """Parse a column's distinct texts, and turn a complaint about one of them into an error with its line."""
         codes, texts = self.column(column).coded()
@@ -340,9 +357,8 @@ def refuse_extra_cells(table: Table) -> None:
 
 
 def _drop_totals(table: Table, text_lines: list[int]) -> None:
-    labelled = np.zeros(len(table), bool)
-    for column in range(min(2, len(table.parts))):
-        labelled |= table.column(column).words_where(lambda text: text.casefold() in heading_meanings.SUMMARY)
+    labels = range(min(2, len(table.parts)))
+    labelled = table.rows_where(labels, lambda text: text.casefold() in heading_meanings.SUMMARY)
     skipped = sorted([*table.lines[labelled], *text_lines, *(title.line for title in table.block.footers)])
     if skipped:
         table.note("other rows", f"{len(skipped)} rows of totals or notes, from line {skipped[0]}", "skipped")

@@ -1,9 +1,7 @@
 """The station format of IRI's Climate Data Tool: rows of ids, longitudes, latitudes and perhaps heights, then dates."""
 
 import re
-
-import numpy as np
-import pandas as pd
+from functools import partial
 
 from isohyet.reading.context import Context
 from isohyet.reading.layouts.general_reader import read_rain
@@ -13,7 +11,7 @@ from isohyet.reading.units import unit_in
 from isohyet.tables.blocks import Block
 from isohyet.tables.file_types import sheets_in
 from isohyet.tables.files import File, head_of
-from isohyet.tables.sheets import Column, Kind
+from isohyet.tables.sheets import Kind
 
 _LABELS = re.compile(rb'(?im)^"?lon\w*"?[,;\t ].*\n"?(?:\w+/lat\w*"?[,;\t ]|lat\w*"?[,;\t ].*\n"?\w+/elev)')
 PART_DAYS = {"dekad": 10, "pentad": 5}
@@ -25,6 +23,10 @@ def recognises(file: File) -> bool:
     return b"/" in head and b"lat" in head.lower() and bool(_LABELS.search(head))
 
 
+def _first_day(period: str, days: int) -> str:
+    return f"{period[:6]}{1 + days * (int(period[6]) - 1):02d}" if re.fullmatch(r"\d{7}", period) else period
+
+
 def read(file: File, context: Context) -> list[Series]:
     """Read a column a station, in mm. A ten-day or five-day period is written as its month and its number."""
     (sheet,) = sheets_in(file, context.options.encoding, context.findings)
@@ -32,14 +34,8 @@ def read(file: File, context: Context) -> list[Series]:
     labels = [sheet.columns[0].cell(row).casefold() for row in range(min(len(sheet), 20))]
     top = next(row for row, label in enumerate(labels) if label.startswith("lon")) - 1
     last = next(row for row, label in enumerate(labels) if row > top and "/" in label)
-    levels = [
-        [label, *sheet.row(row)[1:]] for label, row in zip(("date", "lon", "lat"), range(top, top + 3), strict=True)
-    ]
+    levels = [[label, *sheet.row(top + below)[1:]] for below, label in enumerate(("date", "lon", "lat"))]
     table = Table(Block(sheet, slice(last + 1, None), levels), file, context)
     if days := next((days for word, days in PART_DAYS.items() if labels[last].startswith(word)), 0):
-        stamps = [
-            f"{text[:6]}{1 + days * (int(text[6]) - 1):02d}" if re.fullmatch(r"\d{7}", text) else text
-            for text in table.text(0)
-        ]
-        table.put(0, Column.of(pd.Series(np.array(stamps, dtype=object))))
+        table.put(0, table.rewritten(0, partial(_first_day, days=days)))
     return [read_rain(table, layout="CDT", unit=None if context.options.unit else unit_in("mm"))]

@@ -1,19 +1,18 @@
 """Google Earth Engine's exports: a chart's CSV, or a table of features with system:index and .geo."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from isohyet.reading.layouts.general_reader import read_rain
 from isohyet.reading.layouts.time_columns import time_columns
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
-from isohyet.tables.sheets import Column
 
+OWN_HEADINGS = ("system:index", "system:time_start", ".geo")
+_MILLISECONDS = re.compile(r"[\d.]{11,}(e\d+)?", re.IGNORECASE)
 _POINT = re.compile(r'"Point".*?\[\s*([-\d.eE]+)\s*,\s*([-\d.eE]+)')
 _INDEX_DAY = re.compile(r"(?<!\d)((?:19|20)\d\d)_?([01]\d)_?([0-3]\d)(?!\d)")
 # The bands whose unit is not the mm of the others: those of ERA5 and ERA5-Land.
@@ -22,14 +21,7 @@ BAND_UNITS = {"total_precipitation": "m", "total_precipitation_sum": "m"}
 
 def recognises(table: Table) -> bool:
     """Say whether a table has one of Earth Engine's own headings."""
-    return len(table) > 0 and any(
-        heading in ("system:index", "system:time_start", ".geo") for heading in table.headings
-    )
-
-
-def _derived(table: Table, column: int, convert: Callable[[str], str]) -> Column:
-    codes, texts = table.column(column).coded()
-    return Column.of(pd.Series(np.array([convert(text) for text in texts], dtype=object)[codes]))
+    return len(table) > 0 and any(heading in OWN_HEADINGS for heading in table.headings)
 
 
 def _coordinate(axis: int, geometry: str) -> str:
@@ -50,21 +42,19 @@ def read(table: Table) -> Series:
     """Take the date from the milliseconds or from the index if no column has it, and a point's position from .geo."""
     headings = list(table.headings)
     for column, heading in enumerate(headings):
-        if heading in ("system:time_start", "time", "millis") and re.fullmatch(
-            r"[\d.]{11,}(e\d+)?", table.column(column).cell(0), re.I
-        ):
-            table.put(column, _derived(table, column, _milliseconds))
+        if heading in ("system:time_start", "time", "millis") and _MILLISECONDS.fullmatch(table.column(column).cell(0)):
+            table.put(column, table.rewritten(column, _milliseconds))
     others = [column for column, heading in enumerate(headings) if heading != "system:index"]
     if "system:index" in headings:
         index = headings.index("system:index")
         if not time_columns(table, others) and _INDEX_DAY.search(table.column(index).cell(0)):
-            table.append("date", _derived(table, index, _day_in_index))
+            table.append("date", table.rewritten(index, _day_in_index))
         table.set_aside.add(index)
     if ".geo" in headings:
         geo = headings.index(".geo")
         if table.find("lat") is None and _POINT.search(table.column(geo).cell(0)):
-            table.append("lat", _derived(table, geo, partial(_coordinate, 2)))
-            table.append("lon", _derived(table, geo, partial(_coordinate, 1)))
+            table.append("lat", table.rewritten(geo, partial(_coordinate, 2)))
+            table.append("lon", table.rewritten(geo, partial(_coordinate, 1)))
         table.set_aside.add(geo)
     bands = [BAND_UNITS[heading] for heading in headings if heading in BAND_UNITS and not table.options.unit]
     return read_rain(table, layout="Earth Engine export", unit=unit_in(bands[0]) if bands else None)

@@ -12,7 +12,7 @@ PARAMETERS = ("PRECTOTCORR", "PRECTOT", "PRECTOTCORR_SUM", "IMERG_PRECTOT")
 def _parameter(table: Table) -> str | None:
     listed = list(table.headings)
     if "PARAMETER" in listed:
-        listed += list(table.column(listed.index("PARAMETER")).coded()[1])
+        listed += list(table.distinct(listed.index("PARAMETER")))
     return next((name for name in PARAMETERS if name in listed), None)
 
 

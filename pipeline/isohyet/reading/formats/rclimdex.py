@@ -16,7 +16,7 @@ def recognises(table: Table) -> bool:
     """Say whether a table has six columns and no headings, and starts each row with a date."""
     if table.block.levels or len(table.parts) != len(HEADINGS) or not len(table) or table.own:
         return False
-    cells = [table.column(column).coded()[1] for column in range(len(RANGES))]
+    cells = [table.distinct(column) for column in range(len(RANGES))]
     return all(
         all(text.isdecimal() and lowest <= int(text) <= highest for text in texts)
         for texts, (lowest, highest) in zip(cells, RANGES, strict=True)

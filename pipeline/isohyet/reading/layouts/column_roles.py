@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
@@ -19,7 +18,7 @@ from isohyet.reading.positions import position_columns
 from isohyet.reading.table import Table, refuse_extra_cells
 from isohyet.reading.units import unit_in
 from isohyet.settings.value_types import as_list
-from isohyet.tables.sheets import Column, Kind
+from isohyet.tables.sheets import Kind
 
 FEWEST_FIGURES = 20
 LONG_RUN = 12
@@ -92,12 +91,11 @@ def _lift_unit(table: Table, column: int) -> None:
     """Move a unit that is written in every cell, as in "12.5 mm", up into the heading."""
     if table.usual_kind(column) != Kind.WORD:
         return
-    codes, texts = table.column(column).coded()
-    found = [_WITH_UNIT.fullmatch(text) for text in texts]
-    units = {match[2].casefold() for match in found if match}
+    amounts = [match for text in table.distinct(column) if (match := _WITH_UNIT.fullmatch(text))]
+    units = {match[2].casefold() for match in amounts}
     if len(units) == 1 and unit_in(unit := units.pop()):
-        bare = np.array([match[1] if match else text for match, text in zip(found, texts, strict=True)], dtype=object)
-        table.put(column, Column.of(pd.Series(bare[codes])))
+        bare = {match[0]: match[1] for match in amounts}
+        table.put(column, table.rewritten(column, lambda text: bare.get(text, text)))
         table.parts[column] = (*table.parts[column], unit)
 
 
@@ -134,7 +132,7 @@ def _names_places(table: Table, column: int, role: str) -> bool:
     kind = table.usual_kind(column)
     if kind != Kind.NUMBER:
         return kind != Kind.DATE and (role == "station" or kind > Kind.FILLER)
-    _, texts = table.column(column).coded()
+    texts = table.distinct(column)
     if role == "station":
         amounts = any(re.fullmatch(r"0([.,]0*)?", text) for text in texts) and any("." in text for text in texts)
         return not amounts and not table.unit_of(column)
@@ -167,7 +165,7 @@ def _keep_rain_rows(table: Table, free: list[int]) -> int | None:
     column = table.find("element")
     if column not in free:
         wordy = (at for at in free if table.usual_kind(at) == Kind.WORD)
-        column = next((at for at in wordy if _lists_variables(table.column(at).coded()[1])), None)
+        column = next((at for at in wordy if _lists_variables(table.distinct(at))), None)
     if column is None or table.usual_kind(column) != Kind.WORD:
         return None
     codes, texts = table.column(column).coded()
@@ -249,7 +247,7 @@ def _check_timed(table: Table, roles: Roles, across: Across, figures: list[int])
 def _places_vary(table: Table, roles: Roles) -> bool:
     """Say whether the rows name their stations, so that the columns cannot."""
     columns = [*(column for role, column in roles.places.items() if role != "code"), *position_columns(table)]
-    return "station" in roles.places or any(len(table.column(column).coded()[1]) > 1 for column in columns)
+    return "station" in roles.places or any(len(table.distinct(column)) > 1 for column in columns)
 
 
 def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
@@ -258,14 +256,14 @@ def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
         at for at in texts if heading_meanings.sense_of(table.headings[at]).meaning in (Meaning.NAME, Meaning.AMOUNT)
     ]
     unknown += [at for at in texts if not table.headings[at]]
-    unknown = [at for at in unknown if table.usual_kind(at) == Kind.WORD and len(table.column(at).coded()[1]) > 1]
+    unknown = [at for at in unknown if table.usual_kind(at) == Kind.WORD and len(table.distinct(at)) > 1]
     if not unknown or "station" in roles.places:
         return
     known = [*roles.time.values(), *roles.places.values(), *position_columns(table)]
     repeats = len(table) - _distinct_rows(table, known)
     if repeats > len(table) / 4:
         total_rows.fill_down(table, best := max(unknown, key=lambda column: _distinct_rows(table, [*known, column])))
-        like_names = all(_NAME.search(text) and not _TIME_WORD.search(text) for text in table.column(best).coded()[1])
+        like_names = all(_NAME.search(text) and not _TIME_WORD.search(text) for text in table.distinct(best))
         if like_names and len(table) - _distinct_rows(table, [*known, best]) < repeats / 10:
             roles.places = {"station": best} | roles.places
         return

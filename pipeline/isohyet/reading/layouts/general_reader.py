@@ -172,8 +172,7 @@ def _flagged_missing(table: Table, roles: Roles) -> np.ndarray:
     flagged = np.zeros(len(table), bool)
     for column, heading in enumerate(table.headings if len(roles.rain) == 1 else ()):
         if re.fullmatch(r"(rain\w*_|data_)?(status|flag|qc|quality|remarks?)(_flag)?", plain(heading)):
-            codes, texts = table.column(column).coded()
-            flagged |= np.array([text.casefold() in ("missing", "no data", "not recorded") for text in texts])[codes]
+            flagged |= table.each(column, lambda text: text.casefold() in ("missing", "no data", "not recorded"))
     return flagged
 
 

@@ -96,7 +96,7 @@ def of_rows(table: Table, roles: Roles, moments: Moments) -> tuple[list[Station]
         del counts[places.pop("code")]  # it only numbers the rows
     column = _naming_column(table, places, counts)
     if column is not None:
-        unnamed = np.array([kind_of(text) == Kind.BLANK for text in coded[column][1]])[coded[column][0]]
+        unnamed = table.column(column).kinds == Kind.BLANK
         table.refuse(unnamed, column, "is no station name. Give every row its station.")
     starts = _run_starts([coded[at][0] for at in places.values()], lat, lon)
     runs = pd.DataFrame({role: coded[at][0][starts] for role, at in places.items()}, index=range(len(starts)))

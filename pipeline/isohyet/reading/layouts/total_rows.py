@@ -1,7 +1,7 @@
 """The rows of a record that are no readings, and the cells that are left empty to mean "as above"."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 
@@ -11,45 +11,32 @@ from isohyet.tables import numbers
 from isohyet.tables.sheets import Kind
 
 FINEST_FIRST = ("hour", "date", "month_day", "day_of_year", "day", "dekad", "fortnight", "month", "year")
+_TOTAL = re.compile(r"\b(total|average|mean|avg)\b", re.IGNORECASE)
 _DATE_LIKE = re.compile(r"^\W*\d|\d\W\d")
 
 
-def drop_other_rows(table: Table, time: dict[str, int], places: Iterable[int]) -> None:
+def drop_other_rows(table: Table, time: dict[str, int], places: Collection[int]) -> None:
     """Skip, by name, the rows of totals and notes. Any other row that has no time will be an error."""
     labels = sorted({*time.values(), *places, 0})
-    other = np.zeros(len(table), bool)
-    for column in labels:
-        other |= table.column(column).words_where(heading_meanings.is_summary_label)
+    other = table.rows_where(labels, heading_meanings.is_summary_label)
     finest = next((time[part] for part in FINEST_FIRST if part in time), None)
     if finest is not None:
         untimed = table.column(finest).kinds < Kind.NUMBER
-        other &= untimed | _is_place_total(table, places)
+        other &= untimed | table.rows_where(places, _TOTAL.search)
         other |= _closing_notes(table, finest, untimed)
         other |= _sums(table, np.flatnonzero(untimed & ~other), ~untimed & ~other, labels)
         other |= _empty(table, np.flatnonzero(untimed & ~other), labels)
-    elif places := list(places):
+    elif places:
         unnamed = np.all([table.column(column).kinds == Kind.BLANK for column in places], axis=0)
         other |= _sums(table, np.flatnonzero(unnamed), ~unnamed & ~other, labels)
-    skipped = [(int(table.lines[row]), _label(table, row)) for row in np.flatnonzero(other)[:3]]
+    skipped = [(int(table.lines[row]), next(filter(None, table.sheet.row(row)))) for row in np.flatnonzero(other)[:3]]
     skipped += [(title.line, title.text) for title in table.block.footers]
     if skipped:
         count = np.count_nonzero(other) + len(table.block.footers)
         listed = ", ".join(f"{table.sheet.row_word} {line} ({text[:40]!r})" for line, text in skipped[:3])
-        table.note(
-            "other rows", f"totals or notes: {listed}" + (f" and {count - 3} more" if count > 3 else ""), "skipped"
-        )
+        more = f" and {count - 3} more" if count > 3 else ""
+        table.note("other rows", f"totals or notes: {listed}{more}", "skipped")
     table.select(~other)
-
-
-def _label(table: Table, row: int) -> str:
-    return next(cell for cell in table.sheet.row(row) if cell)
-
-
-def _is_place_total(table: Table, places: Iterable[int]) -> np.ndarray:
-    total = np.zeros(len(table), bool)
-    for column in places:
-        total |= table.column(column).words_where(lambda text: re.search(r"\b(total|average|mean|avg)\b", text, re.I))
-    return total
 
 
 def _closing_notes(table: Table, finest: int, untimed: np.ndarray) -> np.ndarray:

@@ -29,7 +29,7 @@ def flags_of(table: Table) -> tuple[np.ndarray, np.ndarray]:
 
 def read(table: Table) -> Series:
     """Read PRCP. The flags are those of measurement, quality and source."""
-    texts = table.column(table.need("prcp")).coded()[1]
+    texts = table.distinct(table.need("prcp"))
     in_tenths = table.find("prcp_attributes") is not None and not any(re.search("[.,]", text) for text in texts)
     if not in_tenths and table.options.unit is None:
         raise InputError(

@@ -23,7 +23,7 @@ def recognises(table: Table) -> bool:
 
 def read(table: Table) -> Series:
     """Read PRCP. Its first flag counts the days that a month lacks, and data.max_missing_percent applies to those."""
-    texts = table.column(table.need("prcp")).coded()[1]
+    texts = table.distinct(table.need("prcp"))
     # Millimetres are given to one decimal, and inches to two.
     in_mm = not any(re.search(r"\.\d\d", text) for text in texts) and any("." in text for text in texts)
     if not in_mm and table.options.unit is None:
