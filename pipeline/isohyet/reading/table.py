@@ -265,9 +265,8 @@ class Table:
             values = self.parsed(column, lambda texts: self._marked(texts, rain=rain))
         coded = numbers.missing_codes(values, self.missing)
         if len(coded):
-            self.context.used.update(
-                f"missing {code}" for code in numbers.codes_among(values[coded], self.options.missing)
-            )
+            found = numbers.codes_among(values[coded], self.options.missing)
+            self.context.used.update(f"missing {code}" for code in found)
             detail = f"{len(coded)} values such as {values[coded[0]]:g} in {self.headings[column]!r}"
             self.note("missing code", detail, "taken as missing")
             values = values.copy()

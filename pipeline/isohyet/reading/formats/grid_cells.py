@@ -22,8 +22,7 @@ def mark_codes(file: File, values: np.ndarray, context: Context) -> None:
     """Mark missing codes that a file does not declare, in place."""
     coded = numbers.missing_codes(values, context.options.missing)
     if len(coded):
-        context.used.update(
-            f"missing {code}" for code in numbers.codes_among(values.flat[coded], context.options.missing)
-        )
+        found = numbers.codes_among(values.flat[coded], context.options.missing)
+        context.used.update(f"missing {code}" for code in found)
         context.note("", "missing code", f"{file.stem}: {len(coded)} values such as -99.9", "taken as missing")
         values.flat[coded] = UNKNOWN

@@ -3,9 +3,7 @@
 import numpy as np
 
 from isohyet.errors import counted
-from isohyet.reading.layouts.column_roles import assign_roles
-from isohyet.reading.layouts.general_reader import observe
-from isohyet.reading.layouts.timestamps import moments_of
+from isohyet.reading.layouts.general_reader import observe_rows
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.series.repeated_times import gather
 from isohyet.reading.table import Table
@@ -29,14 +27,12 @@ def read(table: Table) -> Series:
     has_flags = "filled" in headings
     table.own |= {"rain": "rain_mm"} if has_flags else {"rain": "rain_mm", "station": "place"}
     table.set_aside |= {headings.index(name) for name in (["filled"] if has_flags else ["p05", "p95", "gauges"])}
-    roles = assign_roles(table)
-    observations = observe(table, roles, moments_of(table, roles), "a series of isohyet's", None, keep_rows=True)
+    observations = observe_rows(table, "a series of isohyet's", None)
     unknown = np.isnan(observations.values)
     if has_flags:
         unknown |= _dropped(table, headings.index("filled"))
-    origin = observations.origin._replace(lists_dry_days=True)
     values = np.where(unknown, UNKNOWN, observations.values)
-    return gather(observations._replace(values=values, origin=origin), table.context)
+    return gather(observations._replace(values=values), table.context)
 
 
 def _dropped(table: Table, column: int) -> np.ndarray:

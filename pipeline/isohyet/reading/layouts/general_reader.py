@@ -38,11 +38,14 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
         )
     moments = moments_of(table, roles)
     refuse_other_spans(table, roles, moments)
-    # One gauge alone may have flags beside it, which `observe` reads.
+    # One gauge alone may have flags beside it, which `_observe` reads.
     gauges = len(roles.rain) > 1 and any(roles.rain.values()) and not roles.across
     if gauges and moments.real.all() and len(np.unique(moments.time)) == len(table):
         return _column_a_station(table, roles, moments, layout, unit)
-    return gather(observe(table, roles, moments, layout, unit), table.context)
+    observations, rows = _observe(table, roles, moments, layout, unit)
+    if (span := table.find("span")) is not None and len(roles.rain) == 1:
+        observations = _with_spans(observations, table.numbers(span)[rows])
+    return gather(observations, table.context)
 
 
 def _origin(table: Table, roles: Roles, moments: Moments, layout: str | None, unit: Unit | None) -> Origin:
@@ -53,14 +56,8 @@ def _origin(table: Table, roles: Roles, moments: Moments, layout: str | None, un
         layout = "a column a station" if any(roles.rain.values()) else "a row a reading"
     if any(roles.rain.values()) and roles.skipped:
         table.note("other columns", f"not taken for gauges: {', '.join(dict.fromkeys(roles.skipped[:20]))}", "skipped")
-    return Origin(
-        table.name,
-        layout,
-        unit,
-        tuple(roles.skipped),
-        surely_rain=roles.surely_rain,
-        ends_at_midnight=moments.ends_at_midnight,
-    )
+    origin = Origin(table.name, layout, unit, tuple(roles.skipped))
+    return origin._replace(surely_rain=roles.surely_rain, ends_at_midnight=moments.ends_at_midnight)
 
 
 def _own_unit(table: Table, column: int, gauge: str) -> Unit | None:
@@ -129,12 +126,20 @@ def _refuse_twins(table: Table, roles: Roles) -> None:
         seen.add(told)
 
 
-def observe(
-    table: Table, roles: Roles, moments: Moments, layout: str | None, unit: Unit | None, *, keep_rows: bool = False
-) -> Observations:
-    """Return every cell of rainfall with its station and time. A day that does not exist may hold only a filler.
+def observe_rows(table: Table, layout: str, unit: Unit | None) -> Observations:
+    """Read a named format that lists its dry days, and leave it a row an observation, so that its flags can be read."""
+    roles = assign_roles(table)
+    observations, rows = _observe(table, roles, moments_of(table, roles), layout, unit)
+    table.select(rows)
+    return observations._replace(origin=observations.origin._replace(lists_dry_days=True))
 
-    With `keep_rows`, the table is left with a row for each observation, so that its flags can be read.
+
+def _observe(
+    table: Table, roles: Roles, moments: Moments, layout: str | None, unit: Unit | None
+) -> tuple[Observations, np.ndarray]:
+    """Return every cell of rainfall with its station and time, and which rows are kept.
+
+    A day that does not exist may hold only a filler.
     """
     unit, factors = _units(table, roles, unit)
     columns = list(roles.rain)
@@ -149,9 +154,8 @@ def observe(
             _refuse_twins(table, roles)
         stations = station_columns.of_columns(table, roles)
         names = list(dict.fromkeys(roles.rain.values()))
-        number = np.array([names.index(name) for name in roles.rain.values()] if roles.across else range(len(columns)))[
-            None
-        ]
+        by_column = [names.index(name) for name in roles.rain.values()] if roles.across else range(len(columns))
+        number = np.array(by_column)[None]
     else:
         stations, by_row = station_columns.of_rows(table, roles, moments)
         number = by_row[:, None]
@@ -159,12 +163,8 @@ def observe(
     cells = [np.broadcast_to(array, values.shape) for array in (number, moments.time, values)]
     flat = [array.reshape(-1) if keep.all() else array[np.broadcast_to(keep, values.shape)] for array in cells]
     origin = _origin(table, roles, moments, layout, unit)
-    observations = Observations(origin, stations, flat[0], flat[1], flat[2], moments.step)
-    if keep_rows:
-        table.select(np.broadcast_to(keep, values.shape)[:, 0])
-    elif (span := table.find("span")) is not None and len(columns) == 1:
-        return _with_spans(observations, table.numbers(span)[np.broadcast_to(keep, values.shape)[:, 0]])
-    return observations
+    rows = np.broadcast_to(keep, values.shape)[:, 0]
+    return Observations(origin, stations, flat[0], flat[1], flat[2], moments.step), rows
 
 
 def _flagged_missing(table: Table, roles: Roles) -> np.ndarray:

@@ -46,11 +46,8 @@ def read(file: File, context: Context) -> list[Series]:
     values = rows["value"].where(rows["value"] != -9999).to_numpy(float)
     time = rows["time"].to_numpy().astype("M8[D]")
     observations = Observations(origin, [Station(name) for name in ids], number, time, values, "day")
-    return [
-        without_flagged(
-            observations, context, unsure=(rows["m"] == "P").to_numpy(), failed=(rows["q"] != "").to_numpy()
-        )
-    ]
+    unsure, failed = (rows["m"] == "P").to_numpy(), (rows["q"] != "").to_numpy()
+    return [without_flagged(observations, context, unsure=unsure, failed=failed)]
 
 
 def _dly(source: str, content: bytes) -> pd.DataFrame:

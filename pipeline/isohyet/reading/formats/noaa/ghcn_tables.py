@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
-
 from isohyet.errors import InputError
-from isohyet.reading.formats.noaa.quality_flags import observe_prcp, without_flagged
+from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp, without_flagged
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
@@ -21,12 +19,6 @@ def recognises(table: Table) -> bool:
     return "prcp_attributes" in headings or bool(re.fullmatch(r"(GHCND:)?[A-Z]{2}[A-Z0-9]{5}\d{4}", first))
 
 
-def flags_of(table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """Return each row's code, and the distinct texts of PRCP_ATTRIBUTES."""
-    column = table.find("prcp_attributes")
-    return (np.zeros(len(table), int), np.array([""])) if column is None else table.column(column).coded()
-
-
 def read(table: Table) -> Series:
     """Read PRCP. The flags are those of measurement, quality and source."""
     texts = table.distinct(table.need("prcp"))
@@ -37,8 +29,6 @@ def read(table: Table) -> Series:
             'Set data.unit (or --unit) to "mm" or "inches", or to "tenths_mm" for GHCN-Daily without its flags.'
         )
     observations = observe_prcp(table, "GHCN-Daily", unit_in("tenths of mm") if in_tenths else None)
-    codes, flags = flags_of(table)
-    parts = np.array([[flag.strip() for flag in f"{text},,".split(",")[:2]] for text in flags])
-    return without_flagged(
-        observations, table.context, unsure=(parts[:, 0] == "P")[codes], failed=(parts[:, 1] != "")[codes]
-    )
+    unsure = flags_of(table, lambda flags: flags.split(",")[0].strip() == "P")
+    failed = flags_of(table, lambda flags: f"{flags},".split(",")[1].strip() != "")
+    return without_flagged(observations, table.context, unsure=unsure, failed=failed)

@@ -3,8 +3,7 @@
 import numpy as np
 
 from isohyet.reading.context import Context
-from isohyet.reading.formats.noaa import ghcn_tables
-from isohyet.reading.formats.noaa.quality_flags import observe_prcp, without_flagged
+from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp, without_flagged
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.series.repeated_times import Observations
 from isohyet.reading.table import Table
@@ -13,6 +12,7 @@ from isohyet.records.missing_marks import UNKNOWN
 from isohyet.tables.words import plain
 
 MISSING = 99.99
+FLAGS = set("ABCDEFGHI")
 WHOLE_DAY_FLAGS = ("D", "F", "G")
 
 
@@ -21,7 +21,7 @@ def recognises(table: Table) -> bool:
     headings = set(map(plain, table.headings))
     if not headings >= {"prcp", "station"} or not len(table):
         return False
-    return "frshtt" in headings or bool(np.isin(ghcn_tables.flags_of(table)[1], list("ABCDEFGHI")).any())
+    return "frshtt" in headings or bool(flags_of(table, lambda flag: flag in FLAGS).any())
 
 
 def by_flags(observations: Observations, flags: np.ndarray, context: Context) -> Series:
@@ -30,17 +30,13 @@ def by_flags(observations: Observations, flags: np.ndarray, context: Context) ->
     values[(flags == "I") & (values == 0)] = np.nan
     if (unreported := np.count_nonzero(flags == "I")) and not context.options.absent_days:
         detail = f"{unreported:,} days have no report of rain, and stand as 0.00 with flag I"
-        context.note(
-            observations.stations[0].name, "flagged value", detail, 'left missing; see data.absent_days = "dry"'
-        )
-    unsure = ~np.isin(flags, WHOLE_DAY_FLAGS)
-    return without_flagged(
-        observations._replace(values=values), context, unsure=unsure, failed=np.zeros(len(flags), bool)
-    )
+        name = observations.stations[0].name
+        context.note(name, "flagged value", detail, 'left missing; see data.absent_days = "dry"')
+    unsure, failed = ~np.isin(flags, WHOLE_DAY_FLAGS), np.zeros(len(flags), bool)
+    return without_flagged(observations._replace(values=values), context, unsure=unsure, failed=failed)
 
 
 def read(table: Table) -> Series:
     """Read PRCP."""
     observations = observe_prcp(table, "GSOD", unit_in("inches"))
-    codes, flags = ghcn_tables.flags_of(table)
-    return by_flags(observations, flags[codes], table.context)
+    return by_flags(observations, flags_of(table, str), table.context)

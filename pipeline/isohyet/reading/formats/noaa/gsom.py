@@ -6,7 +6,7 @@ import numpy as np
 
 from isohyet.errors import InputError
 from isohyet.reading.formats.noaa import ghcn_tables
-from isohyet.reading.formats.noaa.quality_flags import observe_prcp
+from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.series.repeated_times import gather
 from isohyet.reading.table import Table
@@ -31,8 +31,7 @@ def read(table: Table) -> Series:
             f'{table.name}: it does not say whether it is in mm or in inches. Set data.unit to "mm" or "inches".'
         )
     observations = observe_prcp(table, "GSOM", unit_in("mm") if in_mm and not table.options.unit else None)
-    codes, flags = ghcn_tables.flags_of(table)
-    lacking = np.array([int(found[0]) if (found := re.match(r"\d+(?=,)", text)) else 0 for text in flags])[codes]
+    lacking = flags_of(table, lambda flags: int(found[0]) if (found := re.match(r"\d+(?=,)", flags)) else 0)
     incomplete = 100 * lacking > 31 * table.context.rules.max_missing_percent
     if incomplete.any():
         table.note("incomplete month", f"{incomplete.sum()} months lack too many days", "taken as missing")
