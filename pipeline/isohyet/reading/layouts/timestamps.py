@@ -76,12 +76,12 @@ def _from_rows(table: Table, time: dict[str, int]) -> Parts:
         if part == "date":
             parts[part] = table.times(column)
         elif part == "year":
-            parts[part] = table.each(column, lambda text: dates.read_year(text, century))
+            parts[part] = table.each(column, lambda text: dates.read_year(text, century)).astype(int)
             parts["split"] = np.array([table.usual_kind(column) == Kind.DATE])
             if len(table.column(column).cell(0)) <= 2:
                 table.context.used.add("two_digit_years_from")
         elif part == "month":
-            parts[part] = table.each(column, dates.read_month)
+            parts[part] = table.each(column, dates.read_month).astype(int)
         elif part == "month_day":
             pairs = table.each(column, lambda text: dates.month_and_day(text) or (0, 0))
             table.refuse(pairs[:, 0] == 0, column, "is not a day of a month. Write it as 15-Jan.")

@@ -39,4 +39,5 @@ def by_flags(observations: Observations, flags: np.ndarray, context: Context) ->
 def read(table: Table) -> Series:
     """Read PRCP."""
     observations = observe_prcp(table, "GSOD", unit_in("inches"))
-    return by_flags(observations, flags_of(table, str), table.context)
+    flags = flags_of(table, lambda flag: flag if flag in FLAGS else "")
+    return by_flags(observations, flags, table.context)
