@@ -97,7 +97,7 @@ def _in_degrees(table: Table, north: np.ndarray, east: np.ndarray, *, headed_so:
         if too_large or not in_india_box(north, east)[known].all():
             return to_degrees(north, east, crs, table.name)
     elif too_large or not (headed_so or in_india_box(north, east)[known].mean() > 0.9):
-        raise InputError(f"{table.name}: its positions are not known to be degrees. {NEEDS_CRS} {PACKED}")
+        raise table.error(f"its positions are not known to be degrees. {NEEDS_CRS} {PACKED}")
     return north, east
 
 
@@ -134,10 +134,10 @@ def positions_in_facts(table: Table, columns: list[int]) -> Degrees:
     try:
         north, east = numbers.parse_degrees(texts).reshape(2, -1)
     except numbers.CellError as error:
-        raise InputError(f"{table.name}: {texts[error.index]!r}, among the headings, {error.problem}") from None
+        raise table.error(f"{texts[error.index]!r}, among the headings, {error.problem}") from None
     lat, lon = _in_degrees(table, north, east, headed_so=roles[0] == "lat")
     if (np.abs(lat) > 90).any() or (in_india_box(lon, lat).all() and not table.options.trust_positions):
-        raise InputError(f"{table.name}: its rows of positions are wrong. {SWAPPED}")
+        raise table.error(f"its rows of positions are wrong. {SWAPPED}")
     return lat, np.where(lon > 180, lon - 360, lon)
 
 

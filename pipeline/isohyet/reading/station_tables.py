@@ -26,7 +26,7 @@ MONTHS_WITHIN = 0.05
 
 def _stations(table: Table) -> pd.DataFrame:
     if len(table) > MOST_STATIONS:
-        raise InputError(f"{table.name}: it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
+        raise table.error(f"it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
     lat, lon = read_positions(table)
     column = next((found for role in ("station", "area") if (found := table.find(role)) is not None), None)
     names = [""] * len(table) if column is None else table.text(column)
@@ -40,11 +40,9 @@ def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
     stated = table.unit_of(column) or (None if like is None else table.unit_of(like))
     unit = unit_in(stated or table.options.unit or "")
     if unit is None:
-        raise InputError(
-            f"{table.name}: the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit."
-        )
+        raise table.error(f"the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit.")
     if unit.per not in (None, "month", "year"):
-        raise InputError(f"{table.name}: {table.headings[column]!r} is in {unit}, a rate. Give totals, in mm.")
+        raise table.error(f"{table.headings[column]!r} is in {unit}, a rate. Give totals, in mm.")
     if (coded := np.isin(values, (9999, 9999.9, 99999))).any():
         table.note("missing code", f"{values[coded][0]:g} in {table.headings[column]!r}", "taken as missing")
     values = np.where(coded, np.nan, values) * unit.mm
@@ -132,9 +130,7 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
     ]
     rain = rain or [at for at in range(len(table.headings)) if table.unit_of(at) and at not in position_columns(table)]
     if len(rain) != 1:
-        raise InputError(
-            f"{table.name}: it is not clear which column holds the rainfall. Name it with data.columns.rain."
-        )
+        raise table.error("it is not clear which column holds the rainfall. Name it with data.columns.rain.")
     rows = _stations(table).assign(month=table.each(table.need("month"), read_month), mm=_rainfall(table, rain[0]))
     place = ["lat", "lon"] if table.find("station") is None else ["station", "lat", "lon"]
     again = "is given twice for its station. Give normals; a record of several years belongs in data.records."
@@ -184,8 +180,8 @@ def read_columns(path: Input, headings: list[str], context: Context) -> pd.DataF
     table = read_places(path, context, *headings)
     stations = _stations(table)
     if (month := table.find("month")) is not None and stations.duplicated().mean() > 0.5:
-        raise InputError(
-            f"{table.name}: it has a row for each {table.headings[month]} of each station, so no one value a station. "
+        raise table.error(
+            f"it has a row for each {table.headings[month]} of each station, so no one value a station. "
             "Keep one month's rows; or for the year's map, give the table as data.normals to `isohyet run`."
         )
     if "annual_mean_mm" in map(quantity_of, headings):

@@ -126,6 +126,10 @@ class Table:
         """Record a finding about this table."""
         self.context.note("", check, f"{Path(self.name).name}: {detail}", action)
 
+    def error(self, problem: str) -> InputError:
+        """Return an error about this table as a whole."""
+        return InputError(f"{self.name}: {problem}")
+
     def place(self, row: int) -> str:
         """Return where a row is, for a message."""
         return f"{self.name}, {self.sheet.row_word} {self.sheet.lines[row]}"
@@ -173,7 +177,7 @@ class Table:
             for index in self._by_spelling:
                 found = index.get(spelling, [])
                 if len(found) > 1:
-                    raise InputError(f"{self.name}: two columns are headed {self.headings[found[0]]!r}. Rename one.")
+                    raise self.error(f"two columns are headed {self.headings[found[0]]!r}. Rename one.")
                 if found:
                     return found[0]
         return None
@@ -183,7 +187,7 @@ class Table:
         if (column := self.find(role)) is not None:
             return column
         fix = f" Rename one, or set data.columns.{role}." if role in ("lat", "lon", "date", "station", "rain") else ""
-        raise InputError(f"{self.name}: there is no column {role!r}. {suggest(role, filter(None, self.headings))}{fix}")
+        raise self.error(f"there is no column {role!r}. {suggest(role, filter(None, self.headings))}{fix}")
 
     def unit_of(self, column: int) -> str | None:
         """Return the part of a column's headings that states a unit. A lone M is March or May, not metres."""
@@ -380,5 +384,5 @@ def read_table(source: Input, context: Context, *needed: str, hints: Iterable[st
     for role in needed:
         table.need(role)
     if not len(table):
-        raise InputError(f"{table.name}: there are no rows below the headings. Add the data.")
+        raise table.error("there are no rows below the headings. Add the data.")
     return table

@@ -223,9 +223,7 @@ def _check_timed(table: Table, roles: Roles, across: Across, figures: list[int])
     if table.options.layout:
         table.context.used.add("layout")
     if asked and asked not in across.parts and (roles.time or across.times):
-        raise InputError(
-            f'{table.name}: data.layout is "{table.options.layout}", but no heading gives the {asked}. Unset it.'
-        )
+        raise table.error(f'data.layout is "{table.options.layout}", but no heading gives the {asked}. Unset it.')
     if roles.time.keys() - {"hour", "minute"} or across.times:
         return
     listed = ", ".join(filter(None, table.headings[:12])) + (", ..." if len(table.headings) > 12 else "")
@@ -241,7 +239,7 @@ def _check_timed(table: Table, roles: Roles, across: Across, figures: list[int])
     if count < FEWEST_FIGURES or (a_list and len(figures) < LONG_RUN):
         raise NoRecordError(f"{table.name}: {problem}", "it has no dates")
     skip = f' To skip the sheet, set data.ignore = "{table.sheet.title}".' if table.sheet.title else ""
-    raise InputError(f"{table.name}: {problem}{skip}")
+    raise table.error(f"{problem}{skip}")
 
 
 def _places_vary(table: Table, roles: Roles) -> bool:
@@ -271,8 +269,8 @@ def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
         codes, names = table.column(column).coded()
         if np.count_nonzero(np.diff(codes)) < len(names) and "" not in names and len(table) >= 2 * len(names):
             heading = table.headings[column]
-            raise InputError(
-                f"{table.name}: the column {heading!r} may name the stations ({names[0]}, {names[1]}). "
+            raise table.error(
+                f"the column {heading!r} may name the stations ({names[0]}, {names[1]}). "
                 f'Set data.columns.station = "{heading}" if it does, or else data.ignore = "{heading}".'
             )
 

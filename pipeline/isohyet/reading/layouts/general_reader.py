@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.layouts import station_columns
 from isohyet.reading.layouts.column_roles import NoRecordError, Roles, assign_roles
@@ -72,8 +71,8 @@ def _for_every_gauge(table: Table, stated: list[Unit | None], of_table: Unit | N
     own = next(filter(None, stated))
     other = of_table or unit_in(table.options.unit or "") or (own if own.mm == 1 else None)
     if other is None:
-        raise InputError(
-            f"{table.name}: some gauges are in {own.in_words}, and the others state no unit. "
+        raise table.error(
+            f"some gauges are in {own.in_words}, and the others state no unit. "
             "Set data.unit to that of the others, or put it in their headings."
         )
     if other != own:
@@ -94,7 +93,7 @@ def _units(table: Table, roles: Roles, unit: Unit | None) -> tuple[Unit | None, 
                 stated, index = [unit_in(text) for text in texts], codes[:, None]
     known = list(dict.fromkeys(filter(None, stated)))
     if len(known) > 1 and (None in stated or len({unit.per for unit in known}) > 1):
-        raise InputError(f"{table.name}: it mixes the units {', '.join(map(str, known))}. State the same one for all.")
+        raise table.error(f"it mixes the units {', '.join(map(str, known))}. State the same one for all.")
     if len(known) > 1:
         return known[0], np.array([own.mm / known[0].mm for own in stated if own])[index]
     return known[0] if known else roles.captions.unit or unit, np.ones((1, 1))
@@ -119,8 +118,8 @@ def _refuse_twins(table: Table, roles: Roles) -> None:
     for column, name in roles.rain.items():
         told = name.casefold(), *(row[column] for row in table.facts.values())
         if told in seen:
-            raise InputError(
-                f"{table.name}: two columns are headed {name!r}. Give the gauges different names, here and among "
+            raise table.error(
+                f"two columns are headed {name!r}. Give the gauges different names, here and among "
                 f'the sites, such as "{name} (its district)".'
             )
         seen.add(told)

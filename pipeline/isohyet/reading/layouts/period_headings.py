@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from isohyet.errors import InputError
 from isohyet.reading.heading_meanings import sense_of
 from isohyet.reading.layouts.column_roles import Roles
 from isohyet.reading.layouts.timestamps import Moments
@@ -25,19 +24,19 @@ def refuse_other_spans(table: Table, roles: Roles, moments: Moments) -> None:
         return
     if moments.time.dtype == np.dtype("M8[Y]") and not roles.across:
         if len(headings) > 3 and headings == [str(number + 1) for number in range(len(headings))]:
-            raise InputError(
-                f"{table.name}: its {len(headings)} numbered columns may be weeks, which make up neither days nor "
+            raise table.error(
+                f"its {len(headings)} numbered columns may be weeks, which make up neither days nor "
                 'months. Give daily or monthly rainfall; or if they are gauges, set data.layout = "stations_across".'
             )
         if seasonal := [text for text in headings if sense_of(text).seasonal]:
-            raise InputError(f"{table.name}: {seasonal[0]!r} is a season's total, not a year's. Give months or years.")
+            raise table.error(f"{seasonal[0]!r} is a season's total, not a year's. Give months or years.")
     if len(headings) > 1 and not roles.across and all(map(_PART_OF_DAY.search, headings)):
-        raise InputError(
-            f"{table.name}: {headings[0]!r} and {headings[1]!r} may be parts of one gauge's day. Head them with their "
+        raise table.error(
+            f"{headings[0]!r} and {headings[1]!r} may be parts of one gauge's day. Head them with their "
             'times, as 08:30 and 17:30; or if they are gauges, set data.layout = "stations_across".'
         )
     if re.search(r"24\W?h", headings[0], re.IGNORECASE) and not roles.across and _has_hours(moments):
-        raise InputError(
-            f"{table.name}: {headings[0]!r} covers a day, but there are several readings a day. Keep one a day, or "
+        raise table.error(
+            f"{headings[0]!r} covers a day, but there are several readings a day. Keep one a day, or "
             'set data.step = "hour" if each is the fall since the one before.'
         )

@@ -72,8 +72,8 @@ def _named(table: Table, columns: list[int], rest: dict[int, list[str]]) -> dict
 def _unclear(table: Table, columns: list[int], *, may_be_gauges: bool = False) -> InputError:
     listed = ", ".join(" / ".join(table.parts[column]) or f"column {column + 1}" for column in columns[:30])
     gauges = " If each column is a gauge, list those that are not in data.ignore." if may_be_gauges else ""
-    return InputError(
-        f"{table.name}: it is not clear which column holds the rainfall. It may be: {listed or 'none'}. "
+    return table.error(
+        f"it is not clear which column holds the rainfall. It may be: {listed or 'none'}. "
         f"Name it with data.columns.rain.{gauges}"
     )
 
@@ -101,8 +101,8 @@ def choose_rain(table: Table, captions: Captions, across: Across, figures: list[
     if (column := _only_amount(table, candidates, senses, captions, rows_named)) is not None:
         return Chosen({column: ""}, captions.of_rain)
     if candidates.running and not candidates.names:
-        raise InputError(
-            f"{table.name}: the column {table.headings[candidates.running[0]]!r} holds running totals, not each day's "
+        raise table.error(
+            f"the column {table.headings[candidates.running[0]]!r} holds running totals, not each day's "
             "fall. Add a column of the differences. If it is no running total, name it with data.columns.rain."
         )
     if rows_named or candidates.weather or not candidates.names or table.options.layout == "rows":
@@ -167,8 +167,8 @@ def _refuse_unheaded(table: Table, columns: list[int], figures: int) -> None:
         if table.context.ignores(f"column {column + 1}") or not filled.any() or (figures == 1 and column < 4):
             continue
         if _like_rain(table, [column]) and filled.mean() > 0.5 and column:
-            raise InputError(
-                f"{table.name}: column {column + 1} holds figures but has no heading. "
+            raise table.error(
+                f"column {column + 1} holds figures but has no heading. "
                 f'Give it one, or set data.ignore = "column {column + 1}".'
             )
 
@@ -229,8 +229,8 @@ def _headed_as_rain(
     if len(rain) > 1 and len({unit_in(table.unit_of(column) or "") for column in rain} - {None}) == len(rain):
         rain = [column for column in rain if str(unit_in(table.unit_of(column) or "")) == "mm"] or rain
     if len(rain) > 1 and len({table.headings[column] for column in rain}) == 1:
-        raise InputError(
-            f"{table.name}: {len(rain)} columns are headed {table.headings[rain[0]]!r}. "
+        raise table.error(
+            f"{len(rain)} columns are headed {table.headings[rain[0]]!r}. "
             "Put each station's name in its heading, or in a row above it."
         )
     column, sense = rain[0], senses[rain[0]]
@@ -240,8 +240,8 @@ def _headed_as_rain(
         rivals += _like_rain(table, candidates.amounts + ([] if candidates.weather else candidates.names))
         rivals += [at for at in candidates.summaries if sense.seasonal and not senses[at].seasonal]
     if len(beside) > (0 if sense.named or sense.summed else 1):
-        raise InputError(
-            f"{table.name}: {table.headings[column]!r} may be the only rainfall, or {table.headings[beside[0]]!r} may "
+        raise table.error(
+            f"{table.headings[column]!r} may be the only rainfall, or {table.headings[beside[0]]!r} may "
             'be a gauge too. Name the one with data.columns.rain, or set data.layout = "stations_across".'
         )
     if rivals:
@@ -270,8 +270,8 @@ def _of_times(table: Table, across: Across, senses: dict[int, Sense], rows_named
     seen: dict[tuple[str, str], int] = {}
     for column in timed:
         if seen.setdefault((named[column], repr(across.times[column])), column) != column:
-            raise InputError(
-                f"{table.name}: the heading {table.headings[column]!r} stands twice. Say in the headings, or in a "
+            raise table.error(
+                f"the heading {table.headings[column]!r} stands twice. Say in the headings, or in a "
                 "row above or below them, which station or quantity each is; or remove one."
             )
     months = {given["month"] for given in across.times.values() if "month" in given}
@@ -279,7 +279,5 @@ def _of_times(table: Table, across: Across, senses: dict[int, Sense], rows_named
     among = [at for at in strange if min(timed) - 1 <= at <= max(timed) + 1 and _like_rain(table, [at])]
     if among and (0 < len(months) < 12 or any(min(timed) < at < max(timed) for at in among)):
         listed = ", ".join(repr(table.headings[column]) for column in among[:6])
-        raise InputError(
-            f"{table.name}: {listed} stands among the times but is none. Correct it, or list it in data.ignore."
-        )
+        raise table.error(f"{listed} stands among the times but is none. Correct it, or list it in data.ignore.")
     return Chosen(named, any(senses[column].meaning is Meaning.RAIN for column in timed))

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.table import Table
 from isohyet.tables import dates
@@ -54,8 +53,8 @@ def _refuse_second_date(table: Table, columns: list[int], free: list[int]) -> No
         between = any(columns[0] < at < column for at in figures) and any(at > column for at in figures)
         if between and table.column(column).cell(0) != table.column(columns[0]).cell(0):
             heading = table.headings[column]
-            raise InputError(
-                f"{table.name}: {heading!r} is a second column of dates. If it starts another table, head it "
+            raise table.error(
+                f"{heading!r} is a second column of dates. If it starts another table, head it "
                 f'{table.headings[columns[0]]!r} too. If not, set data.ignore = "{heading}".'
             )
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from isohyet.calendar_words import MONTH_NAMES
-from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.table import Table
@@ -103,9 +102,8 @@ def _hours(table: Table, texts: dict[int, str]) -> Found:
     if table.options.layout == "hours_across":
         hours |= bare
     elif sorted(bare.values()) in (list(range(24)), list(range(1, 25))):
-        raise InputError(
-            f"{table.name}: the 24 numbered columns may be hours or stations. "
-            'Set data.layout to "hours_across" or "stations_across".'
+        raise table.error(
+            'the 24 numbered columns may be hours or stations. Set data.layout to "hours_across" or "stations_across".'
         )
     steps = set(np.diff(sorted(hours.values())).tolist())
     whole_day = len(steps) == 1 and min(steps) * len(hours) in (24, 2400)
@@ -135,7 +133,7 @@ def _dates(table: Table, texts: dict[int, str], *, has_year: bool) -> Found:
             np.array(list(dated.values())), table.options.date_order, table.options.two_digit_years_from
         )
     except numbers.CellError as error:
-        raise InputError(f"{table.name}: the heading {list(dated.values())[error.index]!r} {error.problem}") from None
+        raise table.error(f"the heading {list(dated.values())[error.index]!r} {error.problem}") from None
     table.context.used.update(("date_order", "two_digit_years_from"))
     return {column: ({"date": moment}, rest[column]) for column, moment in zip(dated, moments, strict=True)}
 

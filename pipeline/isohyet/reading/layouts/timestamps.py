@@ -186,16 +186,16 @@ def _years_on(table: Table, parts: Parts) -> np.ndarray | int:
         return 0
     if first == 1:
         if parts["month"].min() == 1 and parts["month"].size > 1:
-            raise InputError(
-                f"{table.name}: its years are split, as 1990-91 is, but its months do not show where a year begins. "
+            raise table.error(
+                "its years are split, as 1990-91 is, but its months do not show where a year begins. "
                 "Put the months in the order in which they follow one another, such as June to May."
             )
         if parts["month"].min() <= 5:
-            raise InputError(f"{table.name}: it is not clear which of two years its months are in. Give one year.")
+            raise table.error("it is not clear which of two years its months are in. Give one year.")
         return 0
     if not split and not chosen:
-        raise InputError(
-            f"{table.name}: its months run on past December, so a row may span two years. Set data.water_year to "
+        raise table.error(
+            "its months run on past December, so a row may span two years. Set data.water_year to "
             '"start" if the year given is that of the first month, "end" if it is that of January, or "calendar" if '
             "all the months are in that year."
         )

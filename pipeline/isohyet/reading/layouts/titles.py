@@ -7,7 +7,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.table import Table
@@ -183,7 +182,7 @@ def _title_period(table: Table, titles: tuple[Title, ...]) -> Period:
     periods = [period_in(text) for text in texts]
     dated = [period for period in periods if period.year]
     if len({period.year for period in dated}) > 1 and not _LABELLED_YEAR.search(texts[0]) and table.block.alone:
-        raise InputError(f'{table.name}: its titles name several years. Write the table\'s own as "Year: 1991".')
+        raise table.error('its titles name several years. Write the table\'s own as "Year: 1991".')
     month = next((period.month for period in periods if period.month and not period.split), None)
     return replace(dated[0], month=month or dated[0].month) if dated else Period(month=month)
 
@@ -205,8 +204,8 @@ def period_of(table: Table) -> Period:
     other = sheet.year or named[0].year
     labelled = any(_LABELLED_YEAR.search(title.text) for title in block.titles)
     if block.alone and titled.year and other and titled.year != other and not labelled:
-        raise InputError(
-            f"{table.name}: its title says {titled.year}, but its name says {other}. "
+        raise table.error(
+            f"its title says {titled.year}, but its name says {other}. "
             f'Write the right one above the table, as "Year: {other}".'
         )
     periods = [titled, sheet, Period() if titled.year else _title_period(table, block.inherited), *named]

@@ -2,7 +2,6 @@
 
 import re
 
-from isohyet.errors import InputError
 from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp, without_flagged
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table
@@ -24,8 +23,8 @@ def read(table: Table) -> Series:
     texts = table.distinct(table.need("prcp"))
     in_tenths = table.find("prcp_attributes") is not None and not any(re.search("[.,]", text) for text in texts)
     if not in_tenths and table.options.unit is None:
-        raise InputError(
-            f"{table.name}: a Climate Data Online export does not say whether it is in mm or in inches. "
+        raise table.error(
+            "a Climate Data Online export does not say whether it is in mm or in inches. "
             'Set data.unit (or --unit) to "mm" or "inches", or to "tenths_mm" for GHCN-Daily without its flags.'
         )
     observations = observe_prcp(table, "GHCN-Daily", unit_in("tenths of mm") if in_tenths else None)
