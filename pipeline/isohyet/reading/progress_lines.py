@@ -1,7 +1,8 @@
 """Telling the user how each kind of file was read."""
 
 import logging
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 
 from isohyet.errors import counted, describe
@@ -12,14 +13,8 @@ log = logging.getLogger("isohyet")
 MOST_SKIPPED = 12
 
 
-@dataclass
-class _Kind:
-    """Tables that were read in the same way."""
-
-    sources: dict[str, None] = field(default_factory=dict)
-    stations: dict[str, None] = field(default_factory=dict)
-    skipped: dict[str, None] = field(default_factory=dict)
-    years: set[int] = field(default_factory=set)
+def _distinct(lists: Iterable[Iterable[str]]) -> list[str]:
+    return list(dict.fromkeys(chain.from_iterable(lists)))
 
 
 def _unit_words(series: Series, context: Context) -> str:
@@ -39,21 +34,20 @@ def _step_words(series: Series, context: Context) -> str:
 
 def give_account(parts: list[Series], context: Context) -> None:
     """Log a line for each kind: its layout, stations, step, period and unit, and what was skipped."""
-    kinds: dict[tuple[str, str, str], _Kind] = {}
+    kinds: dict[tuple[str, str, str], list[Series]] = {}
     for series in parts:
         way = series.origin.layout, _step_words(series, context), _unit_words(series, context)
-        kind = kinds.setdefault(way, _Kind())
-        kind.sources |= dict.fromkeys([series.origin.source, *series.origin.pooled_with])
-        kind.stations |= dict.fromkeys(station.name for station in series.stations)
-        kind.skipped |= dict.fromkeys(series.origin.skipped)
-        kind.years |= set(series.span)
-    for (layout, step, unit), kind in kinds.items():
-        first, *others = (Path(source).name for source in kind.sources)
+        kinds.setdefault(way, []).append(series)
+    for (layout, step, unit), alike in kinds.items():
+        sources = _distinct((series.origin.source, *series.origin.pooled_with) for series in alike)
+        first, *others = (Path(source).name for source in sources)
         files = f"{first} and {len(others)} more" if others else first
-        stations = f"{counted(len(kind.stations), 'station')} ({describe(list(kind.stations))})"
-        period = "-".join(map(str, sorted({min(kind.years), max(kind.years)})))
+        names = _distinct([station.name for station in series.stations] for series in alike)
+        stations = f"{counted(len(names), 'station')} ({describe(names)})"
+        years = [year for series in alike for year in series.span]
+        period = "-".join(map(str, sorted({min(years), max(years)})))
         line = f"Read {files}: {layout}; {stations}; {step}; {period}; {unit}"
-        if skipped := list(kind.skipped):
+        if skipped := _distinct(series.origin.skipped for series in alike):
             more = f" and {len(skipped) - MOST_SKIPPED} more" if len(skipped) > MOST_SKIPPED else ""
             line += f"; skipped {', '.join(skipped[:MOST_SKIPPED])}{more}"
         log.info("%s.", line)

@@ -161,10 +161,10 @@ def _to_totals(parts: list[Series], context: Context) -> None:
         if step_of(series.time) == "day" and not (context.options.absent_days or series.origin.lists_dry_days):
             for station, row in zip(series.stations, series.values, strict=True):
                 refuse_rainy_only(series.origin.source, station.name, row)
-        if unit:
-            step_totals.to_mm(series, unit)
-        else:
+        if unit is None:
             unstated.append(series)
+        elif unit.mm != 1:
+            step_totals.scale(series.values, unit.mm)
     unstated_units.confirm_mm(unstated, context)
     if not any(len(series.time) for series in parts):
         raise _no_rainfall(parts, context.options)

@@ -62,7 +62,7 @@ class Table:
 
     def __init__(self, block: Block, file: File, context: Context) -> None:
         self.block, self.file, self.context, self.options = block, file, context, context.options
-        self.sheet = block.body
+        self.sheet = block.sheet.select(block.rows)
         self.name = self.sheet.name
         self.own: dict[str, str | list[str]] = {str(role): item for role, item in self.options.columns.items()}
         self.missing = [*self.options.missing, *_codes_in_titles(block)]

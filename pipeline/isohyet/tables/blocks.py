@@ -55,11 +55,6 @@ class Block:
     alone: bool = True
     overflow: tuple[int, ...] = ()
 
-    @property
-    def body(self) -> Sheet:
-        """Its rows of data."""
-        return self.sheet.select(self.rows)
-
 
 def blocks_in(sheet: Sheet, words: Vocabulary) -> list[Block]:
     """Return a sheet's tables, from the left and then from the top."""

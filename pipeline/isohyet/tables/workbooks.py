@@ -25,8 +25,6 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
 def _spell(value: Any) -> str:
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(sep=" ")
     if isinstance(value, datetime.timedelta):
         return "{:02d}:{:02d}".format(*divmod(round(value.total_seconds() / 60), 60))
     return f"{value:.15g}" if isinstance(value, float) else str(value)

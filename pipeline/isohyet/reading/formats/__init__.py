@@ -61,7 +61,7 @@ def read_tables(file: File, context: Context) -> list[Series]:
                     detail = f"{Path(table.name).name}{start} is no record, as {error.reason or 'it has no years'}"
                     context.note("", "other table", detail, "skipped")
                 continue
-            if number and _continues(block, blocks[number - 1]):
+            if number and block.sheet is blocks[number - 1].sheet:
                 _account_for_titles(table, series, blocks[0])
     if not found:
         raise unread[0] if unread else NoRecordError(f"{file.name}: it holds no table.", "it holds no table")
@@ -79,19 +79,14 @@ def _without_abstracts(found: list[Series], context: Context) -> list[Series]:
             station.name.casefold() in names or not place_words(station.name) or _ABSTRACT.search(station.name)
             for station in series.stations
         )
-        covered = finer and min(other.span[0] for other in finer) <= series.span[0] <= series.span[1] <= max(
-            other.span[1] for other in finer
-        )
+        years = [year for other in finer for year in other.span]
+        covered = finer and min(years) <= series.span[0] and series.span[1] <= max(years)
         if known and covered:
             detail = f"the {series.spacing} table of {Path(series.origin.source).name} sums up the others"
             context.note("", "other table", detail, "skipped")
         else:
             kept.append(series)
     return kept
-
-
-def _continues(block: Block, before: Block) -> bool:
-    return block.sheet is before.sheet
 
 
 def _account_for_titles(table: Table, series: Series, first: Block) -> None:

@@ -1,7 +1,8 @@
 """NASA POWER's CSV. Its position stands in a header block, and its rain is a rate in mm a day, even by month."""
 
+from dataclasses import replace
+
 from isohyet.reading.layouts.general_reader import read_rain
-from isohyet.reading.layouts.titles import without_titles
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in, unit_in_title
@@ -33,5 +34,7 @@ def read(table: Table) -> Series:
         unit = unit_in("mm/hr" if "HR" in table.headings else "mm/day")
     elif not unit and "PARAMETER" in table.headings:
         unit = unit_in("mm/day")
-    without_titles(table, keeping="Latitude")
+    # The header's other lines could be misread.
+    position = tuple(title for title in table.block.titles if "Latitude" in title.text)
+    table.block = replace(table.block, titles=position, inherited=())
     return read_rain(table, layout="NASA POWER", unit=unit)

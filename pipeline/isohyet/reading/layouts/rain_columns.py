@@ -19,13 +19,8 @@ from isohyet.tables.words import words_of
 PRECEDENCE = (Meaning.RUNNING, Meaning.WEATHER, Meaning.ASIDE, Meaning.RAIN, Meaning.SUMMARY, Meaning.NAME)
 NOT_RAIN = (Meaning.RUNNING, Meaning.WEATHER, Meaning.ASIDE)
 MOST_COMPARED = 200
-
-
-class Chosen(NamedTuple):
-    """The columns of rainfall with the station that each names, if any; and whether their headings say rain."""
-
-    columns: dict[int, str]
-    surely_rain: bool
+# The columns of rainfall with the station that each names, if any; and whether their headings say rain.
+Chosen = tuple[dict[int, str], bool]
 
 
 def _sense(table: Table, column: int, parts: list[str]) -> Sense:
@@ -86,20 +81,19 @@ def choose_rain(table: Table, captions: Captions, across: Across, figures: list[
         return _of_times(table, across, senses, rows_named)
     own = [column for column in table.named_by_user("rain") if column in figures]
     if len(own) == 1:
-        return Chosen({own[0]: ""}, True)
+        return {own[0]: ""}, True
     if own and not rows_named:
-        return Chosen(_named(table, own, across.rest), True)
+        return _named(table, own, across.rest), True
     if len(figures) == 1 and not table.parts[figures[0]]:
-        return Chosen({figures[0]: ""}, False)
+        return {figures[0]: ""}, False
     candidates = _Candidates.of(table, senses, rows_named)
     if table.options.layout == "stations_across":
-        return Chosen(
-            _named(table, sorted(candidates.names + candidates.rain + candidates.amounts), across.rest), False
-        )
+        gauges = sorted(candidates.names + candidates.rain + candidates.amounts)
+        return _named(table, gauges, across.rest), False
     if candidates.rain:
         return _headed_as_rain(table, candidates, senses, across, rows_named)
     if (column := _only_amount(table, candidates, senses, captions, rows_named)) is not None:
-        return Chosen({column: ""}, captions.of_rain)
+        return {column: ""}, captions.of_rain
     if candidates.running and not candidates.names:
         raise table.error(
             f"the column {table.headings[candidates.running[0]]!r} holds running totals, not each day's "
@@ -107,7 +101,7 @@ def choose_rain(table: Table, captions: Captions, across: Across, figures: list[
         )
     if rows_named or candidates.weather or not candidates.names or table.options.layout == "rows":
         raise _unclear(table, figures, may_be_gauges=bool(candidates.names) and not rows_named)
-    return Chosen(_named(table, sorted(candidates.names + _like_rain(table, candidates.amounts)), across.rest), False)
+    return _named(table, sorted(candidates.names + _like_rain(table, candidates.amounts)), across.rest), False
 
 
 class _Candidates(NamedTuple):
@@ -223,7 +217,7 @@ def _headed_as_rain(
     rain = [column for column in candidates.rain if table.usual_kind(column) != Kind.BLANK] or candidates.rain
     beside = [] if rows_named or candidates.weather else _like_rain(table, candidates.names)
     if len(candidates.rain) > 1 and all(senses[column].named for column in candidates.rain) and not rows_named:
-        return Chosen(_named(table, sorted(candidates.rain + beside), across.rest), True)
+        return _named(table, sorted(candidates.rain + beside), across.rest), True
     for doubt in ("named", "seasonal", "summed"):
         rain = [column for column in rain if not getattr(senses[column], doubt)] or rain
     if len(rain) > 1 and len({unit_in(table.unit_of(column) or "") for column in rain} - {None}) == len(rain):
@@ -251,7 +245,7 @@ def _headed_as_rain(
         level[column] for level in table.block.levels[table.block.main + 1 :] if level[column] in across.rest[column]
     ]
     names = [part for part in below if heading_meanings.sense_of(part).meaning is Meaning.NAME]
-    return Chosen({column: names[-1] if names and not rows_named else ""}, True)
+    return {column: names[-1] if names and not rows_named else ""}, True
 
 
 def _of_times(table: Table, across: Across, senses: dict[int, Sense], rows_named: bool) -> Chosen:
@@ -280,4 +274,4 @@ def _of_times(table: Table, across: Across, senses: dict[int, Sense], rows_named
     if among and (0 < len(months) < 12 or any(min(timed) < at < max(timed) for at in among)):
         listed = ", ".join(repr(table.headings[column]) for column in among[:6])
         raise table.error(f"{listed} stands among the times but is none. Correct it, or list it in data.ignore.")
-    return Chosen(named, any(senses[column].meaning is Meaning.RAIN for column in timed))
+    return named, any(senses[column].meaning is Meaning.RAIN for column in timed)

@@ -212,9 +212,3 @@ def period_of(table: Table) -> Period:
     dated = next((period for period in periods if period.year), Period())
     months = (period.month for period in periods if period.month and not period.split)
     return Period(dated.year, dated.split, next(months, dated.month))
-
-
-def without_titles(table: Table, *, keeping: str) -> None:
-    """Drop a named format's lines of header, but those that hold some word, so that none is misread."""
-    kept = tuple(title for title in table.block.titles if keeping in title.text)
-    table.block = replace(table.block, titles=kept, inherited=())

@@ -8,7 +8,7 @@ import pandas as pd
 from isohyet.errors import InputError, describe
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Origin, Series, Station, empty
-from isohyet.reading.series.time_step import Spacing, distinct_times, spacing_named, spacing_of
+from isohyet.reading.series.time_step import Spacing, distinct_times, spacing_of
 from isohyet.records.missing_marks import UNKNOWN
 from isohyet.tables.dates import DAY_MINUTES, years_of
 
@@ -37,7 +37,9 @@ def _several_a_day(station: np.ndarray, time: np.ndarray) -> bool:
 
 def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | None:
     chosen = context.options.step or step
-    return spacing_named(chosen) if chosen else spacing_of(time)
+    if chosen == "ten_days":
+        return Spacing("part", 3)
+    return Spacing(chosen) if chosen else spacing_of(time)
 
 
 def _span(time: np.ndarray) -> tuple[int, int]:

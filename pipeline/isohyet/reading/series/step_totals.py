@@ -74,20 +74,14 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
             )
         if per in SECONDS_IN and (per, spacing.step) != ("day", "day"):
             days = ((time + 1).astype("M8[D]") - time.astype("M8[D]")).astype(int)
-            values = _scaled(values, days * 86_400 / SECONDS_IN[str(per)])
+            scale(values, days * 86_400 / SECONDS_IN[str(per)])
     return _consecutive(replace(series, time=time, values=values, spacing=spacing), context.options.years)
 
 
-def _scaled(values: np.ndarray, factor: np.ndarray | float) -> np.ndarray:
+def scale(values: np.ndarray, factor: np.ndarray | float) -> None:
+    """Multiply values in place, a station at a time."""
     for row in values:
         row[:] = row.astype(float) * factor
-    return values
-
-
-def to_mm(series: Series, unit: Unit) -> None:
-    """Bring totals to millimetres, in place."""
-    if unit.mm != 1:
-        _scaled(series.values, unit.mm)
 
 
 def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
@@ -139,7 +133,7 @@ def _months_of_parts(series: Series, count: int, per: str | None) -> tuple[np.nd
     if per in SECONDS_IN:
         month_days = ((months + 1).astype("M8[D]") - months).astype(int)
         lengths = np.where(part == count - 1, month_days + 1 - starts[-1], starts[1] - starts[0])
-        values = _scaled(values, lengths * 86_400 / SECONDS_IN[str(per)])
+        scale(values, lengths * 86_400 / SECONDS_IN[str(per)])
     time, firsts = np.unique(months, return_index=True)
     totals, readings = _sums(values, firsts)
     return time, np.where(readings == count, totals, np.where(readings > 0, UNKNOWN, np.nan)).astype(np.float32)

@@ -25,11 +25,6 @@ class Spacing(NamedTuple):
         return {"hour": "sub-daily", "day": "daily", "month": "monthly", "year": "yearly"}.get(self.step, "irregular")
 
 
-def spacing_named(step: str) -> Spacing:
-    """Return the spacing that a value of data.step names."""
-    return Spacing("part", 3) if step == "ten_days" else Spacing(step)
-
-
 def distinct_times(time: np.ndarray) -> np.ndarray:
     """Return the distinct times in order. Most come so already."""
     ticks = time.view(np.int64)
