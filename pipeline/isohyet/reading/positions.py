@@ -44,10 +44,8 @@ def _axes(table: Table) -> tuple[int, int, bool] | None:
 
 def _finer(table: Table, role: str, part: str) -> int | None:
     stems = ("lat", "latitude") if role == "lat" else ("lon", "long", "longitude")
-    spelt = (
-        f"{stem}_{ending}" for stem in stems for ending in {"min": ("min", "minutes"), "sec": ("sec", "seconds")}[part]
-    )
-    return next((found for spelling in spelt if (found := table.find(spelling)) is not None), None)
+    endings = ("min", "minutes") if part == "min" else ("sec", "seconds")
+    return table.find_any(f"{stem}_{ending}" for stem in stems for ending in endings)
 
 
 def position_columns(table: Table) -> list[int]:

@@ -28,7 +28,7 @@ def _stations(table: Table) -> pd.DataFrame:
     if len(table) > MOST_STATIONS:
         raise table.error(f"it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
     lat, lon = read_positions(table)
-    column = next((found for role in ("station", "area") if (found := table.find(role)) is not None), None)
+    column = table.find_any(("station", "area"))
     names = [""] * len(table) if column is None else table.text(column)
     names = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     return pd.DataFrame({"station": names, "lat": lat, "lon": lon})

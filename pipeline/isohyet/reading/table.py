@@ -182,6 +182,10 @@ class Table:
                     return found[0]
         return None
 
+    def find_any(self, roles: Iterable[str]) -> int | None:
+        """Return the column of the first of some roles that has one."""
+        return next((column for column in map(self.find, roles) if column is not None), None)
+
     def need(self, role: str) -> int:
         """Return the column that plays a role, or raise an error that says how to name it."""
         if (column := self.find(role)) is not None:

@@ -51,14 +51,17 @@ def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, findin
         findings.append(Finding(name, "silent months", f"no entry in the usually wet {months}", "left missing"))
 
 
+def _by_year(time: np.ndarray, *marks: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Return the years, and for each array of marks how many each year has."""
+    years, starts = np.unique(time.astype("M8[Y]"), return_index=True)
+    return years, *(np.add.reduceat(marked, starts, dtype=int) for marked in marks)
+
+
 def _note_true_gaps(
     name: str, time: np.ndarray, row: np.ndarray, filled_wet: np.ndarray, findings: list[Finding]
 ) -> None:
     """Name the years that do list their dry days, and yet have gaps in the wet months. Those may not have been dry."""
-    years, starts = np.unique(time.astype("M8[Y]"), return_index=True)
-    dry, listed, gaps = (
-        np.add.reduceat(marks, starts, dtype=int) for marks in (row == 0, np.isfinite(row), filled_wet)
-    )
+    years, dry, listed, gaps = _by_year(time, row == 0, np.isfinite(row), filled_wet)
     if (doubtful := (2 * dry > listed) & (gaps >= MANY_GAPS)).any():
         detail = f"{describe(years[doubtful])} list their dry days, so their gaps in wet months may hide rain"
         findings.append(Finding(name, "doubtful years", detail, "taken as dry, as set; their totals may be too low"))
@@ -68,11 +71,8 @@ def note_omitted_dry_days(name: str, time: np.ndarray, row: np.ndarray, findings
     """Point out the years in which a record lists few days, most of them wet."""
     if np.count_nonzero(np.isnan(row)) < 100:
         return
-    years, starts = np.unique(time.astype("M8[Y]"), return_index=True)
-    listed, wet = (
-        np.add.reduceat(marks, starts, dtype=int) for marks in (np.isfinite(row), np.isfinite(row) & (row > 0))
-    )
-    runs = np.add.reduceat(np.diff(np.isnan(row), prepend=False), starts, dtype=int)
+    known, changes = np.isfinite(row), np.diff(np.isnan(row), prepend=False)
+    years, listed, wet, runs = _by_year(time, known, known & (row > 0), changes)
     if (omitting := (listed < 250) & (wet >= np.maximum(20, 0.6 * listed)) & (runs >= 10)).any():
         detail = f"few days are listed, most of them wet, in {describe(years[omitting])}"
         action = 'left missing; data.absent_days = "dry" takes absent days as dry'

@@ -186,6 +186,11 @@ def years_of(time: np.ndarray) -> np.ndarray:
     return time.astype("M8[Y]").astype(int) + 1970
 
 
+def within_years(time: np.ndarray, years: tuple[int, int] | None) -> slice:
+    """Return the range of rising times from a first year to a last, or all of them if no years are given."""
+    return slice(*np.searchsorted(years_of(time), [years[0], years[1] + 1])) if years else slice(None)
+
+
 def day_of_year(year: int, day: int) -> np.datetime64:
     """Return the date of a year's day, counted from 1."""
     if not 1 <= day <= 365 + calendar.isleap(year):

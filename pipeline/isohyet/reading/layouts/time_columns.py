@@ -33,11 +33,9 @@ def time_columns(table: Table, free: list[int]) -> dict[str, int]:
                 found.setdefault("hour", []).append((rank, column))
     parts = {role: min(columns)[1] for role, columns in found.items() if columns}
     _refuse_second_date(table, [column for _, column in found.get("date", [])], free)
-    if "year" not in parts:
-        weak = [
-            role for role, at in parts.items() if heading_meanings.bare(table.headings[at]) == "mon" and at not in own
-        ]
-        parts = {role: column for role, column in parts.items() if role not in weak or "date" not in parts}
+    if "date" in parts and "year" not in parts:
+        weekdays = [at for at in parts.values() if heading_meanings.bare(table.headings[at]) == "mon" and at not in own]
+        parts = {role: column for role, column in parts.items() if column not in weekdays}
     return parts
 
 

@@ -182,11 +182,9 @@ def _misspelt(texts: dict[int, str], found: Found) -> Found:
 def _years(table: Table, texts: dict[int, str], *, alone: bool) -> Found:
     years = {column: year for column, year in _numbers(texts, "year").items() if 1800 <= year <= dates.LAST_YEAR}
     found: Found = {column: ({"year": year, "split": False}, "") for column, year in years.items()}
-    found |= {
-        column: ({"year": dates.split_year(text), "split": True}, "")
-        for column, text in texts.items()
-        if dates.split_year(text)
-    }
+    for column, text in texts.items():
+        if year := dates.split_year(text):
+            found[column] = {"year": year, "split": True}, ""
     return found if len(found) > 1 or alone or table.options.layout == "years_across" else {}
 
 
@@ -197,8 +195,8 @@ def _counts(table: Table, texts: dict[int, str], *, has_month: bool, under_month
     labelled = all(re.match(r"day", texts[column], re.IGNORECASE) for column in days)
     if not has_month and counted >= set(range(1, 366)):
         return _given("day_of_year", days)
-    if not has_month and set(_numbers(texts, "dekad").values()) == set(range(1, 37)):
-        tens = _numbers(texts, "dekad")
+    tens = _numbers(texts, "dekad")
+    if not has_month and set(tens.values()) == set(range(1, 37)):
         return {column: ({"month": (n + 2) // 3, "dekad": (n - 1) % 3 + 1}, "") for column, n in tens.items()}
     if days and max(counted) <= 31 and (counted >= set(range(1, 29)) or labelled or asked == "day"):
         return _given("day", days)

@@ -147,32 +147,33 @@ def captions_of(table: Table) -> Captions:
     placed = own if names_another else texts
     if names_another and "station" not in _labelled_places(own):
         places.pop("station", None)
-    subject = [heading_meanings.sense_of(text).meaning for text in [*own, table.sheet.title]]
-    says_rain = any(set(words_of(text)) & heading_meanings.RAIN for text in [*own, table.sheet.title])
+    subject = [*own, table.sheet.title]
+    says_rain = any(map(_says_rain, subject))
     nearest = own[:1] if not table.block.alone else [table.sheet.title] if table.name != table.file.name else []
-    counts_days = any(
-        _NOT_TOTALS.search(text) and heading_meanings.sense_of(text).meaning is Meaning.ASIDE for text in nearest
-    )
-    counts_days &= "station" not in _labelled_places(nearest)
+    asides = [text for text in nearest if heading_meanings.sense_of(text).meaning is Meaning.ASIDE]
+    counts_days = any(map(_NOT_TOTALS.search, asides)) and "station" not in _labelled_places(nearest)
     footers = [title.text for title in table.block.footers if re.search("unit|values|rain|figures", title.text, re.I)]
+    # A line about other weather does not state the unit of rain.
+    stating = [
+        text for text in (*texts, *footers, table.sheet.title) if _says_rain(text) or not _of_other_weather(text)
+    ]
     return Captions(
         places=places,
         bare=names[0] if names else "",
         lat=_degrees("lat(?:itude)?", placed),
         lon=_degrees("lon(?:g|gitude)?", placed),
-        unit=next(filter(None, map(unit_in_title, _rain_first([*texts, *footers, table.sheet.title]))), None),
-        of_rain=says_rain or any(set(words_of(text)) & heading_meanings.RAIN for text in texts),
-        of_other_weather=(Meaning.WEATHER in subject and not says_rain) or counts_days,
+        unit=next(filter(None, map(unit_in_title, stating)), None),
+        of_rain=says_rain or any(map(_says_rain, texts)),
+        of_other_weather=(any(map(_of_other_weather, subject)) and not says_rain) or counts_days,
     )
 
 
-def _rain_first(texts: list[str]) -> list[str]:
-    """Return the lines that may state the unit of rain: not those about other weather."""
-    return [
-        text
-        for text in texts
-        if set(words_of(text)) & heading_meanings.RAIN or heading_meanings.sense_of(text).meaning is not Meaning.WEATHER
-    ]
+def _says_rain(text: str) -> bool:
+    return not heading_meanings.RAIN.isdisjoint(words_of(text))
+
+
+def _of_other_weather(text: str) -> bool:
+    return heading_meanings.sense_of(text).meaning is Meaning.WEATHER
 
 
 def _title_period(table: Table, titles: tuple[Title, ...]) -> Period:

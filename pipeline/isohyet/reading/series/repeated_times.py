@@ -10,9 +10,10 @@ from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Origin, Series, Station, empty
 from isohyet.reading.series.time_step import Spacing, distinct_times, spacing_of
 from isohyet.records.missing_marks import UNKNOWN
-from isohyet.tables.dates import DAY_MINUTES, years_of
+from isohyet.tables.dates import DAY_MINUTES, within_years, years_of
 
 FEWEST_CLASHES = 10
+NAMED_SPACINGS = {"ten_days": Spacing("part", 3)}
 
 
 class Observations(NamedTuple):
@@ -35,24 +36,13 @@ def _several_a_day(station: np.ndarray, time: np.ndarray) -> bool:
     return len(readings) > 1.2 * len(readings.assign(time=readings["time"] // DAY_MINUTES).drop_duplicates())
 
 
-def _spacing(time: np.ndarray, step: str | None, context: Context) -> Spacing | None:
+def _timing(time: np.ndarray, step: str | None, context: Context) -> tuple[Spacing | None, tuple[int, int], slice]:
+    """Return the spacing of distinct, rising times, their first and last year, and the range that data.years wants."""
     chosen = context.options.step or step
-    if chosen == "ten_days":
-        return Spacing("part", 3)
-    return Spacing(chosen) if chosen else spacing_of(time)
-
-
-def _span(time: np.ndarray) -> tuple[int, int]:
+    spacing = spacing_of(time) if chosen is None else NAMED_SPACINGS.get(chosen, Spacing(chosen))
     first, last = years_of(time[[0, -1]]).tolist()
-    return first, last
-
-
-def _wanted(time: np.ndarray, spacing: Spacing | None, context: Context) -> slice:
-    """Return the range of rising times that data.years asks for. Hours are cut later, once they are days."""
-    if not context.options.years or (spacing and spacing.step == "hour"):
-        return slice(0, len(time))
-    first, last = context.options.years
-    return slice(*np.searchsorted(years_of(time), [first, last + 1]).tolist())
+    # Hours are cut later, once they are days.
+    return spacing, (first, last), within_years(time, None if chosen == "hour" else context.options.years)
 
 
 def _coarsened(
@@ -90,11 +80,8 @@ def series_of(
     if (np.diff(coarse).astype(int) < 0).any():
         order = np.argsort(coarse)
         coarse, values = coarse[order], values[:, order]
-    spacing = _spacing(coarse, step, context)
-    wanted = _wanted(coarse, spacing, context)
-    return Series(
-        origin, stations, coarse[wanted], np.ascontiguousarray(values[:, wanted], np.float32), spacing, _span(coarse)
-    )
+    spacing, span, wanted = _timing(coarse, step, context)
+    return Series(origin, stations, coarse[wanted], np.ascontiguousarray(values[:, wanted], np.float32), spacing, span)
 
 
 def gather(observations: Observations, context: Context) -> Series:
@@ -104,8 +91,8 @@ def gather(observations: Observations, context: Context) -> Series:
         raise InputError(f"{origin.source}: it holds no rainfall. Give a file that does.")
     time, step = _coarsened(np.ascontiguousarray(time), station, step, context)
     distinct = distinct_times(time)
-    spacing, span = _spacing(distinct, step, context), _span(distinct)
-    distinct = distinct[_wanted(distinct, spacing, context)]
+    spacing, span, wanted = _timing(distinct, step, context)
+    distinct = distinct[wanted]
     dense = empty(origin.source, len(stations), len(distinct), len(values))
     cell = pd.Index(distinct.view(np.int64)).get_indexer(time.view(np.int64))
     entered = (cell >= 0) & ~np.isnan(values)

@@ -15,7 +15,7 @@ from isohyet.records.plausibility import is_running_total, restarts_daily
 from isohyet.records.step_lengths import PRECISIONS
 from isohyet.records.value_checks import NINES
 from isohyet.tables import dates
-from isohyet.tables.dates import DAY_MINUTES, years_of
+from isohyet.tables.dates import DAY_MINUTES, within_years
 
 
 def pooled(parts: list[Series]) -> list[Series]:
@@ -85,11 +85,8 @@ def scale(values: np.ndarray, factor: np.ndarray | float) -> None:
 
 
 def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
-    time, values = series.time, series.values
-    if years:
-        year = years_of(time)
-        wanted = slice(*np.searchsorted(year, [years[0], years[1] + 1]))
-        time, values = time[wanted], values[:, wanted]
+    wanted = within_years(series.time, years)
+    time, values = series.time[wanted], series.values[:, wanted]
     if not len(time) or (time[-1] - time[0]).astype(int) + 1 == len(time):
         return replace(series, time=time, values=values)
     every = np.arange(time[0], time[-1] + 1)

@@ -123,11 +123,11 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
         rain = rain.expand_dims(axis := "one time")
     else:
         axis = str(dataset[name].dims[0])
+    origin = Origin(file.name, "CF station series", None, ends_at_midnight=times.step == "hour")
     if (ragged := cf_places.ragged_stations(dataset, axis, file, context)) is not None:
         values = rain.to_numpy().astype(float)
         mark_codes(file, values, context)
-        origin = Origin(file.name, "CF station series", _unit(file, rain, times, values, context))
-        origin = origin._replace(ends_at_midnight=times.step == "hour")
+        origin = origin._replace(unit=_unit(file, rain, times, values, context))
         return gather(Observations(origin, *ragged, times.time, values, times.step), context)
     # ERA5 keeps its final and its provisional days in two layers, each empty where the other has values.
     rain = rain.max("expver", keep_attrs=True) if "expver" in rain.dims else rain
@@ -138,14 +138,12 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
     mark_codes(file, values, context)
     # Models leave amounts a hair below zero.
     values[(values < 0) & (values > -1e-6 * np.max(values, initial=0, where=np.isfinite(values)))] = 0
-    unit = _unit(file, rain, times, values, context)
-    origin = Origin(
-        file.name, "NetCDF grid" if is_grid else "CF station series", unit, lists_dry_days=is_grid, gridded=is_grid
-    )
-    kept, origin = stations(used), origin._replace(ends_at_midnight=times.step == "hour")
+    origin = origin._replace(unit=_unit(file, rain, times, values, context))
+    if is_grid:
+        origin = origin._replace(layout="NetCDF grid", lists_dry_days=True, gridded=True)
     if times.thirty_day_months:
-        return _thirty_day_months(origin, kept, times.time, values, context)
-    return series_of(origin, kept, times.time, values, context, times.step)
+        return _thirty_day_months(origin, stations(used), times.time, values, context)
+    return series_of(origin, stations(used), times.time, values, context, times.step)
 
 
 def _thirty_day_months(

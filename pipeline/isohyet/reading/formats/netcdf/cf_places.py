@@ -54,25 +54,15 @@ def _positions(
 
 def _names(dataset: xr.Dataset, axes: tuple[str, ...]) -> list[str] | None:
     """Return the stations' names: CF's timeseries_id, or else the axis's own labels, or else a variable of names."""
-
-    def rank(name: str) -> int:
-        item = dataset.variables[name]
-        labelled = name in axes and (item.dtype.kind in "OSU" or item.values.tolist() != list(range(item.size)))
-        tests = (
-            item.attrs.get("cf_role") == "timeseries_id",
-            labelled,
-            heading_meanings.role_of(name, ("station", "code")),
-            name in axes,
-        )
-        return next((place for place, passed in enumerate(tests) if passed), len(tests))
-
-    candidates = [str(name) for name, item in dataset.variables.items() if item.dims == axes]
-    best = min(candidates, key=rank, default=None)
-    if best is None or rank(best) > 3:
+    candidates = {str(name): item for name, item in dataset.variables.items() if item.dims == axes}
+    identifiers = [name for name, item in candidates.items() if item.attrs.get("cf_role") == "timeseries_id"]
+    own = [name for name in candidates if name in axes]
+    labels = [name for name in own if candidates[name].values.tolist() != list(range(candidates[name].size))]
+    headed = [name for name in candidates if heading_meanings.role_of(name, ("station", "code"))]
+    if not (ranked := [*identifiers, *labels, *headed, *own]):
         return None
-    return [
-        (name.decode() if isinstance(name, bytes) else str(name)).strip() for name in np.ravel(dataset[best]).tolist()
-    ]
+    names = np.ravel(dataset[ranked[0]]).tolist()
+    return [(name.decode() if isinstance(name, bytes) else str(name)).strip() for name in names]
 
 
 def _listed(
