@@ -41,9 +41,8 @@ class Context:
     def note_unused(self, *, records: bool) -> None:
         """Name each setting that had no effect, since whoever set it expected one."""
         options = self.options
-        unused = {
-            f"data.{key}": why for key, why in WHY_UNUSED.items() if getattr(options, key) and key not in self.used
-        }
+        without_effect = [key for key in WHY_UNUSED if getattr(options, key) and key not in self.used]
+        unused = {f"data.{key}": WHY_UNUSED[key] for key in without_effect}
         if options.absent_days == "missing":
             unused.pop("data.absent_days", None)
         if not records:

@@ -32,17 +32,15 @@ def read_sites(source: Input, context: Context) -> Sites:
     """Read the sites that have a position. Each goes by its name, its code, or failing those its finest place."""
     table = read_places(source, context)
     lat, lon = read_positions(table, required=False, needed=True)
-    columns = {
-        role: column for role in (*heading_meanings.PLACE_ROLES, "name") if (column := table.find(role)) is not None
-    }
+    roles = (*heading_meanings.PLACE_ROLES, "name")
+    columns = {role: column for role in roles if (column := table.find(role)) is not None}
     own = table.named_by_user("station")
     columns |= {table.headings[column]: column for column in own if column not in columns.values()}
     if not columns:
         table.need("station")
     cells = {role: table.text(column) for role, column in columns.items()}
-    naming = [role for role in ("station", "name") if role in columns] or [role for role in columns if role != "code"][
-        :1
-    ]
+    places = [role for role in columns if role != "code"]
+    naming = [role for role in ("station", "name") if role in columns] or places[:1]
     naming += ["code"] if "code" in columns else []
     sites: Sites = defaultdict(list)
     wider: Sites = defaultdict(list)
@@ -64,9 +62,8 @@ def _agree(station: Station, site: Station, likeness: float = 1) -> bool:
     shared = (station.scope.keys() & site.scope.keys()) - {"code"}
     codes = [item.scope.get("code", "").lstrip("0") for item in (station, site)]
     same_code = not all(codes) or codes[0] == codes[1]
-    ratios = (
-        SequenceMatcher(None, site_key(station.scope[role]), site_key(site.scope[role])).ratio() for role in shared
-    )
+    pairs = ((site_key(station.scope[role]), site_key(site.scope[role])) for role in shared)
+    ratios = (SequenceMatcher(None, own, listed).ratio() for own, listed in pairs)
     return (same_code or likeness < 1) and all(ratio >= likeness for ratio in ratios)
 
 

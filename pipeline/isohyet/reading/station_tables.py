@@ -52,9 +52,8 @@ def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
 
 def _persistence(table: Table, column: int) -> np.ndarray:
     x = table.numbers(column)
-    table.refuse(
-        (x < 0) | (x >= 1), column, "is outside 0 to 1. x is a fraction below 1, such as 0.75, not a percentage."
-    )
+    outside = (x < 0) | (x >= 1)
+    table.refuse(outside, column, "is outside 0 to 1. x is a fraction below 1, such as 0.75, not a percentage.")
     return x
 
 
@@ -83,9 +82,8 @@ def read_normals(path: Input, context: Context) -> pd.DataFrame:
     if has_months:
         stations = _with_months(table, stations, months)
     elif months:
-        table.note(
-            "no months", f"it has {len(months)} monthly columns, not one for each month", "only the year is mapped"
-        )
+        detail = f"it has {len(months)} monthly columns, not one for each month"
+        table.note("no months", detail, "only the year is mapped")
     if (column := table.find("annual_sd")) is not None:
         stations["annual_sd_mm"] = _rainfall(table, column)
     return _known(table, _with_years(table, stations), stations["annual_mean_mm"].notna(), "annual rainfall")
@@ -111,23 +109,21 @@ def _with_years(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
     columns = [column for column, heading in enumerate(table.headings) if plain(heading) == "years"]
     if len(columns) != 1 or table.context.ignores(table.headings[columns[0]]):
         return stations
-    years = pd.to_numeric(pd.Series(table.text(columns[0])), errors="coerce")
+    texts = table.text(columns[0])
+    years = pd.to_numeric(pd.Series(texts), errors="coerce")
     is_count = years.between(1, MOST_YEARS)
     if is_count.mean() <= 0.5:
         return stations
-    for name, text in zip(stations["station"][~is_count], np.array(table.text(columns[0]))[~is_count], strict=True):
-        table.context.note(
-            name, "years of record", f"{str(text)!r} is no count of years", "taken as the others' median"
-        )
+    for name, text in zip(stations["station"][~is_count], texts[~is_count], strict=True):
+        table.context.note(name, "years of record", f"{text!r} is no count of years", "taken as the others' median")
     table.note("years of record", "the column 'years' counts each mean's years", "short records get less weight")
     return stations.assign(years=years.where(is_count, years[is_count].median()))
 
 
 def _normals_by_month(table: Table) -> pd.DataFrame:
     """Read a table with a row for each month of each station. A station that lacks a month has no total."""
-    rain = table.named_by_user("rain") or [
-        at for at, heading in enumerate(table.headings) if heading_meanings.is_rain(heading)
-    ]
+    rain = table.named_by_user("rain")
+    rain = rain or [at for at, heading in enumerate(table.headings) if heading_meanings.is_rain(heading)]
     rain = rain or [at for at in range(len(table.headings)) if table.unit_of(at) and at not in position_columns(table)]
     if len(rain) != 1:
         raise table.error("it is not clear which column holds the rainfall. Name it with data.columns.rain.")

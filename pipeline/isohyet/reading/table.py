@@ -40,6 +40,13 @@ def _spread(levels: list[list[str]]) -> list[list[str]]:
     return spread
 
 
+def _chief_heading(cell: str, parts: tuple[str, ...]) -> str:
+    """Return a column's cell in the chief row, or else its lowest heading. Min under Latitude is "latitude min"."""
+    if len(parts) > 1 and plain(parts[-1]) in ANGLE_PARTS and heading_meanings.role_of(parts[-2], ("lat", "lon")):
+        return f"{heading_meanings.bare(parts[-2])} {plain(parts[-1])[:3]}"
+    return cell if cell in parts else (parts[-1] if parts else "")
+
+
 def _codes_in_titles(block: Block) -> list[str]:
     """Return the numbers that a title or a note gives as codes: "Missing value: 999.9", or "-1 = no data"."""
     code, gone = r"(-?\d+(?:\.\d+)?)", r"(?:missing|no[ _]?data|not available)"
@@ -79,17 +86,7 @@ class Table:
         self.levels = _spread(levels) or numbered
         self.parts = [tuple(filled_cells(list(cells))) for cells in zip(*self.levels, strict=True)]
         chief = block.levels[block.main] if block.levels else numbered[0]
-        self.headings = [
-            cell if cell in parts else (parts[-1] if parts else "")
-            for cell, parts in zip(chief, self.parts, strict=True)
-        ]
-        for column, parts in enumerate(self.parts):
-            if (
-                len(parts) > 1
-                and plain(parts[-1]) in ANGLE_PARTS
-                and heading_meanings.role_of(parts[-2], ("lat", "lon"))
-            ):
-                self.headings[column] = f"{heading_meanings.bare(parts[-2])} {plain(parts[-1])[:3]}"
+        self.headings = [_chief_heading(cell, parts) for cell, parts in zip(chief, self.parts, strict=True)]
 
     def __len__(self) -> int:
         return len(self.sheet)
@@ -341,9 +338,8 @@ def tables_in(file: File, context: Context, expected: Iterable[str] = ()) -> lis
     for blocks in blocks_of(file, context, expected):
         alike: dict[tuple[int, tuple[str, ...]], list[Block]] = {}
         for block in blocks:
-            alike.setdefault((id(block.sheet), tuple(block.levels[block.main] if block.levels else ())), []).append(
-                block
-            )
+            headings = tuple(block.levels[block.main]) if block.levels else ()
+            alike.setdefault((id(block.sheet), headings), []).append(block)
         for first, *others in alike.values():
             rows = np.concatenate([np.arange(len(block.sheet))[block.rows] for block in (first, *others)])
             tables.append(table := Table(replace(first, rows=rows), file, context))

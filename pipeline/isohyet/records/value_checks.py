@@ -45,9 +45,8 @@ def check_values(records: xr.DataArray, rules: Quality) -> list[Finding]:
         ):
             if len(where):
                 kept = 'kept; quality.stuck = "drop" removes them' if check == "stuck run" else "kept"
-                findings.append(
-                    Finding(name, check, describe(time[where], row[where]), "taken as missing" if drop else kept)
-                )
+                action = "taken as missing" if drop else kept
+                findings.append(Finding(name, check, describe(time[where], row[where]), action))
                 row[where] = np.nan if drop else row[where]
         zero = np.fmax.reduceat(row, starts) == 0
         for year in np.flatnonzero(zero):

@@ -90,10 +90,8 @@ class _Profile(NamedTuple):
 def _side_by_side(sheet: Sheet, words: Vocabulary) -> list[Sheet]:
     """Cut a sheet wherever a new table starts: where a key heading comes again, or comes after an empty column."""
     head = sheet.select(slice(HEAD_ROWS))
-    empty = [
-        not column.kinds.any() and not whole.kinds.any()
-        for column, whole in zip(head.columns, sheet.columns, strict=True)
-    ]
+    pairs = zip(head.columns, sheet.columns, strict=True)
+    empty = [not top.kinds.any() and not whole.kinds.any() for top, whole in pairs]
     if all(empty):
         return []
     first, stop = empty.index(False), len(empty) - empty[::-1].index(False)
@@ -331,11 +329,8 @@ class _Strip:
     def _sections(self, band: _Band, titles: tuple[Title, ...], start: int, end: int) -> Iterator[Block]:
         """Yield the body under some headings, cut wherever lines of text stand within it."""
         # Between spaces, a shorter row of headings cannot be set under its columns.
-        rows = [
-            row
-            for row in band.rows
-            if not self.sheet.spaced or self.profile.filled[row] == self.profile.filled[band.main]
-        ]
+        widths = self.profile.filled
+        rows = [row for row in band.rows if not self.sheet.spaced or widths[row] == widths[band.main]]
         levels = [self.sheet.row(row) for row in rows]
         main = rows.index(band.main) if rows else 0
         absent = [all(column.is_absent(row) for row in band.rows) for column in self.sheet.columns]

@@ -112,9 +112,8 @@ def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:
             text = content.decode(encoding or "utf-8")
         except UnicodeDecodeError as error:
             if encoding:
-                raise InputError(
-                    f"{file.name}: it is not {encoding} text ({error.reason}). Set data.encoding."
-                ) from None
+                problem = f"it is not {encoding} text ({error.reason})"
+                raise InputError(f"{file.name}: {problem}. Set data.encoding.") from None
             # Only the bytes that are no UTF-8 are reread, so one stray byte does not spoil every other name.
             text = content.decode(errors="surrogateescape").translate(STRAY_BYTES)
             action = "read as Windows-1252; if names look wrong, set data.encoding"

@@ -36,9 +36,8 @@ def pack(value: Any, key: str, number: int | None = None) -> InMemory:
             return InMemory(label, f"{stem}.nc", _netcdf(dataset, label))
         value = dataset.to_dataframe()
     elif not isinstance(value, pd.DataFrame | pd.Series):
-        raise InputError(
-            f"{key}: a {kind} cannot be read. Give a path, or a DataFrame, GeoDataFrame, Series or DataArray."
-        )
+        fix = "Give a path, or a DataFrame, GeoDataFrame, Series or DataArray."
+        raise InputError(f"{key}: a {kind} cannot be read. {fix}")
     return InMemory(label, f"{stem}.parquet", _parquet(_as_table(value, label), label))
 
 
@@ -65,9 +64,8 @@ def _pairs(at: Any) -> pd.DataFrame:
         points = at.values() if isinstance(at, Mapping) else pair(at)
         table = pd.DataFrame(np.array([pair(point) for point in points], dtype=float, ndmin=2), columns=["lat", "lon"])
     except (TypeError, ValueError):
-        raise InputError(
-            "at: the points are no (lat, lon) pairs. Give [(18.52, 73.86), ...], or a table with lat and lon."
-        ) from None
+        fix = "Give [(18.52, 73.86), ...], or a table with lat and lon."
+        raise InputError(f"at: the points are no (lat, lon) pairs. {fix}") from None
     return table.assign(name=list(map(str, at))) if isinstance(at, Mapping) else table
 
 
@@ -116,9 +114,8 @@ def _arrow_column(column: pd.Series) -> pa.Array:
 
 def _parquet(table: pd.DataFrame, label: str) -> bytes:
     if table.columns.has_duplicates:
-        raise InputError(
-            f"{label}: two columns are headed {table.columns[table.columns.duplicated()][0]!r}. Rename one."
-        )
+        twice = table.columns[table.columns.duplicated()][0]
+        raise InputError(f"{label}: two columns are headed {twice!r}. Rename one.")
     if table.empty:
         raise InputError(f"{label}: it is empty. Give a table with rows and columns.")
     content = io.BytesIO()

@@ -33,9 +33,8 @@ def read_parquet(file: File) -> Sheet:
         names, rows = parquet.schema_arrow.names, parquet.metadata.num_rows
         size_limits.check_table(file.name, rows, len(names))
         if not file.in_memory:
-            size_limits.check_expansion(
-                file.name, rows * len(names), len(file.content), "cells", "Split it, or give CSV."
-            )
+            cells = rows * len(names)
+            size_limits.check_expansion(file.name, cells, len(file.content), "cells", "Split it, or give CSV.")
         for start in range(0, len(names), WIDE):
             batch = parquet.read(names[start : start + WIDE])
             for name, column in zip(batch.column_names, batch.columns, strict=True):

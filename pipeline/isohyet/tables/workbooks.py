@@ -93,9 +93,8 @@ def _sheet(name: str, title: str, cells: Cells, file_bytes: int) -> Sheet:
     used = sorted({column for texts in cells.values() for column in texts})
     _refuse_stray(name, cells, used)
     rows, columns = _with_one_gap(sorted(cells)), _with_one_gap(used)
-    size_limits.check_expansion(
-        name, len(rows) * len(columns), file_bytes, "cells", "Delete the cells round the table."
-    )
+    size = len(rows) * len(columns)
+    size_limits.check_expansion(name, size, file_bytes, "cells", "Delete the cells round the table.")
     texts = [cells.get(row, {}) for row in rows]
     made = [Column.of(pd.Series([row.get(column, "") for row in texts], dtype=object)) for column in columns]
     return Sheet(name, made, np.array(rows) + 1, title=title, typed=True)

@@ -59,21 +59,15 @@ def read(file: File, context: Context) -> list[Series]:
                 days.append(dates.day_of_year(year, day))
                 rain.append(_number(fields["RAIN"]))
             except ValueError:
-                raise InputError(
-                    f"{file.name}, line {number}: this is no DSSAT day, as 01001 and its values."
-                ) from None
+                problem = "this is no DSSAT day, as 01001 and its values."
+                raise InputError(f"{file.name}, line {number}: {problem}") from None
     if any(re.match(r"\s*\d{4,5}\s", line) for line in lines):
         context.used.add("two_digit_years_from")
         if days and not context.options.two_digit_years_from:
-            context.note(
-                "",
-                "century",
-                f"{file.stem} has two-digit years",
-                f"read from {min(days)}; see data.two_digit_years_from",
-            )
-    lat, lon = (
-        _number(site.get(short) or site.get(long) or "") for short, long in (("LAT", "WTHLAT"), ("LONG", "WTHLONG"))
-    )
+            action = f"read from {min(days)}; see data.two_digit_years_from"
+            context.note("", "century", f"{file.stem} has two-digit years", action)
+    lat = _number(site.get("LAT") or site.get("WTHLAT") or "")
+    lon = _number(site.get("LONG") or site.get("WTHLONG") or "")
     position = (lat, lon) if abs(lat) <= 90 and abs(lon) <= 180 and (lat or lon) else (np.nan, np.nan)
     code = site.get("INSI", file.stem[:4])
     station = Station(title or code, *position, scope={"code": code}, folders=file.folders, aliases=(code, file.stem))

@@ -38,9 +38,8 @@ def read(file: File, context: Context) -> list[Series]:
             mark_codes(file, values, context)
             origin = Origin(file.name, "IMD grid", unit_in("mm"), lists_dry_days=True, gridded=True)
             stations = named_by_position(SOUTH + step * row, WEST + step * column)
-            return [
-                series_of(origin, stations, np.datetime64(f"{year}-01-01") + np.arange(days), values, context, "day")
-            ]
+            time = np.datetime64(f"{year}-01-01") + np.arange(days)
+            return [series_of(origin, stations, time, values, context, "day")]
     raise InputError(
         f"{file.name}: {len(file.content):,} bytes are not the {days} days of {year} on IMD's 0.25- or 1-degree grid. "
         "Check the year in the name, or fetch the file again."

@@ -72,8 +72,5 @@ def read(file: File, context: Context) -> list[Series]:
         raise InputError(f"{file.name}, line {number}: this is no line of SWAT's daily rainfall. Correct it.") from None
     values = np.array(rain).reshape(len(days), len(stations)).T
     origin = Origin(file.name, "SWAT", unit_in("mm"), surely_rain=False)
-    return [
-        series_of(
-            origin, stations, np.array(days, "M8[D]"), np.where(values <= MISSING, UNKNOWN, values), context, "day"
-        )
-    ]
+    values[values <= MISSING] = UNKNOWN
+    return [series_of(origin, stations, np.array(days, "M8[D]"), values, context, "day")]

@@ -56,9 +56,7 @@ def assign_roles(table: Table) -> Roles:
     if not len(table):
         raise NoRecordError(f"{table.name}: there are no rows below the headings. Add the data.", "it has no rows")
     used = [column for column in range(len(table.parts)) if table.parts[column] or table.usual_kind(column)]
-    ignored = [
-        column for column in used if column in table.set_aside or any(map(table.context.ignores, table.parts[column]))
-    ]
+    ignored = [at for at in used if at in table.set_aside or any(map(table.context.ignores, table.parts[at]))]
     free = [column for column in used if column not in ignored]
     own = [column for role in ("rain", "station") for column in table.named_by_user(role)]
     time = time_columns(table, [column for column in free if column not in own])
@@ -114,9 +112,8 @@ def _holds_figures(table: Table, column: int) -> bool:
 def _place_columns(table: Table, free: list[int]) -> dict[str, int]:
     """Return the columns that say which station a row is of, by role, from the finest to the coarsest."""
     if own := table.named_by_user("station"):
-        roles = [
-            heading_meanings.role_of(table.headings[column], tuple(heading_meanings.PLACE_ROLES)[1:]) for column in own
-        ]
+        wider = tuple(heading_meanings.PLACE_ROLES)[1:]
+        roles = [heading_meanings.role_of(table.headings[column], wider) for column in own]
         coarser = {role or table.headings[column]: column for role, column in zip(roles[:-1], own, strict=False)}
         return {"station": own[-1]} | dict(reversed(coarser.items()))
     places: dict[str, int] = {}
@@ -183,9 +180,8 @@ def _keep_rain_rows(table: Table, free: list[int]) -> int | None:
     if own:
         table.context.used.add("columns rain")
     if len(texts) > len(chosen):
-        table.note(
-            "other rows", f"the rows of {', '.join(text for text in texts[:12] if text not in chosen)}", "skipped"
-        )
+        others = [text for text in texts[:12] if text not in chosen]
+        table.note("other rows", f"the rows of {', '.join(others)}", "skipped")
     table.select(np.isin(texts, chosen)[codes])
     return column
 
@@ -194,22 +190,18 @@ def _lists_variables(texts: np.ndarray) -> bool:
     """Say whether a column's few words all name things that are measured, rainfall among them."""
     if not 2 <= len(texts) <= 20:
         return False
-    meanings = [heading_meanings.sense_of(text).meaning for text in texts if text]
+    names = [text for text in texts if text]
+    meanings = [heading_meanings.sense_of(name).meaning for name in names]
     wanted = meanings.count(Meaning.RAIN) + meanings.count(Meaning.AMOUNT)
-    others = [
-        text for text in texts if text and not heading_meanings.WEATHER.search(text.casefold()) and "ormal" not in text
-    ]
-    return wanted == 1 and Meaning.NAME not in meanings and len(others) < len(meanings)
+    has_other = any(heading_meanings.WEATHER.search(name.casefold()) or "ormal" in name for name in names)
+    return wanted == 1 and Meaning.NAME not in meanings and has_other
 
 
 def _parts_in_rows(table: Table, time: dict[str, int]) -> set[str]:
     """Return the parts of the time that the rows give. Dates may stand for months, or for the days of any year."""
     have = set(time)
-    if (
-        "date" in time
-        and not have >= {"year", "month", "day"}
-        and any(re.search(r"\d", part) for part in table.levels[-1])
-    ):
+    numbered = any(re.search(r"\d", part) for part in table.levels[-1])
+    if "date" in time and numbered and not have >= {"year", "month", "day"}:
         moments = table.times(time["date"])
         if (moments.astype("M8[M]") == moments).all() and not have & {"day", "day_of_year"}:
             return have - {"date"} | {"first_of_month"}
@@ -250,9 +242,8 @@ def _places_vary(table: Table, roles: Roles) -> bool:
 
 def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
     """Decide whether a column of unknown words names the stations. It does if the times repeat without it."""
-    unknown = [
-        at for at in texts if heading_meanings.sense_of(table.headings[at]).meaning in (Meaning.NAME, Meaning.AMOUNT)
-    ]
+    meanings = {at: heading_meanings.sense_of(table.headings[at]).meaning for at in texts}
+    unknown = [at for at in texts if meanings[at] in (Meaning.NAME, Meaning.AMOUNT)]
     unknown += [at for at in texts if not table.headings[at]]
     unknown = [at for at in unknown if table.usual_kind(at) == Kind.WORD and len(table.distinct(at)) > 1]
     if not unknown or "station" in roles.places:

@@ -1,6 +1,7 @@
 """Choosing which of a table's columns of figures hold rainfall, and which station each is of."""
 
 import re
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -28,16 +29,9 @@ def _sense(table: Table, column: int, parts: list[str]) -> Sense:
         return Sense(Meaning.AMOUNT)
     if not parts:
         return Sense(Meaning.AMOUNT if table.parts[column] else Meaning.ASIDE)
-    senses = [heading_meanings.sense_of(part) for part in parts]
-    meaning = next(
-        (meaning for meaning in PRECEDENCE if meaning in [sense.meaning for sense in senses]), Meaning.AMOUNT
-    )
-    return Sense(
-        meaning,
-        any(sense.named for sense in senses),
-        any(sense.summed for sense in senses),
-        any(sense.seasonal for sense in senses),
-    )
+    meanings, named, summed, seasonal = zip(*map(heading_meanings.sense_of, parts), strict=True)
+    meaning = next((meaning for meaning in PRECEDENCE if meaning in meanings), Meaning.AMOUNT)
+    return Sense(meaning, any(named), any(summed), any(seasonal))
 
 
 def _station_in(table: Table, column: int, parts: list[str], *, repeated: bool) -> str:
@@ -55,9 +49,8 @@ def _named(table: Table, columns: list[int], rest: dict[int, list[str]]) -> dict
     plain = {column: _station_in(table, column, rest[column], repeated=False) for column in columns}
     counts: dict[str, set[tuple[str, ...]]] = {}
     for column, name in plain.items():
-        counts.setdefault(name, set()).add(
-            tuple(part for part in rest[column] if heading_meanings.sense_of(part).named)
-        )
+        names = tuple(part for part in rest[column] if heading_meanings.sense_of(part).named)
+        counts.setdefault(name, set()).add(names)
     return {
         column: _station_in(table, column, rest[column], repeated=True) if len(counts[name]) > 1 else name
         for column, name in plain.items()
@@ -129,11 +122,8 @@ def _places_among_asides(table: Table, senses: dict[int, Sense]) -> list[int]:
     """Return the likes of Normal School, as opposed to "Pune normal", which shares a word with another heading."""
     words = {column: set(words_of(" ".join(table.parts[column]))) for column in senses}
     named = [column for column, sense in senses.items() if sense.meaning is Meaning.ASIDE and sense.named]
-    alone = [
-        column
-        for column in named
-        if len(table.parts[column]) == 1 and not any(words[column] & words[at] for at in senses if at != column)
-    ]
+    uses = Counter(word for own in words.values() for word in own)
+    alone = [at for at in named if len(table.parts[at]) == 1 and all(uses[word] == 1 for word in words[at])]
     among_gauges = any(sense.meaning is Meaning.NAME for sense in senses.values())
     return _like_rain(table, alone) if among_gauges else []
 
@@ -241,9 +231,8 @@ def _headed_as_rain(
     if rivals:
         raise _unclear(table, sorted([column, *rivals]))
     # A name in a row below the chief headings is the station's.
-    below = [
-        level[column] for level in table.block.levels[table.block.main + 1 :] if level[column] in across.rest[column]
-    ]
+    lower_levels = table.block.levels[table.block.main + 1 :]
+    below = [level[column] for level in lower_levels if level[column] in across.rest[column]]
     names = [part for part in below if heading_meanings.sense_of(part).meaning is Meaning.NAME]
     return {column: names[-1] if names and not rows_named else ""}, True
 

@@ -63,12 +63,8 @@ def _unnamed(table: Table, roles: Roles, moments: Moments) -> Station:
     if moments.titled and dated:
         return station._replace(name=next(filter(None, constant), common))
     scope = station.scope | ({"station": titled} if titled else {})
-    return station._replace(
-        scope=scope,
-        aliases=tuple(
-            filter(None, [titled, *constant[:1], file.stem if own != file.stem and not place_words(own) else ""])
-        ),
-    )
+    of_file = file.stem if own != file.stem and not place_words(own) else ""
+    return station._replace(scope=scope, aliases=tuple(filter(None, [titled, *constant[:1], of_file])))
 
 
 def _naming_column(table: Table, places: dict[str, int], counts: dict[int, int]) -> int | None:

@@ -72,11 +72,8 @@ def _shown(table: Table, column: int, said: str | None, *, weak: bool) -> str | 
     """Return the part of the time that a column holds."""
     kind = table.usual_kind(column)
     if kind == Kind.MONTH:
-        return (
-            "month"
-            if said or not heading_meanings.role_of(table.headings[column], heading_meanings.PLACE_ROLES)
-            else None
-        )
+        names_places = heading_meanings.role_of(table.headings[column], heading_meanings.PLACE_ROLES)
+        return "month" if said or not names_places else None
     if kind == Kind.DATE:
         return _of_dates(_sample(table, column, kind), said)
     if kind == Kind.NUMBER and (said or _UNNAMED.fullmatch(heading_meanings.bare(table.headings[column]))):

@@ -1,7 +1,6 @@
 """Times that run across a table, in its headings: hours, days, months, years or whole dates."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from typing import Any
@@ -128,12 +127,11 @@ def _dates(table: Table, texts: dict[int, str], *, has_year: bool) -> Found:
         return {column: ({"month": pair[0], finer: pair[1]}, "") for column, pair in pairs.items() if pair}
     if has_year or not dated:
         return {}
+    headings = list(dated.values())
     try:
-        moments = dates.parse(
-            np.array(list(dated.values())), table.options.date_order, table.options.two_digit_years_from
-        )
+        moments = dates.parse(np.array(headings), table.options.date_order, table.options.two_digit_years_from)
     except numbers.CellError as error:
-        raise table.error(f"the heading {list(dated.values())[error.index]!r} {error.problem}") from None
+        raise table.error(f"the heading {headings[error.index]!r} {error.problem}") from None
     table.context.used.update(("date_order", "two_digit_years_from"))
     return {column: ({"date": moment}, rest[column]) for column, moment in zip(dated, moments, strict=True)}
 
@@ -201,15 +199,10 @@ def _counts(table: Table, texts: dict[int, str], *, has_month: bool, under_month
     if days and max(counted) <= 31 and (counted >= set(range(1, 29)) or labelled or asked == "day"):
         return _given("day", days)
     months = _numbers(texts, "month")
-    if (
-        not has_month
-        and months
-        and max(months.values()) <= 12
-        and (len(set(months.values())) == 12 or asked == "month")
-    ):
+    named = set(months.values())
+    if not has_month and named and max(named) <= 12 and (len(named) == 12 or asked == "month"):
         return _given("month", months)
     dekads = {column: _dekad(text) for column, text in texts.items() if _dekad(text)}
-    spelt_out = (
-        not all(texts[column].isdecimal() for column in dekads) or max(Counter(dekads.values()).values(), default=0) > 1
-    )
+    repeated = len(set(dekads.values())) < len(dekads)
+    spelt_out = repeated or not all(texts[column].isdecimal() for column in dekads)
     return _given("dekad", dekads) if under_month and set(dekads.values()) == {1, 2, 3} and spelt_out else {}

@@ -32,14 +32,10 @@ class Moments(NamedTuple):
 def moments_of(table: Table, roles: Roles) -> Moments:
     """Return the time of each cell of rainfall."""
     parts = _from_rows(table, roles.time)
-    for part in next(iter(roles.across.values()), {}):
+    across = next(iter(roles.across.values()), {})
+    for part in across:
         parts[part] = np.array([given[part] for given in roles.across.values()])[None]
-    if (
-        "date" in parts
-        and parts["date"].shape[1] == 1
-        and roles.across
-        and "hour" not in next(iter(roles.across.values()))
-    ):
+    if "date" in parts and parts["date"].shape[1] == 1 and across and "hour" not in across:
         parts = _split_date(parts.pop("date")) | parts
     titled = "date" not in parts and _add_titles(table, parts)
     time, real = (parts["date"], np.array([[True]])) if "date" in parts else _calendar(table, parts)
@@ -68,9 +64,8 @@ def _from_rows(table: Table, time: dict[str, int]) -> Parts:
         time = {part: column for part, column in time.items() if part not in ("date", "day_of_year")}
     elif "date" in time:
         is_month = table.times(time["date"]).dtype == np.dtype("M8[M]") if "day" in time else False
-        time = {
-            part: at for part, at in time.items() if part in ("date", "hour", "minute") or (is_month and part == "day")
-        }
+        wanted = ("date", "day", "hour", "minute") if is_month else ("date", "hour", "minute")
+        time = {part: column for part, column in time.items() if part in wanted}
     parts: Parts = {}
     for part, column in time.items():
         if part == "date":
@@ -219,9 +214,8 @@ def future_cells(table: Table, time: np.ndarray, filled: np.ndarray) -> np.ndarr
     gaps = np.diff(np.append(past[-1:], ahead)).astype(int)
     if gaps.max(initial=0) > 366:
         century = " or data.two_digit_years_from" if table.options.two_digit_years_from else ""
-        raise InputError(
-            f"{table.place(row)}: {first} lies in the future, far from the other dates. Correct it{century}."
-        )
+        problem = f"{first} lies in the future, far from the other dates"
+        raise InputError(f"{table.place(row)}: {problem}. Correct it{century}.")
     where = f"{table.sheet.row_word} {table.lines[row]} is the first of the future dates, {first}"
     if not len(past) or (ahead[-1] - today).astype(int) > PROJECTION_DAYS:
         table.note("future dates", where, "kept, as a projection")

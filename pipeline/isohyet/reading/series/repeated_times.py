@@ -53,9 +53,8 @@ def _coarsened(
         return time, step
     if context.options.step == "hour" or _several_a_day(station, time):
         if context.options.step not in (None, "hour"):
-            raise InputError(
-                f'data.step is "{context.options.step}", but a record has several readings a day. Unset it.'
-            )
+            problem = "a record has several readings a day"
+            raise InputError(f'data.step is "{context.options.step}", but {problem}. Unset it.')
         return time, "hour"
     return (time, step) if len(distinct_times(time)) == 1 else (time.astype("M8[D]"), step)
 
@@ -74,9 +73,8 @@ def series_of(
     coarse, step = _coarsened(time, np.zeros(len(time), int), step, context)
     if len(distinct_times(coarse)) < len(coarse):
         station = np.repeat(np.arange(len(stations)), len(time))
-        return gather(
-            Observations(origin, stations, station, np.tile(time, len(stations)), values.ravel(), step), context
-        )
+        readings = Observations(origin, stations, station, np.tile(time, len(stations)), values.ravel(), step)
+        return gather(readings, context)
     if (np.diff(coarse).astype(int) < 0).any():
         order = np.argsort(coarse)
         coarse, values = coarse[order], values[:, order]
@@ -119,9 +117,8 @@ def settle_repeats(
 ) -> None:
     """Note the times that a station has twice, and mark those that disagree. Many mean two gauges taken for one."""
     wet_and_same = np.count_nonzero(row[same] > 0)
-    many = len(differing) >= max(
-        min(FEWEST_CLASHES, max(3, np.isfinite(row).sum() / 2)), 0.05 * np.count_nonzero(row > 0)
-    )
+    fewest = np.clip(np.isfinite(row).sum() / 2, 3, FEWEST_CLASHES)
+    many = len(differing) >= max(fewest, 0.05 * np.count_nonzero(row > 0))
     if many and len(differing) > wet_and_same:
         raise InputError(
             f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges, quantities "

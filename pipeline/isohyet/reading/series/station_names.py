@@ -61,12 +61,8 @@ def _with_common_names(listed: list[Station]) -> list[Station]:
     sharing: dict[str, set[str]] = defaultdict(set)
     for station in listed:
         sharing[station.common.casefold()].add(station.name)
-    return [
-        station._replace(name=station.common)
-        if station.common and len(sharing[station.common.casefold()]) > 1
-        else station
-        for station in listed
-    ]
+    shared = {common for common, names in sharing.items() if common and len(names) > 1}
+    return [part._replace(name=part.common) if part.common.casefold() in shared else part for part in listed]
 
 
 def _qualifiers(twins: list[Station]) -> list[str]:
@@ -75,10 +71,8 @@ def _qualifiers(twins: list[Station]) -> list[str]:
     if all(_apart(first, second) > SAME_STATION_DEG for first, second in combinations(twins, 2)):
         return ["", *positions[1:]]
     order = list(heading_meanings.PLACE_ROLES)
-    roles = sorted(
-        {role for station in twins for role in station.scope},
-        key=lambda role: (role == "code", order.index(role) if role in order else 0),
-    )
+    given = {role for station in twins for role in station.scope}
+    roles = sorted(given, key=lambda role: (role == "code", order.index(role) if role in order else 0))
     scopes = [[station.scope.get(role, "") for station in twins] for role in roles]
     folders = [[(_folder(station)[::-1] + ("",) * 3)[depth] for station in twins] for depth in range(3)]
     choices = [names for names in (*scopes, *folders) if len(set(names)) > 1]

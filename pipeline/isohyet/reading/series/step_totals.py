@@ -55,9 +55,8 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
             'Give daily or monthly rainfall, or set data.step = "day" if each value is one day\'s.'
         )
     if per in ("month", "year") and per != spacing.step:
-        raise InputError(
-            f"{source}: its unit is {unit}, but its values are {spacing}. Correct the unit, or set data.step."
-        )
+        fix = "Correct the unit, or set data.step."
+        raise InputError(f"{source}: its unit is {unit}, but its values are {spacing}. {fix}")
     if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
         _refuse_running_totals(series)
     if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):
@@ -69,9 +68,8 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
     else:
         time, values = series.time.astype(PRECISIONS[spacing.step]), series.values
         if len(distinct_times(time)) < len(time):
-            raise InputError(
-                f"{source}: it has several values a {spacing.step}. Unset data.step, or correct the dates."
-            )
+            fix = "Unset data.step, or correct the dates."
+            raise InputError(f"{source}: it has several values a {spacing.step}. {fix}")
         if per in SECONDS_IN and (per, spacing.step) != ("day", "day"):
             days = ((time + 1).astype("M8[D]") - time.astype("M8[D]")).astype(int)
             scale(values, days * 86_400 / SECONDS_IN[str(per)])
@@ -169,14 +167,11 @@ def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | N
     steps = (DAY_MINUTES % gaps == 0) & (often >= 0.1 * often.sum()) & (gaps < DAY_MINUTES)
     if len(gaps) and often[steps].sum() >= 0.8 * often.sum():
         within = np.diff(day) == 0
-        even = [np.bincount(day[1:][within & (np.diff(minutes) == gap)], minlength=count) for gap in gaps[steps]]
-        return np.any(
-            [
-                (own == readings - 1) & (readings == DAY_MINUTES // gap)
-                for own, gap in zip(even, gaps[steps], strict=True)
-            ],
-            axis=0,
-        )
+        whole = np.zeros(count, bool)
+        for gap in gaps[steps]:
+            even = np.bincount(day[1:][within & (np.diff(minutes) == gap)], minlength=count)
+            whole |= (even == readings - 1) & (readings == DAY_MINUTES // gap)
+        return whole
     _, times_read = np.unique(minutes % DAY_MINUTES, return_counts=True)
     usual = times_read >= 0.5 * np.count_nonzero(readings)
     return readings >= usual.sum() if times_read[usual].sum() >= 0.95 * len(minutes) else None

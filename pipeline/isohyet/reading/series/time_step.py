@@ -50,10 +50,8 @@ def spacing_of(time: np.ndarray) -> Spacing | None:
     months = time.astype("M8[M]")
     day = (days - months).astype(int) + 1
     is_last = days + 1 == months + 1
-    same_day = (
-        (day == 1).all() or is_last.all() or (len(time) >= 3 and np.isin(day, (14, 15, 16)).all() and gaps.min() >= 28)
-    )
-    if same_day:
+    mid_month = len(time) >= 3 and np.isin(day, (14, 15, 16)).all() and gaps.min() >= 28
+    if (day == 1).all() or is_last.all() or mid_month:
         months_apart = np.diff(months).astype(int)
         if (months_apart % 12 == 0).all():
             return Spacing("year") if len(time) > 2 or months[0].astype(int) % 12 in (0, 11) else Spacing("month")

@@ -73,18 +73,15 @@ def _listed(
     if count > MOST_STATIONS:
         raise InputError(f"{file.name}: it has more than the limit of {MOST_STATIONS:,} stations. Split it.")
     names = _names(dataset, axes) or _names(rain.coords.to_dataset(), axes)
-    position = [
-        np.broadcast_to(item, count).astype(float) for item in _positions(dataset, rain, set(axes), file, context)
-    ]
+    degrees = _positions(dataset, rain, set(axes), file, context)
+    position = [np.broadcast_to(item, count).astype(float) for item in degrees]
     if position and not names:
         return named_by_position(*position)
     own = str(rain.name) if file.in_memory and heading_meanings.sense_of(str(rain.name)).named else file.stem
     names = names or ([f"{file.stem} {number + 1}" for number in range(count)] if axes else [own])
     lat, lon = position or np.full((2, count), np.nan)
-    return [
-        Station(*fields, folders=file.folders)
-        for fields in zip(names, lat, np.where(lon > 180, lon - 360, lon), strict=True)
-    ]
+    lon = np.where(lon > 180, lon - 360, lon)
+    return [Station(*fields, folders=file.folders) for fields in zip(names, lat, lon, strict=True)]
 
 
 def stations_of(
@@ -96,9 +93,8 @@ def stations_of(
     axes = tuple(map(str, position[0].dims)) if position else ()
     further = [axis for axis in map(str, rain.dims) if axis in others - set(axes)]
     if not axes and further:
-        axes = (
-            max(further, key=lambda axis: (rain.sizes[axis] > 1, bool(heading_meanings.role_of(axis, ("station",))))),
-        )
+        of_stations = [axis for axis in further if heading_meanings.role_of(axis, ("station",))]
+        axes = (max(further, key=lambda axis: (rain.sizes[axis] > 1, axis in of_stations)),)
     for axis in set(further) - set(axes):
         if rain.sizes[axis] > 1:
             raise InputError(f"{file.name}: {rain.name} has a further axis, {axis}. Choose one of its values first.")

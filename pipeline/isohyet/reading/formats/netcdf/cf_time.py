@@ -36,9 +36,8 @@ def _decoded(numbers: np.ndarray, units: str, calendar: str) -> tuple[np.ndarray
     """Return each time's month, and its minute within that month."""
     if found := re.match(r"(month|year)s? since (\d+)(?:-(\d+))?", units):
         first = np.datetime64(f"{int(found[2]):04d}-{int(found[3] or 1):02d}")
-        return first + np.floor(numbers * (12 if found[1] == "year" else 1) + 1e-6).astype(int), np.zeros(
-            numbers.shape, int
-        )
+        months_on = np.floor(numbers * (12 if found[1] == "year" else 1) + 1e-6).astype(int)
+        return first + months_on, np.zeros(numbers.shape, int)
     if units.startswith("nanoseconds"):
         numbers, units = numbers // 10**9, units.replace("nanoseconds", "seconds")
     moments = np.ravel(cftime.num2date(numbers, units, "360_day" if calendar == "360" else calendar))
@@ -51,16 +50,12 @@ def read_times(dataset: xr.Dataset, name: str, source: str) -> Times:
     """Return the time that each value is for. Bounds outrank the stamp, which may stand at a period's end."""
     variable = dataset[name]
     units, calendar = str(variable.attrs["units"]), str(variable.attrs.get("calendar", "standard")).lower()
+    usual_bounds = (key for key in (f"{name}_bnds", f"{name}_bounds") if key in dataset)
     try:
         months, minutes = _decoded(np.atleast_1d(variable.to_numpy()), units, calendar)
-        bounds = variable.attrs.get("bounds") or next(
-            (key for key in (f"{name}_bnds", f"{name}_bounds") if key in dataset), None
-        )
-        edges = (
-            _decoded(dataset[bounds].to_numpy().reshape(-1, 2), units, calendar)
-            if bounds in dataset.variables
-            else None
-        )
+        bounds = variable.attrs.get("bounds") or next(usual_bounds, None)
+        has_bounds = bounds in dataset.variables
+        edges = _decoded(dataset[bounds].to_numpy().reshape(-1, 2), units, calendar) if has_bounds else None
     except (ValueError, OverflowError, TypeError) as error:
         raise InputError(f"{source}: its times cannot be read ({error}). Correct their units or calendar.") from None
     time = months.astype("M8[m]") + minutes
