@@ -26,9 +26,8 @@ def shared_totals(name: str, time: np.ndarray, row: np.ndarray, findings: list[F
     usable = np.isfinite(following) & (following > 0) & (readings - firsts < LONGEST_CARRY_DAYS)
     row[carried] = UNKNOWN
     if step_of(time) != "day" or usable.mean() < 0.8:
-        findings.append(
-            Finding(name, "starred days", f"a mark stands for {describe(time[carried])}", "taken as missing")
-        )
+        detail = f"a mark stands for {describe(time[carried])}"
+        findings.append(Finding(name, "starred days", detail, "taken as missing"))
         return []
     # A code stays where it is, for the check of values to find.
     usable &= ~np.isin(following, NINES["day"]) & (following <= IMPOSSIBLE_MM["month"])

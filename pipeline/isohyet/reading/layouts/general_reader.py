@@ -55,8 +55,14 @@ def _origin(table: Table, roles: Roles, moments: Moments, layout: str | None, un
         layout = "a column a station" if any(roles.rain.values()) else "a row a reading"
     if any(roles.rain.values()) and roles.skipped:
         table.note("other columns", f"not taken for gauges: {', '.join(dict.fromkeys(roles.skipped[:20]))}", "skipped")
-    origin = Origin(table.name, layout, unit, tuple(roles.skipped))
-    return origin._replace(surely_rain=roles.surely_rain, ends_at_midnight=moments.ends_at_midnight)
+    return Origin(
+        table.name,
+        layout,
+        unit,
+        tuple(roles.skipped),
+        surely_rain=roles.surely_rain,
+        ends_at_midnight=moments.ends_at_midnight,
+    )
 
 
 def _own_unit(table: Table, column: int, gauge: str) -> Unit | None:

@@ -29,18 +29,24 @@ def _sense(table: Table, column: int, parts: list[str]) -> Sense:
         return Sense(Meaning.AMOUNT)
     if not parts:
         return Sense(Meaning.AMOUNT if table.parts[column] else Meaning.ASIDE)
-    meanings, named, summed, seasonal = zip(*map(heading_meanings.sense_of, parts), strict=True)
-    meaning = next((meaning for meaning in PRECEDENCE if meaning in meanings), Meaning.AMOUNT)
-    return Sense(meaning, any(named), any(summed), any(seasonal))
+    senses = [heading_meanings.sense_of(part) for part in parts]
+    meanings = {sense.meaning for sense in senses}
+    return Sense(
+        next((meaning for meaning in PRECEDENCE if meaning in meanings), Meaning.AMOUNT),
+        any(sense.named for sense in senses),
+        any(sense.summed for sense in senses),
+        any(sense.seasonal for sense in senses),
+    )
 
 
 def _station_in(table: Table, column: int, parts: list[str], *, repeated: bool) -> str:
     """Return a column's station: its chief heading, unless that is the same for others or names nothing."""
     named = [part for part in parts if heading_meanings.sense_of(part).named] or parts
     chief = table.headings[column]
-    name = chief if chief in named and not (repeated and len(named) > 1) else named[-1] if named else ""
     if repeated and len(named) > 1:
         name = f"{named[-1]} ({', '.join(named[:-1])})"
+    else:
+        name = chief if chief in named else next(reversed(named), "")
     suffix = re.search(r"[\s_]*[(\[]([^()\[\]]*)[)\]]$|_(mm|cm|in|inch|inches)$", name, re.IGNORECASE)
     return name[: suffix.start()] if suffix and unit_in(suffix[1] or suffix[2] or "") else name
 

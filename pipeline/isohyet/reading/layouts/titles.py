@@ -154,9 +154,8 @@ def captions_of(table: Table) -> Captions:
     counts_days = any(map(_NOT_TOTALS.search, asides)) and "station" not in _labelled_places(nearest)
     footers = [title.text for title in table.block.footers if re.search("unit|values|rain|figures", title.text, re.I)]
     # A line about other weather does not state the unit of rain.
-    stating = [
-        text for text in (*texts, *footers, table.sheet.title) if _says_rain(text) or not _of_other_weather(text)
-    ]
+    lines = [*texts, *footers, table.sheet.title]
+    stating = [text for text in lines if _says_rain(text) or not _of_other_weather(text)]
     return Captions(
         places=places,
         bare=names[0] if names else "",

@@ -26,7 +26,8 @@ def pooled(parts: list[Series]) -> list[Series]:
     groups: dict[object, list[Series]] = {}
     for place, series in enumerate(parts):
         partial = series.spacing is None or series.spacing.step in ("hour", "days")
-        groups.setdefault((series.numbers.tobytes(), series.origin.unit) if partial else place, []).append(series)
+        key = (series.numbers.tobytes(), series.origin.unit) if partial else place
+        groups.setdefault(key, []).append(series)
     result = []
     for group in groups.values():
         first, time = group[0], np.concatenate([series.time.astype("M8[m]") for series in group])
