@@ -165,11 +165,11 @@ def _observe(
         stations, by_row = station_columns.of_rows(table, roles, moments)
         number = by_row[:, None]
     keep = moments.real & ~future_cells(table, moments.time, np.isfinite(values))
+    kept_cells = np.broadcast_to(keep, values.shape)
     cells = [np.broadcast_to(array, values.shape) for array in (number, moments.time, values)]
-    flat = [array.reshape(-1) if keep.all() else array[np.broadcast_to(keep, values.shape)] for array in cells]
+    flat = [array.reshape(-1) if keep.all() else array[kept_cells] for array in cells]
     origin = _origin(table, roles, moments, layout, unit)
-    rows = np.broadcast_to(keep, values.shape)[:, 0]
-    return Observations(origin, stations, flat[0], flat[1], flat[2], moments.step), rows
+    return Observations(origin, stations, flat[0], flat[1], flat[2], moments.step), kept_cells[:, 0]
 
 
 def _flagged_missing(table: Table, roles: Roles) -> np.ndarray:

@@ -26,8 +26,8 @@ def unit_for(series: Series, context: Context) -> Unit | None:
     return stated or chosen
 
 
-def _yearly_totals(group: list[Series], context: Context) -> tuple[float, bool]:
-    """Return the median over some series' stations of what a year adds up to, and whether all values are whole."""
+def _yearly_total(group: list[Series], context: Context) -> tuple[float, bool]:
+    """Return the median over some series' stations of what a year adds up to, and whether that must be mm."""
     totals: dict[str, np.ndarray] = {}
     whole = True
     for series in group:
@@ -39,7 +39,8 @@ def _yearly_totals(group: list[Series], context: Context) -> tuple[float, bool]:
                 years = steps / STEPS_A_YEAR[step_of(series.time)]
                 totals[station.name] = totals.get(station.name, 0) + np.array([row[known].sum(dtype=float), years])
                 whole &= not (row[known] % 1).any()
-    return float(np.median([total / years for total, years in totals.values()] or [0])), whole
+    usual = float(np.median([total / years for total, years in totals.values()] or [0]))
+    return usual, SURELY_MM[0] <= usual <= (SURELY_MM_IF_WHOLE if whole else SURELY_MM[1])
 
 
 def confirm_mm(unstated: list[Series], context: Context) -> None:
@@ -47,19 +48,15 @@ def confirm_mm(unstated: list[Series], context: Context) -> None:
 
     Files of under a year, such as one a month, are judged together.
     """
-
-    def evident(group: list[Series]) -> float | None:
-        total, whole = _yearly_totals(group, context)
-        return total if SURELY_MM[0] <= total <= (SURELY_MM_IF_WHOLE if whole else SURELY_MM[1]) else None
-
     short = [series for series in unstated if len(series.time) < 0.9 * STEPS_A_YEAR[step_of(series.time)]]
     groups = [[series] for series in unstated if not any(series is other for other in short)]
-    groups += [short] if short and evident(short) else [[series] for series in short]
+    groups += [short] if short and _yearly_total(short, context)[1] else [[series] for series in short]
     for group in groups:
         source = group[0].origin.source
-        if (total := evident(group)) is None:
+        total, surely_mm = _yearly_total(group, context)
+        if not surely_mm:
             raise InputError(
-                f"{source}: it states no unit, and its values, about {_yearly_totals(group, context)[0]:,.0f} a year, "
+                f"{source}: it states no unit, and its values, about {total:,.0f} a year, "
                 'do not settle it. Set data.unit (or --unit) to "mm", "cm", "inches" or "tenths_mm".'
             )
         others = f", like {counted(len(group) - 1, 'other table')}," if len(group) > 1 else ""
