@@ -12,7 +12,7 @@ from isohyet.basins.step_estimates import DECIMALS, Rules, in_blocks, left_out
 from isohyet.climatology.double_mass import Break, find_break
 from isohyet.errors import Finding
 from isohyet.parallel import Compute
-from isohyet.reading.series.time_step import PRECISIONS
+from isohyet.records.step_lengths import PRECISIONS
 
 # A gauge's ratio to its neighbours leans towards 1, as if they had also shared this much rain evenly.
 LEANING_MM = 1500

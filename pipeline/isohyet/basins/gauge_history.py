@@ -12,8 +12,8 @@ from isohyet.geography.basins import Basins
 from isohyet.geography.default_region import chosen_region
 from isohyet.kriging.points import Places
 from isohyet.reading.records import read_records
-from isohyet.reading.series.time_step import PRECISIONS
 from isohyet.records.record import Record
+from isohyet.records.step_lengths import PRECISIONS
 from isohyet.settings import Settings
 from isohyet.settings.schema import Quality
 from isohyet.surfaces.sites import Sites

@@ -23,7 +23,6 @@ from isohyet.records import value_checks
 from isohyet.records.absent_days import refuse_rainy_only
 from isohyet.records.screening import Joined, screen
 from isohyet.records.step_lengths import PRECISIONS, step_of
-from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Quality
 from isohyet.store.record_files import record_files, unread_folders
 from isohyet.tables.files import open_files
@@ -56,17 +55,6 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
         context.used.add("absent_days")
     context.note_unused(records=True)
     return [array for array in arrays if len(array)]
-
-
-def read_daily(settings: Settings, findings: list[Finding]) -> xr.DataArray:
-    """Return records that must be daily."""
-    if not settings.data.records:
-        raise InputError("No records of rainfall were named. Set data.records.")
-    records = read_records(settings.data, settings.quality, findings)
-    if (step := records[-1].attrs["step"]) != "day":
-        name = records[-1]["station"].item(0)
-        raise InputError(f"{name} has a {step}ly record, but days are needed. Give daily records.")
-    return records[0]
 
 
 def as_rows(arrays: list[xr.DataArray]) -> pd.DataFrame:
