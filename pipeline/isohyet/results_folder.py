@@ -11,10 +11,8 @@ from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
 from isohyet.settings.toml_files import inputs_of
 from isohyet.store.folder import OutputFolder
-from isohyet.store.input_copies import keep_copies
-from isohyet.store.manifest import write_manifest
 from isohyet.store.products import Products
-from isohyet.store.reuse_keys import versions
+from isohyet.store.publishing import publish
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,20 +37,11 @@ def write_results(
     with folder.claimed(list(files)):
         products = Products(folder.staging, folder.path, {})
         folder.refuse_inputs(inputs_of(settings))
-        keep_copies(products, settings, folder.path)
         for name, table in tables.items():
             products.make(name, f"tables/{name}.csv", write_csv, table)
         for name, draw in charts.items():
             products.make(f"chart:{name}", f"charts/{name}", house_style.draw_and_save, draw, printing)
         for name, write in files.items():
             products.make(name, name, write)
-        configuration = settings.model_dump(mode="json", include={"version", "data", kind})
-        content = {
-            "configuration": configuration,
-            "versions": versions(),
-            "summary": summary,
-            "products": products.listed,
-        }
-        write_manifest(folder.staging, kind, content)
-        folder.publish()
+        publish(folder, settings, products, {"summary": summary})
     log.info("Wrote %s to %s", ", ".join([*files, "tables/", *(["charts/"] if charts else [])]), folder.path)

@@ -15,6 +15,7 @@ import isohyet
 from isohyet import InputError
 from isohyet.basins import series_targets
 from isohyet.kriging.points import cartesian
+from isohyet.store.manifest import read_manifest
 from support import save, synthetic_showers
 
 RAIN, SITES = synthetic_showers()
@@ -202,3 +203,11 @@ def test_one_smooth_storm_at_a_few_gauges():
     truth = storm(*np.meshgrid(np.linspace(17.3, 17.7, 50), np.linspace(78.3, 78.8, 50))).mean()
     kriged, idw = (abs(series(rain, sites, over=BOX, method=name)["rain_mm"][0] - truth) for name in ("kriging", "idw"))
     assert kriged < idw, (kriged, idw)
+
+
+def test_the_manifest_has_every_setting_that_changes_the_result(tmp_path):
+    rain, sites = synthetic_showers(8, years=1)
+    options = {"quality.stuck": "drop", "grid.resolution": 0.25, "persistence.threshold_mm": 1, "maps.dpi": 50}
+    isohyet.series(rain[:40], sites=sites, unit="mm", out=tmp_path, overrides=options)
+    recorded = read_manifest(tmp_path)["configuration"]
+    assert {key: recorded[key.split(".")[0]][key.split(".")[1]] for key in options} == options

@@ -190,3 +190,8 @@ def test_a_real_predictor_passes_the_limit():
 def test_too_few_years_to_shuffle_take_the_papers_limit_and_say_so(tmp_path):
     text = cli("pentad", save(tmp_path / "c.csv", unrelated_pentads(0)), "--pair", "a,b", "--train", "1951-1955").stdout
     assert "by the paper's formula, which chance often passes" in text
+
+
+def test_ready_tables_can_be_written_to_a_folder(tmp_path):
+    result = isohyet.pentad(ROOT / "config" / "shukla-konkan.toml", out=tmp_path)
+    assert len(pd.read_csv(tmp_path / "tables" / "pairs.csv")) == len(result) > 0

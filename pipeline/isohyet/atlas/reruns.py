@@ -11,18 +11,10 @@ from isohyet.atlas.input_files import input_hashes
 from isohyet.errors import InputError
 from isohyet.settings import Settings
 from isohyet.store.folder import OutputFolder
-from isohyet.store.input_copies import keep_copies
-from isohyet.store.manifest import (
-    COPIES,
-    Manifest,
-    files_of,
-    intact,
-    read_copy,
-    read_manifest,
-    write_manifest,
-)
+from isohyet.store.manifest import COPIES, Manifest, files_of, intact, read_copy, read_manifest
 from isohyet.store.products import Products
-from isohyet.store.reuse_keys import key, versions
+from isohyet.store.publishing import publish, recorded
+from isohyet.store.reuse_keys import key
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -88,8 +80,7 @@ def _kinds(products: Iterable[str]) -> Counter[str]:
 def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outcome:
     """Make an atlas in a folder. Only a run that has something to do imports the heavy libraries."""
     folder, hashes = OutputFolder(out, "atlas"), input_hashes(settings)
-    configuration = settings.model_dump(mode="json", exclude={"compute"})
-    made_from = key(configuration, hashes)
+    made_from = key(recorded(settings), hashes)
     is_wanted = {"basins.gpkg": settings.output.over, "tables.xlsx": settings.output.workbook}
     with folder.claimed([name for name in MAIN_FILES if is_wanted.get(name, True)]):
         folder.refuse_inputs(name for files in hashes.values() for name in files)
@@ -100,13 +91,10 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
         from isohyet.atlas.stages import run_stages
 
         products = Products(folder.staging, reusable, previous["products"] if previous else {})
-        keep_copies(products, settings, folder.path)
         content = run_stages(settings, hashes["stations"], products)
         if input_hashes(settings) != hashes:
             raise InputError("An input file changed during the run, so nothing was written. Run it again.")
-        content |= {"configuration": configuration, "inputs": hashes, "versions": versions(), "key": made_from}
-        manifest = write_manifest(folder.staging, "atlas", content | {"products": products.listed})
-        folder.publish()
+        manifest = publish(folder, settings, products, content | {"inputs": hashes, "key": made_from})
     return Outcome(folder.path, manifest, {name for name, made in products.made.items() if made.reused})
 
 

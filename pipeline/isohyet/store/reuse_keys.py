@@ -108,7 +108,11 @@ def _data_parts(value: Any) -> list[Any]:
         return [value.name, value.index.to_numpy(), value.to_numpy()]
     if isinstance(value, pd.DataFrame):
         table = value.to_wkb() if hasattr(value, "to_wkb") else value
-        return [list(table.columns), str(getattr(value, "crs", "")), pd.util.hash_pandas_object(table).to_numpy()]
+        try:
+            cells = pd.util.hash_pandas_object(table).to_numpy()
+        except TypeError:  # some cells hold lists
+            cells = table.to_numpy(object)
+        return [list(table.columns), str(getattr(value, "crs", "")), cells]
     if hasattr(value, "to_dict") and hasattr(value, "dims"):
         # An xarray object whose values are worked out when they are read says what they are made from.
         made_from = value.encoding.get("made_from")
