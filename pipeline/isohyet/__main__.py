@@ -2,11 +2,14 @@
 
 import sys
 
+from isohyet.import_path import without_current_folder
+
 INTERRUPTED = 130
 
 
 def main() -> None:
     """Run the command line. Ctrl-C ends it without a traceback, even while it is still loading."""
+    sys.path[:] = without_current_folder(sys.path)
     try:
         from isohyet import cli
 

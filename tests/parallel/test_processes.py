@@ -11,6 +11,7 @@ import pytest
 
 from isohyet import InputError
 from isohyet.parallel import computing, processes
+from support import cli, save, synthetic_stations
 
 # A script with no main guard. Each task marks its process, then waits for a file that tells it to end.
 SCRIPT = """
@@ -104,11 +105,8 @@ def test_a_script_runs_once_and_leaves_no_process(tmp_path, ending):
     assert (process.returncode == 0) == (ending == "finished")
 
 
-@pytest.mark.filterwarnings("ignore:A worker was restarted")
-def test_a_helper_that_is_replaced_for_its_size_loses_no_task(tmp_path, monkeypatch):
+def test_a_helper_that_grows_is_not_replaced(tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "_helpers_to_use", lambda: 1)
-    # As with a loky too old to be told that growth is no leak.
-    monkeypatch.setattr(processes, "HELPER_ENVIRONMENT", processes.ONE_THREAD)
     parent = os.getpid()
 
     def task(folder, number):
@@ -116,12 +114,41 @@ def test_a_helper_that_is_replaced_for_its_size_loses_no_task(tmp_path, monkeypa
         while os.getpid() == parent and len(list(folder.iterdir())) < 3 and time.monotonic() < deadline:
             time.sleep(0.02)
         if os.getpid() != parent:
-            if number == 1:
+            if number == 2:
                 sys.ballast = b"x" * 400_000_000
-                time.sleep(1.2)
+            time.sleep(1.2)
             (folder / str(number)).touch()
         return os.getpid()
 
     with computing("threads") as compute:
-        here, first, *later = compute.map_slow(task, tmp_path, range(4), "")
-    assert here == parent and first not in later and parent not in later
+        here, *helpers = compute.map_slow(task, tmp_path, range(4), "")
+    assert here == parent and len(set(helpers) - {parent}) == 1 and parent not in helpers
+
+
+def with_own_scripts(folder):
+    """Fill a folder with files that are named like Python's own modules, and that leave a mark if they are run."""
+    for name in ("random", "tempfile", "faulthandler", "numbers", "csv", "calendar", "queue", "numpy"):
+        (folder / f"{name}.py").write_text(f"open('ran {name}', 'w').close()")
+    return folder
+
+
+def test_no_helper_runs_a_file_in_the_current_folder(tmp_path):
+    """The script puts that folder on its own path once it has its imports, as notebooks often do."""
+    (marks := tmp_path / "marks").mkdir()
+    (script := tmp_path / "script.py").write_text(
+        SCRIPT.replace("with computing", "sys.path.insert(0, '.')\nwith computing")
+    )
+    (own := tmp_path / "own").mkdir()
+    with subprocess.Popen(
+        [sys.executable, script, marks], cwd=with_own_scripts(own), stderr=subprocess.PIPE
+    ) as process:
+        wait_until(lambda: len(list(marks.iterdir())) == 3 or list(own.glob("ran *")))
+        (tmp_path / "end").touch()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0 and not list(own.glob("ran *"))
+
+
+def test_nor_does_the_command(tmp_path):
+    table = save(with_own_scripts(tmp_path) / "gauges.csv", synthetic_stations())
+    done = cli("krige", table, "--value", "annual_mm", "--at", table, cwd=tmp_path)
+    assert done.returncode == 0 and not list(tmp_path.glob("ran *"))

@@ -15,7 +15,6 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any
@@ -25,18 +24,27 @@ import loky
 import psutil
 from loky.backend import get_context
 
+from isohyet.import_path import without_current_folder
 from isohyet.progress import with_progress
 
 PATIENCE_SECONDS = 0.5
+SAFE_PATH = "PYTHONSAFEPATH"
 LEAST_HELPER_BYTES = 500e6
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A helper grows as it loads the libraries for drawing, which loky would take for a leak, and start it afresh.
 HELPER_ENVIRONMENT = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
 
-# Within a helper: a job's task and its shared part, by the job's number.
-_held: dict[int, tuple[Callable[[Any, Any], Any], Any]] = {}
-_job_numbers = count()
+# A helper's first step, given as text so that nothing is imported before the user's folder is off its path.
+FIRST_STEP = """
+import sys
+sys.path[:] = path
+from isohyet.parallel.processes import start_helper
+start_helper(parent_id)
+"""
+
+# Within a helper: the task and the shared part of the job in hand.
+_held: list[Any] = []
 
 
 def helper_count(cores: int, free_bytes: float, own_bytes: float) -> int:
@@ -74,29 +82,21 @@ def _end_with(parent_id: int) -> None:
     os._exit(1)
 
 
-def _start_helper(parent_id: int) -> None:
+def start_helper(parent_id: int) -> None:
+    """Set a new helper up."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's to handle
     gc.set_threshold(50_000)  # importing and drawing make many objects, and few of them garbage
     Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 
 
-def _hold(job_number: int, packed: bytes) -> None:
-    for earlier in [number for number in _held if number < job_number]:
-        del _held[earlier]
+def _hold(packed: bytes) -> None:
+    _held.clear()
     _return_freed_memory()
-    _held[job_number] = pickle.loads(packed)
+    _held.extend(pickle.loads(packed))
 
 
-class _NotHeldError(Exception):
-    """A loky that ignores LOKY_MAX_MEMORY_LEAK_SIZE has put a fresh helper in the place of one that had grown."""
-
-
-def _run_held(job_number: int, item: Any, packed: bytes | None = None) -> Any:
-    if packed:
-        _hold(job_number, packed)
-    if job_number not in _held:
-        raise _NotHeldError
-    task, shared = _held[job_number]
+def _run_held(item: Any) -> Any:
+    task, shared = _held
     return task(shared, item)
 
 
@@ -104,7 +104,7 @@ class _Job:
     """Some tasks, each of which goes to whichever process is free first."""
 
     def __init__(self, task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> None:
-        self.number, self.items = next(_job_numbers), items
+        self.items = items
         # Packed now, since the tasks that run in this process may fill caches within the shared part.
         self.packed = cloudpickle.dumps((task, shared))
         self.waiting = deque(range(len(items)))
@@ -117,24 +117,16 @@ class _Job:
             while True:
                 yield self.waiting.popleft()
 
-    def feed(self, helper: loky.ProcessPoolExecutor) -> None:
+    def feed(self, helper: loky.ProcessPoolExecutor, loading: Future[None]) -> None:
         """Keep one helper busy. One that cannot start takes no task, so the others do them all."""
-        try:
-            helper.submit(_hold, self.number, self.packed).result()
-        except RuntimeError:
+        if loading.exception():
             return
         for number in self.take():
             try:
-                self.results[number].set_result(self._run_on(helper, self.items[number]))
+                self.results[number].set_result(helper.submit(_run_held, self.items[number]).result())
             except BaseException as error:
                 self.waiting.clear()
                 self.results[number].set_exception(error)
-
-    def _run_on(self, helper: loky.ProcessPoolExecutor, item: Any) -> Any:
-        try:
-            return helper.submit(_run_held, self.number, item).result()
-        except _NotHeldError:
-            return helper.submit(_run_held, self.number, item, self.packed).result()
 
 
 class Helpers:
@@ -143,6 +135,9 @@ class Helpers:
     def __init__(self) -> None:
         self._executors: list[loky.ProcessPoolExecutor] = []
         self._changing = Lock()
+        # Python puts the current folder first on the path of the processes that loky starts, unless this is set.
+        self._safe_path_before = os.environ.get(SAFE_PATH, "")
+        os.environ[SAFE_PATH] = "1"
 
     def map(self, task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], label: str) -> list[Any]:
         """Return task(shared, item) for each item. A task may run elsewhere, so it must return all it changes."""
@@ -170,12 +165,16 @@ class Helpers:
             if not self._executors:
                 self._executors = [self._start() for _ in range(_helpers_to_use())]
             for executor in self._executors:
-                Thread(target=job.feed, args=(executor,), daemon=True).start()
+                # Sent under the lock, so that a helper gets the jobs in their order.
+                with suppress(RuntimeError):
+                    loading = executor.submit(_hold, job.packed)
+                    Thread(target=job.feed, args=(executor, loading), daemon=True).start()
 
     @staticmethod
     def _start() -> loky.ProcessPoolExecutor:
+        first_step = FIRST_STEP, {"path": without_current_folder(sys.path), "parent_id": os.getpid()}
         return loky.ProcessPoolExecutor(
-            1, context=get_context("loky"), initializer=_start_helper, initargs=(os.getpid(),), env=HELPER_ENVIRONMENT
+            1, context=get_context("loky"), initializer=exec, initargs=first_step, env=HELPER_ENVIRONMENT
         )
 
     def stop(self) -> None:
@@ -184,3 +183,4 @@ class Helpers:
             for executor in self._executors:
                 executor.shutdown(kill_workers=True)
             self._executors = []
+        os.environ[SAFE_PATH] = self._safe_path_before
