@@ -71,6 +71,10 @@ class Basemap:
         """Project points to metres."""
         return self.projection.transform_points(ccrs.PlateCarree(), np.asarray(lon), np.asarray(lat))[..., :2]
 
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        """Say which projected points lie on the map."""
+        return ((points > self.low) & (points < self.high)).all(axis=-1)
+
     def project(self, geometry: shapely.Geometry) -> shapely.Geometry:
         """Project a geometry to metres."""
         return shapely.transform(geometry, lambda points: self.xy(*points.T))
@@ -87,27 +91,23 @@ class Basemap:
         self.axes.add_collection(collection, autolim=False)
         return collection
 
+    def area(self, shape: shapely.Geometry, **look: Any) -> None:
+        """Draw polygons that are given in degrees."""
+        self.axes.add_artist(PathPatch(self.path(self.project(shape)), **look))
+
     def outlines(self, shapes: Iterable[shapely.Geometry]) -> None:
         """Draw the user's own polygons."""
         for shape in shapes:
-            self.axes.add_artist(PathPatch(self.path(self.project(shape)), fc="none", ec=INK, lw=1.1, zorder=6))
+            self.area(shape, fc="none", ec=INK, lw=1.1, zorder=6)
 
     def _surroundings(self, region: Region) -> None:
         self.axes.set_facecolor("white" if self.is_grey else SEA)
         for land in (bundled_areas("land").geometry.iloc[0], *([] if region.is_india else [india()])):
-            self.axes.add_artist(
-                PathPatch(
-                    self.path(self.project(land.segmentize(1))),
-                    fc="#eeeeee" if self.is_grey else LAND,
-                    ec="none",
-                    zorder=0,
-                )
-            )
+            self.area(land.segmentize(1), fc="#eeeeee" if self.is_grey else LAND, ec="none", zorder=0)
         for kind in ("state",) if region.is_india else BORDERS:
             areas = bundled_areas("states") if kind == "state" else region.clip(bundled_areas("districts"))
-            lines = shapely.simplify(
-                self.project(shared_borders(areas.geometry.to_numpy())), self.metres_per_inch / 400
-            )
+            borders = self.project(shared_borders(areas.geometry.to_numpy()))
+            lines = shapely.simplify(borders, self.metres_per_inch / 400)
             if shapely.intersects(lines, shapely.box(*self.low, *self.high)).any():
                 traced = [shapely.get_coordinates(line) for line in lines]
                 # A pale line under the dashes shows on dark colours.
@@ -141,10 +141,8 @@ class Basemap:
         """Draw a scale bar in a corner that is clear of the region and of gauges, and return its box."""
         inch = self.metres_per_inch
         km = max(size for size in np.outer(10.0 ** np.arange(-2, 5), [1, 2, 5]).ravel() if size * 1000 <= 1.3 * inch)
-        xs, ys = (
-            (self.low[0] + 0.3 * inch, self.high[0] - 0.4 * inch - 1000 * km),
-            (self.low[1] + 0.2 * inch, self.high[1] - 0.4 * inch),
-        )
+        xs = self.low[0] + 0.3 * inch, self.high[0] - 0.4 * inch - 1000 * km
+        ys = self.low[1] + 0.2 * inch, self.high[1] - 0.4 * inch
         boxes = [shapely.box(x, y, x + 1000 * km, y + 0.2 * inch) for y in ys for x in xs]
         corner = min(boxes, key=lambda box: shapely.intersects([self.shape, gauges], box.buffer(0.15 * inch)).tolist())
         x, y = corner.bounds[:2]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 import matplotlib
 import numpy as np
@@ -20,6 +20,18 @@ from PIL import Image
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
 INDIC_FONTS = ("Noto Sans Devanagari", "Nirmala UI", "Kohinoor Devanagari", "Lohit Devanagari", "FreeSans")
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+TYPE_AND_LINES: dict[Any, Any] = {
+    "font.size": 8.5,
+    "text.parse_math": False,
+    "text.hinting": "no_hinting",  # so that a line is as long at any resolution
+    "axes.titlesize": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "hatch.linewidth": 0.35,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "isohyet",
+}
 
 
 class Printing(NamedTuple):
@@ -52,21 +64,7 @@ def house_style() -> Iterator[None]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(
-            {
-                "font.family": _fonts(),
-                "font.size": 8.5,
-                "text.parse_math": False,
-                "text.hinting": "no_hinting",  # so that a line is as long at any resolution
-                "axes.titlesize": 9.5,
-                "axes.spines.top": False,
-                "axes.spines.right": False,
-                "legend.frameon": False,
-                "hatch.linewidth": 0.35,
-                "pdf.fonttype": 42,
-                "svg.hashsalt": "isohyet",
-            }
-        )
+        matplotlib.rcParams.update(TYPE_AND_LINES | {"font.family": _fonts()})
         yield
 
 

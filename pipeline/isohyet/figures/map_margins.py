@@ -61,9 +61,8 @@ def add_caption(sheet: Basemap, caption: str) -> None:
 def add_note(sheet: Basemap, words: str) -> None:
     """Say something within the map's top edge."""
     box = {"fc": "white", "ec": INK, "lw": 0.4, "pad": 2.5}
-    sheet.axes.text(
-        0.5, 0.985, words, transform=sheet.axes.transAxes, size=8, ha="center", va="top", bbox=box, zorder=10
-    )
+    axes = sheet.axes
+    axes.text(0.5, 0.985, words, transform=axes.transAxes, size=8, ha="center", va="top", bbox=box, zorder=10)
 
 
 def add_scale(sheet: Basemap, layer: Layer, style: Style, fills: list[Fill]) -> None:
@@ -76,9 +75,8 @@ def add_scale(sheet: Basemap, layer: Layer, style: Style, fills: list[Fill]) -> 
         if is_zones:
             middle = LEFT + (number + 0.5) * cell, BAR_BOTTOM + BAR_HEIGHT / 2
             box = {"fc": "white", "ec": "none", "pad": 0.7}
-            sheet.text(
-                *middle, f"zone {layer.classes[number][0]}", size=5.8, ha="center", va="center_baseline", bbox=box
-            )
+            zone = f"zone {layer.classes[number][0]}"
+            sheet.text(*middle, zone, size=5.8, ha="center", va="center_baseline", bbox=box)
     is_named = (layer.classes and not is_zones) or not style.edges
     names, offset = (list(style.labels), 0.5) if is_named else ([layer.spell(edge) for edge in style.edges], 1)
     every = -(-len(names) // MOST_TICKS)

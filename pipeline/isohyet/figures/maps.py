@@ -98,8 +98,8 @@ class MapMaker:
         lines = self._fill(drawn, layer, style, fills)
         self._islets(raster, style, fills)
         veiled = self._veil(extras.gauges, _is_dark(fills)[style.classify(drawn)])
-        points = self._gauges(extras)
-        lettering = Lettering.round_dots(sheet, points if len(points) <= DENSE_GAUGES else points[:0])
+        points, marks = self._gauges(extras)
+        lettering = Lettering(sheet, points if len(points) <= DENSE_GAUGES else points[:0])
         # The gauges' own labels come first, and the names of places last.
         left_out = lettering.write_all(label for label in extras.labels if label.kind == "gauge")
         label_contours(lettering, lines, layer, points)
@@ -114,7 +114,7 @@ class MapMaker:
             sheet,
             far_km=self.far_km if veiled else None,
             islets=len(self.islets) > 0,
-            marks=[name for name, marked in extras.marks.items() if self._on_sheet(extras.gauges[marked]).any()],
+            marks=marks,
             towns=any(label.kind == "town" for label in extras.labels),
             bold=any(len(lines.get(edge, [])) for edge in layer.bold),
         )
@@ -149,21 +149,18 @@ class MapMaker:
             self._distances[key] = widened(distance)
         return self._distances[key]
 
-    def _on_sheet(self, places: Places) -> np.ndarray:
-        points = self.sheet.xy(places.lon, places.lat)
-        return ((points > self.sheet.low) & (points < self.sheet.high)).all(axis=1)
-
-    def _gauges(self, extras: Extras) -> np.ndarray:
-        """Draw the gauges, and return where those on the sheet are."""
+    def _gauges(self, extras: Extras) -> tuple[np.ndarray, list[str]]:
+        """Draw the gauges. Return where those on the sheet are, and the marks that they have."""
         sheet = self.sheet
         points = sheet.xy(extras.gauges.lon, extras.gauges.lat)
-        on_sheet = self._on_sheet(extras.gauges)
+        on_sheet = sheet.holds(points)
         size = float(np.clip(2000 / max(on_sheet.sum(), 1), 0.6, 7)) ** 0.5
         plain = ~np.any([np.zeros(len(points), dtype=bool), *extras.marks.values()], axis=0)
         sheet.axes.plot(*points[plain].T, "o", ms=size + 0.3, mfc=INK, mec="white", mew=0.17 * size, zorder=7)
         for name, marked in extras.marks.items():
             sheet.axes.plot(*points[marked].T, zorder=7, **margins.mark(sheet, name))
-        return points[on_sheet] if on_sheet.any() else points
+        marks = [name for name, marked in extras.marks.items() if on_sheet[marked].any()]
+        return (points[on_sheet] if on_sheet.any() else points), marks
 
     def _area(self, tracer: Any, low: float, high: float, **look: Any) -> None:
         """Paint what lies between two levels, within the region."""

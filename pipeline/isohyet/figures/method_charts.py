@@ -101,9 +101,8 @@ def cross_validation(title: str, unit: str, pairs: pd.DataFrame, folds: int) -> 
     within = pairs["observed"].between(pairs["p05"], pairs["p95"])
     axes.vlines(pairs["observed"], pairs["p05"], pairs["p95"], color=GREY, lw=0.5, alpha=0.35, label="90% interval")
     for rows, colour, marker, words in ((within, BLUE, "o", "within it"), (~within, RED, "^", "outside it")):
-        axes.plot(
-            pairs["observed"][rows], pairs["estimate"][rows], marker, ms=3, color=colour, label=f"{rows.sum()} {words}"
-        )
+        own = pairs[rows]
+        axes.plot(own["observed"], own["estimate"], marker, ms=3, color=colour, label=f"{len(own)} {words}")
     ends = pairs["observed"].agg(["min", "max"])
     axes.plot(ends, ends, color="black", lw=0.7)
     if ends["max"] > 30 * ends["min"] > 0:

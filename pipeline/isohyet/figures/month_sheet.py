@@ -51,11 +51,8 @@ def draw_months(
     title = f"{printable(maker.region.name, 'The region')}: mean rainfall of each month"
     figure.text(0.04, 1 - 0.3 / total, title, weight="bold", size=11)
     classes = BoundaryNorm(np.arange(len(style.colours) + 1), len(style.colours))
-    bar = figure.colorbar(
-        ScalarMappable(classes, ListedColormap(colours)),
-        cax=figure.add_axes((0.08, 1.02 / total, 0.84, 0.14 / total)),
-        orientation="horizontal",
-    )
+    strip = figure.add_axes((0.08, 1.02 / total, 0.84, 0.14 / total))
+    bar = figure.colorbar(ScalarMappable(classes, ListedColormap(colours)), cax=strip, orientation="horizontal")
     bar.set_ticks(range(1, len(style.colours)), labels=[f"{edge:g}" for edge in style.edges], size=7.5)
     bar.set_label("mm", size=7.5, weight="bold", labelpad=1)
     figure.text(0.04, 0.62 / total, wrapped(extras.caption, 144), size=6.3, va="top", color="#333333")

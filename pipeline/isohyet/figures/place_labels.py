@@ -1,7 +1,6 @@
 """Writing names on a map so that none covers another, or a gauge."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,18 +29,14 @@ class Label(NamedTuple):
     lat: float
 
 
-@dataclass
 class Lettering:
     """`taken` has the boxes that are no longer free, as west, south, east and north in metres."""
 
-    sheet: Basemap
-    taken: np.ndarray
-
-    @classmethod
-    def round_dots(cls, sheet: Basemap, dots: np.ndarray) -> "Lettering":
+    def __init__(self, sheet: Basemap, dots: np.ndarray) -> None:
         """Start with the gauges' dots and the scale bar taken."""
         radius = 0.02 * sheet.metres_per_inch
-        return cls(sheet, np.vstack([np.hstack([dots - radius, dots + radius]), sheet.scale_bar]))
+        self.sheet = sheet
+        self.taken = np.vstack([np.hstack([dots - radius, dots + radius]), sheet.scale_bar])
 
     def claim(self, centre: np.ndarray, half: np.ndarray) -> bool:
         """Take a box if it is free and on the sheet, and say whether it was."""
@@ -57,7 +52,7 @@ class Lettering:
         left_out = 0
         for label in labels:
             point = self.sheet.xy(np.array([label.lon]), np.array([label.lat]))[0]
-            if (point > self.sheet.low).all() and (point < self.sheet.high).all():
+            if self.sheet.holds(point):
                 is_written = has_font(label.words) and self._write(label, point)
                 left_out += label.kind == "gauge" and not is_written
         return left_out

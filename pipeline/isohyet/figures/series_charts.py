@@ -43,9 +43,8 @@ def double_mass(name: str, dates: np.ndarray, own: np.ndarray, neighbours: np.nd
     axes, across, up = figure.subplots(), np.append(0, neighbours.cumsum()), np.append(0, own.cumsum())
     slope = found.before if found else up[-1] / max(across[-1], 1e-9)
     axes.plot(across, up, "o-", ms=2, lw=1, color=BLUE, label=f"{dates[0]} to {dates[-1]}")
-    axes.plot(
-        across[[0, -1]], slope * across[[0, -1]], "--", lw=0.8, color=GREY, label=f"a steady ratio of {slope:.2f}"
-    )
+    ends = across[[0, -1]]
+    axes.plot(ends, slope * ends, "--", lw=0.8, color=GREY, label=f"a steady ratio of {slope:.2f}")
     if found:
         words = f"from about {dates[found.step]}, a ratio of {found.after:.2f}"
         axes.plot(across[found.step], up[found.step], "D", color=RED, label=words)

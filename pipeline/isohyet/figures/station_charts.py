@@ -38,9 +38,8 @@ def spells(stations: pd.DataFrame, fitted: np.ndarray, by_chance: np.ndarray) ->
         panel.bar(days, station[SPELL_COLUMNS].to_numpy(float), color="#bbbbbb", label="observed")
         panel.plot(days, fitted[number], "o-", ms=3, color=BLUE, label="logarithmic series")
         panel.plot(days, by_chance[number], "s--", ms=2.5, color=ORANGE, label="chance alone (Cochran)")
-        panel.text(
-            0.97, 0.93, f"alpha = {station['alpha']:.2f}, x = {station['x']:.2f}", ha="right", transform=panel.transAxes
-        )
+        words = f"alpha = {station['alpha']:.2f}, x = {station['x']:.2f}"
+        panel.text(0.97, 0.93, words, ha="right", transform=panel.transAxes)
         panel.set_xticks(days, [*map(str, range(1, 11)), ">10"], size=7)
     return _finish(figure, axes, "Length (days)", "Spells a season")
 
@@ -57,13 +56,8 @@ def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.Dat
             level = np.maximum(Distribution(name, maxima).level(curve), 0)
             panel.plot(gumbel_factor(curve), level, dash, color=colour, lw=1.2, label=DISTRIBUTION_NAMES[name])
         own = levels[(levels["station"] == station["station"]) & (levels["distribution"] == chosen)]
-        panel.vlines(
-            gumbel_factor(own["return_period_years"]),
-            own["p05_mm"],
-            own["p95_mm"],
-            color=GREY,
-            label=f"90% limits ({chosen})",
-        )
+        across = gumbel_factor(own["return_period_years"])
+        panel.vlines(across, own["p05_mm"], own["p95_mm"], color=GREY, label=f"90% limits ({chosen})")
         panel.set_xticks(gumbel_factor(ticks[ticks <= curve[-1]]), ticks[ticks <= curve[-1]])
     return _finish(figure, axes, "Return period (years)", "Rainfall in a day (mm)")
 
@@ -120,12 +114,8 @@ def drought_years(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
         own = years[years["station"] == station["station"]]
         panel.bar(own["year"], own["total_mm"], color=[CLASS_COLOURS.get(name, GREY) for name in own["class"]])
         for sds in (-1, 0, 1):
-            panel.axhline(
-                station["annual_mean_mm"] + sds * station["annual_sd_mm"],
-                color="black",
-                lw=0.6,
-                ls="--" if sds else "-",
-            )
+            level = station["annual_mean_mm"] + sds * station["annual_sd_mm"]
+            panel.axhline(level, color="black", lw=0.6, ls="--" if sds else "-")
         panel.locator_params(axis="x", nbins=5, integer=True)
     keys = [Patch(color=colour, label=name) for name, colour in CLASS_COLOURS.items()]
     return _finish(figure, axes, "Year (lines: mean and mean ± SD)", "Rainfall (mm)", keys)

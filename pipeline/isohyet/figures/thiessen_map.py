@@ -37,10 +37,9 @@ def thiessen_map(
     labels = []
     for gauge in gauges[:MOST_LABELLED].itertuples():
         weight = f", {gauge.weight:.1%}" if len(basins) == 1 else ""
-        labels.append(
-            Label("gauge", f"{printable(gauge.station, '')}\n{gauge.value:.4g}{weight}", gauge.lon, gauge.lat)
-        )
-    Lettering.round_dots(sheet, points).write_all(labels)
+        words = f"{printable(gauge.station, '')}\n{gauge.value:.4g}{weight}"
+        labels.append(Label("gauge", words, gauge.lon, gauge.lat))
+    Lettering(sheet, points).write_all(labels)
     margins.add_title(sheet, margins.title_of(region.name, layer, "Thiessen polygons, "))
     margins.add_scale(sheet, layer, style, fills)
     margins.add_caption(
