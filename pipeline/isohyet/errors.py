@@ -1,7 +1,8 @@
-"""The error that bad input raises, and the findings that do not stop a run."""
+"""The errors that bad input and failed writes raise, and the findings that do not stop a run."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
@@ -14,6 +15,15 @@ class InputError(ValueError):
 
 class FolderInUseError(OSError):
     """Finished work that could not be put in its folder. The message says where it is, and what to close."""
+
+
+@contextmanager
+def failing_as_os_error() -> Iterator[None]:
+    """Report a write that fails within GDAL or the NetCDF library as the OSError that it is."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(f"a file could not be written ({str(error)[-120:]})") from error
 
 
 class Finding(NamedTuple):
@@ -74,8 +84,7 @@ def report(findings: Iterable[Finding], most: int = 3) -> None:
         kinds.setdefault(finding.check, []).append(finding)
     for check, found in kinds.items():
         for station, _, detail, action in found[:most]:
-            log.warning(
-                "%s%s: %s (%s)", f"{station}: " if station else "", check, detail, action, extra={"check": check}
-            )
+            whose = f"{station}: " if station else ""
+            log.warning("%s%s: %s (%s)", whose, check, detail, action, extra={"check": check})
         if len(found) > most:
             log.warning("%s: %d more like these", check, len(found) - most, extra={"check": check})

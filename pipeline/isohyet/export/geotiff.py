@@ -85,9 +85,8 @@ def _describe(raster: DatasetWriter, layer: Layer, band: xr.Variable, class_colo
     raster.update_tags(1, **{f"CLASS_{code}": name for code, name in layer.classes})
     if layer.classes:
         colours = (255 * to_rgba_array(class_colours)).round().astype(int).tolist()
-        raster.write_colormap(
-            1, {code: tuple(colour) for (code, _), colour in zip(layer.classes, colours, strict=True)}
-        )
+        by_code = {code: tuple(colour) for (code, _), colour in zip(layer.classes, colours, strict=True)}
+        raster.write_colormap(1, by_code)
 
 
 def _class_names(path: Path, layer: Layer) -> Path:

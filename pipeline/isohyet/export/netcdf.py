@@ -5,7 +5,7 @@ from pathlib import Path
 import netCDF4
 import xarray as xr
 
-from isohyet.export.write_errors import failing_as_os_error
+from isohyet.errors import failing_as_os_error
 from isohyet.surfaces.layer_arrays import bands_in, row_bands
 
 # `query` unpacks one chunk of every variable, so they are kept narrow.

@@ -17,6 +17,7 @@ TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+TEMPLATES.globals.update(band_titles=BAND_TITLES, topics=TOPIC_NAMES)
 
 
 def write_project(
@@ -25,15 +26,8 @@ def write_project(
     """Write the project. `areas` names the GeoPackage's layers of states, districts and the user's polygons."""
     target = pyproj.CRS(crs)
     extent = pyproj.Transformer.from_crs(4326, target, always_xy=True).transform_bounds(*grid.bounds)
-    text = TEMPLATES.get_template("project.qgs").render(
-        layers=layers,
-        styles=styles,
-        areas=areas,
-        crs=target,
-        extent=extent,
-        band_titles=BAND_TITLES,
-        topics=TOPIC_NAMES,
-    )
+    template = TEMPLATES.get_template("project.qgs")
+    text = template.render(layers=layers, styles=styles, areas=areas, crs=target, extent=extent)
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr(zipfile.ZipInfo("atlas.qgs"), text, zipfile.ZIP_DEFLATED)
     return [path]

@@ -6,8 +6,8 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
+from isohyet.errors import failing_as_os_error
 from isohyet.export.netcdf import describe_grid
-from isohyet.export.write_errors import failing_as_os_error
 from isohyet.geography.grid import Grid
 
 CHUNK_VALUES, MISSING = 100_000, -9999

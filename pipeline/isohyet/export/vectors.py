@@ -10,8 +10,8 @@ import pyogrio
 import shapely
 import xarray as xr
 
+from isohyet.errors import failing_as_os_error
 from isohyet.export.csv_files import write_csv
-from isohyet.export.write_errors import failing_as_os_error
 from isohyet.geography.boundaries import polygonal
 from isohyet.geography.contours import class_polygons, contour_lines
 from isohyet.geography.grid import Grid

@@ -63,9 +63,8 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, layers
     for number, (column, cells) in enumerate(table.items()):
         is_figure = cells.dtype.kind == "f"
         unit, decimals = _unit_and_decimals(str(column), layers) if cells.dtype.kind in "fi" else ("", None)
-        sheet.write_string(
-            0, number, f"{re.sub('_(mm|pct|km2)$', '', str(column))} ({unit})" if unit else str(column), heading
-        )
+        title = f"{re.sub('_(mm|pct|km2)$', '', str(column))} ({unit})" if unit else str(column)
+        sheet.write_string(0, number, title, heading)
         if is_figure:
             cells = cells.where(np.isfinite(cells)).astype(float).round(3 if decimals is None else decimals)
         widest = 0 if is_figure else cells.astype(str).str.len().max() if len(cells) else 0

@@ -34,9 +34,8 @@ def gauge_reports(
             own += [(title, _rows(levels, LEVEL_HEADINGS))] if len(levels) else []
         title = f"{row['name']} ({name})" if isinstance(row.get("name"), str) else name
         checks = [finding for finding in findings if finding.station == name]
-        reports.append(
-            {"title": title, "said": gauge_sentences(figures_in(row), seasons), "tables": own, "checks": checks}
-        )
+        said = gauge_sentences(figures_in(row), seasons)
+        reports.append({"title": title, "said": said, "tables": own, "checks": checks})
     return reports
 
 

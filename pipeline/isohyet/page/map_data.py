@@ -64,9 +64,8 @@ def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]
     rings = shapely.get_rings(shapely.get_parts(shape))
     rings = rings[shapely.length(rings) >= min(6 * tolerance, shapely.length(rings).max())]
     digits = 1 - int(np.floor(np.log10(tolerance)))
-    return [
-        shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in shapely.simplify(rings, tolerance)
-    ]
+    rings = shapely.simplify(rings, tolerance)
+    return [shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in rings]
 
 
 def _areas(data: MapData) -> list[dict[str, Any]]:
