@@ -43,10 +43,8 @@ def _year(row: Mapping[str, float]) -> Iterator[str]:
 
 
 def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[str]:
-    means = [
-        row.get(f"{month}_standard_mean_mm", row.get(f"{month}_mean_mm", math.nan))
-        for month in map(str.lower, SHORT_MONTHS)
-    ]
+    names = [month.lower() for month in SHORT_MONTHS]
+    means = [row.get(f"{name}_standard_mean_mm", row.get(f"{name}_mean_mm", math.nan)) for name in names]
     if not math.isnan(sum(means)):
         yield f"Its wettest month is {calendar.month_name[means.index(max(means)) + 1]}, with {max(means):,.0f} mm."
     for name, months in seasons.items():

@@ -19,8 +19,8 @@ def _figure(value: float, unit: str) -> str:
     return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
 
 
-def _gauges(score: Mapping[str, Any], noun: str = "gauges") -> str:
-    return f"{score['stations']} {noun}" + (f" in or beside {score['within']}" if score["within"] else "")
+def _gauges(score: Mapping[str, Any]) -> str:
+    return f"{score['stations']} hidden gauges" + (f" in or beside {score['within']}" if score["within"] else "")
 
 
 def _caveat(score: Mapping[str, Any]) -> str:
@@ -53,7 +53,7 @@ def sheet_caption(source: str, gauges: int, scores: Sequence[Mapping[str, Any]])
     errors, held = ([score[name] for score in scores] for name in ("mae", "coverage_90_pct"))
     return (
         f"Data: {gauges} gauges. {source}.\nMethod: Kriged as shares of the year, to which they add up. {SMALL_PRINT}\n"
-        f"Test: At {_gauges(scores[0], 'hidden gauges')} a month was out by {_figure(min(errors), 'mm')} to "
+        f"Test: At {_gauges(scores[0])} a month was out by {_figure(min(errors), 'mm')} to "
         f"{_figure(max(errors), 'mm')} on average, and its 90% range held at {min(held):.0f} to {max(held):.0f}% of "
         f"them.{_flattery(scores[0])}"
     )
@@ -76,9 +76,9 @@ def accuracy(score: Mapping[str, Any]) -> str:
 
 def _hidden_gauges(score: Mapping[str, Any]) -> str:
     if not math.isnan(score["class_right_pct"]):
-        return f"The class was right at {score['class_right_pct']:.0f}% of {_gauges(score, 'hidden gauges')}."
+        return f"The class was right at {score['class_right_pct']:.0f}% of {_gauges(score)}."
     return (
-        f"At {_gauges(score, 'hidden gauges')} the estimate was out by {_figure(score['mae'], score['unit'])} on "
+        f"At {_gauges(score)} the estimate was out by {_figure(score['mae'], score['unit'])} on "
         f"average, and its 90% range held at {score['coverage_90_pct']:.0f}% of them."
     )
 

@@ -14,6 +14,7 @@ KINDS = ("polygons", "states", "districts", "town", "gauge")
 RIVAL_KM, RIVAL_SHARE = 120, 0.1
 # What a district or a gauge counts as, beside a town's population.
 SIZE, STATE_SIZE = 1_000_000, 20_000_000
+AREA_LABELS = {"polygons": "{name} (polygon)", "states": "{state}", "districts": "{district}, {state}"}
 
 
 class Place(NamedTuple):
@@ -29,23 +30,19 @@ class Place(NamedTuple):
 
 def of_area(kind: str, row: Mapping[str, Any]) -> Place:
     """Return an area from the row of its typical place."""
-    if kind == "polygons":
-        return Place(kind, f"{row['name']} (polygon)", (row["name"],), float(row["lat"]), float(row["lon"]))
-    names = names_of(row["state"])
     if kind == "districts":
         names = [name + ending for ending in ("", f", {row['state']}") for name in names_of(row["district"])]
-    label = f"{row['district']}, {row['state']}" if kind == "districts" else row["state"]
-    return Place(
-        kind, label, tuple(names), float(row["lat"]), float(row["lon"]), STATE_SIZE if kind == "states" else SIZE
-    )
+    else:
+        names = names_of(row["state"]) if kind == "states" else [row["name"]]
+    size = STATE_SIZE if kind == "states" else SIZE
+    return Place(kind, AREA_LABELS[kind].format_map(row), tuple(names), float(row["lat"]), float(row["lon"]), size)
 
 
 def of_town(town: Town) -> Place:
     """Return a town."""
     names = town.name, f"{town.name}, {town.state}", *town.other_names
-    return Place(
-        "town", f"{town.name} (town in {town.district}, {town.state})", names, town.lat, town.lon, town.population
-    )
+    label = f"{town.name} (town in {town.district}, {town.state})"
+    return Place("town", label, names, town.lat, town.lon, town.population)
 
 
 def of_gauge(row: Mapping[str, Any]) -> Place:
@@ -67,7 +64,7 @@ def each_once(places: Iterable[Place]) -> list[Place]:
 
 def places_of(atlas: StoredAtlas) -> list[Place]:
     """Return an atlas's areas, the towns of its districts, and its gauges."""
-    areas = [of_area(kind, row) for kind in KINDS[:3] for row in atlas.rows(f"{kind}_places", place="typical")]
+    areas = [of_area(kind, row) for kind in AREA_LABELS for row in atlas.rows(f"{kind}_places", place="typical")]
     districts = {(row["district"], row["state"]) for row in atlas.rows("districts")}
     own_towns = (of_town(town) for town in towns() if (town.district, town.state) in districts)
     return each_once([*areas, *own_towns, *map(of_gauge, atlas.rows("stations"))])
@@ -81,17 +78,14 @@ def find_place(name: str, places: list[Place]) -> list[Place]:
     matches = [_as_called(place, wanted) for place in places if wanted and wanted in map(letters, place.names)]
     if not matches:
         near = similar(name, ((place.label, own) for place in places for own in place.names))
-        raise InputError(
-            f"There is no place {name!r} in this atlas. "
-            + (f"Did you mean {_either(near)}?" if near else "Ask with --at LAT,LON.")
-        )
+        hint = f"Did you mean {_either(near)}?" if near else "Ask with --at LAT,LON."
+        raise InputError(f"There is no place {name!r} in this atlas. {hint}")
     least = RIVAL_SHARE * max(place.size for place in matches)
     first, *others = sorted(matches, key=lambda place: (place.size < least, KINDS.index(place.kind), -place.size))
     rivals = [place for place in others if place.size >= least and _is_rival(place, first)]
     if rivals and first.kind not in ("polygons", "states"):
-        raise InputError(
-            f"Several places are called {name!r}. Ask for {_either([each.label for each in (first, *rivals)])}."
-        )
+        choices = _either([each.label for each in (first, *rivals)])
+        raise InputError(f"Several places are called {name!r}. Ask for {choices}.")
     return [first, *others]
 
 

@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isohyet.calendar_words import SHORT_MONTHS, spell_day
 
@@ -88,14 +88,13 @@ def by_month(figures: Sequence[Sequence[float]]) -> list[str]:
     return [sentence(template, 0, *figures[wettest]), PHRASES["months"].format(months=", ".join(listed))]
 
 
-def said_from_afar(said: str, km: float) -> str:
-    """Add to a sentence that no gauge is near."""
-    return PHRASES["afar"].format(said=said.removesuffix("."), km=f"{km:,.0f}")
-
-
-def said_of_flat(said: str) -> str:
-    """Add to a sentence that its map has one value."""
-    return PHRASES["flat"].format(said=said.removesuffix("."))
+def qualified(said: str, layer: Mapping[str, Any], afar_km: float | None) -> str:
+    """Add to a sentence that its map has one value or that no gauge is near, and then any test of the whole map."""
+    if layer.get("flat"):
+        said = PHRASES["flat"].format(said=said.removesuffix("."))
+    elif afar_km is not None:
+        said = PHRASES["afar"].format(said=said.removesuffix("."), km=f"{afar_km:,.0f}")
+    return PHRASES["tested"].format(said=said, tested=layer["tested"]) if layer.get("tested") else said
 
 
 def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from isohyet.answers import place_sentences as words
 from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_sentences
-from isohyet.answers.place_search import Place, find_place, of_area, places_of
+from isohyet.answers.place_search import AREA_LABELS, Place, find_place, places_of
 from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import find_district
@@ -41,25 +41,17 @@ def about_place(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
     elif place.kind == "town":
         found = about_point(atlas, place.lat, place.lon, after)
     else:
-        row = next(
-            row
-            for row in atlas.rows(place.kind)
-            if of_area(place.kind, row | {"lat": 0, "lon": 0}).label == place.label
-        )
+        row = next(row for row in atlas.rows(place.kind) if AREA_LABELS[place.kind].format_map(row) == place.label)
         found = _about_area(atlas, place.kind, place.label, row, after)
-    return found | {
-        "place": place.label,
-        "kind": place.kind.removesuffix("s"),
-        "also": [other.label for other in others],
-    }
+    also = [other.label for other in others]
+    return found | {"place": place.label, "kind": place.kind.removesuffix("s"), "also": also}
 
 
 def _about_gauge(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
     """Say what its own record shows, and then what the maps give there, if they reach it."""
     row = next(row for row in atlas.rows("stations") if row["station"] == place.names[0])
-    own = gauge_sentences(
-        figures_in(row), atlas.manifest["configuration"]["annual"]["seasons"], atlas.manifest["layers"]
-    )
+    seasons = atlas.manifest["configuration"]["annual"]["seasons"]
+    own = gauge_sentences(figures_in(row), seasons, atlas.manifest["layers"])
     if any(gauge["station"] == row["station"] and "discounted" in gauge.values() for gauge in atlas.rows("gauges")):
         own.append(DISCOUNTED)
     found: Answer = {"sentences": [], "layers": {}}
@@ -74,25 +66,22 @@ def _about_area(atlas: StoredAtlas, kind: str, place: str, row: dict[str, str], 
     own_names: dict[str, str] = {key: row[key] for key in ("state", "district", "name") if key in row}
     names, whole = {"place": place} | own_names, figures_in(row)
     means = {name: value | {"of": "area"} for name, value in _values(atlas, whole, after).items()}
-    places, first = atlas.places_in(kind, own_names), atlas.manifest["layers"][0]
+    places = atlas.places_in(kind, own_names)
+    first, *others = atlas.manifest["layers"]
     if not places:
         return names | {"sentences": [words.FIRST_RELEASE, *_sentences(atlas, whole, after)], "layers": means}
     # An average of chances and the commonest zone are true of no one place, and can contradict each other.
     typical = _values(atlas, places["typical"], after)
-    derived = [layer["name"] for layer in atlas.manifest["layers"][1:] if _follows_rain(layer, first)]
+    follows_rain = [layer["name"] for layer in others if layer["group"] == first["group"] == "annual_mean"]
     return names | {
         "sentences": overview(atlas.manifest["layers"], whole, places) + _sentences(atlas, places["typical"], after),
-        "layers": means | {name: typical[name] | {"of": "typical place"} for name in derived},
+        "layers": means | {name: typical[name] | {"of": "typical place"} for name in follows_rain},
         "places": {
             role: {"lat": figures["lat"], "lon": figures["lon"], "layers": _values(atlas, figures, after)}
             for role, figures in places.items()
         },
         INSIDE: whole[INSIDE],
     }
-
-
-def _follows_rain(layer: dict[str, Any], first: dict[str, Any]) -> bool:
-    return layer["group"] == first["group"] == "annual_mean"
 
 
 def overview(layers: list[dict[str, Any]], whole: Figures, places: dict[str, Figures]) -> list[str]:
@@ -148,14 +137,8 @@ def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[
         if layer["sentence"] and f"{name}_counted" not in layers and _is_said(layer, figures):
             said = [words.sentence(layer["sentence"], layer["decimals"], *_bands(figures, name))]
         gauge = gauges.get(layer.get("group", ""))
-        if layer.get("flat"):
-            said = [words.said_of_flat(one) for one in said]
-        elif gauge and gauge.km > far_km:
-            said = [words.said_from_afar(one, gauge.km) for one in said]
-        sentences += [
-            words.PHRASES["tested"].format(said=one, tested=layer["tested"]) if layer.get("tested") else one
-            for one in said
-        ]
+        afar_km = gauge.km if gauge and gauge.km > far_km else None
+        sentences += [words.qualified(one, layer, afar_km) for one in said]
     if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
         sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
     return sentences
