@@ -185,9 +185,8 @@ class Field:
             halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
             hills = known.get(HILLS, np.ones(len(own)))
             self.doubt = known[DOUBT] if DOUBT in known else gross_errors.chance_false(miss, variance, halving, hills)
-            self.discounts = gross_errors.added_variance(
-                self.doubt, np.sqrt((misses**2).mean(axis=1)), variance, halving
-            )
+            usual_miss = np.sqrt((misses**2).mean(axis=1))
+            self.discounts = gross_errors.added_variance(self.doubt, usual_miss, variance, halving)
         self.points = replace(own, noise=own.noise + self.discounts)
         return model
 
@@ -202,23 +201,20 @@ class Field:
 
     def _solve_with(self, model: Model) -> None:
         self.model = model
-        self.tuned = self._solver(Tuned, model, self.scaled)
+        self.tuned = self.solver_for(self.scaled)
         self.solver: Solver = self.tuned
         if self.recipe.engine == "pykrige":
             from isohyet.kriging.solvers.pykrige_engine import PyKrige
 
-            self.solver = self._solver(PyKrige, model, self.scaled)
+            self.solver = self.solver_for(self.scaled, PyKrige)
         self.sd_scale = self.scale * self._widening() * gross_errors.widening(self.doubt)
         self.slopes = self._slopes()
 
-    def _solver(self, engine: type, model: Model, values: np.ndarray) -> Tuned | Patches:
+    def solver_for(self, values: np.ndarray, engine: type = Tuned) -> Tuned | Patches:
+        """Return a solver that gives any values (stations x columns) the same weights as the field's own."""
         if len(self.stations) > self.recipe.local_above:
-            return Patches(model, self.points, values, engine)
-        return engine(model, self.points, values)
-
-    def solver_for(self, values: np.ndarray) -> Tuned | Patches:
-        """Return a solver that gives other values (stations x columns) the same weights as the field's own."""
-        return self._solver(Tuned, self.model, values)
+            return Patches(self.model, self.points, values, engine)
+        return engine(self.model, self.points, values)
 
     def _widening(self) -> np.ndarray | float:
         """Return each layer's factor on the kriging SD.
@@ -259,9 +255,8 @@ class Field:
             return block.T
 
         recipe = self.recipe
-        drift = np.column_stack(
-            [np.ones(len(places)), columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND))]
-        )
+        drifts = columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND))
+        drift = np.column_stack([np.ones(len(places)), drifts])
         terrain, roughness = columns(recipe.distance_terms), columns(recipe.roughness).sum(axis=1)
         noise = places.covariates.get(NOISE, np.zeros(len(places)))
         return Points(places.xyz @ self.axes, drift, terrain, roughness, noise)

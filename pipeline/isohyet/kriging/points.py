@@ -93,9 +93,8 @@ class Points:
     def plain(cls, km: np.ndarray, *drifts: np.ndarray) -> "Points":
         """Return points with a constant, any further drifts, and no terrain."""
         count = len(km)
-        return cls(
-            km, np.column_stack([np.ones(count), *drifts]), np.empty((count, 0)), np.zeros(count), np.zeros(count)
-        )
+        drift = np.column_stack([np.ones(count), *drifts])
+        return cls(km, drift, np.empty((count, 0)), np.zeros(count), np.zeros(count))
 
     def __len__(self) -> int:
         return len(self.km)

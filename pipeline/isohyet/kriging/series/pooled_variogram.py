@@ -54,9 +54,8 @@ def pooled_model(gauges: Places, values: np.ndarray) -> Model:
     # The bins hold more pairs the farther they are.
     shares = np.geomspace(min(0.5, 5 / len(km)), 1, BINS)
     bins = np.searchsorted(np.quantile(km[shared > 0], shares), km)
-    totals = np.array(
-        [np.bincount(bins, each) for each in (shared > 0, shared, shared * km, halved_squares, variances)]
-    )
+    by_pair = shared > 0, shared, shared * km, halved_squares, variances
+    totals = np.array([np.bincount(bins, each) for each in by_pair])
     count, shared, km, halved_squares, variances = totals[:, totals[0] > 0]
     observed = np.log(np.maximum(halved_squares / variances, 1e-4))
     prior_weight = 0.1 + 10 / np.sqrt(reporting.sum())

@@ -47,9 +47,8 @@ def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndar
 def gauge_covariance(model: Model, stations: Points) -> np.ndarray:
     """Return the covariance of the stations' values, with the nugget and each one's own noise."""
     covariance = model.covariance(stations, stations)
-    covariance[np.diag_indices(len(stations))] += (
-        max(model.nugget, 1e-12 * covariance.diagonal().max()) + stations.noise
-    )
+    nugget = max(model.nugget, 1e-12 * covariance.diagonal().max())
+    covariance[np.diag_indices(len(stations))] += nugget + stations.noise
     return covariance
 
 

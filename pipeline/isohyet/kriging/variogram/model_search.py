@@ -119,9 +119,8 @@ class _Search:
     """Fits candidate forms to one set of stations."""
 
     def __init__(self, stations: Points, values: np.ndarray, free_drifts: int, fixed: Fixed) -> None:
-        self.blocks = [
-            Likelihood(stations[rows], values[rows] - values.mean(axis=0)) for rows in _likelihood_blocks(stations)
-        ]
+        centred = values - values.mean(axis=0)
+        self.blocks = [Likelihood(stations[rows], centred[rows]) for rows in _likelihood_blocks(stations)]
         self.count = sum(len(block.values) for block in self.blocks)
         self.variance, self.extent = _variance(values, stations.noise), float(np.ptp(stations.km, axis=0).max())
         self.free_drifts, self.fixed = free_drifts, fixed
