@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
+TABLES = "stations, years, months, weeks, rains, spi, expected_rainfall, extremes, quality, or records."
 Config = Annotated[Path | None, typer.Argument(help="A TOML configuration. Without one: the bundled India atlas.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -28,6 +29,7 @@ Sites = Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' 
 Years = Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")]
 Unit = Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")]
 Points = Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")]
+Place = Annotated[str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state or polygon.")]
 Over = Annotated[
     list[str] | None, typer.Option(metavar="POLYGONS", help="A vector file, a district or a state. May be repeated.")
 ]
@@ -84,12 +86,7 @@ def stats(
     sites: Sites = None,
     years: Years = None,
     unit: Unit = None,
-    table: Annotated[
-        str,
-        typer.Option(
-            help="stations, years, months, weeks, rains, spi, expected_rainfall, extremes, quality, or records."
-        ),
-    ] = "stations",
+    table: Annotated[str, typer.Option(help=TABLES)] = "stations",
     overrides: Set = None,
 ) -> None:
     """Print each station's statistics as CSV."""
@@ -134,19 +131,14 @@ def series(
 ) -> None:
     """Give rain by day, month or year: at points, over polygons, on a grid, or in a gauge's gaps."""
     wanted: dict[str, Any] = {"at": at, "over": over or None, "fill": fill, "compare": compare, "out": out}
-    _print_table(
-        isohyet.series(
-            files, sites=sites, years=years, unit=unit, step=step, method=method, overrides=overrides, **wanted
-        )
-    )
+    how: dict[str, Any] = {"step": step, "method": method, "overrides": overrides}
+    _print_table(isohyet.series(files, sites=sites, years=years, unit=unit, **wanted, **how))
 
 
 @app.command()
 def query(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An atlas's folder.")],
-    place: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state or polygon.")
-    ] = None,
+    place: Place = None,
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
     district: Annotated[str | None, typer.Option(metavar="NAME", help='A district, or "district, state".')] = None,
     after: Annotated[int | None, typer.Option(metavar="N", help="Give the chance of rain after N rainy days.")] = None,
@@ -158,9 +150,8 @@ def query(
     found = answer(folder, at, district, after, place)
     print(json.dumps(found, indent=1) if as_json else "\n  ".join([f"{found['place']}:", *found["sentences"]]))
     if found.get("also") and not as_json:
-        logging.getLogger("isohyet").info(
-            "Also of that name: %s.", ", ".join(f'"{label}"' for label in found["also"][:6])
-        )
+        others = ", ".join(f'"{label}"' for label in found["also"][:6])
+        logging.getLogger("isohyet").info("Also of that name: %s.", others)
 
 
 @app.command()

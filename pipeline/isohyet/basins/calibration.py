@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist
 
 from isohyet.basins.gauge_history import Gauges, History
 from isohyet.basins.step_estimates import Rules, left_out
-from isohyet.kriging.series import inverse_distance
 from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots
+from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_distance, counts
 from isohyet.kriging.series.pooled_variogram import pooled_model
 from isohyet.parallel import Compute
 
@@ -38,7 +38,8 @@ def _some_years(history: History) -> list[History]:
 def learn(gauges: Gauges, method: str, step: str, min_gauges: int, threshold_mm: float, compute: Compute) -> Lesson:
     """Fit the model, and then the amounts and their bounds at the step that is wanted."""
     history, years = gauges.history, _some_years(gauges.history)
-    observed = np.concatenate([year.rain for year in years])
+    readings = [year.rain for year in years]
+    observed = np.concatenate(readings)
     model = pooled_model(history.places, np.sqrt(observed, dtype=float))
     roots = list(compute.map(left_out, model, years, len(years), "cross-validation"))
     rainy_mm = threshold_mm if history.step == "day" else None
@@ -48,9 +49,7 @@ def learn(gauges: Gauges, method: str, step: str, min_gauges: int, threshold_mm:
     variance = list(map(amounts.variance, roots, kriged))
 
     def bounds_at(step: str) -> Bounds | None:
-        return Bounds.learnt(
-            *(_totals(years, each, step) for each in (kriged, variance, [year.rain for year in years]))
-        )
+        return Bounds.learnt(*(_totals(years, each, step) for each in (kriged, variance, readings)))
 
     bounds = bounds_at(step) or bounds_at(history.step) or NORMAL_BOUNDS
     rules = Rules(method, step, min_gauges, gauges.reach_km, model, amounts, bounds)
@@ -64,12 +63,9 @@ def _totals(years: list[History], values: list[np.ndarray], step: str) -> np.nda
 def _by_the_textbook(rules: Rules, year: History) -> dict[str, np.ndarray]:
     """Estimate each gauge from the others, where enough of them are within reach."""
     others = (cdist(year.places.xyz, year.places.xyz) <= rules.reach_km) & ~np.eye(len(year.places), dtype=bool)
-    found = {
-        name: inverse_distance.by_distance(year.places, year.rain, None, count)
-        for name, count in inverse_distance.NEIGHBOURS.items()
-    }
-    found["arithmetic"] = inverse_distance.arithmetic(year.rain, others)
-    is_served = inverse_distance.counts(year.rain, others) >= min(rules.min_gauges, len(year.places) - 1)
+    found = {name: by_distance(year.places, year.rain, None, count) for name, count in NEIGHBOURS.items()}
+    found["arithmetic"] = arithmetic(year.rain, others)
+    is_served = counts(year.rain, others) >= min(rules.min_gauges, len(year.places) - 1)
     return {name: np.where(is_served, rain, np.nan) for name, rain in found.items()}
 
 

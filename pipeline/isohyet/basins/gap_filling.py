@@ -35,16 +35,13 @@ class Paired:
 
     def findings(self) -> list[Finding]:
         """Name them."""
-        return [
-            Finding(
-                self.names[site],
-                "drift",
-                f"it read {one.before:.2f} times its neighbours' rain, and from about {self.dates[one.step]} "
-                f"{one.after:.2f} times",
-                "kept; it or a neighbour may have been moved or changed, and data.exclude drops it",
-            )
-            for site, one in self.breaks.items()
-        ]
+        action = "kept; it or a neighbour may have been moved or changed, and data.exclude drops it"
+        findings = []
+        for site, one in self.breaks.items():
+            before = f"it read {one.before:.2f} times its neighbours' rain"
+            after = f"from about {self.dates[one.step]} {one.after:.2f} times"
+            findings.append(Finding(self.names[site], "drift", f"{before}, and {after}", action))
+        return findings
 
 
 def _pair_year(shared: tuple[Rules, str], year: History) -> np.ndarray:

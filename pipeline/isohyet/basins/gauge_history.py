@@ -65,9 +65,8 @@ class History:
     def blocks(self, step: str, most: int) -> list["History"]:
         """Cut it into blocks of `most` whole steps at the most, none of which crosses a new year."""
         years, starts = self.starts("year"), self.starts(step)
-        within_year = (
-            np.arange(len(starts)) - np.searchsorted(starts, years)[np.searchsorted(years, starts, "right") - 1]
-        )
+        year = np.searchsorted(years, starts, "right") - 1
+        within_year = np.arange(len(starts)) - np.searchsorted(starts, years)[year]
         edges = [*starts[within_year % most == 0], len(self.time)]
         return [self.during(slice(*edges[number : number + 2])) for number in range(len(edges) - 1)]
 
@@ -111,9 +110,8 @@ def read_gauges(settings: Settings, step: str | None, basins: Basins | None, fin
     wanted = history.time.astype(PRECISIONS[step or history.step])
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
-    return Gauges(
-        records, site, history, settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
-    )
+    reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
+    return Gauges(records, site, history, reach_km)
 
 
 def _placed(records: xr.DataArray, findings: list[Finding]) -> pd.DataFrame:

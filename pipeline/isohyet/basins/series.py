@@ -29,7 +29,7 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
     output, min_gauges = settings.output, settings.series.min_gauges
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
     gauges = read_gauges(settings, request.step, basins, findings)
-    history, wanted = gauges.history, resolve(request, gauges, basins, settings.data, settings.grid, findings)
+    history, wanted = gauges.history, resolve(request, gauges, basins, settings, findings)
     report(findings)
     method, source = METHODS[request.method], counted(len(history.places), "gauge")
     log.info("Making a %s series by %s from %s.", ADJECTIVES[wanted.step], method, source)
@@ -70,19 +70,16 @@ def _at_places(
     if missing.all():
         reported = np.isfinite(history.rain).any(axis=1, keepdims=True)
         if history.summed(~reported, rules.step).all():
-            raise InputError(
-                f"The records cover no whole {rules.step}. Use --step {history.step}, and add up the rows."
-            )
+            fix = f"Use --step {history.step}, and add up the rows."
+            raise InputError(f"The records cover no whole {rules.step}. {fix}")
         raise InputError(f"No {rules.step} has a value, since {why}. Add gauges or dates, or change those settings.")
     for column in np.flatnonzero(missing.any(axis=0)):
         detail = f"{describe(wanted.dates[missing[:, column]])}: {why}"
         findings.append(Finding(wanted.names[column], "too few gauges", detail, "left empty"))
     columns = {name: values.T.ravel().astype(float).round(DECIMALS) for name, values in found._asdict().items()}
-    rows = {
-        "place": np.repeat(wanted.names, len(wanted.dates)),
-        "date": np.tile(spelt(wanted.dates), len(wanted.names)),
-    }
-    return pd.DataFrame(rows | columns).astype({"gauges": int})
+    place = np.repeat(wanted.names, len(wanted.dates))
+    date = np.tile(spelt(wanted.dates), len(wanted.names))
+    return pd.DataFrame({"place": place, "date": date} | columns).astype({"gauges": int})
 
 
 def _filled(table: pd.DataFrame, step: str) -> list[Finding]:

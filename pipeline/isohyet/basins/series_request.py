@@ -15,7 +15,7 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places, thinned
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
-from isohyet.settings import schema
+from isohyet.settings import Settings
 from isohyet.settings.value_types import Input
 
 METHODS = {
@@ -55,12 +55,7 @@ class Wanted:
 
 
 def resolve(
-    request: Request,
-    gauges: Gauges,
-    basins: Basins | None,
-    data: schema.Data,
-    cells: schema.Grid,
-    findings: list[Finding],
+    request: Request, gauges: Gauges, basins: Basins | None, settings: Settings, findings: list[Finding]
 ) -> Wanted:
     """Read the places, and refuse those that the gauges cannot serve and an output that is too large."""
     step = request.step or gauges.history.step
@@ -70,21 +65,20 @@ def resolve(
     if basins:
         names, targets = basins.polygons["name"].tolist(), over_polygons(basins, gauges, findings)
     elif request.at is not None:
-        points = read_points(request.at, Context(data, findings))
+        points = read_points(request.at, Context(settings.data, findings))
         names = [name or str(row) for row, name in enumerate(points.get("name", [""] * len(points)), start=1)]
         targets = at_points(points.assign(place=names), gauges)
     _check_size(len(gauges.records) if request.fill else len(names), len(dates), MOST_ROWS, "fewer places")
     grid = None
     if request.out:
         is_few = len(places) < MIN_STATIONS and not basins
-        region = chosen_region(cells.region or ("stations" if is_few else None), places, basins, findings)
-        grid = Grid.covering(region.shape, cells.resolution or usual_step(region))
+        region = chosen_region(settings.grid.region or ("stations" if is_few else None), places, basins, findings)
+        grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
         _check_size(grid.cell_count, len(dates), MOST_GRID_VALUES, "a coarser grid.resolution")
         centres = Places(*grid.centres(slice(None)))[thinned(grid.cell_count, at_most=50_000)]
         if (km := centres.distance_to(places).min()) > gauges.reach_km:
-            raise InputError(
-                f"{region.name} is {km:,.0f} km from the nearest gauge. Check grid.region and the positions."
-            )
+            fix = "Check grid.region and the positions."
+            raise InputError(f"{region.name} is {km:,.0f} km from the nearest gauge. {fix}")
     return Wanted(step, dates, names, targets, grid)
 
 

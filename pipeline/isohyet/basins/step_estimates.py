@@ -12,8 +12,8 @@ from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.area_pieces import Pieces
 from isohyet.kriging.points import SAME_PLACE_KM, Points
-from isohyet.kriging.series import inverse_distance
 from isohyet.kriging.series.back_transform import Amounts, Bounds, Roots, as_layers
+from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_distance, counts, dry_around
 from isohyet.kriging.series.missing_gauges import Gappy
 from isohyet.kriging.variogram.model import Model
 from isohyet.parallel import Compute
@@ -105,7 +105,7 @@ def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
         places, solver = spots.places[columns], solvers.of(near)
         points = Points.plain(places.xyz)
         weights = solver.weights(rules.model.covariance(solver.gauges, points), rules.model.variance(points))
-        roots = Roots.of(solver.at(weights), inverse_distance.dry_around(block.places, block.rain, places))
+        roots = Roots.of(solver.at(weights), dry_around(block.places, block.rain, places))
         kriged = rules.amounts.rain(roots, block.months)
         variance = rules.amounts.variance(roots, kriged)
         around = block.of(block.places.distance_to(places) <= rules.reach_km)
@@ -114,13 +114,11 @@ def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
             km, gauge = places.nearest(block.places)
             is_read = (km <= SAME_PLACE_KM) & np.isfinite(block.rain[:, gauge])
             kriged, variance = np.where(is_read, block.rain[:, gauge], kriged), np.where(is_read, 0, variance)
-        if rules.method in inverse_distance.NEIGHBOURS:
-            rain = inverse_distance.by_distance(
-                block.places, block.rain, places, inverse_distance.NEIGHBOURS[rules.method]
-            )
+        if rules.method in NEIGHBOURS:
+            rain = by_distance(block.places, block.rain, places, NEIGHBOURS[rules.method])
         else:
-            rain = kriged if rules.method == "kriging" else inverse_distance.arithmetic(around.rain, within_reach)
-        yield _Part(columns, rain, kriged, variance, inverse_distance.counts(around.rain, within_reach))
+            rain = kriged if rules.method == "kriging" else arithmetic(around.rain, within_reach)
+        yield _Part(columns, rain, kriged, variance, counts(around.rain, within_reach))
 
 
 def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
@@ -129,10 +127,8 @@ def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
         kriged, variance = _kriged_mean(rules, solvers.of(neighbourhood(block.places, pieces.centres)), pieces, block)
         within_reach = block.places.distance_to(pieces.centres) <= rules.reach_km
         rain = kriged if rules.method == "kriging" else _textbook_mean(rules.method, shape, pieces, block)
-        gauges, around = inverse_distance.counts(block.rain, within_reach[:, None]), block.of(within_reach)
-        is_served = (
-            inverse_distance.counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
-        )
+        gauges, around = counts(block.rain, within_reach[:, None]), block.of(within_reach)
+        is_served = counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
         rain = np.where(is_served @ pieces.km2 >= LEAST_SERVED * polygons.reached_km2[column], rain, np.nan)
         yield _Part(np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges)
 
@@ -141,22 +137,19 @@ def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) ->
     """Return the mean of the pieces' rain, and its variance: the share of theirs that block kriging says is left."""
     model, points, shares = rules.model, Points.plain(pieces.centres.xyz), pieces.km2 / pieces.km2.sum()
     covariance = model.covariance(solver.gauges, points)
-    is_dry = inverse_distance.dry_around(block.places, block.rain, pieces.centres)
+    is_dry = dry_around(block.places, block.rain, pieces.centres)
     roots = Roots.of(solver.at(solver.weights(covariance, model.variance(points))), is_dry)
     rain = rules.amounts.rain(roots, block.months)
     groups = np.array_split(np.arange(len(shares)), -(-len(shares) // PIECES_AT_ONCE))
     pieces_variance = sum(shares[rows] @ model.covariance(points[rows], points) @ shares for rows in groups)
     of_mean = solver.variance(solver.weights(covariance @ shares[:, None], pieces_variance))[:, 0]
-    return rain @ shares, rules.amounts.variance(roots, rain) @ shares * np.maximum(of_mean, 0) / (
-        roots.variance @ shares
-    )
+    variance = rules.amounts.variance(roots, rain) @ shares * np.maximum(of_mean, 0) / (roots.variance @ shares)
+    return rain @ shares, variance
 
 
 def _textbook_mean(method: str, shape: shapely.Geometry, pieces: Pieces, block: History) -> np.ndarray:
     if method == "idw":
-        at_pieces = inverse_distance.by_distance(
-            block.places, block.rain, pieces.centres, inverse_distance.NEIGHBOURS[method]
-        )
+        at_pieces = by_distance(block.places, block.rain, pieces.centres, NEIGHBOURS[method])
         return np.average(at_pieces, axis=1, weights=pieces.km2)
     return (thiessen_mean if method == "thiessen" else arithmetic_mean)(shape, block.places, block.rain)
 
@@ -167,7 +160,7 @@ def left_out(model: Model, block: History) -> Roots:
     sites = np.flatnonzero(np.isfinite(block.rain).any(axis=0))
     if len(sites) > 1:
         block = block.of(sites)
-        solvers, is_dry = _Solvers(model, block), inverse_distance.dry_around(block.places, block.rain, None)
+        solvers, is_dry = _Solvers(model, block), dry_around(block.places, block.rain, None)
         for columns, near in tiles(block.places, block.places):
             for whole, own in zip(found, Roots.of(solvers.of(near).left_out(), is_dry[:, near]), strict=True):
                 whole[:, sites[columns]] = own[:, np.searchsorted(near, columns)]

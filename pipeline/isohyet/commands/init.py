@@ -27,9 +27,8 @@ def init(folder: str | Path = ".") -> list[Path]:
     for path in paths:
         taken = [path] if path.exists() else [parent for parent in path.parents if parent.is_file()]
         if taken:
-            raise InputError(
-                f"{taken[0]} already exists, and was left as it is. Name a new folder: isohyet init my-atlas."
-            )
+            fix = "Name a new folder: isohyet init my-atlas."
+            raise InputError(f"{taken[0]} already exists, and was left as it is. {fix}")
     for path, content in zip(paths, files.values(), strict=True):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

@@ -105,13 +105,10 @@ class Region:
         if len(matches := districts_called(name, places)) == 1:
             return cls(matches[0], districts.geometry.iloc[list(places).index(matches[0])])
         if matches:
-            raise InputError(
-                f"{setting}: several districts are called {name!r}. Write {' or '.join(map(repr, matches))}."
-            )
+            choices = " or ".join(map(repr, matches))
+            raise InputError(f"{setting}: several districts are called {name!r}. Write {choices}.")
         near = get_close_matches(name.title(), states["state"], cutoff=0.75) + similar_districts(name, places)
-        hint = (
-            suggest(name, ["India", *states["state"]]) if not near else f"Did you mean {' or '.join(map(repr, near))}?"
-        )
+        hint = f"Did you mean {' or '.join(map(repr, near))}?" if near else suggest(name, ["India", *states["state"]])
         raise InputError(f"{setting}: there is no state or district {name!r}. {hint}")
 
     @classmethod

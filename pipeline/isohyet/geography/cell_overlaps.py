@@ -1,7 +1,5 @@
 """How much of each cell lies in each of some areas, for area-weighted means."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pyproj
 import shapely
@@ -10,15 +8,6 @@ from scipy.sparse import csr_array
 from isohyet.geography.grid import Grid
 
 TO_EQUAL_AREA = pyproj.Transformer.from_crs(4326, "EPSG:6933", always_xy=True)
-
-
-class Parts(NamedTuple):
-    """The cells that a shape covers, the share that it covers of each, and that part's centroid (column, row)."""
-
-    row: np.ndarray
-    column: np.ndarray
-    share: np.ndarray
-    centroid: np.ndarray
 
 
 def cell_areas_km2(north: float, step: float, rows: int) -> np.ndarray:
@@ -46,8 +35,10 @@ def _cut_at_cell_edges(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray
     return ((points[1:] + points[:-1]) / 2)[same], np.diff(points, axis=0)[same]
 
 
-def parts_of(shape: shapely.Geometry, west: float, north: float, step: float) -> Parts:
+def parts_of(shape: shapely.Geometry, west: float, north: float, step: float) -> tuple[np.ndarray, ...]:
     """Cut a shape along a grid. The shares are exact, so an area smaller than a cell still has its weight.
+
+    It returns each cell's row and column, the share of it that is covered, and that part's centroid (column, row).
 
     By Green's theorem, each piece of the outline adds its rise to all that lies east of it in its row, and so too
     for the first moments. This is many times quicker than clipping.
@@ -68,7 +59,7 @@ def parts_of(shape: shapely.Geometry, west: float, north: float, step: float) ->
     row, column = np.nonzero(sums[0] > 1e-9 * sums[0].max())
     share, *moments = sums[:, row, column]
     within_cell = np.clip(moments / share, 0, 1)
-    return Parts(row + top, column + left, share, within_cell + np.array([column + left, row + top]))
+    return row + top, column + left, share, within_cell + np.array([column + left, row + top])
 
 
 def overlaps_km2(shapes: np.ndarray, grid: Grid) -> csr_array:

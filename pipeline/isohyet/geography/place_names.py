@@ -99,9 +99,8 @@ def find_district(name: str, districts: dict[str, str]) -> list[str]:
         return list(dict.fromkeys(meant + matches))
     problem = f"Several districts are called {name!r}" if matches else f"There is no district {name!r} in this atlas"
     choices = " or ".join(f'"{place}"' for place in matches or similar_districts(name, districts))
-    raise InputError(
-        f"{problem}. " + (f"Did you mean {choices}?" if choices else "--place also finds towns and states.")
-    )
+    hint = f"Did you mean {choices}?" if choices else "--place also finds towns and states."
+    raise InputError(f"{problem}. {hint}")
 
 
 def similar_districts(name: str, districts: dict[str, str]) -> list[str]:

@@ -41,9 +41,8 @@ def bundled_terrain(winds_from_deg: tuple[float, ...]) -> Stack:
 def own_terrain(path: Path, bounds: Bounds, winds_from_deg: Sequence[float]) -> Stack:
     """Return the features of the user's elevation, in metres, around some bounds."""
     west, south, east, north = bounds
-    return features(
-        read_raster(path, (west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)), STEP), winds_from_deg
-    )
+    around = west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)
+    return features(read_raster(path, around, STEP), winds_from_deg)
 
 
 def hilliness(relief: np.ndarray) -> np.ndarray:

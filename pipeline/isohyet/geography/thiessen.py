@@ -1,5 +1,6 @@
 """Thiessen's polygons: the part of an area that lies nearer to each gauge than to any other."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,10 +46,8 @@ class Thiessen:
         """Share the area among the gauges with these numbers."""
         if len(reporting) == 1:
             return Cells(reporting, np.array([self._area]))
-        diagram = shapely.voronoi_polygons(
-            shapely.multipoints(self._gauges[reporting]), extend_to=self._area, ordered=True
-        )
-        shapes = shapely.get_parts(diagram)
+        points = shapely.multipoints(self._gauges[reporting])
+        shapes = shapely.get_parts(shapely.voronoi_polygons(points, extend_to=self._area, ordered=True))
         touching = shapely.intersects(self._area, shapes)
         on_edge = touching & ~shapely.contains(self._area, shapes)
         shapes[on_edge] = shapely.intersection(shapes[on_edge], self._area)
@@ -57,8 +56,5 @@ class Thiessen:
 
     def in_degrees(self, shapes: np.ndarray) -> list[shapely.Geometry]:
         """Return some cells' shapes in longitude and latitude."""
-
-        def unproject(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            return self._projection(x, y, inverse=True)
-
+        unproject = partial(self._projection, inverse=True)
         return [shapely.transform(polygonal(shape).segmentize(2), unproject, interleaved=False) for shape in shapes]

@@ -145,7 +145,7 @@ class Quantity:
 
     @property
     def group(self) -> str:
-        """The name of its model and its network of stations."""
+        """The name of its model, and so of its surface."""
         return self.shared_model or self.name
 
 
@@ -268,7 +268,7 @@ class Layer:
 
     @property
     def group(self) -> str:
-        """The network whose gauges its map shows."""
+        """The name of the surface whose gauges its map shows."""
         return self.quantities[0].group
 
     @property

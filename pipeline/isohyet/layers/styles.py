@@ -11,7 +11,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from isohyet.climatology import periods
-from isohyet.errors import InputError, suggest
+from isohyet.errors import InputError, require_known, suggest
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.settings.schema import Maps
 
@@ -36,17 +36,14 @@ def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
     by_name = {layer.name: layer for layer in layers}
     for key in ("colours", "titles", "levels", "intervals"):
         for name in getattr(chosen, key):
-            if name not in by_name:
-                raise InputError(f"maps.{key}.{name}: there is no such layer. {suggest(name, by_name)}")
+            require_known([name], by_name, f"maps.{key}.{{}}: there is no such layer.")
             if key in ("levels", "intervals") and by_name[name].classes:
-                raise InputError(
-                    f"maps.{key}.{name}: that layer has classes, not levels. zones.amounts_mm sets the zones."
-                )
+                fix = "zones.amounts_mm sets the zones."
+                raise InputError(f"maps.{key}.{name}: that layer has classes, not levels. {fix}")
     for name, colours in chosen.colours.items():
         if colours not in colormaps:
-            raise InputError(
-                f"maps.colours.{name}: {colours!r} is no Matplotlib colour map. {suggest(colours, SAFE_COLOURS)}"
-            )
+            hint = suggest(colours, SAFE_COLOURS)
+            raise InputError(f"maps.colours.{name}: {colours!r} is no Matplotlib colour map. {hint}")
     if both := sorted(chosen.levels.keys() & chosen.intervals.keys()):
         raise InputError(f"maps.levels.{both[0]} and maps.intervals.{both[0]} are both set. Keep one.")
     for name, title in chosen.titles.items():
