@@ -1,7 +1,5 @@
 """Cross-validation folds and scores, suspect stations, and the empirical variogram."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
@@ -11,8 +9,6 @@ from isohyet.kriging.points import Places, compact_blocks, thinned
 from isohyet.kriging.transforms import TRANSFORMS
 
 VARIOGRAM_STATIONS = 1200
-# A map whose error is over this share of a constant's explains under a tenth of the variance.
-SKILLED_BELOW = 0.95
 
 
 def folds(stations: Places, scheme: str, count: int) -> list[np.ndarray]:
@@ -38,28 +34,6 @@ def scores(observed: np.ndarray, estimate: np.ndarray, low: np.ndarray, high: np
         "log_error": float(np.sqrt((np.log(estimate / observed) ** 2).mean())) if positive else np.nan,
         "coverage_90_pct": float(100 * ((low - slack <= observed) & (observed <= high + slack)).mean()),
     }
-
-
-class Skill(NamedTuple):
-    """The error of held-out estimates, and that of taking for each station the mean of all the others.
-
-    >>> Skill.of(np.array([1.0, 3.0]), estimate=np.array([2.0, 2.0]))
-    Skill(rmse=1.0, constant_rmse=2.0)
-    """
-
-    rmse: float
-    constant_rmse: float
-
-    @classmethod
-    def of(cls, observed: np.ndarray, estimate: np.ndarray) -> "Skill":
-        """Score some estimates."""
-        constant = observed.std() * len(observed) / (len(observed) - 1)
-        return cls(float(np.sqrt(((estimate - observed) ** 2).mean())), float(constant))
-
-    @property
-    def is_shown(self) -> bool:
-        """Whether the error is clearly under the constant's. Where a constant is exact, there is nothing to beat."""
-        return not self.rmse > SKILLED_BELOW * self.constant_rmse > 1e-9
 
 
 def is_clearly_better(field: Field, other: Field) -> bool:

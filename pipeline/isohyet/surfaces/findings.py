@@ -9,6 +9,7 @@ from isohyet.errors import Finding
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
+from isohyet.kriging.skill import Skill
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.surfaces.surface import Surface
 
@@ -35,7 +36,7 @@ def suspects_of(surface: Surface, left_out: Estimate, doubt: np.ndarray, names: 
 
 def without_skill(surface: Surface, held_out: Estimate, column: int, action: str) -> list[Finding]:
     """Say so if one quantity's held-out estimates are no better than the mean of the gauges."""
-    skill = validation.Skill.of(surface.values[:, column], held_out.layer(column).value())
+    skill = Skill.of(surface.values[:, column], held_out.layer(column).value())
     detail = (
         f"kriged {surface.quantities[column]} misses held-out gauges by {skill.rmse:.3g} (RMSE), "
         f"and their mean by {skill.constant_rmse:.3g}"

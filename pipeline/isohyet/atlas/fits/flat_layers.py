@@ -8,13 +8,14 @@ from scipy.special import stdtrit
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.errors import Finding
 from isohyet.kriging.field import Z95, Estimate
+from isohyet.kriging.skill import SKILLED_BELOW
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.findings import without_skill
 from isohyet.surfaces.layer_grids import Flat, LayerGrids
 
-DRAWN_FLAT = "drawn flat at that mean, since a pattern must do 5% better"
+DRAWN_FLAT = f"drawn flat at that mean, since a pattern must do {1 - SKILLED_BELOW:.0%} better"
 # Fewer stations can show neither that there is a pattern nor that there is none.
 FEWEST_STATIONS = 10
 

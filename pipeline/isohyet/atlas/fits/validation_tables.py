@@ -10,6 +10,7 @@ from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.geography.boundaries import Region, distance_km
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, Estimate
+from isohyet.kriging.skill import Skill
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.cross_validation import SCHEMES, WITHOUT_BACKGROUND
@@ -116,7 +117,7 @@ def _observed(surface: Surface) -> Estimate:
 
 def _scores(layer: Layer, scheme: str, compared: pd.DataFrame) -> dict[str, Any]:
     observed, estimate, low, high = compared.to_numpy(float).T
-    scores, skill = validation.scores(observed, estimate, low, high), validation.Skill.of(observed, estimate)
+    scores, skill = validation.scores(observed, estimate, low, high), Skill.of(observed, estimate)
     if layer.unit != "mm":
         scores["log_error"] = np.nan
     scores["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
