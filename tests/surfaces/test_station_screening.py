@@ -38,3 +38,16 @@ def test_the_setting_that_the_note_offers_keeps_it(caplog):
     caplog.set_level("INFO", "isohyet")
     isohyet.krige(mistyped(synthetic_stations()), "annual_mm", at=POINT, overrides={"grid.region": "stations"})
     assert "from 26 stations" in caplog.text and "off the map" not in caplog.text
+
+
+def test_a_gauge_that_is_mistyped_within_india_is_named(caplog):
+    stations = synthetic_stations()
+    stations.loc[3, "lat"] += 10
+    isohyet.krige(stations, "annual_mm", at=POINT)
+    assert [note.split(":")[0] for note in caplog.messages if "far from the others" in note] == ["gauge 3"]
+
+
+def test_stats_names_it_and_keeps_its_row(caplog):
+    rain, sites = synthetic_showers(6, years=1)
+    assert len(isohyet.stats(rain.assign(Typo=rain["gauge 0"]), sites=mistyped(sites), unit="mm")) == 7
+    assert "Typo: off the map" in caplog.text

@@ -11,13 +11,15 @@ from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.export.csv_files import findings_table
+from isohyet.geography.default_region import chosen_region
+from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing
 from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.reading.records import as_rows, read_records
 from isohyet.settings import Overrides, Settings
-from isohyet.surfaces.station_screening import at_odds
+from isohyet.surfaces.station_screening import screened
 
 log = logging.getLogger("isohyet")
 
@@ -54,7 +56,10 @@ def stats(
     with computing(settings.compute.scheduler) as compute:
         tables = summarise(settings, compute, only=table)
     stations = catalogue.for_stations(settings, tables["stations"]).stations
-    findings = findings_in(tables) + at_odds(stations) + catalogue.cautions(settings, stations)
+    findings, placed = findings_in(tables), stations.dropna(subset=["lat", "lon"])
+    if len(placed):
+        screened(placed, chosen_region(None, Places.of(placed)), findings, trusted=True)
+    findings += catalogue.cautions(settings, stations)
     report(findings, most=20)
     if line := refitted_line(stations):
         log.info(map_captions.refitted_line(asdict(line)))

@@ -11,6 +11,9 @@ from isohyet.kriging.points import Places
 from isohyet.reading.positions import SWAPPED, in_india_box
 
 OFFSHORE_KM = 30
+LEFT_OUT = 'left out of all estimates; correct its position, or set grid.region = "stations" to use it'
+# A gauge is alone if its nearest neighbour is over FARTHEST_KM away, and this many times as far as is usual.
+ALONE_RATIO = 10
 NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3
 
 
@@ -33,10 +36,10 @@ def screened(stations: pd.DataFrame, region: Region, findings: list[Finding], *,
     for row in np.flatnonzero(distance > OFFSHORE_KM):
         nearest = "India" if distance[row] < from_region[row] else region.name
         detail = f"{lat[row]:g}, {lon[row]:g} is {distance[row]:,.0f} km outside {nearest}"
-        action = 'left out; correct its position, or set grid.region = "stations" to use it' if far[row] else "kept"
+        action = LEFT_OUT if far[row] else "kept"
         findings.append(Finding(names[row], "off the map", detail, action))
     usable = stations[placed][distance <= FARTHEST_KM]
-    findings += at_odds(usable)
+    findings += _alone(usable) + _at_odds(usable)
     return usable
 
 
@@ -50,7 +53,20 @@ def require_near(gauges: Places, region: Region) -> None:
         )
 
 
-def at_odds(stations: pd.DataFrame) -> list[Finding]:
+def _alone(stations: pd.DataFrame) -> list[Finding]:
+    """Find stations that lie far from all the others, as one does whose position is mistyped but still on the map."""
+    if len(stations) < 3:
+        return []
+    xyz = Places.of(stations).xyz
+    km = KDTree(xyz).query(xyz, 2)[0][:, 1]
+    is_alone = km > max(FARTHEST_KM, ALONE_RATIO * float(np.median(km)))
+    return [
+        Finding(name, "far from the others", f"the nearest is {own:,.0f} km away", "kept; check its position")
+        for name, own in zip(stations["station"][is_alone], km[is_alone], strict=True)
+    ]
+
+
+def _at_odds(stations: pd.DataFrame) -> list[Finding]:
     """Find stations whose mean is over three times, or under a third of, the median of their neighbours'."""
     known = stations.reindex(columns=["station", "lat", "lon", "annual_mean_mm"]).dropna()
     if len(known) < 4:
