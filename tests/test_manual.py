@@ -73,7 +73,8 @@ def with_fits_of(atlas, *folders):
 
 def test_the_readme(tmp_path, india_folder):
     clone, empty = tmp_path / "clone", tmp_path / "empty"
-    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "outputs", "tests", "__pycache__"))
+    shutil.copytree(ROOT, clone, ignore=shutil.ignore_patterns(".*", "tests", "__pycache__"))
+    shutil.rmtree(clone / "outputs")
     empty.mkdir()
     borrowing = THIS_PYTHON | OFFLINE | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
     (make_atlas, make_test), with_pip = blocks("README.md")
