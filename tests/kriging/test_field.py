@@ -41,6 +41,14 @@ def test_anisotropy_is_found_where_it_is_there():
     )
 
 
+@pytest.mark.parametrize("fixed", [Fixed(), Fixed(anisotropy_ratio=4)])
+def test_an_oblique_bearing_is_found(fixed):
+    places, values = synthetic(400, stretch=(2, 0.5))
+    sin, cos = np.sin(np.radians(55)), np.cos(np.radians(55))
+    turned = Places(cos * places.lon - sin * places.lat, sin * places.lon + cos * places.lat)
+    assert Field.fit(turned, values, Recipe(fixed=fixed)).model.anisotropy_angle_deg == pytest.approx(35, abs=10)
+
+
 def test_fixed_parts_stay_fixed():
     fixed = Fixed((FixedStructure("spherical", None, 300),), 0.25, anisotropy_angle_deg=45)
     model = Field.fit(*synthetic(100), Recipe(fixed=fixed)).model
@@ -78,21 +86,33 @@ def test_likelihood_and_gradient(kind):
             variance,
         )
 
+    def whole(of):
+        shrunk = of.drift_variance * np.outer(drift[:, 2], drift[:, 2])
+        return of.covariance(points, points) + of.nugget * np.eye(140) + shrunk
+
+    contrasts = np.linalg.svd(drift[:, :2])[0][:, 2:]
+
     def contrasts_density(of):
         """REML by its definition: the density of combinations of the values that the free drifts do not affect."""
-        basis = np.linalg.svd(drift[:, :2])[0][:, 2:]
-        whole = (
-            of.covariance(points, points) + of.nugget * np.eye(140) + of.drift_variance * np.outer(*[drift[:, 2]] * 2)
-        )
-        return stats.multivariate_normal(cov=basis.T @ whole @ basis).logpdf(values[:, 0] @ basis)
+        return stats.multivariate_normal(cov=contrasts.T @ whole(of) @ contrasts).logpdf(values[:, 0] @ contrasts)
 
     likelihood = Likelihood(points, values)
-    value, gradient = likelihood(model(start))
+    misfit = likelihood(model(start))
+    gradient = dict(zip(misfit.names, misfit.gradient, strict=True))
+    gradient |= {"ratio": gradient["stretch"], "angle": gradient["shear"] * -2 * np.sinh(start["ratio"])}
     for name in start:
         moved = model(start | {name: start[name] + 1e-5})
         change = contrasts_density(model(start)) - contrasts_density(moved)
-        assert likelihood(moved)[0] - value == pytest.approx(change, abs=1e-8)
+        assert likelihood(moved).value - misfit.value == pytest.approx(change, abs=1e-8)
         assert gradient[name] == pytest.approx(change / 1e-5, abs=0.01)
+
+    # The average information by its definition: y'P dC P dC P y / 2, with each dC by a small step.
+    projection = contrasts @ np.linalg.inv(contrasts.T @ whole(model(start)) @ contrasts) @ contrasts.T
+    names = [name for name in start if name != "angle"]
+    slopes = [(whole(model(start | {name: start[name] + 1e-6})) - whole(model(start))) / 1e-6 for name in names]
+    moves = np.hstack([slope @ projection @ values for slope in slopes])
+    rows = [misfit.names.index(name.replace("ratio", "stretch")) for name in names]
+    np.testing.assert_allclose(misfit.curvature[np.ix_(rows, rows)], moves.T @ projection @ moves / 2, 1e-3, 1e-4)
 
 
 def test_local_kriging_is_near_global_has_no_seams_and_ignores_tiling():

@@ -1,8 +1,10 @@
-"""The restricted (REML) likelihood of a model, with its gradient.
+"""The restricted (REML) likelihood of a model, with its gradient and its curvature.
 
-The covariance is symmetric, so whatever belongs to a pair of stations is worked out once, in a list of the pairs.
+The curvature is the average information of Gilmour, Thompson and Cullis (1995), which costs little beyond the gradient.
 """
 
+from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,65 +14,72 @@ from isohyet.kriging.points import Points
 from isohyet.kriging.solvers.exact import inverse_factor
 from isohyet.kriging.variogram.model import FARTHEST, Model, Structure, correlate, slope
 
-# The products of a pair's differences that a squared distance needs: east^2, north^2, up^2 and east x north.
-FIRST_AXES, SECOND_AXES = [0, 1, 2, 0], [0, 1, 2, 1]
-SPATIAL = len(FIRST_AXES)
+# The curvature only steers the search, so a few layers may stand for them all.
+MOST_STEERING_LAYERS = 4
+
+
+class Misfit(NamedTuple):
+    """Minus the log likelihood (the mean over layers, less a constant), with its derivatives by named parameters.
+
+    They are by the logarithm of each variance, range and weight, and by each roughness gain. A structure's names end
+    in its number: "sill 0", or "weight 2 1" for its third weight. "stretch" lengthens the ranges along the model's
+    bearing, as the logarithm of its ratio does, and "shear" does so at 45 degrees anticlockwise from that.
+    """
+
+    value: float
+    names: list[str]
+    gradient: np.ndarray
+    curvature: np.ndarray
 
 
 class _Part(NamedTuple):
-    """One structure's lag and covariance at each pair, and its variance at each station."""
+    """A structure's coordinates, and for each pair its covariance and that one's slope by the lag, over the lag."""
 
-    lag: np.ndarray
+    position: np.ndarray
     covariance: np.ndarray
-    variance: np.ndarray
+    slope: np.ndarray
 
 
 class Likelihood:
     """The likelihood of values (stations x layers). It keeps its large arrays, as fresh ones are slow."""
 
     def __init__(self, stations: Points, values: np.ndarray) -> None:
-        self.stations, self.values, count = stations, values, len(values)
-        first, second = np.tril_indices(count, -1)
-        self.cells = first * count + second
-        km, terrain = (
-            np.array([axis[first] - axis[second] for axis in each.T]) for each in (stations.km, stations.terrain)
-        )
-        self.products = np.vstack([km[FIRST_AXES] * km[SECOND_AXES], *terrain**2])
-        self.roughness = stations.roughness[first] + stations.roughness[second]
-        self.covariance, self.whiten = np.zeros((2, count, count))
+        self.stations, self.values = stations, values
         self._arrays: dict[str, np.ndarray] = {}
 
     def _array(self, name: str) -> np.ndarray:
         if name not in self._arrays:
-            self._arrays[name] = np.empty(len(self.cells))
+            self._arrays[name] = np.zeros((len(self.values),) * 2)
         return self._arrays[name]
 
     def _part(self, model: Model, number: int) -> _Part:
-        structure, spare = model.structures[number], self._array("spare")
-        axes = model.axes(structure)
-        spatial = (axes @ axes.T)[FIRST_AXES, SECOND_AXES] * [1, 1, 1, 2]
-        weights = np.concatenate([spatial, np.square(structure.terrain_weights)])
-        lag = np.matmul(weights, self.products[: len(weights)], out=self._array(f"lag {number}"))
-        np.sqrt(np.clip(lag, 0, FARTHEST**2, out=lag), out=lag)
-        covariance = self._array(f"covariance {number}")
-        np.copyto(covariance, lag)
-        correlate(structure.kind, covariance, spare)
-        covariance *= structure.sill
+        structure = model.structures[number]
+        position = model.embed(structure, self.stations)
+        position = position - position[0]
+        squares, ones = (position**2).sum(axis=1), np.ones(len(position))
+        left, right = np.column_stack([-2 * position, squares, ones]), np.vstack([position.T, ones, squares])
+        lag = np.matmul(left, right, out=self._array(f"lag {number}"))
+        np.fill_diagonal(lag, 0)
+        np.sqrt(lag.clip(0, FARTHEST**2, out=lag), out=lag)
+        covariance, amplitude = self._array(f"covariance {number}"), structure.amplitude(self.stations)
+        correlate(structure.kind, lag, out=covariance)
         if structure.roughness_gain:
-            covariance *= np.exp(np.multiply(self.roughness, structure.roughness_gain, out=spare), out=spare)
-        return _Part(lag, covariance, structure.amplitude(self.stations) ** 2)
+            covariance *= amplitude[:, None]
+        covariance *= amplitude if structure.roughness_gain else structure.sill
+        pull = slope(structure.kind, lag, covariance)
+        np.fill_diagonal(pull, 0)
+        return _Part(position, covariance, pull)
 
-    def __call__(self, model: Model, *, with_gradient: bool = True) -> tuple[float, dict[str, float]]:
-        """Return minus the log likelihood (the mean over layers, less a constant) and its gradient.
-
-        The gradient is by the logarithm of each variance, range, weight and ratio, by each roughness gain, and by
-        the angle in radians. A structure's keys end in its number: "sill 0", or "weight 2 1" for its third weight.
-        """
+    def __call__(self, model: Model) -> Misfit:
+        """Return how badly a model fits."""
         stations, layers = self.stations, self.values.shape[1]
         parts = [self._part(model, number) for number in range(len(model.structures))]
-        self.covariance.ravel()[self.cells] = sum((part.covariance for part in parts[1:]), parts[0].covariance)
-        np.fill_diagonal(self.covariance, model.variance(stations))
-        whiten = inverse_factor(self.covariance, self.whiten)
+        total = self._array("total")
+        np.copyto(total, parts[0].covariance)
+        for part in parts[1:]:
+            total += part.covariance
+        np.fill_diagonal(total, model.variance(stations))
+        whiten = inverse_factor(total, self._array("whiten"))
 
         prior, shrunk = model.drift_precision(stations.drift.shape[1]), slice(model.free_drifts, None)
         drift, white = whiten @ stations.drift, whiten @ self.values
@@ -80,41 +89,74 @@ class Likelihood:
         diagonals = np.concatenate([whiten.diagonal(), drift_whiten.diagonal()])
         determinant = -2 * np.log(diagonals).sum() - np.log(prior[shrunk]).sum()
         value = float(determinant + np.vdot(white, residuals) / layers) / 2
-        if not with_gradient:
-            return value, {}
 
-        # The derivative by any parameter is sum(sensitivity * dC) / 2.
-        sensitivity = _inverse_less(whiten, whiten.T @ np.hstack([basis, residuals / np.sqrt(layers)]))
-        own, by_pair = sensitivity.diagonal(), sensitivity.ravel().take(self.cells, mode="clip")
+        # With dC the covariance's derivative by a parameter, the misfit's is sum(sensitivity * dC) / 2, and the
+        # curvature comes from each parameter's dC times the dual weights.
+        weights = whiten.T @ residuals
+        sensitivity = _inverse_less(whiten, np.hstack([whiten.T @ basis, weights / np.sqrt(layers)]))
+        weights = weights[:, :: -(-layers // MOST_STEERING_LAYERS)]
         coefficients = drift_whiten.T @ (basis.T @ white)
         used = (drift_whiten**2).sum(axis=0) + (coefficients**2).mean(axis=1)
-        gradient = {
-            "nugget": model.nugget * own.sum() / 2,
-            "drift": (1 - prior[shrunk] * used[shrunk]).sum() / 2,
-            "ratio": 0.0,
-            "angle": 0.0,
-        }
+        drifts = stations.drift[:, shrunk]
+        gradient = {"nugget": model.nugget * sensitivity.trace() / 2, "drift": (1 - (prior * used)[shrunk]).sum() / 2}
+        moves = {"nugget": model.nugget * weights, "drift": model.drift_variance * drifts @ (drifts.T @ weights)}
         for number, (structure, part) in enumerate(zip(model.structures, parts, strict=True)):
-            gradient[f"sill {number}"] = by_pair @ part.covariance + own @ part.variance / 2
-            weighted = np.multiply(by_pair, part.covariance, out=self._array("spare"))
-            gradient[f"gain {number}"] = weighted @ self.roughness + (own * part.variance) @ stations.roughness
-            moments, by_weight = self._moments(model, structure, part, by_pair)
-            gradient[f"range {number}"] = -np.trace(moments)
-            gradient |= {f"weight {axis} {number}": moment for axis, moment in enumerate(by_weight)}
-            gradient["ratio"] += (moments[1, 1] - moments[0, 0]) / 2
-            gradient["angle"] += moments[0, 1] * (1 / model.anisotropy_ratio - model.anisotropy_ratio)
-        return value, gradient
+            by_size = self._by_size(number, part, sensitivity, weights)
+            for name, derivative, move in (*by_size, *self._by_shape(number, structure, part, sensitivity, weights)):
+                gradient[name], moves[name] = gradient.get(name, 0) + derivative, moves.get(name, 0) + move
+        moved = whiten @ np.hstack(list(moves.values()))
+        sides = (side.T.reshape(len(moves), -1) for side in (moved, moved - basis @ (basis.T @ moved)))
+        curvature = np.inner(*sides) / (2 * weights.shape[1])
+        return Misfit(value, list(gradient), np.array(list(gradient.values())), curvature)
 
-    def _moments(
-        self, model: Model, structure: Structure, part: _Part, sensitivity: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return the derivatives by how much of the structure's axis b is added to its axis a, and by its weights."""
-        pull = slope(structure.kind, part.lag, part.covariance)
-        pull *= sensitivity
-        sums = self.products[: SPATIAL + len(structure.terrain_weights)] @ pull
-        in_km, axes = np.zeros((3, 3)), model.axes(structure)
-        in_km[FIRST_AXES, SECOND_AXES] = in_km[SECOND_AXES, FIRST_AXES] = sums[:SPATIAL]
-        return axes.T @ in_km @ axes, sums[SPATIAL:] * np.square(structure.terrain_weights)
+    def _by_size(
+        self, number: int, part: _Part, sensitivity: np.ndarray, weights: np.ndarray
+    ) -> Iterator[tuple[str, float, np.ndarray]]:
+        """Yield the name, the derivative and dC times the weights, for a structure's sill and its gain."""
+        roughness, weighted = (
+            self.stations.roughness,
+            np.multiply(sensitivity, part.covariance, out=self._array("total")),
+        )
+        ones = np.ones(len(weighted))
+        by_station = weighted @ ones + ones @ weighted - weighted.diagonal()
+        plain, rough = np.hsplit(part.covariance @ np.hstack([weights, roughness[:, None] * weights]), 2)
+        yield f"sill {number}", by_station.sum() / 2, plain
+        yield f"gain {number}", by_station @ roughness, roughness[:, None] * plain + rough
+
+    def _by_shape(
+        self, number: int, structure: Structure, part: _Part, sensitivity: np.ndarray, weights: np.ndarray
+    ) -> Iterator[tuple[str, float, np.ndarray]]:
+        """The same for what changes its lags. Each such parameter adds 2 d'Md to the square of a pair's lag d."""
+        position, (count, axes) = part.position, part.position.shape
+        names, metrics = _metrics(number, len(structure.terrain_weights))
+        weighted = np.multiply(sensitivity, part.slope, out=self._array("total"))
+        sums = weighted @ np.column_stack([position, np.ones(count)])
+        crossed = position.T @ sums[:, :-1]
+        moments = position.T * (sums[:, -1] + np.ones(count) @ weighted) @ position - crossed - crossed.T
+        # d'Md = a'Ma + b'Mb - 2 a'Mb, so one product with the slopes serves for them all.
+        turned = position @ metrics
+        own = (turned * position).sum(axis=2).T
+        factors = np.column_stack([np.ones(count), position, own])
+        pulled = (part.slope @ (factors[:, :, None] * weights[:, None]).reshape(count, -1)).reshape(*factors.shape, -1)
+        moves = (
+            own[:, :, None] * pulled[:, :1]
+            + pulled[:, 1 + axes :]
+            - 2 * turned.swapaxes(0, 1) @ pulled[:, 1 : 1 + axes]
+        )
+        return zip(names, np.tensordot(metrics, moments), moves.swapaxes(0, 1), strict=True)
+
+
+@cache
+def _metrics(number: int, terrain_axes: int) -> tuple[list[str], np.ndarray]:
+    """Return the parameters that change a structure's lags, and the matrix M of each."""
+    names = [f"range {number}", "stretch", "shear", *(f"weight {axis} {number}" for axis in range(terrain_axes))]
+    metrics = np.zeros((len(names), 3 + terrain_axes, 3 + terrain_axes))
+    metrics[0, :3, :3] = -np.eye(3)
+    metrics[1, :2, :2] = [[-0.5, 0], [0, 0.5]]
+    metrics[2, :2, :2] = [[0, 0.5], [0.5, 0]]
+    for axis in range(3, 3 + terrain_axes):
+        metrics[axis, axis, axis] = 1
+    return names, metrics
 
 
 def _inverse_less(whiten: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,18 +14,16 @@ from isohyet.kriging.points import Points
 FARTHEST = 35.0
 
 
-def correlate(kind: str, lag: np.ndarray, spare: np.ndarray) -> np.ndarray:
-    """Turn lags (in ranges) into correlations, in place. `spare` is scratch space of the same shape."""
-    if kind == "exponential":
-        return np.exp(np.negative(lag, out=lag), out=lag)
+def correlate(kind: str, lag: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+    """Turn lags (in ranges) into correlations: in `out`, or else in place."""
+    out = lag if out is None else out
     if kind == "spherical":
-        np.minimum(lag, 1, out=lag)
-        lag[...] = 1 - lag * (1.5 - 0.5 * lag * lag)
-        return lag
-    np.exp(np.negative(lag, out=spare), out=spare)
-    lag += 1 if kind == "matern32" else 1 + lag * lag / 3
-    lag *= spare
-    return lag
+        within = np.minimum(lag, 1)
+        return np.subtract(1, within * (1.5 - 0.5 * within * within), out=out)
+    if kind == "exponential":
+        return np.exp(np.negative(lag, out=out), out=out)
+    polynomial = 1 + lag if kind == "matern32" else 1 + lag * (1 + lag / 3)
+    return np.multiply(correlate("exponential", lag, out), polynomial, out=out)
 
 
 def slope(kind: str, lag: np.ndarray, covariance: np.ndarray) -> np.ndarray:
@@ -55,9 +54,13 @@ class Structure:
     terrain_weights: tuple[float, ...] = ()
     roughness_gain: float = 0.0
 
+    def gain(self, points: Points) -> np.ndarray:
+        """Return the factor on the structure's SD at each point."""
+        return np.exp(self.roughness_gain * points.roughness) if self.roughness_gain else np.ones(len(points))
+
     def amplitude(self, points: Points) -> np.ndarray:
         """Return the structure's SD at each point."""
-        return np.sqrt(self.sill) * np.exp(self.roughness_gain * points.roughness)
+        return np.sqrt(self.sill) * self.gain(points)
 
 
 @dataclass(frozen=True)
@@ -92,18 +95,18 @@ class Model:
 
     def embed(self, structure: Structure, points: Points) -> np.ndarray:
         """Return coordinates in which the plain distance is the structure's lag: along, across, up, terrain."""
-        position = points.km @ self.axes(structure)
+        position = self.axes(structure).T @ points.km.T
         if not structure.terrain_weights:
-            return position
-        return np.hstack([position, points.terrain * structure.terrain_weights])
+            return position.T
+        return np.concatenate([position, (points.terrain * structure.terrain_weights).T]).T
 
     def covariance(self, first: Points, second: Points) -> np.ndarray:
         """Return the covariance between two sets of points, without the nugget and the drifts."""
         total = np.zeros((len(first), len(second)))
-        lag, spare = np.empty_like(total), np.empty_like(total)
+        lag = np.empty_like(total)
         for structure in self.structures:
             cdist(self.embed(structure, first), self.embed(structure, second), out=lag)
-            part = correlate(structure.kind, lag.clip(0, FARTHEST, out=lag), spare)
+            part = correlate(structure.kind, lag.clip(0, FARTHEST, out=lag))
             part *= structure.amplitude(first)[:, None]
             part *= structure.amplitude(second)
             total += part
@@ -111,7 +114,7 @@ class Model:
 
     def signal(self, points: Points) -> np.ndarray:
         """Return the variance of the true surface about the drift at each point."""
-        return np.sum([structure.amplitude(points) ** 2 for structure in self.structures], axis=0)
+        return reduce(np.add, (structure.amplitude(points) ** 2 for structure in self.structures))
 
     def variance(self, points: Points) -> np.ndarray:
         """Return the variance of a gauge's value about the drift at each point, with the nugget and its own noise."""

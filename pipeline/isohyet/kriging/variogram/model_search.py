@@ -4,19 +4,20 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from isohyet.kriging.points import Points, compact_blocks
-from isohyet.kriging.variogram.likelihood import Likelihood
+from isohyet.kriging.variogram.likelihood import Likelihood, Misfit
 from isohyet.kriging.variogram.model import Model, Structure
+from isohyet.kriging.variogram.newton import newton
 
 NESTED_FROM = 200  # with this many stations, a second scale that is not needed does no harm
 EXACT_UP_TO = 600
 BLOCK_STATIONS = 150
 MOST_BLOCKS = 8
 STATIONS_PER_PARAMETER = 5
-# Roughly the Fisher information that one station holds on each kind of parameter.
-INFORMATION = {"sill": 0.06, "range": 0.06, "gain": 0.5, "ratio": 0.06, "weight": 0.02}
+RATIO_PRECISION = 2
+# Anisotropy is not tried if it promises to repay less than this share of its penalty.
+HOPELESS_SHARE = 0.5
 
 
 class FixedStructure(NamedTuple):
@@ -55,12 +56,13 @@ class Form:
 
 
 class Candidate(NamedTuple):
-    """A fitted candidate, its AICc, and its parameters on their fitting scales."""
+    """A fitted candidate, its AICc, its parameters on their fitting scales, and its misfit just short of those."""
 
     form: Form
     model: Model
     criterion: float
     values: dict[str, float]
+    misfit: Misfit | None = None
 
 
 def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fixed: Fixed | None = None) -> Candidate:
@@ -80,7 +82,7 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     if not fixed.structures and stations.terrain.shape[1]:
         best = search.better(best, replace(nested, terrain=True))
     if not turned and fixed.anisotropy_ratio is None and all(part.range_km is None for part in fixed.structures):
-        best = search.better(best, replace(best.form, anisotropic=True))
+        best = search.better_if_turned(best)
     return best
 
 
@@ -143,7 +145,7 @@ class _Search:
         if form.terrain:
             free |= {f"weight {axis} 1": Parameter(np.log(0.3), 0.5, 6) for axis in range(self.terrain_axes)}
         if form.anisotropic and self.fixed.anisotropy_ratio is None:
-            free["ratio"] = Parameter(0, 2, np.log(8))
+            free["ratio"] = Parameter(0, RATIO_PRECISION, np.log(8))
         if form.anisotropic and self.fixed.anisotropy_angle_deg is None:
             free["angle"] = Parameter(0, 0, 10)
         return free
@@ -174,49 +176,71 @@ class _Search:
             drift_variance=positive("drift", 1),
         )
 
-    def likelihood(self, form: Form, values: dict[str, float]) -> tuple[float, np.ndarray]:
-        """Return minus the log likelihood, and its gradient by each of the values."""
-        model = self.model(form, values)
-        results = [block(model) for block in self.blocks]
-        gradient = [sum(slopes[name] for _, slopes in results) for name in values]
-        return sum(value for value, _ in results), np.array(gradient)
-
-    def misfit(self, form: Form, values: dict[str, float]) -> float:
-        """Return minus the log likelihood alone."""
-        model = self.model(form, values)
-        return sum(block(model, with_gradient=False)[0] for block in self.blocks)
+    def misfit(self, model: Model) -> Misfit:
+        """Return the sum of the blocks' misfits."""
+        values, names, gradients, curvatures = zip(*(block(model) for block in self.blocks), strict=True)
+        return Misfit(sum(values), names[0], np.sum(gradients, axis=0), np.sum(curvatures, axis=0))
 
     def fit(self, form: Form, start: dict[str, float]) -> Candidate:
-        """Fit one form, from the values in `start` where it has them."""
+        """Fit one form by Newton's method, from the values in `start` where it has them."""
         free = self.parameters(form)
         values = {name: start.get(name, parameter.centre) for name, parameter in free.items()}
         if not free:
             return Candidate(form, self.model(form, values), float("nan"), values)
-        if "angle" in free:
+        if "angle" in free and "angle" not in start:
             # With a ratio of 1 the angle has no gradient, so start a little stretched, along the likeliest bearing.
-            stretched = {"ratio": 0.2} if "ratio" in free else {}
-            trials = [values | stretched | {"angle": angle} for angle in np.radians([0, 45, 90, 135])]
-            values = min(trials, key=lambda trial: self.misfit(form, trial))
+            even = self.misfit(replace(self.model(form, values), anisotropy_ratio=1, anisotropy_angle_deg=0))
+            values |= {name: value for name, value in _likeliest_turn(even, {})[0].items() if name in free}
         centre, precision, reach = np.array(list(free.values())).T
-        # In steps of about one standard error the search needs far fewer evaluations.
-        step = (precision + self.count * np.array([INFORMATION.get(name.split()[0], 0.01) for name in free])) ** -0.5
 
-        def objective(vector: np.ndarray) -> tuple[float, np.ndarray]:
-            shift = vector * step
-            value, gradient = self.likelihood(form, dict(zip(free, centre + shift, strict=True)))
-            return value + precision @ shift**2 / 2, step * (gradient + precision * shift)
+        def evaluate(shift: np.ndarray) -> tuple[float, np.ndarray, np.ndarray, Misfit]:
+            model = self.model(form, dict(zip(free, centre + shift, strict=True)))
+            misfit = self.misfit(model)
+            gradient, curvature = _by(list(free), misfit, model.anisotropy_ratio)
+            value = misfit.value + precision @ shift**2 / 2
+            return value, gradient + precision * shift, curvature + np.diag(precision), misfit
 
-        first, bounds = (list(values.values()) - centre) / step, np.outer(reach / step, [-1, 1])
-        options = {"ftol": 0, "gtol": 0.15, "maxfun": 80, "maxcor": 30}
-        result = minimize(objective, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        values = dict(zip(free, (centre + result.x * step).tolist(), strict=True))
-        deviance = 2 * result.fun - precision @ (result.x * step) ** 2
-        penalty = 2 * len(free) * self.count / max(self.count - len(free) - 1, 1)
-        return Candidate(form, self.model(form, values), float(deviance + penalty), values)
+        shift, value, misfit = newton(evaluate, np.clip(list(values.values()) - centre, -reach, reach), reach)
+        values = dict(zip(free, (centre + shift).tolist(), strict=True))
+        criterion = 2 * value - precision @ shift**2 + self._penalty(form)
+        return Candidate(form, self.model(form, values), float(criterion), values, misfit)
 
-    def better(self, best: Candidate, form: Form) -> Candidate:
+    def _penalty(self, form: Form) -> float:
+        count = len(self.parameters(form))
+        return 2 * count * self.count / max(self.count - count - 1, 1)
+
+    def better(self, best: Candidate, form: Form, start: dict[str, float] | None = None) -> Candidate:
         """Return the fit of a form if there are stations enough for it and it beats the best, or else the best."""
         if len(self.parameters(form)) * STATIONS_PER_PARAMETER > self.count:
             return best
-        fit = self.fit(form, best.values if form.structures == best.form.structures else {})
+        fit = self.fit(form, (best.values if form.structures == best.form.structures else {}) | (start or {}))
         return fit if fit.criterion < best.criterion else best
+
+    def better_if_turned(self, best: Candidate) -> Candidate:
+        """Try anisotropy, unless the gradient shows that it would come nowhere near to paying for itself."""
+        form = replace(best.form, anisotropic=True)
+        turn, gain = _likeliest_turn(best.misfit or self.misfit(best.model), self.parameters(best.form))
+        if 2 * gain < HOPELESS_SHARE * (self._penalty(form) - self._penalty(best.form)):
+            return best
+        return self.better(best, form, turn)
+
+
+def _by(names: list[str], misfit: Misfit, ratio: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the gradient and the curvature by some parameters. The angle is in radians."""
+    rows = [misfit.names.index({"ratio": "stretch", "angle": "shear"}.get(name, name)) for name in names]
+    factors = np.array([1 / ratio - ratio if name == "angle" else 1 for name in names])
+    return factors * misfit.gradient[rows], np.outer(factors, factors) * misfit.curvature[np.ix_(rows, rows)]
+
+
+def _likeliest_turn(even: Misfit, others: dict[str, Parameter]) -> tuple[dict[str, float], float]:
+    """From an isotropic model's misfit, guess the ratio and the angle, and what they add to the log likelihood.
+
+    The `others` are at their best, and may move with them.
+    """
+    gradient, curvature = _by([*others, "stretch", "shear"], even, 1)
+    gradient[:-2] = 0
+    prior = [*(parameter.precision for parameter in others.values()), RATIO_PRECISION, RATIO_PRECISION]
+    step = -np.linalg.solve(curvature + np.diag(prior), gradient)
+    stretch, shear = step[-2:]
+    turn = {"ratio": np.clip(np.hypot(stretch, shear), 0.1, 1), "angle": -np.arctan2(shear, stretch) / 2}
+    return turn, -gradient @ step / 2 + RATIO_PRECISION * (stretch**2 + shear**2) / 2
