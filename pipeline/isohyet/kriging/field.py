@@ -246,20 +246,22 @@ class Field:
         """Standardise the covariates, each held within the range that the stations sample so that none runs wild."""
         covariates = self._covariates(places)
 
-        def columns(names: tuple[str, ...]) -> np.ndarray:
+        def columns(names: tuple[str, ...], *, constant: bool = False) -> np.ndarray:
             names = tuple(name for name in names if name in self.sampled)
-            block = np.empty((len(names), len(places)))
-            for row, name in zip(block, names, strict=True):
+            block = np.empty((constant + len(names), len(places)))
+            block[: int(constant)] = 1
+            for row, name in zip(block[int(constant) :], names, strict=True):
                 lowest, highest, mean, sd = self.sampled[name]
-                row[:] = (np.clip(covariates[name], lowest, highest) - mean) / sd
+                covariates[name].clip(lowest, highest, out=row)
+                row -= mean
+                row /= sd
             return block.T
 
         recipe = self.recipe
-        drifts = columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND))
-        drift = np.column_stack([np.ones(len(places)), drifts])
+        drift = columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND), constant=True)
         terrain, roughness = columns(recipe.distance_terms), columns(recipe.roughness).sum(axis=1)
         noise = places.covariates.get(NOISE, np.zeros(len(places)))
-        return Points(places.xyz @ self.axes, drift, terrain, roughness, noise)
+        return Points((self.axes.T @ places.xyz.T).T, drift, terrain, roughness, noise)
 
     def _estimate(self, places: Places, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
         centre = self._background(places) + self.offset + scaled * self.scale

@@ -16,7 +16,8 @@ SAME_PLACE_KM = 0.01
 def cartesian(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """Return Earth-centred coordinates in km, between which the straight line is the chordal distance."""
     lam, phi = np.radians(lon), np.radians(lat)
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(phi) * np.cos(lam), np.cos(phi) * np.sin(lam), np.sin(phi)])
+    from_axis = EARTH_RADIUS_KM * np.cos(phi)
+    return np.array([from_axis * np.cos(lam), from_axis * np.sin(lam), EARTH_RADIUS_KM * np.sin(phi)]).T
 
 
 def local_axes(xyz: np.ndarray) -> np.ndarray:
@@ -100,7 +101,11 @@ class Points:
         return len(self.km)
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Points":
-        return Points(self.km[rows], self.drift[rows], self.terrain[rows], self.roughness[rows], self.noise[rows])
+        parts = self.km, self.drift, self.terrain, self.roughness, self.noise
+        if isinstance(rows, slice) or rows.dtype == bool:
+            return Points(*(part[rows] for part in parts))
+        # Each column lies whole in memory, and is quickest taken so.
+        return Points(*(part.T.take(rows, axis=-1).T for part in parts))
 
 
 def thinned(count: int, *, at_most: int) -> slice:

@@ -3,45 +3,44 @@
 import numpy as np
 
 from isohyet.kriging.points import Points
-from isohyet.kriging.variogram.model import FARTHEST, Model, correlate
+from isohyet.kriging.solvers.tiling import Tiling
+from isohyet.kriging.variogram.model import FARTHEST, Model, Structure, correlate
+
+Rows = np.ndarray | slice
 
 
-def _squared_lag_factors(stations: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return two matrices whose product is |a|^2 + |b|^2 - 2 a.b, the squared distance of each pair."""
-    # An origin among the targets keeps the rounding error small for near pairs.
-    origin = targets[len(targets) // 2] if len(targets) else 0
-    stations, targets = stations - origin, targets - origin
-    left = np.column_stack([-2 * stations, np.einsum("ij,ij->i", stations, stations), np.ones(len(stations))])
-    right = np.vstack([targets.T, np.ones(len(targets)), np.einsum("ij,ij->i", targets, targets)])
-    return left, right
+class Pairs:
+    """One structure, between some stations and some targets.
 
+    The squared lag of each pair, |a|^2 + |b|^2 - 2 a.b, is the product of two thin matrices.
+    """
 
-class Lags:
-    """The first structure's SDs are left out of the covariance, as the solver can apply them to far fewer numbers."""
+    def __init__(self, model: Model, structure: Structure, stations: Points, targets: Points) -> None:
+        self.structure = structure
+        here, there = model.embed(structure, stations), model.embed(structure, targets).T
+        # An origin among the targets keeps the rounding error small for near pairs.
+        origin = there[:, len(targets) // 2] if len(targets) else np.zeros(len(there))
+        self.stations = here - origin
+        self.left = np.column_stack([-2 * self.stations, (self.stations**2).sum(axis=1), np.ones(len(stations))])
+        self.right = np.ones((len(there) + 2, len(targets)))
+        self.targets = np.subtract(there, origin[:, None], out=self.right[:-2])
+        np.einsum("ij,ij->j", self.targets, self.targets, out=self.right[-1])
+        self.stations_factor, self.targets_gain = structure.sill * structure.gain(stations), structure.gain(targets)
 
-    def __init__(self, model: Model, stations: Points, targets: Points) -> None:
-        self.structures = model.structures
-        self.factors = [
-            _squared_lag_factors(model.embed(part, stations), model.embed(part, targets)) for part in self.structures
-        ]
-        first, *others = self.structures
-        self.stations_sd, self.targets_sd = first.amplitude(stations), first.amplitude(targets)
-        self.relative_sds = [
-            (part.amplitude(stations) / self.stations_sd, part.amplitude(targets) / self.targets_sd) for part in others
-        ]
+    def covariance(self, stations: Rows, targets: slice, precision: type = np.float64) -> np.ndarray:
+        """Return a block of stations x targets."""
+        lag: np.ndarray = (self.left[stations] @ self.right[:, targets]).astype(precision, copy=False)
+        np.sqrt(lag.clip(0, FARTHEST**2, out=lag), out=lag)
+        block = correlate(self.structure.kind, lag)
+        block *= self.stations_factor[stations, None].astype(precision)
+        if self.structure.roughness_gain:
+            block *= self.targets_gain[targets].astype(precision)
+        return block
 
-    def relative_covariance(self, block: slice, total: np.ndarray, lag: np.ndarray, spare: np.ndarray) -> np.ndarray:
-        """Fill `total` (stations x the block's targets) with the covariance over `stations_sd` and `targets_sd`."""
-        self._correlation(0, block, total, spare)
-        for number, (stations_sd, targets_sd) in enumerate(self.relative_sds, start=1):
-            part = self._correlation(number, block, lag, spare)
-            part *= stations_sd[:, None]
-            part *= targets_sd[block]
-            total += part
-        return total
-
-    def _correlation(self, number: int, block: slice, out: np.ndarray, spare: np.ndarray) -> np.ndarray:
-        left, right = self.factors[number]
-        np.matmul(left, right[:, block], out=out)
-        np.sqrt(out.clip(0, FARTHEST**2, out=out), out=out)
-        return correlate(self.structures[number].kind, out, spare)
+    def largest(self, tiling: Tiling) -> np.ndarray:
+        """Return a bound on the covariance (tiles x stations), for targets in the order of their tiles."""
+        middle, half = tiling.boxes(self.targets)
+        outside = np.maximum(np.abs(self.stations.T[:, None] - middle[:, :, None]) - half[:, :, None], 0)
+        nearest = np.sqrt(np.einsum("ijk,ijk->jk", outside, outside)).clip(0, FARTHEST)
+        most_gain = np.maximum.reduceat(self.targets_gain, tiling.edges[:-1])
+        return correlate(self.structure.kind, nearest) * self.stations_factor * most_gain[:, None]

@@ -1,6 +1,8 @@
 """The tuned solver: factor once, then work through the targets in blocks that fit the cache."""
 
+from functools import cached_property, reduce
 from itertools import pairwise
+from operator import iadd
 from typing import Protocol
 
 import numpy as np
@@ -8,11 +10,11 @@ from scipy import linalg
 
 from isohyet.errors import InputError
 from isohyet.kriging.points import Points
-from isohyet.kriging.solvers.covariance_blocks import Lags
+from isohyet.kriging.solvers.covariance_blocks import Pairs
 from isohyet.kriging.variogram.model import Model
 
-# About 3 MB an array. Blocks that fit a smaller cache lose more in handing the GIL between threads than they gain.
-BLOCK_ELEMENTS = 400_000
+# Under 1 MB an array, which stays in the cache.
+BLOCK_ELEMENTS = 100_000
 PANEL_STATIONS = 64
 LEAST_PRECISION = np.finfo(float).tiny ** 0.25
 
@@ -85,8 +87,9 @@ class Tuned(System):
         super().__init__(gauge_covariance(model, stations), stations.drift, prior, values)
         self.model, self.stations = model, stations
 
-    def _panels(self, amplitude: np.ndarray) -> list[np.ndarray]:
-        """Return bands of rows of L^-1, the last with the drifts' rows below it, and each column times `amplitude`.
+    @cached_property
+    def _panels(self) -> list[np.ndarray]:
+        """Bands of rows of L^-1, the last with the drifts' rows below it.
 
         Panels skip the zero half of the triangular factor; numpy's products release the GIL, scipy's do not.
         """
@@ -94,34 +97,25 @@ class Tuned(System):
         size = np.abs(self.whiten) * sd
         # The variance, which is most of the work, takes single precision where its error stays near 1e-5 of the sill.
         precision = np.float32 if size.sum(axis=1).max() < 400 and 1e-6 < sd < 1e6 else np.float64
-        factor = np.vstack([np.where(size < 1e-12, 0, self.whiten), self.drift_weights.T]) * amplitude
+        factor = np.vstack([np.where(size < 1e-12, 0, self.whiten), self.drift_weights.T])
         panels = max(1, count // PANEL_STATIONS)
         tops = [count * number // panels for number in range(panels)]
         return [factor[top:end, :end].astype(precision) for top, end in pairwise([*tops, len(factor)])]
 
-    def predict(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
+    def predict(self, targets: Points, precision: type = np.float64) -> tuple[np.ndarray, np.ndarray]:
         """Return the estimates (targets x layers) and the variance of a new gauge about them (targets)."""
-        count, lags = len(self.stations), Lags(self.model, self.stations, targets)
-        panels, weights = self._panels(lags.stations_sd), self.weights * lags.stations_sd[:, None]
-        width = max(1, min(len(targets), max(128, BLOCK_ELEMENTS // count // 16 * 16)))
+        count, width = len(self.stations), max(128, BLOCK_ELEMENTS // len(self.stations) // 16 * 16)
+        parts = [Pairs(self.model, part, self.stations, targets) for part in self.model.structures]
         estimate, variance = targets.drift @ self.coefficients, self.model.variance(targets)
         drift = self.drift_whiten @ targets.drift.T
-        wide = np.empty((3, count * width))
-        low, product = np.empty((2, (count + len(drift)) * width), panels[0].dtype)
-        for start in range(0, len(targets), width):
-            block = slice(start, start + width)
-            sd = lags.targets_sd[block]
-            covariance = lags.relative_covariance(block, *wide[:, : count * len(sd)].reshape(3, count, -1))
-            estimate[block] += sd[:, None] * (covariance.T @ weights)
-            narrow = low[: covariance.size].reshape(covariance.shape)
-            np.copyto(narrow, covariance)
-            white, row = product[: (count + len(drift)) * len(sd)].reshape(-1, len(sd)), 0
-            for panel in panels:
-                np.matmul(panel, narrow[: panel.shape[1]], out=white[row : row + len(panel)])
-                row += len(panel)
-            unexplained = drift[:, block] - sd * white[count:]
+        for block in (slice(start, start + width) for start in range(0, len(targets), width)):
+            covariance = reduce(iadd, (part.covariance(slice(None), block, precision) for part in parts))
+            estimate[block] += covariance.T @ self.weights.astype(precision, copy=False)
+            narrow = covariance.astype(self._panels[0].dtype, copy=False)
+            white = np.concatenate([panel @ narrow[: panel.shape[1]] for panel in self._panels])
+            unexplained = drift[:, block] - white[count:]
             variance[block] += np.einsum("ij,ij->j", unexplained, unexplained)
-            variance[block] -= sd**2 * np.einsum("ij,ij->j", white[:count], white[:count])
+            variance[block] -= np.einsum("ij,ij->j", white[:count], white[:count])
         return estimate, np.maximum(variance, 0)
 
     def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
