@@ -9,6 +9,7 @@ from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
 from rasterio.warp import transform_bounds
 from scipy.ndimage import distance_transform_edt
+from scipy.sparse import csr_array
 
 from isohyet.errors import InputError
 
@@ -26,18 +27,21 @@ class Stack:
     north: float
     step: float
 
+    def __post_init__(self) -> None:
+        # A cell's bands lie side by side in memory, so that one sparse product samples them all.
+        object.__setattr__(self, "bands", np.asfortranarray(self.bands, np.float32))
+
     def sample(self, lon: np.ndarray, lat: np.ndarray) -> dict[str, np.ndarray]:
         """Interpolate every band bilinearly. Points beyond the edge take the edge's value."""
-        _, height, width = self.bands.shape
-        row = np.clip((self.north - lat) / self.step - 0.5, 0, height - 1.000001)
-        column = np.clip((lon - self.west) / self.step - 0.5, 0, width - 1.000001)
-        down, across = row % 1, column % 1
-        corners = row.astype(int) * width + column.astype(int) + np.array([[0], [1], [width], [width + 1]])
-        weights = np.array([(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across])
-        return {
-            name: np.einsum("ij,ij->j", band.take(corners), weights)
-            for name, band in zip(self.names, self.bands, strict=True)
-        }
+        count, height, width = self.bands.shape
+        down, row = np.modf(np.clip((self.north - lat) / self.step - 0.5, 0, height - 1.000001))
+        across, column = np.modf(np.clip((lon - self.west) / self.step - 0.5, 0, width - 1.000001))
+        corners = (column * height + row).astype(np.int32)[:, None] + np.array([0, height, 1, height + 1], np.int32)
+        shares = [(1 - down) * (1 - across), (1 - down) * across, down * (1 - across), down * across]
+        weights, starts = np.stack(shares, axis=1, dtype=np.float32), np.arange(0, corners.size + 1, 4, dtype=np.int32)
+        sampling = csr_array((weights.ravel(), corners.ravel(), starts), shape=(len(lon), height * width))
+        sampled = sampling @ self.bands.T.reshape(-1, count)
+        return dict(zip(self.names, sampled.T.astype(float, order="C"), strict=True))
 
 
 def read_raster(path: Path, bounds: Bounds, step: float | None = None, *, every_band: bool = False) -> Stack:
@@ -59,7 +63,7 @@ def read_raster(path: Path, bounds: Bounds, step: float | None = None, *, every_
     except rasterio.errors.RasterioError as error:
         raise InputError(f"{path}: cannot be read as a raster ({error}). Give a GeoTIFF.") from None
     names = (path.name, *(f"{path.name} band {number}" for number in range(2, count + 1)))
-    return Stack(names, np.array(bands, np.float32), float(west), float(north), step)
+    return Stack(names, np.array(bands), float(west), float(north), step)
 
 
 def read_drift(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray, *, every_band: bool = False) -> Stack:
