@@ -39,7 +39,9 @@ def test_the_variance_of_a_mean_against_the_textbook_system(local_above):
     system = np.block([[among + 0.1 * np.eye(150), np.ones((150, 1))], [np.ones((1, 150)), 0]])
     right = np.append(across @ weights, 1)
     expected = weights @ within @ weights - np.linalg.solve(system, right) @ right
-    assert field.tuned.variance_of_mean(field.as_points(block), weights) == pytest.approx(expected, rel=0.002)
+    assert field.tuned.variance_of_means(field.as_points(block), weights, [slice(None)]) == pytest.approx(
+        expected, rel=0.002
+    )
 
 
 def area_means(seeds, count, sd, range_km):

@@ -13,7 +13,7 @@ from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.layer_grids import LayerGrids
-from isohyet.surfaces.surface import Surface
+from isohyet.surfaces.surface import Surface, shared_errors
 
 
 class Summary(NamedTuple):
@@ -65,12 +65,12 @@ def summarise_areas(
 
 def _shared_errors(shapes: np.ndarray, surfaces: dict[str, Surface]) -> dict[str, np.ndarray]:
     """Return, by quantity, how much of its error the cells of each shape have in common."""
-    pieces = [pieces_of(shape, ROUGH) for shape in shapes]
-    shares: dict[str, np.ndarray] = {}
-    for surface in surfaces.values():
-        found = surface.shared_error(pieces, shares[surface.guide.quantities[0]] if surface.guide else None)
-        shares |= dict(zip(surface.quantities, found.T, strict=True))
-    return shares
+    shares = shared_errors(surfaces.values(), [pieces_of(shape, ROUGH) for shape in shapes])
+    return {
+        quantity: share
+        for name, surface in surfaces.items()
+        for quantity, share in zip(surface.quantities, shares[name].T, strict=True)
+    }
 
 
 def _add_up(means: dict[str, np.ndarray], bounds: dict[str, np.ndarray], layers: list[Layer]) -> None:

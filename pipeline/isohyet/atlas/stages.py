@@ -39,14 +39,14 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
         report(findings[planned:])
 
         layers = write_outputs(settings, plan, tables, fits, grids, products, compute)
-    line = refitted_line(plan.stations)
+    line, checks = refitted_line(plan.stations), {name: kriged.check for name, kriged in grids.kriged.items()}
     return {
         "region": plan.region.name,
         "resolution": plan.grid.step,
         "stations": len(plan.stations),
         "findings": len(findings),
         "layers": layers,
-        "models": {name: fit.described for name, fit in fits.items()},
+        "models": {name: fit.described | {"check": checks.get(name)} for name, fit in fits.items()},
         "refitted_sd_line": asdict(line) if line else None,
     }
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -106,6 +107,20 @@ class Grid:
         """Yield bands of so many rows, each with the range of its cells."""
         bands = (slice(top, top + rows) for top in range(0, len(self.mask), rows))
         return ((band, self.cells_in(band)) for band in bands)
+
+    def blocks(self, side: int) -> Iterator[tuple[slice, slice]]:
+        """Yield the rows and columns of near-square blocks of at most this side, if they hold some of the region."""
+        spans = [np.linspace(0, size, -(-size // side) + 1).astype(int).tolist() for size in self.mask.shape]
+        for rows, columns in product(*([slice(*span) for span in pairwise(edges)] for edges in spans)):
+            if self.mask[rows, columns].any():
+                yield rows, columns
+
+    def cells_of(self, rows: slice, columns: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the number in row order, the longitude and the latitude of each of the region's cells in a block."""
+        row, column = np.nonzero(self.mask[rows, columns])
+        first = self._cells_before_row[:-1][rows] + self.mask[rows, : columns.start].sum(axis=1)
+        first -= np.searchsorted(row, np.arange(len(first)))
+        return first[row] + np.arange(len(row)), self.lon[columns][column], self.lat[rows][row]
 
     def centres(self, rows: slice) -> tuple[np.ndarray, np.ndarray]:
         """Return the longitude and latitude of the region's cells in a band of rows."""

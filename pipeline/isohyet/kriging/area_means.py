@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.kriging.field import Z95, Field
+from isohyet.kriging.field import Z95, Estimate, Field
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Shared
 from isohyet.kriging.points import Places
@@ -21,40 +21,45 @@ class Areas(NamedTuple):
     weights: np.ndarray
     rows: list[slice]
 
+    def sums(self, figures: np.ndarray) -> np.ndarray:
+        """Add up figures (places x any) over each area."""
+        return np.add.reduceat(figures, [rows.start for rows in self.rows])
 
-def shared_error(mapped: Mapped, areas: Areas, guides_share: np.ndarray | None) -> np.ndarray:
+
+def shared_error(mapped: Mapped, areas: Areas, own: Estimate, guides_share: np.ndarray | None) -> np.ndarray:
     """Return the variance of each area's mean over what it would be if all its places erred alike (areas x layers).
 
-    `guides_share` is the same figure for the guide, if there is one.
+    `own` is the estimate of the field at the places. `guides_share` is the same figure for the guide, if there is one.
     """
     if isinstance(mapped, Shared):
-        return _shared_by_parts(mapped, areas, guides_share)
-    field = mapped.field if isinstance(mapped, Resampled) else mapped
-    estimate, points = mapped.predict(areas.places), field.as_points(areas.places)
+        return _shared_by_parts(mapped, areas, own, guides_share)
+    field, estimate = (
+        (mapped, own) if isinstance(mapped, Field) else (mapped.field, mapped.completed(own, areas.places))
+    )
     # A place counts by its land, and by how far its error on the transformed scale moves its value.
-    slopes = (estimate.value(0.5) - estimate.value(-0.5))[:, field.leader] / (estimate.sd[:, field.leader] + 1e-30)
-    moves = mapped.moves_at(areas.places) if isinstance(mapped, Resampled) else None
-    shares = np.ones((len(areas.rows), estimate.sd.shape[1]))
+    leader = estimate.layer(field.leader)
+    weights = areas.weights * ((leader.value(0.5) - leader.value(-0.5)) / (leader.sd + 1e-30) + 1e-30)
+    weights /= areas.sums(weights).repeat([rows.stop - rows.start for rows in areas.rows])
     with one_blas_thread():
-        for number, rows in enumerate(areas.rows):
-            weights = areas.weights[rows] * (slopes[rows] + 1e-30)
-            weights /= weights.sum()
-            variance = field.tuned.variance_of_mean(points[rows], weights) * field.sd_scale**2
-            if guides_share is not None:
-                for name, slope in field.slopes.items():
-                    variance += guides_share[number] * (slope * (weights @ areas.places.covariates[name][rows])) ** 2
-            if isinstance(mapped, Resampled) and moves is not None:
-                variance = mapped.true_share * variance + (np.tensordot(weights, moves[rows], 1) ** 2).sum(axis=1)
-            shares[number] = variance / ((weights @ estimate.sd[rows]) ** 2 + 1e-30)
-    return np.minimum(shares, 1)
+        variance = field.tuned.variance_of_means(field.as_points(areas.places), weights, areas.rows)
+    variance = variance[:, None] * field.sd_scale**2
+    if guides_share is not None:
+        for name, slope in field.slopes.items():
+            variance += (
+                guides_share[:, None] * np.outer(areas.sums(weights * areas.places.covariates[name]), slope) ** 2
+            )
+    if isinstance(mapped, Resampled):
+        moves = areas.sums(weights[:, None, None] * mapped.moves_at(areas.places))
+        variance = mapped.true_share * variance + (moves**2).sum(axis=2)
+    return np.minimum(variance / (areas.sums(weights[:, None] * estimate.sd) ** 2 + 1e-30), 1)
 
 
-def _shared_by_parts(mapped: Shared, areas: Areas, years_share: np.ndarray | None) -> np.ndarray:
+def _shared_by_parts(mapped: Shared, areas: Areas, shares: Estimate, years_share: np.ndarray | None) -> np.ndarray:
     """Blend the figure of the shares with that of the year, by how much of the variance each brings."""
-    _, *variances = mapped.parts.variances(mapped.field.predict(areas.places), areas.places)
-    own, years = (np.array([areas.weights[rows] @ part[rows] for rows in areas.rows]) for part in variances)
+    _, *variances = mapped.parts.variances(shares, areas.places)
+    own, years = (areas.sums(areas.weights[:, None] * part) for part in variances)
     of_years = 1 if years_share is None else years_share[:, None]
-    return (own * shared_error(mapped.field, areas, years_share) + years * of_years) / (own + years + 1e-30)
+    return (own * shared_error(mapped.field, areas, shares, years_share) + years * of_years) / (own + years + 1e-30)
 
 
 def mean_and_bounds(median: np.ndarray, low: np.ndarray, high: np.ndarray, share: np.ndarray) -> list[np.ndarray]:

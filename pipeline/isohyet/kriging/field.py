@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from isohyet.kriging.variogram.model_search import Fixed, fit_model, refit_model
 
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
-CHUNK_TARGETS = 30_000
+CHUNK_TARGETS = 70_000
 # Added to a background, so that its zeros can be scaled and transformed.
 TRACE = 0.1
 BACKGROUND = "transformed background"
@@ -216,6 +217,14 @@ class Field:
             return Patches(self.model, self.points, values, engine)
         return engine(self.model, self.points, values)
 
+    def solved_by(self, engine: type) -> "Field":
+        """Return the same field with another engine, unless the user has chosen one."""
+        other = copy(self)
+        if self.recipe.engine == "auto":
+            other.solver = self.solver_for(self.scaled, engine)
+            other.tuned = other.solver if issubclass(engine, Tuned) else self.tuned
+        return other
+
     def _widening(self) -> np.ndarray | float:
         """Return each layer's factor on the kriging SD.
 
@@ -276,7 +285,7 @@ class Field:
             return self.solver.predict(self.as_points(targets[start:stop]))
 
         with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
-            estimates, variances = zip(*pool.map(chunk, edges[:-1], edges[1:]), strict=True)
+            estimates, variances = zip(*(pool.map if count > 1 else map)(chunk, edges[:-1], edges[1:]), strict=True)
         centre, sd, transform = self._estimate(targets, np.concatenate(estimates), np.concatenate(variances))
         for name, slope in self.slopes.items():
             sd = np.hypot(sd, targets.covariates[name][:, None] * slope)

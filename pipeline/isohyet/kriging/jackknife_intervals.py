@@ -1,13 +1,14 @@
 """Intervals for true values, where the stations' own values have sampling errors that they may share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtrit
 
 from isohyet.kriging.field import Z95, Estimate, Field
 from isohyet.kriging.points import Places
-from isohyet.kriging.solvers.exact import Solver
+from isohyet.kriging.solvers.exact import Tuned
+from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 
 # However noisy the stations seem, this share of the kriging variance is kept as that of the true surface.
@@ -36,7 +37,7 @@ class Resampled:
     """
 
     field: Field
-    moves: Solver
+    moves: Tuned | Patches
     true_share: np.ndarray
     widening: np.ndarray
 
@@ -52,6 +53,10 @@ class Resampled:
         widening = stdtrit(_freedom(moves), 0.95) / Z95
         return cls(field, solver, np.maximum(1 - sampling_share, LEAST_SHARE), widening)
 
+    def solved_by(self, engine: type) -> "Resampled":
+        """Return the same with another engine."""
+        return replace(self, field=self.field.solved_by(engine), moves=self.field.solver_for(self.moves.values, engine))
+
     def moves_at(self, targets: Places) -> np.ndarray:
         """Return how the map moves (targets x layers x resamples)."""
         with one_blas_thread():
@@ -60,7 +65,10 @@ class Resampled:
 
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the field's estimate, with the SD of the true value about it."""
-        estimate = self.field.predict(targets, threads=threads)
+        return self.completed(self.field.predict(targets, threads=threads), targets)
+
+    def completed(self, estimate: Estimate, targets: Places) -> Estimate:
+        """The same, from the field's own estimate."""
         variance = self.true_share * estimate.sd**2
         for rows in (slice(start, start + CHUNK_TARGETS) for start in range(0, len(targets), CHUNK_TARGETS)):
             variance[rows] += (self.moves_at(targets[rows]) ** 2).sum(axis=2)

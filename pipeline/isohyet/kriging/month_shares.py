@@ -50,6 +50,14 @@ class Shared:
     field: Field
     parts: Parts
 
+    def solved_by(self, engine: type) -> "Shared":
+        """Return the same with another engine."""
+        return Shared(self.field.solved_by(engine), self.parts)
+
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the amounts at targets that know the year."""
-        return self.parts.amounts(self.field.predict(targets, threads=threads), targets)
+        return self.completed(self.field.predict(targets, threads=threads), targets)
+
+    def completed(self, shares: Estimate, targets: Places) -> Estimate:
+        """The same, from the field's own estimate."""
+        return self.parts.amounts(shares, targets)

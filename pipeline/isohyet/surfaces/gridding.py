@@ -1,17 +1,22 @@
-"""Kriging surfaces onto a grid, a tile at a time, into memory or into an output folder's cache."""
+"""Kriging surfaces onto a grid, a square block at a time, into memory or into an output folder's cache."""
 
+import json
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from isohyet.geography.grid import Grid
+from isohyet.kriging import peer_check
 from isohyet.kriging.area_means import Mapped
-from isohyet.kriging.field import Estimate
+from isohyet.kriging.field import Estimate, Field
 from isohyet.kriging.points import Places
+from isohyet.kriging.solvers.exact import Tuned
+from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.parallel import Compute
 from isohyet.store.products import Products
 from isohyet.surfaces.covariates import Covariates
@@ -19,8 +24,9 @@ from isohyet.surfaces.layer_grids import Kriged, LayerGrids
 from isohyet.surfaces.surface import Surface, guided
 
 log = logging.getLogger("isohyet")
-# A tile is a band of rows. On a fine grid it is kept tall, as each band sets up the local solvers that it crosses.
-LEAST_TILE_CELLS, MOST_TILE_CELLS, TALL_ROWS = 50_000, 200_000, 64
+BLOCK_SIDE = 256
+# Takes a range of the region's cells, and their figures as quantities x (centre, SD) x cells.
+Keep = Callable[[slice, np.ndarray], None]
 
 
 def on_grid(surfaces: dict[str, Surface], grid: Grid, compute: Compute, cache: Products | None = None) -> LayerGrids:
@@ -32,23 +38,41 @@ def on_grid(surfaces: dict[str, Surface], grid: Grid, compute: Compute, cache: P
         if cache:
             key = cache.make(f"kriging:{name}", f".cache/{name}.npy", _write_kriged, job, compute).key
             data = cache.folder / f".cache/{name}.npy"
+            check = json.loads(data.with_suffix(".check").read_bytes())
         else:
-            key, data = "", np.concatenate([block for _, block in job.blocks(compute)], axis=2)
-        kriged[name] = Kriged(data, key, surface.quantities, surface.recipe.transform)
+            key, (data, check) = "", _in_memory(job, compute)
+        kriged[name] = Kriged(data, key, surface.quantities, surface.recipe.transform, check)
     return LayerGrids(grid, kriged)
 
 
-class _Tile(NamedTuple):
+class _Block(NamedTuple):
+    """Some cells, with the guide's estimate there, and which of them are to be checked."""
+
     cells: Places
     guide: Estimate | None
+    checked: np.ndarray
 
 
-def _krige_tile(shared: tuple[Mapped, Covariates], tile: _Tile) -> np.ndarray:
-    """Return quantities x (centre, SD) x the tile's cells."""
-    field, covariates = shared
-    places = covariates.at(tile.cells)
-    estimate = field.predict(guided(places, tile.guide) if tile.guide else places, threads=1)
-    return np.stack([estimate.centre.T, estimate.sd.T], axis=1).astype("<f4")
+class _Solved(NamedTuple):
+    """A block's figures, and the field's own centre and SD in the cells that are to be checked."""
+
+    figures: np.ndarray
+    centre: np.ndarray
+    sd: np.ndarray
+
+
+def _known_at(block: _Block, covariates: Covariates) -> Places:
+    places = covariates.at(block.cells)
+    return guided(places, block.guide) if block.guide else places
+
+
+def _krige_block(shared: tuple[Mapped, Covariates], block: _Block) -> _Solved:
+    mapped, covariates = shared
+    places = _known_at(block, covariates)
+    own = (mapped if isinstance(mapped, Field) else mapped.field).predict(places, threads=1)
+    estimate = own if isinstance(mapped, Field) else mapped.completed(own, places)
+    figures = np.stack([estimate.centre.T, estimate.sd.T], axis=1, dtype="<f4")
+    return _Solved(figures, own.centre[block.checked], own.sd[block.checked])
 
 
 @dataclass(frozen=True)
@@ -60,30 +84,72 @@ class _Gridding:
     covariates: Covariates
     grid: Grid
 
-    def blocks(self, compute: Compute) -> Iterator[tuple[slice, np.ndarray]]:
-        """Yield each tile's range of cells with its estimates."""
-        log.info("Kriging %s on %s cells", self.surface.name, f"{self.grid.cell_count:,}")
-        width = len(self.grid.lon)
-        height = max(1, LEAST_TILE_CELLS // width, min(TALL_ROWS, MOST_TILE_CELLS // width))
-        spans = [(rows, cells) for rows, cells in self.grid.tiles(height) if cells.stop > cells.start]
-        tiles = (self._tile(rows, cells) for rows, cells in spans)
-        blocks = compute.map(_krige_tile, (self.surface.mapped, self.covariates), tiles, len(spans), self.surface.name)
-        return zip((cells for _, cells in spans), blocks, strict=True)
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.surface.quantities), 2, self.grid.cell_count
 
-    def _tile(self, rows: slice, cells: slice) -> _Tile:
-        guide = self.guide.estimate(self.guide.quantities[0], cells) if self.guide else None
-        return _Tile(Places(*self.grid.centres(rows)), guide)
+    def solve(self, keep: Keep, compute: Compute) -> dict[str, Any]:
+        """Krige by tiles, and again exactly if PyKrige disagrees. Return the check, as the manifest has it."""
+        name = self.surface.name
+        log.info("Kriging %s on %s cells", name, f"{self.grid.cell_count:,}")
+        check = self._solve_by(Tiled, keep, compute)
+        is_redone = not check.passed
+        if is_redone:
+            log.info("  PyKrige disagrees with the quick grid of %s, so it is solved exactly", name)
+            check = self._solve_by(Tuned, keep, compute)
+        differences = {"estimate_over_sd": check.estimate, "variance_over_sill": check.variance}
+        rounded = {what: float(f"{difference:.2g}") for what, difference in differences.items()}
+        return {"cells": check.cells, **rounded, "solved_again_exactly": is_redone}
+
+    def _solve_by(self, engine: type, keep: Keep, compute: Compute) -> peer_check.Check:
+        field, parts = self.surface.field, list(self.grid.blocks(BLOCK_SIDE))
+        sample = peer_check.cells_to_check(field, self.grid.cell_count)
+        blocks = (self._block(*self.grid.cells_of(rows, columns), sample) for rows, columns in parts)
+        shared = self.surface.mapped.solved_by(engine), self.covariates
+        solved = compute.map(_krige_block, shared, blocks, len(parts), self.surface.name)
+        centre, sd = np.empty((2, len(sample), len(self.surface.quantities)))
+        for rows, in_band in groupby(zip(parts, solved, strict=True), lambda pair: pair[0][0]):
+            cells = self.grid.cells_in(rows)
+            band = np.empty((*self.shape[:2], cells.stop - cells.start), "<f4")
+            for (_, columns), block in in_band:
+                numbers = self.grid.cells_of(rows, columns)[0]
+                band[:, :, numbers - cells.start] = block.figures
+                here = _among(sample, numbers)
+                centre[here], sd[here] = block.centre, block.sd
+            keep(cells, band)
+        places = _known_at(self._block(sample, *self.grid.centres_of(sample), sample), self.covariates)
+        return peer_check.checked_by_pykrige(field, places, Estimate(centre, sd, field.recipe.transform))
+
+    def _block(self, numbers: np.ndarray, lon: np.ndarray, lat: np.ndarray, sample: np.ndarray) -> _Block:
+        guide = self.guide.estimate(self.guide.quantities[0], numbers) if self.guide else None
+        return _Block(Places(lon, lat), guide, np.searchsorted(numbers, sample[_among(sample, numbers)]))
+
+
+def _among(some: np.ndarray, rising: np.ndarray) -> np.ndarray:
+    """Say which of some numbers are among others."""
+    return rising.take(np.searchsorted(rising, some), mode="clip") == some
+
+
+def _in_memory(job: _Gridding, compute: Compute) -> tuple[np.ndarray, dict[str, Any]]:
+    data = np.empty(job.shape, "<f4")
+
+    def keep(cells: slice, band: np.ndarray) -> None:
+        data[:, :, cells] = band
+
+    return data, job.solve(keep, compute)
 
 
 def _write_kriged(path: Path, job: _Gridding, compute: Compute) -> list[Path]:
-    count = job.grid.cell_count
-    header = {"descr": "<f4", "fortran_order": False, "shape": (len(job.surface.quantities), 2, count)}
     # Plain writes, since a full disk under a memory map kills the process without a word.
     with path.open("wb") as file:
-        np.lib.format.write_array_header_1_0(file, header)
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f4", "fortran_order": False, "shape": job.shape})
         start = file.tell()
-        for cells, block in job.blocks(compute):
-            for number, row in enumerate(block.reshape(-1, block.shape[2])):
-                file.seek(start + row.itemsize * (number * count + cells.start))
+
+        def keep(cells: slice, band: np.ndarray) -> None:
+            for number, row in enumerate(band.reshape(-1, band.shape[2])):
+                file.seek(start + row.itemsize * (number * job.grid.cell_count + cells.start))
                 file.write(row.tobytes())
-    return [path]
+
+        check = job.solve(keep, compute)
+    path.with_suffix(".check").write_text(json.dumps(check))
+    return [path, path.with_suffix(".check")]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,18 +16,19 @@ from isohyet.layers.declaration import Layer, Quantity
 class Kriged:
     """A kriged surface: quantities x (centre, SD) x the region's cells, as an array or as a .npy file.
 
-    `key` says what it was made from, and stands for its content in the keys of the outputs.
+    `key` says what it was made from, and stands for its content in the keys of the outputs. `check` is PyKrige's.
     """
 
     data: np.ndarray | Path = field(compare=False)
     key: str
     quantities: tuple[str, ...]
     transform: str
+    check: dict[str, Any] = field(compare=False)
 
-    def estimate(self, quantity: str, cells: slice) -> Estimate:
-        """Return one quantity in a range of cells."""
+    def estimate(self, quantity: str, cells: slice | np.ndarray) -> Estimate:
+        """Return one quantity in some cells."""
         data = np.load(self.data, mmap_mode="r") if isinstance(self.data, Path) else self.data
-        centre, sd = data[self.quantities.index(quantity), :, cells].astype(float)
+        centre, sd = data[self.quantities.index(quantity)][:, cells].astype(float)
         return Estimate(centre, sd, self.transform)
 
 

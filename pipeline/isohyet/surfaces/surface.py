@@ -1,5 +1,6 @@
 """Some quantities as one surface through their gauges: its estimate at any point, and its mean over any area."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from functools import cached_property
@@ -15,6 +16,7 @@ from isohyet.kriging.field import DOUBT, GUIDE, Z95, Estimate, Field, Recipe
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
+from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
 from isohyet.layers.declaration import Layer
@@ -92,24 +94,38 @@ class Surface:
         """Return the estimate of each quantity at some points."""
         return self.mapped.predict(self._known_at(places))
 
-    def shared_error(self, areas: list[Pieces], of_guide: np.ndarray | None = None) -> np.ndarray:
-        """Return how much of their error each area's places share (areas x quantities). The guide's may be known."""
-        if self.guide and of_guide is None:
-            of_guide = self.guide.shared_error(areas)[:, 0]
-        places = self._known_at(Places.joined([pieces.centres for pieces in areas]))
-        edges = accumulate((len(pieces.km2) for pieces in areas), initial=0)
-        rows = [slice(start, stop) for start, stop in pairwise(edges)]
-        return shared_error(self.mapped, Areas(places, np.concatenate([own.km2 for own in areas]), rows), of_guide)
-
     def mean_over(self, area: Pieces, layer: Layer) -> np.ndarray:
         """Return an area's mean of a layer that shows one of the quantities as it is, and that mean's own bounds."""
         column = self.quantities.index(layer.name)
         estimate = self.at(area.centres).layer(column)
         median, low, high = (np.average(estimate.value(z), weights=area.km2) for z in (0, -Z95, Z95))
         gained_at_zero = np.average(layer.evaluate({layer.name: estimate}), weights=area.km2) - median
-        found = np.array(mean_and_bounds(median, low, high, self.shared_error([area])[0, column])) + gained_at_zero
+        found = (
+            np.array(mean_and_bounds(median, low, high, shared_errors([self], [area])[self.name][0, column]))
+            + gained_at_zero
+        )
         transform = TRANSFORMS[estimate.transform]
         return np.clip(found, max(transform.lowest, layer.scale.lowest), transform.highest)
+
+
+def shared_errors(surfaces: Iterable[Surface], areas: list[Pieces]) -> dict[str, np.ndarray]:
+    """Return, by surface, how much of their error each area's places share (areas x quantities)."""
+    edges = accumulate((len(pieces.km2) for pieces in areas), initial=0)
+    rows = [slice(start, stop) for start, stop in pairwise(edges)]
+    centres, km2 = Places.joined([pieces.centres for pieces in areas]), np.concatenate([own.km2 for own in areas])
+    guides_first = {each.name: each for surface in surfaces for each in (surface.guide, surface) if each}
+    estimates: dict[str, Estimate] = {}
+    shares: dict[str, np.ndarray] = {}
+    for name, surface in guides_first.items():
+        places, of_guide = surface.covariates.at(centres), None
+        if guide := surface.guide:
+            places, of_guide = guided(places, estimates[guide.name].layer(0)), shares[guide.name][:, 0]
+        # A share is needed to two digits, so the solver for grids serves.
+        estimates[name] = surface.field.solved_by(Tiled).predict(places, threads=1)
+        shares[name] = shared_error(
+            surface.mapped.solved_by(Tiled), Areas(places, km2, rows), estimates[name], of_guide
+        )
+    return shares
 
 
 def guided(places: Places, guide: Estimate) -> Places:

@@ -82,6 +82,9 @@ class Tuned(System):
     The nugget is taken as gauge noise: the surface does not jump to a gauge's value at its very position.
     """
 
+    # That of the covariances with the targets.
+    precision: type = np.float64
+
     def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
         prior = model.drift_precision(stations.drift.shape[1])
         super().__init__(gauge_covariance(model, stations), stations.drift, prior, values)
@@ -102,15 +105,15 @@ class Tuned(System):
         tops = [count * number // panels for number in range(panels)]
         return [factor[top:end, :end].astype(precision) for top, end in pairwise([*tops, len(factor)])]
 
-    def predict(self, targets: Points, precision: type = np.float64) -> tuple[np.ndarray, np.ndarray]:
+    def predict(self, targets: Points) -> tuple[np.ndarray, np.ndarray]:
         """Return the estimates (targets x layers) and the variance of a new gauge about them (targets)."""
         count, width = len(self.stations), max(128, BLOCK_ELEMENTS // len(self.stations) // 16 * 16)
         parts = [Pairs(self.model, part, self.stations, targets) for part in self.model.structures]
         estimate, variance = targets.drift @ self.coefficients, self.model.variance(targets)
         drift = self.drift_whiten @ targets.drift.T
         for block in (slice(start, start + width) for start in range(0, len(targets), width)):
-            covariance = reduce(iadd, (part.covariance(slice(None), block, precision) for part in parts))
-            estimate[block] += covariance.T @ self.weights.astype(precision, copy=False)
+            covariance = reduce(iadd, (part.covariance(slice(None), block, self.precision) for part in parts))
+            estimate[block] += covariance.T @ self.weights.astype(self.precision, copy=False)
             narrow = covariance.astype(self._panels[0].dtype, copy=False)
             white = np.concatenate([panel @ narrow[: panel.shape[1]] for panel in self._panels])
             unexplained = drift[:, block] - white[count:]
@@ -118,9 +121,16 @@ class Tuned(System):
             variance[block] -= np.einsum("ij,ij->j", white[:count], white[:count])
         return estimate, np.maximum(variance, 0)
 
-    def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
-        """Return the variance of the true surface's weighted mean about its estimate: block kriging, with no nugget."""
-        with_stations = self.model.covariance(self.stations, targets) @ weights
-        unexplained = self.drift_whiten @ (weights @ targets.drift) - self.drift_weights.T @ with_stations
-        prior, white = weights @ self.model.covariance(targets, targets) @ weights, self.whiten @ with_stations
-        return max(float(prior - white @ white + unexplained @ unexplained), 0)
+    def variance_of_means(self, targets: Points, weights: np.ndarray, areas: list[slice]) -> np.ndarray:
+        """Return the variance of the true surface's weighted mean in each run of targets: block kriging, no nugget."""
+        outer = [Pairs(self.model, part, self.stations, targets) for part in self.model.structures]
+        inner = [Pairs(self.model, part, targets, targets) for part in self.model.structures]
+
+        def weighted(parts: list[Pairs], stations: slice, rows: slice) -> np.ndarray:
+            return reduce(iadd, (part.covariance(stations, rows, self.precision) for part in parts)) @ weights[rows]
+
+        prior = np.array([weights[rows] @ weighted(inner, rows, rows) for rows in areas])
+        with_stations = np.column_stack([weighted(outer, slice(None), rows) for rows in areas])
+        drift = np.column_stack([weights[rows] @ targets.drift[rows] for rows in areas])
+        unexplained = self.drift_whiten @ drift - self.drift_weights.T @ with_stations
+        return np.maximum(prior - ((self.whiten @ with_stations) ** 2).sum(axis=0) + (unexplained**2).sum(axis=0), 0)

@@ -55,15 +55,24 @@ class Patches:
             variance[rows] += weight * spread
         return estimate, variance
 
-    def variance_of_mean(self, targets: Points, weights: np.ndarray) -> float:
-        """Return the variance of the true surface's weighted mean, from the stations nearest to the targets."""
+    def variance_of_means(self, targets: Points, weights: np.ndarray, areas: list[slice]) -> np.ndarray:
+        """Return the variance of the true surface's weighted mean in each run of targets."""
+        return np.concatenate(
+            [
+                self._around(targets[rows]).variance_of_means(targets[rows], weights[rows], [slice(None)])
+                for rows in areas
+            ]
+        )
+
+    def _around(self, targets: Points) -> Tuned:
+        """Return one solver for an area, from the stations nearest to its targets."""
         count = min(max(4, FEWEST_STATIONS // len(targets)), len(self.stations))
         near = np.unique(self.tree.query(targets.km[:, :2], k=count)[1])
         if len(near) < FEWEST_STATIONS:
             around = self.tree.query(targets.km[:, :2].mean(axis=0), k=min(FEWEST_STATIONS, len(self.stations)))[1]
             near = np.union1d(near, around)
         near = near[thinned(len(near), at_most=MOST_STATIONS)]
-        return Tuned(self.model, self.stations[near], self.values[near]).variance_of_mean(targets, weights)
+        return Tuned(self.model, self.stations[near], self.values[near])
 
     def neighbourhoods(self) -> Iterator[Neighbourhood]:
         """Yield each node's stations, with the weight of its estimates at those that it reaches."""

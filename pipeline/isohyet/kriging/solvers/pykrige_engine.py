@@ -50,14 +50,13 @@ class PyKrige:
             return pending.pop(0).reshape(distances.shape)
 
         x, y = self.stations.km[:, :2].T
-        engines = [
-            OrdinaryKriging(x, y, column, "custom", [1.0], variogram, exact_values=False) for column in self.columns.T
-        ]
+        engine = OrdinaryKriging(x, y, self.columns[:, 0], "custom", [1.0], variogram, exact_values=False)
         width = max(1, BLOCK_ELEMENTS // len(x))
         for start in range(0, len(targets), width):
             block = slice(start, start + width)
             to_stations = self._semivariance(targets[block])
-            for number, engine in enumerate(engines):
+            for number, column in enumerate(self.columns.T):
+                engine.Z = column
                 pending[:] = [self.among_stations, to_stations]
                 kriged[block, number], variance[block] = engine.execute("points", *targets.km[block, :2].T)
         estimate, drift = np.hsplit(kriged, [self.slopes.shape[1]])

@@ -86,6 +86,11 @@ class Model:
         others = {name: value for name, value in saved.items() if name != "structures"}
         return cls(tuple(Structure(**part) for part in parts), **others)
 
+    @property
+    def sill(self) -> float:
+        """The variance of a gauge about the drift, on land of ordinary roughness."""
+        return self.nugget + sum(structure.sill for structure in self.structures)
+
     def axes(self, structure: Structure) -> np.ndarray:
         """Return the matrix that turns km east, north and up into the structure's ranges along, across and up."""
         angle, stretch = math.radians(self.anisotropy_angle_deg), math.sqrt(self.anisotropy_ratio)
@@ -125,7 +130,6 @@ class Model:
 
         That of a free drift is slight rather than zero, so that one that is flat in some neighbourhood does no harm.
         """
-        sill = self.nugget + sum(structure.sill for structure in self.structures)
-        precision = np.where(np.arange(columns) < self.free_drifts, 1e-10 / sill, 1 / self.drift_variance)
+        precision = np.where(np.arange(columns) < self.free_drifts, 1e-10 / self.sill, 1 / self.drift_variance)
         precision[0] = 0
         return precision
