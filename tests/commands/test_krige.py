@@ -90,8 +90,8 @@ def test_the_engines_agree_on_x(tmp_path):
 def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
     seen, held_out = [], cross_validation.held_out
 
-    def watch(surface, held):
-        result = held_out(surface, held)
+    def watch(surface, held, guide):
+        result = held_out(surface, held, guide)
         if 0 in held:
             seen.append(result[""].centre)
         return result

@@ -57,7 +57,8 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
     for name in dict.fromkeys(layer.group for layer in plan.layers):
         report(remarks_on(plan.surfaces[name], plan.stations["station"]))
     fitted = {
-        name: own if own.field.background_levels else own.without_background() for name, own in plan.surfaces.items()
+        name: own.fitted_as(own.field.model, with_background=bool(own.field.background_levels))
+        for name, own in plan.surfaces.items()
     }
     credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging.background)
     return titled(as_dataset(plan.layers, grids), plan.region.name, credits.values()).load().drop_encoding()

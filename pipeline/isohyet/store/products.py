@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from isohyet.store.folder import link
 from isohyet.store.manifest import file_hash, intact
-from isohyet.store.reuse_keys import key
+from isohyet.store.reuse_keys import keys
 
 
 class Product(NamedTuple):
@@ -30,9 +30,12 @@ class Made(NamedTuple):
     reused: bool
 
 
-def _make_one(shared: tuple["Products", Sequence[Product]], number: int) -> Made:
-    products, wanted = shared
-    return products.reuse_or_write(wanted[number])
+def _write(shared: tuple[Path, Sequence[Product]], number: int) -> dict[str, str]:
+    """Write one of some products, and return the hash of each of its files."""
+    folder, product = shared[0], shared[1][number]
+    path = folder / product.target
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return {file.relative_to(folder).as_posix(): file_hash(file) for file in product.write(path, *product.arguments)}
 
 
 @dataclass
@@ -46,27 +49,35 @@ class Products:
 
     def make(self, name: str, target: str, write: Callable[..., list[Path]], *arguments: Any) -> Made:
         """Make one product."""
-        self.made[name] = self.reuse_or_write(Product(name, target, write, arguments))
+        wanted = [Product(name, target, write, arguments)]
+        for product, made_from in self.stale_among(wanted):
+            self.write(product, made_from)
         return self.made[name]
 
-    def make_all(self, wanted: Sequence[Product], run_tasks: Callable[..., list[Made]], label: str) -> None:
+    def make_all(self, wanted: Sequence[Product], run_tasks: Callable[..., list[dict[str, str]]], label: str) -> None:
         """Make products side by side, as the tasks of `run_tasks(task, shared, items, label)`."""
-        made = run_tasks(_make_one, (self, wanted), range(len(wanted)), label)
-        self.made |= {product.name: result for product, result in zip(wanted, made, strict=True)}
+        stale = self.stale_among(wanted)
+        written = run_tasks(_write, (self.folder, [product for product, _ in stale]), range(len(stale)), label)
+        for (product, made_from), files in zip(stale, written, strict=True):
+            self.made[product.name] = Made(made_from, files, reused=False)
 
-    def reuse_or_write(self, product: Product) -> Made:
-        """Put a product's files in the folder, without recording it."""
-        made_from = key(product.target, product.write, product.arguments)
-        before = self.previous.get(product.name)
-        if before and before["key"] == made_from and intact(self.previous_folder, before["files"]):
-            for name in before["files"]:
-                link(self.previous_folder / name, self.folder / name)
-            return Made(made_from, before["files"], reused=True)
-        path = self.folder / product.target
-        path.parent.mkdir(parents=True, exist_ok=True)
-        written = product.write(path, *product.arguments)
-        files = {file.relative_to(self.folder).as_posix(): file_hash(file) for file in written}
-        return Made(made_from, files, reused=False)
+    def stale_among(self, wanted: Sequence[Product]) -> list[tuple[Product, str]]:
+        """Take over the products that would come out the same, and return the others with their keys."""
+        stale = []
+        made_from = keys((product.target, product.write, product.arguments) for product in wanted)
+        for product, key in zip(wanted, made_from, strict=True):
+            before = self.previous.get(product.name)
+            if before and before["key"] == key and intact(self.previous_folder, before["files"]):
+                for name in before["files"]:
+                    link(self.previous_folder / name, self.folder / name)
+                self.made[product.name] = Made(key, before["files"], reused=True)
+            else:
+                stale.append((product, key))
+        return stale
+
+    def write(self, product: Product, key: str) -> None:
+        """Write one of those others."""
+        self.made[product.name] = Made(key, _write((self.folder, [product]), 0), reused=False)
 
     @property
     def files(self) -> list[str]:

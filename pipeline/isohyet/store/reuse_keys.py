@@ -5,7 +5,7 @@ So no setting or datum that can change an output can be left out of its key.
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache, partial
 from importlib.metadata import version
@@ -21,6 +21,8 @@ from isohyet.store.manifest import file_hash
 
 LIBRARIES = """cartopy contourpy dask geopandas matplotlib netCDF4 numpy openpyxl pandas pillow pykrige pyogrio pyproj
 rasterio scipy shapely xarray xlsxwriter"""
+# The hash of each value, by its id. The value is held too, so that no other can take that id.
+Seen = dict[int, tuple[Any, bytes]]
 
 
 @cache
@@ -47,24 +49,25 @@ def key(*parts: Any) -> str:
     >>> key(scaled(2)) == key(scaled(2)), key(scaled(2)) == key(scaled(3))
     (True, False)
     """
-    digest = hashlib.sha256()
-    for piece in _pieces((versions(), parts)):
-        digest.update(len(piece).to_bytes(8))
-        digest.update(piece)
-    return digest.hexdigest()[:32]
+    return keys([parts])[0]
 
 
-def _pieces(value: Any) -> Iterator[bytes]:
-    """Yield bytes that spell a value out in full."""
+def keys(values: Iterable[Any]) -> list[str]:
+    """Return the key of each value. A part that several of them share, such as the region, is hashed once."""
+    seen: Seen = {}
+    return [_digest((versions(), value), seen).hex()[:32] for value in values]
+
+
+def _digest(value: Any, seen: Seen) -> bytes:
+    """Return a hash of all of a value's content."""
     if value is None or isinstance(value, str | int | float | slice | PurePath | type):
-        yield repr(value).encode(errors="surrogatepass")
-    elif isinstance(value, bytes):
-        yield value
-    else:
-        parts = _parts(value)
-        yield f"{type(value).__name__} of {len(parts)}".encode()
-        for part in parts:
-            yield from _pieces(part)
+        return hashlib.sha256(repr(value).encode(errors="surrogatepass")).digest()
+    if isinstance(value, bytes | memoryview):
+        return hashlib.sha256(value).digest()
+    if id(value) not in seen:
+        digests = [_digest(part, seen) for part in (type(value).__name__, *_parts(value))]
+        seen[id(value)] = value, hashlib.sha256(b"".join(digests)).digest()
+    return seen[id(value)][1]
 
 
 def _parts(value: Any) -> list[Any]:
@@ -103,7 +106,9 @@ def _data_parts(value: Any) -> list[Any]:
     import pandas as pd
 
     if isinstance(value, np.ndarray | np.generic):
-        return [value.shape, value.dtype.str, value.tolist() if value.dtype == object else value.tobytes()]
+        if value.dtype == object:
+            return [value.shape, value.tolist()]
+        return [value.shape, value.dtype.str, np.ravel(value).view(np.uint8).data]
     if isinstance(value, pd.Series):
         return [value.name, value.index.to_numpy(), value.to_numpy()]
     if isinstance(value, pd.DataFrame):

@@ -1,6 +1,8 @@
 """Scoring a surface: each gauge is estimated without it, by three schemes. No job pays for this unless it asks."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,45 +16,65 @@ SPATIAL_BLOCKS = 5
 SAME_GAUGE_KM = 10
 # Ends the name of a scheme that was run on the gauges alone.
 WITHOUT_BACKGROUND = " without background"
+# By scheme, or by the ending of a scheme's name.
+HeldOut = dict[str, Estimate]
 
 
-def cross_validate(surface: Surface, folds: int, compute: Compute) -> dict[str, Estimate]:
-    """Return, by scheme, each site's estimate from the sites that the scheme leaves in."""
-    schemes = {"k-fold": folds, "blocks": SPATIAL_BLOCKS}
-    tasks = [(name, held) for name, count in schemes.items() for held in validation.folds(surface.places, name, count)]
-    centre, transform = np.empty(surface.values.shape), surface.recipe.transform
-    estimates = {
-        name + ending: Estimate(centre.copy(), centre.copy(), transform)
-        for name in schemes
-        for ending in _recipes(surface)
-    }
-    by_fold = compute.map_slow(held_out, surface, [held for _, held in tasks], "cross-validation")
-    for (name, held), found in zip(tasks, by_fold, strict=True):
-        for ending, estimate in found.items():
-            estimates[name + ending].centre[held] = estimate.centre
-            estimates[name + ending].sd[held] = estimate.sd
-    return estimates | {"leave-one-out": left_out(surface)}
+class Fold(NamedTuple):
+    """Some sites that a scheme holds out, and the surfaces that have the same sites and the same guide."""
+
+    scheme: str
+    held: np.ndarray
+    surfaces: list[str]
+
+
+def cross_validate(surfaces: dict[str, Surface], count: int, compute: Compute) -> dict[str, HeldOut]:
+    """Return, by surface and scheme, each site's estimate from the sites that the scheme leaves in."""
+    folds = list(_folds(surfaces, count))
+    light = {name: surface.at_its_sites() for name, surface in surfaces.items()}
+    by_fold = compute.map_slow(_estimate_fold, light, folds, "cross-validation")
+    found: dict[str, HeldOut] = {name: {} for name in surfaces}
+    for fold, estimates in zip(folds, by_fold, strict=True):
+        for name, by_ending in zip(fold.surfaces, estimates, strict=True):
+            for ending, (centre, sd, transform) in by_ending.items():
+                empty = np.empty((2, *surfaces[name].values.shape))
+                whole = found[name].setdefault(fold.scheme + ending, Estimate(empty[0], empty[1], transform))
+                whole.centre[fold.held], whole.sd[fold.held] = centre, sd
+    return {name: found[name] | {"leave-one-out": left_out(surface)} for name, surface in surfaces.items()}
+
+
+def _folds(surfaces: dict[str, Surface], count: int) -> Iterator[Fold]:
+    alike: dict[tuple[str, bytes], list[str]] = {}
+    for name, surface in surfaces.items():
+        alike.setdefault((surface.guide.name if surface.guide else "", surface.places.xyz.tobytes()), []).append(name)
+    for names in alike.values():
+        for scheme, parts in (("k-fold", count), ("blocks", SPATIAL_BLOCKS)):
+            yield from (
+                Fold(scheme, held, names) for held in validation.folds(surfaces[names[0]].places, scheme, parts)
+            )
+
+
+def _estimate_fold(surfaces: dict[str, Surface], fold: Fold) -> list[HeldOut]:
+    """The guide loses its gauges at the held sites too, as it has none at an ordinary cell. It keeps its model."""
+    first, guide = surfaces[fold.surfaces[0]], None
+    if first.guide:
+        guide = first.guide.field
+        apart = guide.stations.distance_to(first.places[fold.held]) > SAME_GAUGE_KM
+        if apart.sum() > 2:
+            guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
+    return [held_out(surfaces[name], fold.held, guide) for name in fold.surfaces]
 
 
 def _recipes(surface: Surface) -> dict[str, Recipe]:
     """Return the map's recipe, and the same without its background, if it has one and has no guide."""
-    recipe = surface.field.recipe
-    has_twin = surface.field.background_levels and not surface.guide
+    recipe = surface.recipe
+    has_twin = recipe.background and not surface.guide
     return {"": recipe} | ({WITHOUT_BACKGROUND: replace(recipe, background=())} if has_twin else {})
 
 
-def held_out(surface: Surface, held: np.ndarray) -> dict[str, Estimate]:
-    """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe.
-
-    The guide loses its gauges at those sites too, as it has none at an ordinary cell. It keeps its model.
-    """
-    places = surface.places
-    if surface.guide:
-        guide = surface.guide.field
-        apart = guide.stations.distance_to(places[held]) > SAME_GAUGE_KM
-        if apart.sum() > 2:
-            guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
-        places = surface.sites_guided_by(guide)
+def held_out(surface: Surface, held: np.ndarray, guide: Field | None) -> HeldOut:
+    """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe."""
+    places = surface.sites_guided_by(guide) if guide else surface.places
     kept, found = np.setdiff1d(np.arange(len(places)), held), {}
     for ending, recipe in _recipes(surface).items():
         estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe).predict(places[held], threads=1)

@@ -82,9 +82,17 @@ class Surface:
         distance, nearest = places.nearest(guide.stations)
         return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guide.doubt[nearest], 0)})
 
-    def without_background(self) -> "Surface":
-        """Return the same surface with the gauges alone to go by."""
-        return replace(self, recipe=replace(self.recipe, background=()), model=None)
+    def fitted_as(self, model: Model | None, *, with_background: bool) -> "Surface":
+        """Return the same surface with the choices of a fit. If that fit was its own, it is not solved again."""
+        recipe = self.recipe if with_background else replace(self.recipe, background=())
+        fitted = replace(self, recipe=recipe, model=model)
+        if "field" in vars(self):
+            vars(fitted)["field"] = self.field
+        return fitted
+
+    def at_its_sites(self) -> "Surface":
+        """Return the same surface without its rasters, which is light to send to another process."""
+        return replace(self, guide=self.guide and self.guide.at_its_sites(), covariates=Covariates(None, ()))
 
     def _known_at(self, places: Places) -> Places:
         places = self.covariates.at(places)

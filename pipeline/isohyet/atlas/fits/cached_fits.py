@@ -16,8 +16,8 @@ from isohyet.kriging.variogram.model import Model
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 from isohyet.parallel import Compute
-from isohyet.store.products import Products
-from isohyet.surfaces.cross_validation import cross_validate
+from isohyet.store.products import Product, Products, write_bytes
+from isohyet.surfaces.cross_validation import HeldOut, cross_validate
 from isohyet.surfaces.findings import overruled_background
 from isohyet.surfaces.surface import Surface
 
@@ -33,7 +33,7 @@ class Fit(NamedTuple):
     surface: Surface
     described: dict[str, Any]
     variogram: dict[str, list[float]] | None
-    held_out: dict[str, Estimate]
+    held_out: HeldOut
     doubt: np.ndarray
 
     @property
@@ -55,19 +55,21 @@ def fit_surfaces(
 ) -> Fits:
     """Fit them all, and score those that some layers read. All is read back from the cache, on a first run too."""
     fits: Fits = {}
-    is_scored = {quantity.group for quantity in quantities_of(scored)}
     for name, surface in surfaces.items():
         surface = replace(surface, guide=fits[surface.guide.name].surface if surface.guide else None)
-        target = f".cache/{name}.json"
-        products.make(f"model:{name}", target, _write_fit, surface, folds if name in is_scored else None, compute)
-        fits[name] = fit = _read_fit(products.folder / target, surface)
+        products.make(f"model:{name}", f".cache/{name}.json", _write_fit, surface)
+        fits[name] = fit = _read_fit(products.folder / f".cache/{name}.json", surface)
         if surface.recipe.background and not surface.guide and fit.surface.model and not fit.surface.recipe.background:
             findings.append(overruled_background(name))
-    return fits
+    is_scored = {quantity.group for quantity in quantities_of(scored)}
+    held_out = _held_out(
+        {name: fit.surface for name, fit in fits.items() if name in is_scored}, folds, products, compute
+    )
+    return {name: fit._replace(held_out=held_out.get(name, {})) for name, fit in fits.items()}
 
 
-def _write_fit(path: Path, surface: Surface, folds: int | None, compute: Compute) -> list[Path]:
-    log.info("Fitting and cross-validating %s at %d stations", surface.name, len(surface.places))
+def _write_fit(path: Path, surface: Surface) -> list[Path]:
+    log.info("Fitting %s at %d stations", surface.name, len(surface.places))
     field = surface.field
     drifts = surface.recipe.free_drifts + surface.recipe.shrunk_drifts
     described = {
@@ -79,24 +81,41 @@ def _write_fit(path: Path, surface: Surface, folds: int | None, compute: Compute
         "drifts": [name for name in drifts if name in field.sampled],
         "model": None if field.constant else asdict(field.model),
     }
-    held_out = cross_validate(surface, folds, compute) if folds else {}
-    fit = {
-        "described": described,
-        "variogram": None if field.constant else validation.variogram(field),
-        "held_out": {scheme: [found.centre.tolist(), found.sd.tolist()] for scheme, found in held_out.items()},
-        "doubt": field.doubt.tolist(),
-    }
-    path.write_text(json.dumps(fit))
+    variogram = None if field.constant else validation.variogram(field)
+    path.write_text(json.dumps({"described": described, "variogram": variogram, "doubt": field.doubt.tolist()}))
     return [path]
 
 
 def _read_fit(path: Path, surface: Surface) -> Fit:
     fit = json.loads(path.read_bytes())
     described = fit["described"]
-    surface = surface if described["background"] else surface.without_background()
     model = Model.from_dict(described["model"]) if described["model"] else None
-    held_out = {
-        scheme: Estimate(np.array(centre), np.array(sd), described["transform"])
-        for scheme, (centre, sd) in fit["held_out"].items()
+    fitted = surface.fitted_as(model, with_background=described["background"])
+    return Fit(fitted, described, fit["variogram"], {}, np.array(fit["doubt"]))
+
+
+def _held_out(surfaces: dict[str, Surface], folds: int, products: Products, compute: Compute) -> dict[str, HeldOut]:
+    """Cross-validate, in one job, all the surfaces that the cache lacks."""
+    wanted = {
+        name: Product(f"scores:{name}", f".cache/{name}.scores", _write_held_out, (surface, folds))
+        for name, surface in surfaces.items()
     }
-    return Fit(replace(surface, model=model), described, fit["variogram"], held_out, np.array(fit["doubt"]))
+    keys = {product.name: key for product, key in products.stale_among(list(wanted.values()))}
+    if stale := {name: surfaces[name] for name, product in wanted.items() if product.name in keys}:
+        log.info("Fitting again without each fold of the stations, to cross-validate")
+        for name, found in cross_validate(stale, folds, compute).items():
+            products.write(wanted[name]._replace(arguments=(found,)), keys[wanted[name].name])
+    return {name: _read_held_out(products.folder / product.target) for name, product in wanted.items()}
+
+
+def _write_held_out(path: Path, found: HeldOut) -> list[Path]:
+    listed = {scheme: [centre.tolist(), sd.tolist(), transform] for scheme, (centre, sd, transform) in found.items()}
+    return write_bytes(path, json.dumps(listed).encode())
+
+
+def _read_held_out(path: Path) -> HeldOut:
+    listed = json.loads(path.read_bytes())
+    return {
+        scheme: Estimate(np.array(centre), np.array(sd), transform)
+        for scheme, (centre, sd, transform) in listed.items()
+    }
