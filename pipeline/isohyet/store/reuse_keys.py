@@ -19,8 +19,8 @@ from isohyet import __version__
 from isohyet.settings.toml_files import BUNDLED_TABLES, bundled
 from isohyet.store.manifest import file_hash
 
-LIBRARIES = """cartopy contourpy dask geopandas matplotlib netCDF4 numpy openpyxl pandas pillow pykrige pyogrio pyproj
-rasterio scipy shapely xarray xlsxwriter"""
+LIBRARIES = """cartopy contourpy dask geopandas isal matplotlib netCDF4 numpy openpyxl pandas pillow pykrige pyogrio
+pyproj rasterio scipy shapely xarray xlsxwriter"""
 # The hash of each value, by its id. The value is held too, so that no other can take that id.
 Seen = dict[int, tuple[Any, bytes]]
 
@@ -74,6 +74,10 @@ def _parts(value: Any) -> list[Any]:
     """Return all that a value is made of."""
     if isinstance(value, list | tuple):
         return list(value)
+    # A dataset of xarray's is a mapping too. One whose values are worked out when read says what they are made from.
+    if type(value).__module__.startswith("xarray."):
+        made_from = value.encoding.get("made_from")
+        return [made_from, value.attrs] if made_from else [value.to_dict(data="array")]
     if isinstance(value, Mapping):
         return list(value.items())
     if isinstance(value, set | frozenset):
@@ -118,10 +122,6 @@ def _data_parts(value: Any) -> list[Any]:
         except TypeError:  # some cells hold lists
             cells = table.to_numpy(object)
         return [list(table.columns), str(getattr(value, "crs", "")), cells]
-    if hasattr(value, "to_dict") and hasattr(value, "dims"):
-        # An xarray object whose values are worked out when they are read says what they are made from.
-        made_from = value.encoding.get("made_from")
-        return [made_from, value.attrs] if made_from else [value.to_dict(data="array")]
     if hasattr(value, "wkb"):
         return [value.wkb]
     raise TypeError(f"no key can be made from a {type(value).__name__}: give its content, or make it a dataclass")
