@@ -1,5 +1,6 @@
 """Cloud-Optimized GeoTIFFs."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -43,10 +44,20 @@ def write_geotiffs(
         ):
             _describe(raster, layer, band, class_colours)
             raster.update_tags(**tags, **({"ESTIMATE": "median"} if name == layer.name else {}))
-            rasterio.shutil.copy(raster, optimized.name, "COG", **COG_OPTIONS)
+            rasterio.shutil.copy(raster, optimized.name, "COG", blocksize=_block_side(raster.shape), **COG_OPTIONS)
             path.write_bytes(optimized.getbuffer())
         written += [path, _class_names(path, layer)] if layer.classes else [path]
     return written
+
+
+def _block_side(shape: tuple[int, int]) -> int:
+    """Return the side of up to 512 cells that leaves the least of the last blocks empty, as that is packed too.
+
+    >>> _block_side((609, 588)), _block_side((40, 60))
+    (320, 128)
+    """
+    across = math.ceil(max(shape) / 512)
+    return max(128, 16 * math.ceil(max(shape) / across / 16))
 
 
 @contextmanager

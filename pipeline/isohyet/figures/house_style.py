@@ -2,7 +2,6 @@
 
 import logging
 import math
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -15,6 +14,8 @@ from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
+
+from isohyet.figures.png import as_png
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
@@ -96,7 +97,7 @@ def save(figure: Figure, stem: Path, options: Printing) -> list[Path]:
     canvas = cast(FigureCanvasAgg, figure.canvas)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    picture.save(paths[0], compress_type=zlib.Z_RLE, dpi=(options.dpi, options.dpi))
+    paths[0].write_bytes(as_png(np.asarray(picture), options.dpi))
     for path in paths[1:]:
         figure.savefig(path, metadata=UNDATED[path.suffix[1:]])
     return paths

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from isal import isal_zlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_rgba_array
 from PIL import Image
@@ -51,12 +52,13 @@ def write_values(folder: Path, layers: list[Layer], arrays: xr.Dataset, grid: Gr
     bands = [(arrays.variables[layer.name + band], layer.decimals) for layer in layers for band in layer.bands]
     used, written = blocks_in_use(grid), []
     for row, (rows, _) in enumerate(grid.tiles(BLOCK)):
-        strip = np.empty((len(bands), *grid.mask[rows].shape), "<f4")
+        inside = grid.mask[rows]
+        strip = np.full((len(bands), *inside.shape), np.nan, "<f4")
         for number, (band, decimals) in enumerate(bands):
-            strip[number] = grid.spread(_rounded(band[rows].values[grid.mask[rows]], decimals), rows)
+            strip[number][inside] = _rounded(band[rows].values[inside], decimals)
         for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
             if (name := f"{row}_{column}") in used:
-                packed = base64.b64encode(zlib.compress(strip[:, :, left : left + BLOCK].tobytes(), 1)).decode()
+                packed = base64.b64encode(isal_zlib.compress(strip[:, :, left : left + BLOCK].tobytes())).decode()
                 written += write_bytes(folder / f"{name}.js", f'receiveBlock("{name}","{packed}");\n'.encode())
     return written
 
