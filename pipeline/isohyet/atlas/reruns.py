@@ -88,14 +88,24 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
         previous = None if force else read_manifest(reusable)
         if previous and previous["key"] == made_from and reusable == folder.path and _is_whole(folder.path, previous):
             return Outcome(folder.path, previous, set(previous["products"]))
-        from isohyet.atlas.stages import run_stages
-
         products = Products(folder.staging, reusable, previous["products"] if previous else {})
-        content = run_stages(settings, hashes["stations"], products)
+        content = _run_stages(settings, hashes["stations"], products)
         if input_hashes(settings) != hashes:
             raise InputError("An input file changed during the run, so nothing was written. Run it again.")
         manifest = publish(folder, settings, products, content | {"inputs": hashes, "key": made_from})
     return Outcome(folder.path, manifest, {name for name, made in products.made.items() if made.reused})
+
+
+def _run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
+    from isohyet.parallel import computing
+
+    with computing(settings.compute.scheduler) as compute:
+        # With nothing to reuse the run is long, so the helpers load the libraries while this process does.
+        if compute.helpers and not products.previous:
+            compute.helpers.prepare("isohyet.atlas.stages")
+        from isohyet.atlas.stages import run_stages
+
+        return run_stages(settings, station_hashes, products, compute)
 
 
 def _is_whole(folder: Path, manifest: Manifest) -> bool:

@@ -11,7 +11,7 @@ from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.record_statistics import summarise_into
 from isohyet.errors import report
 from isohyet.layers.families.annual_probability import refitted_line
-from isohyet.parallel import computing
+from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
@@ -19,26 +19,26 @@ from isohyet.surfaces.gridding import on_grid
 from isohyet.surfaces.groups import needed_for
 
 
-def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
+def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products, compute: Compute) -> Manifest:
     """Make every file of an atlas but its manifest, and return what the manifest is to say of it."""
     products.make("atlas.toml", "atlas.toml", write_bytes, _as_toml(settings).encode())
-    with computing(settings.compute.scheduler) as compute:
-        tables = summarise_into(products, settings, station_hashes, compute)
-        plan = make_plan(settings, tables)
-        findings = plan.findings
-        report(findings)
-        planned = len(findings)
+    tables = summarise_into(products, settings, station_hashes, compute)
+    plan = make_plan(settings, tables)
+    findings = plan.findings
+    report(findings)
+    planned = len(findings)
 
-        scored = plan.layers + plan.alternatives
-        fits = fit_surfaces(plan.surfaces, scored, settings.kriging.folds, products, compute, findings)
-        plan = replace(plan, surfaces={name: fit.surface for name, fit in fits.items()})
-        grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute, products)
-        # The columns of `isohyet krige` keep their pattern, so that it gives the same with no folder.
-        if settings.data.records or not settings.data.table:
-            fits, grids = flattened(plan.layers, fits, grids, findings)
-        report(findings[planned:])
+    scored = plan.layers + plan.alternatives
+    fits = fit_surfaces(plan.surfaces, scored, settings.kriging.folds, products, compute, findings)
+    plan = replace(plan, surfaces={name: fit.surface for name, fit in fits.items()})
+    grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute, products)
+    # The columns of `isohyet krige` keep their pattern, so that it gives the same with no folder.
+    if settings.data.records or not settings.data.table:
+        fits, grids = flattened(plan.layers, fits, grids, findings)
+    report(findings[planned:])
 
-        layers = write_outputs(settings, plan, tables, fits, grids, products, compute)
+    with grids.remembered_in(products.folder / ".cache" / "scratch") as remembered:
+        layers = write_outputs(settings, plan, tables, fits, remembered, products, compute)
     line, checks = refitted_line(plan.stations), {name: kriged.check for name, kriged in grids.kriged.items()}
     return {
         "region": plan.region.name,

@@ -61,4 +61,5 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
         for name, own in plan.surfaces.items()
     }
     credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging.background)
-    return titled(as_dataset(plan.layers, grids), plan.region.name, credits.values()).load().drop_encoding()
+    layers = titled(as_dataset(plan.layers, grids), plan.region.name, credits.values())
+    return layers.load().drop_encoding().set_xindex("lat").set_xindex("lon")

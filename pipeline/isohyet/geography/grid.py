@@ -83,12 +83,19 @@ class Grid:
         import xarray as xr
 
         axes = {"lat": ("latitude", "degrees_north", "Y"), "lon": ("longitude", "degrees_east", "X")}
-        coordinates = {
-            name: (name, getattr(self, name), {"standard_name": title, "long_name": title, "units": unit, "axis": axis})
+        # Variables are made by the fast path, and not indexed: otherwise xarray imports Dask, only to ask about them.
+        variables = {
+            name: xr.Variable(
+                [name],
+                getattr(self, name),
+                {"standard_name": title, "long_name": title, "units": unit, "axis": axis},
+                fastpath=True,
+            )
             for name, (title, unit, axis) in axes.items()
         }
+        crs = xr.Variable([], np.zeros((), np.int32), pyproj.CRS(4326).to_cf(), fastpath=True)
         about = {"Conventions": "CF-1.8", "history": f"Made by isohyet {__version__}"}
-        return xr.Dataset({"crs": ((), np.int32(0), pyproj.CRS(4326).to_cf())}, coordinates, about)
+        return xr.Dataset({"crs": crs}, xr.Coordinates(variables, indexes={}), about)
 
     def to_cells(self, points: np.ndarray) -> np.ndarray:
         """Turn points of longitude and latitude into column and row, counted from the north-west corner."""

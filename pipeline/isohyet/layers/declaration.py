@@ -1,7 +1,7 @@
 """The parts of a declaration: a statistic, the quantity that is kriged from it, and the layers that show that."""
 
 from collections.abc import Callable, Container, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum, auto
 from functools import reduce
 from typing import Any, NamedTuple
@@ -256,6 +256,11 @@ class Layer:
     def scored_as(self) -> str:
         """The layer whose validation a layer of confidence quotes."""
         return self.name.removesuffix("_confidence")
+
+    @property
+    def unstyled(self) -> "Layer":
+        """The same without its title and levels, for the outputs that a change in those should leave alone."""
+        return replace(self, title="", has_own_title=False, edges=(), fixed_edges=False, interval=None)
 
     def spell(self, value: float) -> str:
         """Spell a round value for a legend."""

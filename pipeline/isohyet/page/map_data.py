@@ -23,8 +23,8 @@ WEB = Path(__file__).parent / "web"
 MOST_GAUGES_IN_FULL, FIRST_SENTENCES = 1500, 3
 
 
-class MapData(NamedTuple):
-    """`layers` are as the manifest has them, with their styles. `gauges` says which models use each mapped station."""
+class KnownPlaces(NamedTuple):
+    """`layers` are as the manifest has them. `gauges` says which models use each mapped station."""
 
     region: Region
     grid: Grid
@@ -33,30 +33,38 @@ class MapData(NamedTuple):
     gauges: pd.DataFrame
     captions: dict[str, str]
     seasons: dict[str, str]
-    far_km: float
     areas: dict[str, gpd.GeoDataFrame]
     places: dict[str, pd.DataFrame]
 
 
-def write_map_data(folder: Path, data: MapData) -> list[Path]:
-    """Write the script, and copy the page's own files."""
-    grid = data.grid
+def write_places(path: Path, data: KnownPlaces) -> list[Path]:
+    """Write the script's list of places by itself, since it is slow to make and no colour changes it."""
+    return write_bytes(path, _as_json([*_areas(data), *_towns(data.region), *_gauges(data)]))
+
+
+def write_map_data(
+    folder: Path, grid: Grid, layers: list[dict[str, Any]], captions: dict[str, str], far_km: float, places: bytes
+) -> list[Path]:
+    """Write the script, and copy the page's own files. The `layers` have their styles."""
     content = {
         "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
         "blocks": blocks_in_use(grid),
-        "layers": data.layers,
+        "layers": layers,
         "phrases": place_sentences.PHRASES | {"on_the_maps": place_sentences.ON_THE_MAPS},
-        "farKm": data.far_km,
+        "farKm": far_km,
         "earthKm": EARTH_DIAMETER_KM,
         "rivals": {"kinds": place_search.KINDS, "km": place_search.RIVAL_KM, "share": place_search.RIVAL_SHARE},
-        "stationLabels": data.captions,
-        "places": [*_areas(data), *_towns(data.region), *_gauges(data)],
+        "stationLabels": captions,
     }
-    script = f"const ATLAS = {json.dumps(content, separators=(',', ':'), allow_nan=False)};\n".replace("<", "\\u003c")
-    written = write_bytes(folder / "atlas.js", script.encode())
+    script = b'const ATLAS = %s,"places":%s};\n' % (_as_json(content).removesuffix(b"}"), places)
+    written = write_bytes(folder / "atlas.js", script)
     for path in sorted(WEB.iterdir()):
         written += write_bytes(folder / path.name, path.read_bytes())
     return written
+
+
+def _as_json(content: object) -> bytes:
+    return json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c").encode()
 
 
 def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]:
@@ -68,7 +76,7 @@ def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]
     return [shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in rings]
 
 
-def _areas(data: MapData) -> list[dict[str, Any]]:
+def _areas(data: KnownPlaces) -> list[dict[str, Any]]:
     """Give each area what is true of it as a whole. The page looks up its typical place."""
     tolerance, found = max(data.grid.mask.shape) * data.grid.step / 3000, []
     for kind, frame in data.areas.items():
@@ -89,7 +97,7 @@ def _towns(region: Region) -> list[dict[str, Any]]:
     return [place._asdict() for place in place_search.each_once(map(place_search.of_town, near))]
 
 
-def _gauges(data: MapData) -> list[dict[str, Any]]:
+def _gauges(data: KnownPlaces) -> list[dict[str, Any]]:
     most = None if len(data.stations) <= MOST_GAUGES_IN_FULL else FIRST_SENTENCES
     placed, found = data.stations.dropna(subset=["lat", "lon"]), []
     is_repeated = placed["station"].duplicated().to_dict()

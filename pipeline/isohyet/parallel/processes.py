@@ -15,6 +15,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from threading import Event, Lock, Thread
 from typing import Any
@@ -28,6 +29,8 @@ from isohyet.import_path import without_current_folder
 from isohyet.progress import with_progress
 
 PATIENCE_SECONDS = 0.5
+# Of many tasks, a helper holds a second one, so that it need not wait for this busy process to hand that over.
+TASKS_IN_HAND, MANY_TASKS = 2, 12
 SAFE_PATH = "PYTHONSAFEPATH"
 LEAST_HELPER_BYTES = 500e6
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -89,6 +92,10 @@ def start_helper(parent_id: int) -> None:
     Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 
 
+def _load(module: str) -> None:
+    import_module(module)
+
+
 def _hold(packed: bytes) -> None:
     _held.clear()
     _return_freed_memory()
@@ -139,6 +146,13 @@ class Helpers:
         self._safe_path_before = os.environ.get(SAFE_PATH, "")
         os.environ[SAFE_PATH] = "1"
 
+    def prepare(self, module: str) -> None:
+        """Start the helpers ahead of a job that is sure to be long, and have them import a module meanwhile."""
+        with self._changing:
+            self._executors = self._executors or [self._start() for _ in range(_helpers_to_use())]
+            for executor in self._executors:
+                executor.submit(_load, module)
+
     def map(self, task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], label: str) -> list[Any]:
         """Return task(shared, item) for each item. A task may run elsewhere, so it must return all it changes."""
         job = _Job(task, shared, items)
@@ -168,7 +182,8 @@ class Helpers:
                 # Sent under the lock, so that a helper gets the jobs in their order.
                 with suppress(RuntimeError):
                     loading = executor.submit(_hold, job.packed)
-                    Thread(target=job.feed, args=(executor, loading), daemon=True).start()
+                    for _ in range(TASKS_IN_HAND if len(job.items) > MANY_TASKS else 1):
+                        Thread(target=job.feed, args=(executor, loading), daemon=True).start()
 
     @staticmethod
     def _start() -> loky.ProcessPoolExecutor:

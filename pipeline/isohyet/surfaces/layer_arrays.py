@@ -47,7 +47,7 @@ def as_dataset(layers: list[Layer], grids: LayerGrids) -> xr.Dataset:
     for layer in layers:
         for band in layer.bands:
             values = indexing.LazilyIndexedArray(_Band(grids.of(layer), layer, band))
-            variables[layer.name + band] = xr.Variable(("lat", "lon"), values, _attributes(layer, band))
+            variables[layer.name + band] = xr.Variable(("lat", "lon"), values, _attributes(layer, band), fastpath=True)
     dataset = grids.grid.as_dataset().assign(variables)
     dataset.encoding["made_from"] = [(layer, grids.of(layer)) for layer in layers]
     return dataset

@@ -1,5 +1,9 @@
 """Layers on the grid, evaluated a tile at a time from the kriged quantities."""
 
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
@@ -43,12 +47,21 @@ class Flat(NamedTuple):
 class LayerGrids:
     """A grid and the surfaces on it: all that is needed to get any layer's values.
 
-    The quantities in `flat` are shown as that, in place of what was kriged.
+    The quantities in `flat` are shown as that, in place of what was kriged. With a `scratch` folder, each layer
+    is evaluated once, by whichever process wants it first, and then read from there.
     """
 
     grid: Grid
     kriged: dict[str, Kriged]
     flat: dict[str, Flat] = field(default_factory=dict)
+    scratch: Path | None = field(default=None, compare=False)
+
+    @contextmanager
+    def remembered_in(self, folder: Path) -> Iterator["LayerGrids"]:
+        """Give the same grids with a scratch folder, which is removed afterwards."""
+        folder.mkdir(parents=True)
+        yield replace(self, scratch=folder)
+        shutil.rmtree(folder)
 
     def is_flat(self, layer: Layer) -> bool:
         """Say whether flat quantities leave a layer with one value."""
@@ -77,9 +90,27 @@ class LayerGrids:
     def cells(self, layer: Layer, band: str = "", rows: slice = slice(None)) -> np.ndarray:
         """Return the values of the region's cells in row order, in all the rows or in a band of them."""
         cells = self.grid.cells_in(rows)
+        if not self.scratch:
+            return np.concatenate(list(self._tiles(layer, band, cells)))
+        path = self.scratch / (layer.name + band)
+        if not path.exists():
+            _write_whole(path, self._tiles(layer, band, slice(0, self.grid.cell_count)))
+        return np.fromfile(path, np.float32, cells.stop - cells.start, offset=4 * cells.start)
+
+    def _tiles(self, layer: Layer, band: str, cells: slice) -> Iterator[np.ndarray]:
         edges = [cells.start, *range(cells.start + TILE_CELLS, cells.stop, TILE_CELLS), cells.stop]
-        return np.concatenate([self._evaluate(layer, band, slice(*tile)) for tile in pairwise(edges)])
+        return (self._evaluate(layer, band, slice(*tile)) for tile in pairwise(edges))
 
     def raster(self, layer: Layer, band: str, rows: slice) -> np.ndarray:
         """Return the same as a raster, NaN outside the region."""
         return self.grid.spread(self.cells(layer, band, rows), rows)
+
+
+def _write_whole(path: Path, tiles: Iterable[np.ndarray]) -> None:
+    """Write a file that no other process can see until it is whole."""
+    draft = path.with_name(f"{path.name}.{os.getpid()}")
+    with draft.open("wb") as file:
+        file.writelines(tile.data for tile in tiles)
+    # Windows refuses if another process has written the same file first.
+    with suppress(FileExistsError):
+        draft.rename(path)

@@ -35,7 +35,7 @@ from isohyet.layers.station_statistics import BY_YEAR
 from isohyet.layers.styles import style_of
 from isohyet.page import index_page
 from isohyet.page.gauge_reports import gauge_reports
-from isohyet.page.map_data import MapData, write_map_data
+from isohyet.page.map_data import KnownPlaces, write_map_data, write_places
 from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.store.products import Product, Products
@@ -44,6 +44,7 @@ from isohyet.surfaces.layer_arrays import as_dataset, titled
 from isohyet.surfaces.layer_grids import LayerGrids
 
 log = logging.getLogger("isohyet")
+PLACES_FILE = ".cache/places.json"
 
 
 def write_outputs(
@@ -70,9 +71,15 @@ def write_outputs(
     files = list(_files_of_layers(settings, plan, shown, grids, areas, places, tables["gauges"])) if shown else []
     if settings.output.workbook:
         sheets = tables | {kind: summary.whole for kind, summary in summaries.items()}
-        files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.layers, sources)))
+        files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.unstyled, sources)))
     files += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
     products.make_all(files, compute.map_here, "writing")
+    if shown:
+        listed = (products.folder / PLACES_FILE).read_bytes()
+        styled = [each.for_the_page for each in shown]
+        products.make(
+            "page:-data", "page", write_map_data, plan.grid, styled, plan.captions, settings.maps.far_km, listed
+        )
 
     # Where there is no map, the page reports on each gauge.
     seasons, distribution = settings.annual.seasons, settings.extremes.distribution
@@ -146,7 +153,7 @@ def _pictures(
             if settings.output.polygons or not basins
             else {name: table.set_axis(basins.polygons["name"]) for name, table in means.items()}
         )
-        yield area_tables(plan.areas, plan.layers, grids, plan.surfaces, known)
+        yield area_tables(plan.areas, plan.unstyled, grids, plan.surfaces, known)
         outlines = tuple(basins.polygons.geometry) if basins else ()
         is_paper = options.style == "paper"
         maker = MapMaker(plan.region, plan.grid, printing, options.far_km, outlines, is_paper, options.generalise)
@@ -170,30 +177,22 @@ def _files_of_layers(
 ) -> Iterator[Product]:
     """Yield the files for a GIS, and then the page's."""
     layers, grid, crs = plan.layers, plan.grid, settings.output.crs
-    arrays, styles = as_dataset(layers, grids), {each.layer.name: each.style for each in shown}
+    arrays, styles = as_dataset(plan.unstyled, grids), {each.layer.name: each.style for each in shown}
     edges = {name: style.edges for name, style in styles.items()}
-    shapes = vectors.AtlasShapes(plan.stations, layers, edges, arrays, grid, plan.region.shape, areas)
+    shapes = vectors.AtlasShapes(plan.stations, plan.unstyled, edges, arrays, grid, plan.region.shape, areas)
     yield Product("atlas.gpkg", "atlas.gpkg", vectors.write_vectors, (shapes, crs, settings.output.vectors))
-    described = titled(arrays, plan.region.name, (each.credit for each in shown))
-    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (described,))
+    whole = titled(as_dataset(layers, grids), plan.region.name, (each.credit for each in shown))
+    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,))
     yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, (layers, styles, grid, crs, list(areas)))
     for each in shown:
         name, class_colours = each.layer.name, each.style.colours if each.layer.classes else ()
         raster = each.layer, each.arrays, grid, class_colours, crs, each.tags
         yield Product(f"raster:{name}", f"rasters/{name}", geotiff.write_geotiffs, raster)
-    yield Product("page:-values", "page/values", index_page.write_values, (layers, arrays, grid))
-    data = MapData(
-        region=plan.region,
-        grid=grid,
-        layers=[each.for_the_page for each in shown],
-        stations=plan.stations,
-        gauges=gauges,
-        captions=plan.captions,
-        seasons=settings.annual.seasons,
-        far_km=settings.maps.far_km,
-        areas=areas,
-        places=places,
+    yield Product("page:-values", "page/values", index_page.write_values, (plan.unstyled, arrays, grid))
+    described = [each.described for each in shown]
+    known = KnownPlaces(
+        plan.region, grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
     )
-    yield Product("page:-data", "page", write_map_data, (data,))
+    yield Product("page:-places", PLACES_FILE, write_places, (known,))
     for each in shown:
         yield Product(f"page:{each.layer.name}", "page/layers", index_page.write_overlays, (each.arrays, each.style))

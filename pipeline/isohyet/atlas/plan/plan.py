@@ -1,6 +1,7 @@
 """Deciding which layers the stations support, and setting up what is to be kriged."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -44,6 +45,11 @@ class Plan:
     surfaces: dict[str, Surface]
     captions: dict[str, str]
     basins: Basins | None
+
+    @cached_property
+    def unstyled(self) -> list[Layer]:
+        """The layers without their titles and levels."""
+        return [layer.unstyled for layer in self.layers]
 
 
 def make_plan(settings: Settings, tables: Tables) -> Plan:
