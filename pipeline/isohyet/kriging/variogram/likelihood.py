@@ -4,18 +4,23 @@ The curvature is the average information of Gilmour, Thompson and Cullis (1995),
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
+from isohyet.errors import InputError
 from isohyet.kriging.points import Points
 from isohyet.kriging.solvers.exact import inverse_factor
 from isohyet.kriging.variogram.model import FARTHEST, Model, Structure, correlate, slope
 
 # The curvature only steers the search, so a few layers may stand for them all.
 MOST_STEERING_LAYERS = 4
+# From this many stations, the large arrays are in single precision, which halves the time. It serves until the
+# stations before some station give its value this many times more exactly than its variance.
+SINGLE_FROM, MOST_FOR_SINGLE = 120, 300
 
 
 class Misfit(NamedTuple):
@@ -45,23 +50,31 @@ class Likelihood:
 
     def __init__(self, stations: Points, values: np.ndarray) -> None:
         self.stations, self.values = stations, values
-        self._arrays: dict[str, np.ndarray] = {}
+        is_single = len(values) >= SINGLE_FROM and 1e-6 < values.var() < 1e8
+        self.precision: type = np.float32 if is_single else np.float64
+        self._arrays: dict[tuple[str, type], np.ndarray] = {}
 
-    def _array(self, name: str) -> np.ndarray:
-        if name not in self._arrays:
-            self._arrays[name] = np.zeros((len(self.values),) * 2)
-        return self._arrays[name]
+    def _array(self, name: str, precision: type | None = None) -> np.ndarray:
+        key = name, precision or self.precision
+        if key not in self._arrays:
+            self._arrays[key] = np.zeros((len(self.values),) * 2, key[1])
+        return self._arrays[key]
+
+    def _times(self, large: np.ndarray, thin: np.ndarray) -> np.ndarray:
+        return (large @ thin.astype(self.precision, copy=False)).astype(float, copy=False)
 
     def _part(self, model: Model, number: int) -> _Part:
         structure = model.structures[number]
         position = model.embed(structure, self.stations)
-        position = position - position[0]
+        position = position - position.mean(axis=0)
         squares, ones = (position**2).sum(axis=1), np.ones(len(position))
         left, right = np.column_stack([-2 * position, squares, ones]), np.vstack([position.T, ones, squares])
-        lag = np.matmul(left, right, out=self._array(f"lag {number}"))
+        lag = self._array(f"lag {number}")
+        np.matmul(left, right, out=self._array("squared lag", np.float64)).clip(0, FARTHEST**2, out=lag)
         np.fill_diagonal(lag, 0)
-        np.sqrt(lag.clip(0, FARTHEST**2, out=lag), out=lag)
-        covariance, amplitude = self._array(f"covariance {number}"), structure.amplitude(self.stations)
+        np.sqrt(lag, out=lag)
+        covariance = self._array(f"covariance {number}")
+        amplitude: np.ndarray = structure.amplitude(self.stations).astype(self.precision)
         correlate(structure.kind, lag, out=covariance)
         if structure.roughness_gain:
             covariance *= amplitude[:, None]
@@ -72,17 +85,28 @@ class Likelihood:
 
     def __call__(self, model: Model) -> Misfit:
         """Return how badly a model fits."""
-        stations, layers = self.stations, self.values.shape[1]
+        if self.precision is np.float32:
+            with suppress(InputError):
+                parts, whiten = self._factored(model)
+                if (whiten.diagonal() ** 2 * model.variance(self.stations)).max() < MOST_FOR_SINGLE:
+                    return self._misfit(model, parts, whiten)
+            self.precision = np.float64
+        return self._misfit(model, *self._factored(model))
+
+    def _factored(self, model: Model) -> tuple[list[_Part], np.ndarray]:
+        """Return each structure's part, and the inverse of the covariance's Cholesky factor."""
         parts = [self._part(model, number) for number in range(len(model.structures))]
         total = self._array("total")
         np.copyto(total, parts[0].covariance)
         for part in parts[1:]:
             total += part.covariance
-        np.fill_diagonal(total, model.variance(stations))
-        whiten = inverse_factor(total, self._array("whiten"))
+        np.fill_diagonal(total, model.variance(self.stations))
+        return parts, inverse_factor(total, self._array("whiten"))
 
+    def _misfit(self, model: Model, parts: list[_Part], whiten: np.ndarray) -> Misfit:
+        stations, layers = self.stations, self.values.shape[1]
         prior, shrunk = model.drift_precision(stations.drift.shape[1]), slice(model.free_drifts, None)
-        drift, white = whiten @ stations.drift, whiten @ self.values
+        drift, white = self._times(whiten, stations.drift), self._times(whiten, self.values)
         drift_whiten = inverse_factor(drift.T @ drift + np.diag(prior))
         basis = drift @ drift_whiten.T
         residuals = white - basis @ (basis.T @ white)
@@ -92,8 +116,8 @@ class Likelihood:
 
         # With dC the covariance's derivative by a parameter, the misfit's is sum(sensitivity * dC) / 2, and the
         # curvature comes from each parameter's dC times the dual weights.
-        weights = whiten.T @ residuals
-        sensitivity = _inverse_less(whiten, np.hstack([whiten.T @ basis, weights / np.sqrt(layers)]))
+        weights = self._times(whiten.T, residuals)
+        sensitivity = _inverse_less(whiten, np.hstack([self._times(whiten.T, basis), weights / np.sqrt(layers)]))
         weights = weights[:, :: -(-layers // MOST_STEERING_LAYERS)]
         coefficients = drift_whiten.T @ (basis.T @ white)
         used = (drift_whiten**2).sum(axis=0) + (coefficients**2).mean(axis=1)
@@ -104,7 +128,7 @@ class Likelihood:
             by_size = self._by_size(number, part, sensitivity, weights)
             for name, derivative, move in (*by_size, *self._by_shape(number, structure, part, sensitivity, weights)):
                 gradient[name], moves[name] = gradient.get(name, 0) + derivative, moves.get(name, 0) + move
-        moved = whiten @ np.hstack(list(moves.values()))
+        moved = self._times(whiten, np.hstack(list(moves.values())))
         sides = (side.T.reshape(len(moves), -1) for side in (moved, moved - basis @ (basis.T @ moved)))
         curvature = np.inner(*sides) / (2 * weights.shape[1])
         return Misfit(value, list(gradient), np.array(list(gradient.values())), curvature)
@@ -113,13 +137,10 @@ class Likelihood:
         self, number: int, part: _Part, sensitivity: np.ndarray, weights: np.ndarray
     ) -> Iterator[tuple[str, float, np.ndarray]]:
         """Yield the name, the derivative and dC times the weights, for a structure's sill and its gain."""
-        roughness, weighted = (
-            self.stations.roughness,
-            np.multiply(sensitivity, part.covariance, out=self._array("total")),
-        )
-        ones = np.ones(len(weighted))
+        roughness, ones = self.stations.roughness, np.ones(len(sensitivity), sensitivity.dtype)
+        weighted = np.multiply(sensitivity, part.covariance, out=self._array("total"))
         by_station = weighted @ ones + ones @ weighted - weighted.diagonal()
-        plain, rough = np.hsplit(part.covariance @ np.hstack([weights, roughness[:, None] * weights]), 2)
+        plain, rough = np.hsplit(self._times(part.covariance, np.hstack([weights, roughness[:, None] * weights])), 2)
         yield f"sill {number}", by_station.sum() / 2, plain
         yield f"gain {number}", by_station @ roughness, roughness[:, None] * plain + rough
 
@@ -130,14 +151,15 @@ class Likelihood:
         position, (count, axes) = part.position, part.position.shape
         names, metrics = _metrics(number, len(structure.terrain_weights))
         weighted = np.multiply(sensitivity, part.slope, out=self._array("total"))
-        sums = weighted @ np.column_stack([position, np.ones(count)])
+        sums = self._times(weighted, np.column_stack([position, np.ones(count)]))
         crossed = position.T @ sums[:, :-1]
-        moments = position.T * (sums[:, -1] + np.ones(count) @ weighted) @ position - crossed - crossed.T
+        moments = position.T * (sums[:, -1] + self._times(weighted.T, np.ones(count))) @ position - crossed - crossed.T
         # d'Md = a'Ma + b'Mb - 2 a'Mb, so one product with the slopes serves for them all.
         turned = position @ metrics
         own = (turned * position).sum(axis=2).T
         factors = np.column_stack([np.ones(count), position, own])
-        pulled = (part.slope @ (factors[:, :, None] * weights[:, None]).reshape(count, -1)).reshape(*factors.shape, -1)
+        pulled = self._times(part.slope, (factors[:, :, None] * weights[:, None]).reshape(count, -1))
+        pulled = pulled.reshape(*factors.shape, -1)
         moves = (
             own[:, :, None] * pulled[:, :1]
             + pulled[:, 1 + axes :]
@@ -162,5 +184,5 @@ def _metrics(number: int, terrain_axes: int) -> tuple[list[str], np.ndarray]:
 def _inverse_less(whiten: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """Return the lower triangle of W'W - columns columns', for a lower triangular W."""
     # LAPACK counts down the columns, so its upper triangles are numpy's lower.
-    inverse = lapack.dlauum(whiten.T)[0]
-    return blas.dsyrk(-1.0, columns.T, beta=1.0, c=inverse, trans=1, overwrite_c=1).T
+    inverse = get_lapack_funcs("lauum", dtype=whiten.dtype)(whiten.T)[0]
+    return get_blas_funcs("syrk", dtype=whiten.dtype)(-1.0, columns.T, beta=1.0, c=inverse, trans=1, overwrite_c=1).T
