@@ -4,6 +4,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy.special import ndtri, stdtrit
 from isohyet.kriging import gross_errors
 from isohyet.kriging.points import Places, Points, local_axes, thinned
 from isohyet.kriging.solvers.exact import Solver, Tuned
-from isohyet.kriging.solvers.leave_one_out import LeftOut, Neighbourhood
+from isohyet.kriging.solvers.leave_one_out import LeftOut
 from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
@@ -178,10 +179,9 @@ class Field:
             return model
         transform, known = TRANSFORMS[self.recipe.transform], self.stations.covariates
         own = self.as_points(self.stations)
-        left_out, self.discounts = self._left_out(model, own), np.zeros(len(own))
+        left_out, self.discounts = LeftOut(model, own, self.scaled, self.recipe.local_above), np.zeros(len(own))
         for _ in range(DOUBTING_ROUNDS):
-            estimate, variance = left_out.estimates(self.discounts)
-            misses, variance = self.scaled - estimate, self._undiscounted(variance)
+            misses, variance = left_out.misses(self.discounts)
             miss = misses[:, self.leader]
             halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
             hills = known.get(HILLS, np.ones(len(own)))
@@ -190,15 +190,6 @@ class Field:
             self.discounts = gross_errors.added_variance(self.doubt, usual_miss, variance, halving)
         self.points = replace(own, noise=own.noise + self.discounts)
         return model
-
-    def _left_out(self, model: Model, stations: Points) -> LeftOut:
-        if len(stations) > self.recipe.local_above:
-            return LeftOut(model, stations, self.scaled, Patches(model, stations, self.scaled, Tuned).neighbourhoods())
-        return LeftOut(model, stations, self.scaled, [Neighbourhood.of_all(len(stations))])
-
-    def _undiscounted(self, variance: np.ndarray) -> np.ndarray:
-        """Return the leave-one-out variance that each station would have if it were not doubted."""
-        return np.maximum(variance - self.discounts, 1e-9 * variance)
 
     def _solve_with(self, model: Model) -> None:
         self.model = model
@@ -236,7 +227,7 @@ class Field:
         widening = 1.0 if given else float(stdtrit(max(freedom, 1), 0.95)) / Z95
         if self.scaled.shape[1] == 1 or self.constant:
             return widening
-        estimate, variance = self.tuned.leave_one_out()
+        estimate, variance = self._left_out
         misfit = ((estimate - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
         return widening * np.sqrt(misfit / (misfit[self.leader] if given else misfit[self.scale > 0].mean()))
 
@@ -291,8 +282,15 @@ class Field:
             sd = np.hypot(sd, targets.covariates[name][:, None] * slope)
         return Estimate(centre, sd, transform)
 
-    def leave_one_out(self) -> Estimate:
-        """Return each station's estimate from all the others, with the model held as it was fitted."""
+    @cached_property
+    def _left_out(self) -> tuple[np.ndarray, np.ndarray]:
         with one_blas_thread():
-            estimate, variance = self.tuned.leave_one_out()
-        return self._estimate(self.stations, estimate, self._undiscounted(variance))
+            return self.tuned.leave_one_out()
+
+    def leave_one_out(self) -> Estimate:
+        """Return each station's estimate from all the others, with the model held as it was fitted.
+
+        Its variance is that of a station that is not doubted.
+        """
+        estimate, variance = self._left_out
+        return self._estimate(self.stations, estimate, np.maximum(variance - self.discounts, 1e-9 * variance))

@@ -33,10 +33,11 @@ def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndar
     """
     out = np.zeros_like(matrix) if out is None else out
     if len(matrix) <= 128:
-        factor, failed = linalg.lapack.dpotrf(matrix, lower=1)
+        cholesky, invert = linalg.get_lapack_funcs(("potrf", "trtri"), dtype=matrix.dtype)
+        factor, failed = cholesky(matrix, lower=1)
         if failed:
             raise InputError("The kriging system is singular. Give the model a nugget, or leave it to be fitted.")
-        out[...] = linalg.lapack.dtrtri(factor, lower=1, overwrite_c=1)[0]
+        out[...] = invert(factor, lower=1, overwrite_c=1)[0]
         return out
     half = len(matrix) // 2
     first = inverse_factor(matrix[:half, :half], out[:half, :half])
@@ -46,7 +47,7 @@ def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndar
     return out
 
 
-def gauge_covariance(model: Model, stations: Points) -> np.ndarray:
+def _gauge_covariance(model: Model, stations: Points) -> np.ndarray:
     """Return the covariance of the stations' values, with the nugget and each one's own noise."""
     covariance = model.covariance(stations, stations)
     nugget = max(model.nugget, 1e-12 * covariance.diagonal().max())
@@ -54,28 +55,8 @@ def gauge_covariance(model: Model, stations: Points) -> np.ndarray:
     return covariance
 
 
-class System:
-    """The stations' kriging equations, solved with one Cholesky factor for all layers."""
-
-    def __init__(self, covariance: np.ndarray, drift: np.ndarray, prior: np.ndarray, values: np.ndarray) -> None:
-        """`prior` is the precision of each drift's coefficient."""
-        self.values, self.whiten = values, inverse_factor(covariance)
-        drift, white = self.whiten @ drift, self.whiten @ values
-        self.drift_whiten = inverse_factor(drift.T @ drift + np.diag(prior))
-        basis = drift @ self.drift_whiten.T
-        self.coefficients = self.drift_whiten.T @ (basis.T @ white)
-        self.weights = self.whiten.T @ (white - drift @ self.coefficients)
-        self.drift_weights = self.whiten.T @ basis
-
-    def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each station's estimate and variance from all the others, in closed form (Dubrule, 1983)."""
-        precision = np.einsum("ij,ij->j", self.whiten, self.whiten) - (self.drift_weights**2).sum(axis=1)
-        variance = 1 / np.maximum(precision, LEAST_PRECISION)
-        return self.values - self.weights * variance[:, None], variance
-
-
-class Tuned(System):
-    """Kriging with external drifts.
+class Tuned:
+    """Kriging with external drifts, by one Cholesky factor for all layers.
 
     With C = L L' the stations' covariance, F their drifts, and k and f the same for a target, the estimate is
     k'a + f'b and the variance is c0 - |L^-1 k|^2 + |R^-1 (f - F'C^-1 k)|^2, where R R' = F'C^-1 F + the prior.
@@ -86,9 +67,20 @@ class Tuned(System):
     precision: type = np.float64
 
     def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
-        prior = model.drift_precision(stations.drift.shape[1])
-        super().__init__(gauge_covariance(model, stations), stations.drift, prior, values)
-        self.model, self.stations = model, stations
+        self.model, self.stations, self.values = model, stations, values
+        self.whiten = inverse_factor(_gauge_covariance(model, stations))
+        drift, white = self.whiten @ stations.drift, self.whiten @ values
+        self.drift_whiten = inverse_factor(drift.T @ drift + np.diag(model.drift_precision(drift.shape[1])))
+        basis = drift @ self.drift_whiten.T
+        self.coefficients = self.drift_whiten.T @ (basis.T @ white)
+        self.weights = self.whiten.T @ (white - drift @ self.coefficients)
+        self.drift_weights = self.whiten.T @ basis
+
+    def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return each station's estimate and variance from all the others, in closed form (Dubrule, 1983)."""
+        precision = np.einsum("ij,ij->j", self.whiten, self.whiten) - (self.drift_weights**2).sum(axis=1)
+        variance = 1 / np.maximum(precision, LEAST_PRECISION)
+        return self.values - self.weights * variance[:, None], variance
 
     @cached_property
     def _panels(self) -> list[np.ndarray]:

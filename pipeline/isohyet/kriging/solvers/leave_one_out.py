@@ -1,59 +1,53 @@
-"""Each station's estimate from the others, again and again as the stations' noise is changed."""
-
-from collections.abc import Iterable
-from typing import NamedTuple
+"""Each station's estimate from the others, again and again as some stations' noise is raised."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from isohyet.kriging.points import Points
-from isohyet.kriging.solvers.exact import System, gauge_covariance
+from isohyet.kriging.points import Points, compact_blocks
+from isohyet.kriging.solvers.exact import LEAST_PRECISION, Tuned
 from isohyet.kriging.variogram.model import Model
 
-MOST_KEPT_BYTES = 100e6
+# A large network is cut into blocks, each of which also takes in its stations' nearest neighbours.
+BLOCK_STATIONS, NEIGHBOURS = 80, 14
+# Added noise under this share of a station's own leave-one-out variance hardly moves its neighbours' estimates.
+NEGLIGIBLE = 0.03
 
 
-class Neighbourhood(NamedTuple):
-    """Stations that are solved together, the places among them of those that it speaks for, and its weight at each."""
+class _Block:
+    """The inverse of some stations' kriging matrix, from which their misses follow (Dubrule, 1983)."""
 
-    stations: np.ndarray
-    served: np.ndarray
-    weight: np.ndarray
+    def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
+        system = Tuned(model, stations, values)
+        self.precision = system.whiten.T @ system.whiten - system.drift_weights @ system.drift_weights.T
+        self.weights = system.weights
 
-    @classmethod
-    def of_all(cls, count: int) -> "Neighbourhood":
-        """Return the one neighbourhood of a network that is solved whole."""
-        return cls(np.arange(count), np.arange(count), np.ones(count))
+    def misses(self, added_noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Woodbury's identity takes the added noise into the inverse, with no new factor."""
+        own = self.precision.diagonal()
+        added = np.where(added_noise * own > NEGLIGIBLE, added_noise, 0)
+        noisy = np.flatnonzero(added)
+        rows = self.precision[noisy]
+        change = np.linalg.solve(rows[:, noisy] + np.diag(1 / added[noisy]), rows)
+        variance = 1 / np.maximum(own - np.einsum("ij,ij->j", rows, change), LEAST_PRECISION)
+        misses = (self.weights - change.T @ self.weights[noisy]) * variance[:, None]
+        return misses, np.maximum(variance - added, 1e-9 * variance)
 
 
 class LeftOut:
-    """Leave-one-out estimates, blended over neighbourhoods. It keeps their covariances, as far as memory allows."""
+    """How far the other stations miss each one. A network of over `local_above` is solved in blocks."""
 
-    def __init__(
-        self, model: Model, stations: Points, values: np.ndarray, neighbourhoods: Iterable[Neighbourhood]
-    ) -> None:
-        self.model, self.stations, self.values, self.neighbourhoods = model, stations, values, list(neighbourhoods)
-        self._kept: dict[int, np.ndarray] = {}
-        self._kept_bytes = 0
+    def __init__(self, model: Model, stations: Points, values: np.ndarray, local_above: int) -> None:
+        self.shape = values.shape
+        self.cores = self.reaches = [np.arange(len(stations))]
+        if len(stations) > local_above:
+            nearest = KDTree(stations.km).query(stations.km, k=NEIGHBOURS + 1)[1]
+            self.cores = compact_blocks(stations.km, len(stations) // BLOCK_STATIONS)
+            self.reaches = [np.append(core, np.setdiff1d(nearest[core], core)) for core in self.cores]
+        self.blocks = [_Block(model, stations[rows], values[rows]) for rows in self.reaches]
 
-    def _covariance(self, number: int) -> np.ndarray:
-        if number in self._kept:
-            return self._kept[number].copy()
-        covariance = gauge_covariance(self.model, self.stations[self.neighbourhoods[number].stations])
-        if self._kept_bytes + covariance.nbytes <= MOST_KEPT_BYTES:
-            self._kept[number] = covariance.copy()
-            self._kept_bytes += covariance.nbytes
-        return covariance
-
-    def estimates(self, added_noise: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Return the estimates (stations x layers) and their variances, with any variance added to each station."""
-        estimate, variance = np.zeros(self.values.shape), np.zeros(len(self.stations))
-        drift = self.stations.drift
-        prior = self.model.drift_precision(drift.shape[1])
-        for number, (near, served, weight) in enumerate(self.neighbourhoods):
-            covariance = self._covariance(number)
-            if added_noise is not None:
-                covariance.flat[:: len(near) + 1] += added_noise[near]
-            part, spread = System(covariance, drift[near], prior, self.values[near]).leave_one_out()
-            estimate[near[served]] += weight[:, None] * part[served]
-            variance[near[served]] += weight * spread[served]
-        return estimate, variance
+    def misses(self, added_noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each value less its estimate (stations x layers), and its variance without its own added noise."""
+        misses, variance = np.empty(self.shape), np.empty(self.shape[0])
+        for core, reach, block in zip(self.cores, self.reaches, self.blocks, strict=True):
+            misses[core], variance[core] = (found[: len(core)] for found in block.misses(added_noise[reach]))
+        return misses, variance

@@ -7,7 +7,6 @@ from scipy.spatial import KDTree
 
 from isohyet.kriging.points import Points, thinned
 from isohyet.kriging.solvers.exact import Solver, Tuned
-from isohyet.kriging.solvers.leave_one_out import LeftOut, Neighbourhood
 from isohyet.kriging.variogram.model import Model
 
 STATIONS_PER_SQUARE = 14
@@ -74,12 +73,13 @@ class Patches:
         near = near[thinned(len(near), at_most=MOST_STATIONS)]
         return Tuned(self.model, self.stations[near], self.values[near])
 
-    def neighbourhoods(self) -> Iterator[Neighbourhood]:
-        """Yield each node's stations, with the weight of its estimates at those that it reaches."""
-        for near, rows, weight in self._patches(self.stations):
-            near = np.union1d(near, rows)
-            yield Neighbourhood(near, np.searchsorted(near, rows), weight)
-
     def leave_one_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Return each station's estimate and variance from the other stations of its patches."""
-        return LeftOut(self.model, self.stations, self.values, self.neighbourhoods()).estimates()
+        estimate, variance = np.zeros(self.values.shape), np.zeros(len(self.stations))
+        for near, rows, weight in self._patches(self.stations):
+            near = np.union1d(near, rows)
+            part, spread = Tuned(self.model, self.stations[near], self.values[near]).leave_one_out()
+            served = np.searchsorted(near, rows)
+            estimate[rows] += weight[:, None] * part[served]
+            variance[rows] += weight * spread[served]
+        return estimate, variance
