@@ -1,5 +1,6 @@
 """The program's start, for the `isohyet` command and for `python -m isohyet`."""
 
+import gc
 import sys
 
 from isohyet.import_path import without_current_folder
@@ -16,6 +17,8 @@ def main() -> None:
         cli.main()
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    finally:
+        gc.freeze()  # or Python would search all its objects for garbage, several times, on its way out
 
 
 if __name__ == "__main__":

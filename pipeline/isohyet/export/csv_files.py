@@ -1,5 +1,6 @@
 """CSV that a spreadsheet opens safely."""
 
+import math
 from pathlib import Path
 
 import pandas as pd
@@ -14,9 +15,16 @@ def _as_text(cell: object) -> object:
 
 def csv_text(table: pd.DataFrame) -> str:
     """Return a table as CSV, with eight significant digits."""
-    words = [name for name in table if table[name].dtype.kind not in "fiubM"]
-    guarded = table.assign(**{name: table[name].map(_as_text) for name in words}).rename(columns=_as_text)
-    return guarded.to_csv(index=False, float_format="%.8g", lineterminator="\n")
+    written = pd.DataFrame({number: _cells(column) for number, (_, column) in enumerate(table.items())})
+    return written.to_csv(index=False, header=[*map(_as_text, table.columns)], lineterminator="\n")
+
+
+def _cells(column: pd.Series) -> pd.Series:
+    if column.dtype.kind == "f":
+        # pandas's own float_format takes four times as long.
+        figures = column.to_numpy(float, na_value=math.nan).tolist()
+        return pd.Series(["" if math.isnan(figure) else f"{figure:.8g}" for figure in figures], dtype=object)
+    return (column if column.dtype.kind in "iubM" else column.map(_as_text)).reset_index(drop=True)
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> list[Path]:

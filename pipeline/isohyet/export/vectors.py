@@ -1,6 +1,8 @@
 """The GeoPackage, and the same layers as GeoJSON and Shapefiles."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +21,12 @@ from isohyet.layers.declaration import Layer
 
 Named = tuple[str, gpd.GeoDataFrame]
 SHAPEFILE_FIELDS = 255
+# A fixed date of change makes the same atlas the same bytes. A file that is not yet in place needs no journal.
+GDAL_OPTIONS = {
+    "OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z",
+    "OGR_SQLITE_JOURNAL": "MEMORY",
+    "OGR_SQLITE_SYNCHRONOUS": "OFF",
+}
 
 
 def station_points(stations: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -62,17 +70,24 @@ def _geometry_type(frame: gpd.GeoDataFrame) -> str | None:
 @failing_as_os_error()
 def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Iterable[str] = ()) -> list[Path]:
     """Write the GeoPackage, and a file a layer in `vectors/` beside it for each further format."""
-    # A fixed date of change makes the same atlas the same bytes. Version 1.2 opens in older GIS without a warning.
-    pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": "1970-01-01T00:00:00.000Z"})
-    folder, written = package.parent / "vectors", [package]
+    pyogrio.set_gdal_config_options(GDAL_OPTIONS)
+    folder, written, counts = package.parent / "vectors", [package], {}
     try:
         for name, frame in shapes:
             kind = _geometry_type(frame)
             placed = frame.to_crs(crs)
-            if kind == "MultiPolygon":
+            if kind == "MultiPolygon" and placed.crs != frame.crs:
                 placed.geometry = [polygonal(shape) for shape in placed.make_valid()]
-            placed.to_file(package, layer=name, index=False, geometry_type=kind, VERSION="1.2")
-            _confirm(package, name, len(frame))
+            # Version 1.2 opens in older GIS without a warning.
+            placed.to_file(
+                package,
+                layer=name,
+                index=False,
+                geometry_type=kind,
+                promote_to_multi=kind == "MultiPolygon",
+                VERSION="1.2",
+            )
+            counts[name] = len(frame)
             if formats:
                 folder.mkdir(exist_ok=True)
             if "geojson" in formats:
@@ -83,14 +98,18 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
             if "shapefile" in formats:
                 written += _write_shapefile(folder / f"{name}.shp", placed, kind)
     finally:
-        pyogrio.set_gdal_config_options({"OGR_CURRENT_DATE": None})
+        pyogrio.set_gdal_config_options(dict.fromkeys(GDAL_OPTIONS))
+    _confirm_package(package, counts)
     return written
 
 
-def _confirm(path: Path, layer: str, count: int) -> None:
-    """Read a layer back, since GDAL may only print a write that fails as the file closes."""
-    if len(pyogrio.read_bounds(path, layer)[0]) != count:
-        raise OSError(f"{path.name} could not be written whole")
+def _confirm_package(path: Path, counts: dict[str, int]) -> None:
+    """Count each layer's rows, since GDAL may only print a write that fails as the file closes."""
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(path)) as package:
+        found = {name: package.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0] for name in counts}
+        if found == counts and package.execute("PRAGMA quick_check").fetchone() == ("ok",):
+            return
+    raise OSError(f"{path.name} could not be written whole")
 
 
 def _write_shapefile(path: Path, frame: gpd.GeoDataFrame, kind: str | None) -> list[Path]:
@@ -100,7 +119,8 @@ def _write_shapefile(path: Path, frame: gpd.GeoDataFrame, kind: str | None) -> l
     frame[[*names, "geometry"]].rename(columns=short).to_file(
         path, index=False, geometry_type=kind, encoding="utf-8", DBF_DATE_LAST_UPDATE="1970-01-01"
     )
-    _confirm(path, path.stem, len(frame))
+    if len(pyogrio.read_bounds(path)[0]) != len(frame):
+        raise OSError(f"{path.name} could not be written whole")
     written = [path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf", ".prj", ".cpg")]
     if list(short.values()) == names:
         return written

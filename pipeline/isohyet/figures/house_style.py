@@ -26,6 +26,7 @@ TYPE_AND_LINES: dict[Any, Any] = {
     "text.parse_math": False,
     "text.hinting": "no_hinting",  # so that a line is as long at any resolution
     "axes.titlesize": 9.5,
+    "axes.titley": 1.0,  # otherwise each draw measures all the axes' labels to place the title
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,

@@ -33,7 +33,7 @@ def india() -> shapely.Geometry:
 def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     """Return the polygons of a geometry, without the lines and points that an intersection leaves."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
-    return shapely.MultiPolygon(list(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)]))
+    return shapely.multipolygons(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
 
 
 def read_polygons(path: Input) -> gpd.GeoDataFrame:

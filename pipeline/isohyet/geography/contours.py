@@ -1,5 +1,6 @@
 """Contour lines and class polygons from rasters."""
 
+import json
 from collections.abc import Sequence
 
 import contourpy
@@ -59,7 +60,7 @@ def _cut_to(region: shapely.Geometry, lines: np.ndarray) -> tuple[np.ndarray, np
 
     One cut of them all takes a fifth of the time of a cut for each.
     """
-    pieces = shapely.get_parts(shapely.intersection(shapely.MultiLineString(list(lines)), region))
+    pieces = shapely.get_parts(shapely.intersection(shapely.multilinestrings(lines), region))
     pieces = pieces[shapely.length(pieces) > 0]
     middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
     return pieces, shapely.STRtree(lines).query_nearest(middles, all_matches=False)[1]
@@ -70,14 +71,16 @@ def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> 
 
     The polygons follow the cells' edges, so they agree with the raster exactly, and are cut to the region.
     """
-    pieces: dict[int, list[shapely.Geometry]] = {}
+    pieces: dict[int, list[str]] = {}
     codes = np.nan_to_num(raster).astype(np.uint8)
     # The outlines come in whole cells, from 1 since GDAL takes the identity for no transform at all.
     for outline, code in shapes(codes, mask=grid.mask, transform=Affine.translation(1, 1)):
-        pieces.setdefault(int(code), []).append(shapely.geometry.shape(outline))
+        pieces.setdefault(int(code), []).append(json.dumps(outline))
     zones = sorted(pieces)
     # With a corner at every cell, neighbours share their vertices, and so still meet in any other CRS.
-    joined = shapely.segmentize([shapely.make_valid(shapely.MultiPolygon(pieces[zone])) for zone in zones], 1)
+    joined = shapely.segmentize(
+        [shapely.make_valid(shapely.multipolygons(shapely.from_geojson(pieces[zone]))) for zone in zones], 1
+    )
     placed = shapely.transform(joined, lambda xy: grid.to_degrees(xy.round() - 1))
     cut = [polygonal(shape) for shape in shapely.intersection(placed, region)]
     frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
