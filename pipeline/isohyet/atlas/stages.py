@@ -1,11 +1,13 @@
 """The stages of an atlas, in order: stations, plan, fits, outputs. Each has its folder."""
 
 from dataclasses import asdict, replace
+from functools import cache, partial
 
 import tomli_w
 
-from isohyet.atlas.fits.cached_fits import fit_surfaces
+from isohyet.atlas.fits.cached_fits import fit_surfaces, scored
 from isohyet.atlas.fits.flat_layers import flattened
+from isohyet.atlas.outputs.chart_list import charts_of_stations
 from isohyet.atlas.outputs.file_list import write_outputs
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.record_statistics import summarise_into
@@ -28,17 +30,21 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
     report(findings)
     planned = len(findings)
 
-    scored = plan.layers + plan.alternatives
-    fits = fit_surfaces(plan.surfaces, scored, settings.kriging.folds, products, compute, findings)
-    plan = replace(plan, surfaces={name: fit.surface for name, fit in fits.items()})
-    grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute, products)
+    # The helpers draw while the surfaces are fitted here, and cross-validate while those are kriged.
+    charts = charts_of_stations(settings, tables | {"stations": plan.stations})
+    fitted = cache(partial(fit_surfaces, plan.surfaces, products, findings))
+    products.write_all(products.stale_among(charts), compute.map_here, "drawing", fitted)
+    plan = replace(plan, surfaces={name: fit.surface for name, fit in fitted().items()})
+    kriged = cache(partial(on_grid, needed_for(plan.layers, plan.surfaces), plan.grid, compute, products))
+    fits = scored(fitted(), plan.layers + plan.alternatives, settings.kriging.folds, products, compute, kriged)
+    grids = kriged()
     # The columns of `isohyet krige` keep their pattern, so that it gives the same with no folder.
     if settings.data.records or not settings.data.table:
         fits, grids = flattened(plan.layers, fits, grids, findings)
     report(findings[planned:])
 
     with grids.remembered_in(products.folder / ".cache" / "scratch") as remembered:
-        layers = write_outputs(settings, plan, tables, fits, remembered, products, compute)
+        layers = write_outputs(settings, plan, tables, fits, remembered, charts, products, compute)
     line, checks = refitted_line(plan.stations), {name: kriged.check for name, kriged in grids.kriged.items()}
     return {
         "region": plan.region.name,

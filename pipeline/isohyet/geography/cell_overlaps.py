@@ -51,11 +51,10 @@ def parts_of(shape: shapely.Geometry, west: float, north: float, step: float) ->
     in_own_cell = rise * np.array([1 - x, (1 - x**2 - run**2 / 12) / 2, y * (1 - x) - run * rise / 12])
     in_cells_east = rise * np.array([np.ones_like(x), np.full_like(x, 0.5), y])
     top, left = row.min(), column.min()
-    sums = np.zeros((3, np.ptp(row) + 1, np.ptp(column) + 2))
-    for total, own, east in zip(sums, in_own_cell, in_cells_east, strict=True):
-        np.add.at(total, (row - top, column - left), own)
-        np.add.at(total, (row - top, column - left + 1), east - own)
-    sums = sums.cumsum(axis=2)
+    size = np.ptp(row) + 1, np.ptp(column) + 2
+    cell = (row - top) * size[1] + column - left
+    cells, added = np.append(cell, cell + 1), np.hstack([in_own_cell, in_cells_east - in_own_cell])
+    sums = np.array([np.bincount(cells, each, size[0] * size[1]) for each in added]).reshape(3, *size).cumsum(axis=2)
     row, column = np.nonzero(sums[0] > 1e-9 * sums[0].max())
     share, *moments = sums[:, row, column]
     within_cell = np.clip(moments / share, 0, 1)

@@ -15,6 +15,9 @@ from isohyet.progress import with_progress
 
 Result = TypeVar("Result")
 Task = Callable[[Any, Any], Result]
+# Other work, which this process may do while the helpers start on a job. The caller needs it done in any case, so it
+# remembers its result, as functools.cache does, and is called again afterwards.
+Meanwhile = Callable[[], object] | None
 QUEUED_PER_THREAD = 4
 
 
@@ -55,16 +58,20 @@ class Compute:
             results = (task(shared, item) for item in items)
         return with_progress(results, count, label)
 
-    def map_slow(self, task: Task[Result], shared: Any, items: Sequence[Any], label: str) -> list[Result]:
+    def map_slow(
+        self, task: Task[Result], shared: Any, items: Sequence[Any], label: str, meanwhile: Meanwhile = None
+    ) -> list[Result]:
         """Return the results of tasks that hold Python's lock, and so need processes."""
         if self.cluster:
             return list(self.map(task, shared, items, len(items), label))
-        return self.map_here(task, shared, items, label)
+        return self.map_here(task, shared, items, label, meanwhile)
 
-    def map_here(self, task: Task[Result], shared: Any, items: Sequence[Any], label: str) -> list[Result]:
+    def map_here(
+        self, task: Task[Result], shared: Any, items: Sequence[Any], label: str, meanwhile: Meanwhile = None
+    ) -> list[Result]:
         """Like `map_slow`, for tasks that use this machine's files."""
-        if self.helpers and len(items) > 1:
-            return self.helpers.map(task, shared, items, label)
+        if self.helpers and len(items) > (0 if meanwhile else 1):
+            return self.helpers.map(task, shared, items, label, meanwhile)
         return [task(shared, item) for item in with_progress(items, len(items), label)]
 
 

@@ -153,11 +153,20 @@ class Helpers:
             for executor in self._executors:
                 executor.submit(_load, module)
 
-    def map(self, task: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], label: str) -> list[Any]:
+    def map(
+        self,
+        task: Callable[[Any, Any], Any],
+        shared: Any,
+        items: Sequence[Any],
+        label: str,
+        meanwhile: Callable[[], object] | None,
+    ) -> list[Any]:
         """Return task(shared, item) for each item. A task may run elsewhere, so it must return all it changes."""
         job = _Job(task, shared, items)
         Thread(target=self._call_in, args=(job,), daemon=True).start()
         try:
+            if meanwhile:
+                meanwhile()
             for number in with_progress(job.take(), len(items), label, position=lambda number: number + 1):
                 job.results[number].set_result(task(shared, items[number]))
             # Tasks are taken in order, so a failed one comes before any that were dropped on its account.

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from isohyet.store.folder import link
 from isohyet.store.manifest import file_hash, intact
 from isohyet.store.reuse_keys import keys
+
+RunTasks = Callable[..., list[dict[str, str]]]
 
 
 class Product(NamedTuple):
@@ -54,12 +57,32 @@ class Products:
             self.write(product, made_from)
         return self.made[name]
 
-    def make_all(self, wanted: Sequence[Product], run_tasks: Callable[..., list[dict[str, str]]], label: str) -> None:
-        """Make products side by side, as the tasks of `run_tasks(task, shared, items, label)`."""
-        stale = self.stale_among(wanted)
-        written = run_tasks(_write, (self.folder, [product for product, _ in stale]), range(len(stale)), label)
-        for (product, made_from), files in zip(stale, written, strict=True):
-            self.made[product.name] = Made(made_from, files, reused=False)
+    def make_all(
+        self, wanted: Sequence[Product], run_tasks: RunTasks, label: str, here: Sequence[Product] = ()
+    ) -> None:
+        """Make products side by side. Those in `here` hold too much to send, and are made in this process meanwhile."""
+        stale, own = self.stale_among(wanted), self.stale_among(here)
+
+        @cache
+        def write_own() -> None:
+            for product, key in own:
+                self.write(product, key)
+
+        self.write_all(stale, run_tasks, label, write_own if own else None)
+        write_own()
+
+    def write_all(
+        self,
+        stale: Sequence[tuple[Product, str]],
+        run_tasks: RunTasks,
+        label: str,
+        meanwhile: Callable[[], object] | None,
+    ) -> None:
+        """Write products that have their keys, as the tasks of `run_tasks(task, shared, items, label, meanwhile)`."""
+        shared = self.folder, [product for product, _ in stale]
+        written = run_tasks(_write, shared, range(len(stale)), label, meanwhile)
+        for (product, key), files in zip(stale, written, strict=True):
+            self.made[product.name] = Made(key, files, reused=False)
 
     def stale_among(self, wanted: Sequence[Product]) -> list[tuple[Product, str]]:
         """Take over the products that would come out the same, and return the others with their keys."""

@@ -112,7 +112,7 @@ def _data_parts(value: Any) -> list[Any]:
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype == object:
             return [value.shape, value.tolist()]
-        return [value.shape, value.dtype.str, np.ravel(value).view(np.uint8).data]
+        return [value.shape, value.dtype.str, np.ravel(value, "F").view(np.uint8).data]
     if isinstance(value, pd.Series):
         return [value.name, value.index.to_numpy(), value.to_numpy()]
     if isinstance(value, pd.DataFrame):

@@ -8,7 +8,7 @@ import numpy as np
 
 from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate, Field, Recipe
-from isohyet.parallel import Compute
+from isohyet.parallel import Compute, Meanwhile
 from isohyet.surfaces.surface import Surface, guided
 
 SCHEMES = ("k-fold", "blocks", "leave-one-out")
@@ -28,11 +28,13 @@ class Fold(NamedTuple):
     surfaces: list[str]
 
 
-def cross_validate(surfaces: dict[str, Surface], count: int, compute: Compute) -> dict[str, HeldOut]:
+def cross_validate(
+    surfaces: dict[str, Surface], count: int, compute: Compute, meanwhile: Meanwhile = None
+) -> dict[str, HeldOut]:
     """Return, by surface and scheme, each site's estimate from the sites that the scheme leaves in."""
     folds = list(_folds(surfaces, count))
     light = {name: surface.at_its_sites() for name, surface in surfaces.items()}
-    by_fold = compute.map_slow(_estimate_fold, light, folds, "cross-validation")
+    by_fold = compute.map_slow(_estimate_fold, light, folds, "cross-validation", meanwhile)
     found: dict[str, HeldOut] = {name: {} for name in surfaces}
     for fold, estimates in zip(folds, by_fold, strict=True):
         for name, by_ending in zip(fold.surfaces, estimates, strict=True):

@@ -15,7 +15,7 @@ from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.variogram.model import Model
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
-from isohyet.parallel import Compute
+from isohyet.parallel import Compute, Meanwhile
 from isohyet.store.products import Product, Products, write_bytes
 from isohyet.surfaces.cross_validation import HeldOut, cross_validate
 from isohyet.surfaces.findings import overruled_background
@@ -45,15 +45,8 @@ class Fit(NamedTuple):
 Fits = dict[str, Fit]
 
 
-def fit_surfaces(
-    surfaces: dict[str, Surface],
-    scored: list[Layer],
-    folds: int,
-    products: Products,
-    compute: Compute,
-    findings: list[Finding],
-) -> Fits:
-    """Fit them all, and score those that some layers read. All is read back from the cache, on a first run too."""
+def fit_surfaces(surfaces: dict[str, Surface], products: Products, findings: list[Finding]) -> Fits:
+    """Fit them all. All is read back from the cache, on a first run too."""
     fits: Fits = {}
     for name, surface in surfaces.items():
         surface = replace(surface, guide=fits[surface.guide.name].surface if surface.guide else None)
@@ -61,11 +54,7 @@ def fit_surfaces(
         fits[name] = fit = _read_fit(products.folder / f".cache/{name}.json", surface)
         if surface.recipe.background and not surface.guide and fit.surface.model and not fit.surface.recipe.background:
             findings.append(overruled_background(name))
-    is_scored = {quantity.group for quantity in quantities_of(scored)}
-    held_out = _held_out(
-        {name: fit.surface for name, fit in fits.items() if name in is_scored}, folds, products, compute
-    )
-    return {name: fit._replace(held_out=held_out.get(name, {})) for name, fit in fits.items()}
+    return fits
 
 
 def _write_fit(path: Path, surface: Surface) -> list[Path]:
@@ -94,8 +83,11 @@ def _read_fit(path: Path, surface: Surface) -> Fit:
     return Fit(fitted, described, fit["variogram"], {}, np.array(fit["doubt"]))
 
 
-def _held_out(surfaces: dict[str, Surface], folds: int, products: Products, compute: Compute) -> dict[str, HeldOut]:
-    """Cross-validate, in one job, all the surfaces that the cache lacks."""
+def scored(
+    fits: Fits, layers: list[Layer], folds: int, products: Products, compute: Compute, meanwhile: Meanwhile
+) -> Fits:
+    """Give their held-out estimates to the fits that some layers read. Those that the cache lacks are one job."""
+    surfaces = {quantity.group: fits[quantity.group].surface for quantity in quantities_of(layers)}
     wanted = {
         name: Product(f"scores:{name}", f".cache/{name}.scores", _write_held_out, (surface, folds))
         for name, surface in surfaces.items()
@@ -103,9 +95,10 @@ def _held_out(surfaces: dict[str, Surface], folds: int, products: Products, comp
     keys = {product.name: key for product, key in products.stale_among(list(wanted.values()))}
     if stale := {name: surfaces[name] for name, product in wanted.items() if product.name in keys}:
         log.info("Fitting again without each fold of the stations, to cross-validate")
-        for name, found in cross_validate(stale, folds, compute).items():
+        for name, found in cross_validate(stale, folds, compute, meanwhile).items():
             products.write(wanted[name]._replace(arguments=(found,)), keys[wanted[name].name])
-    return {name: _read_held_out(products.folder / product.target) for name, product in wanted.items()}
+    held_out = {name: _read_held_out(products.folder / product.target) for name, product in wanted.items()}
+    return {name: fit._replace(held_out=held_out.get(name, {})) for name, fit in fits.items()}
 
 
 def _write_held_out(path: Path, found: HeldOut) -> list[Path]:

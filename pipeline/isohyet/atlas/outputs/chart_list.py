@@ -1,6 +1,6 @@
 """Choosing the charts that an atlas's data allow."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -10,26 +10,40 @@ from matplotlib.figure import Figure
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
-from isohyet.figures.house_style import has_font
+from isohyet.figures.house_style import Printing, draw_and_save, has_font
 from isohyet.layers.declaration import Layer
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line
 from isohyet.layers.families.spell_persistence import spell_models
 from isohyet.settings import Settings
+from isohyet.settings.schema import Maps
+from isohyet.store.products import Product
 
-Charts = Iterator[tuple[str, Callable[[], Figure]]]
+# A chart's name, and what draws it.
+Chart = tuple[str, Callable[[], Figure]]
+Charts = Iterator[Chart]
 Choose = Callable[[str, str], pd.DataFrame]
 PANELS = 6
 
 
-def charts(settings: Settings, tables: Tables, layers: list[Layer], validation: Validation) -> Charts:
-    """Yield each chart's name, and what draws it."""
-    stations = tables["stations"]
+def charts_of_stations(settings: Settings, tables: Tables) -> list[Product]:
+    """Return the charts that need no kriging."""
+    stations, charts = tables["stations"], list[Chart]()
     choose = partial(_chosen, stations, settings.maps.stations)
     if "years" in tables:
-        yield from _of_records(tables, choose, settings.extremes.distribution)
-    yield from _of_spells(stations, choose, settings.persistence.season)
-    yield from _of_the_year(stations, settings.annual.distribution, settings.zones.amounts_mm)
-    yield from _of_models(layers, validation, settings.kriging.folds)
+        charts += _of_records(tables, choose, settings.extremes.distribution)
+    charts += _of_spells(stations, choose, settings.persistence.season)
+    charts += _of_the_year(stations, settings.annual.distribution, settings.zones.amounts_mm)
+    return _products(charts, settings.maps)
+
+
+def charts_of_models(layers: list[Layer], validation: Validation, folds: int, options: Maps) -> list[Product]:
+    """Return the variograms and the charts of cross-validation."""
+    return _products(_of_models(layers, validation, folds), options)
+
+
+def _products(charts: Iterable[Chart], options: Maps) -> list[Product]:
+    printing = Printing(tuple(options.formats), options.dpi)
+    return [Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing)) for name, draw in charts]
 
 
 def _chosen(stations: pd.DataFrame, asked: list[str], needed: str, order: str) -> pd.DataFrame:

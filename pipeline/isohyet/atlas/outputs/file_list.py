@@ -16,7 +16,7 @@ from isohyet.atlas.fits.gauges_table import gauges_table, suspect_stations
 from isohyet.atlas.fits.validation_tables import Validation, headline_scores
 from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
 from isohyet.atlas.outputs.basin_files import basin_files
-from isohyet.atlas.outputs.chart_list import charts
+from isohyet.atlas.outputs.chart_list import charts_of_models
 from isohyet.atlas.outputs.map_list import place_labels, printed_maps
 from isohyet.atlas.outputs.paper_tables import paper_tables
 from isohyet.atlas.outputs.shown_layers import Shown, Significance
@@ -27,7 +27,7 @@ from isohyet.errors import report
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
-from isohyet.figures.house_style import Printing, draw_and_save
+from isohyet.figures.house_style import Printing
 from isohyet.figures.maps import MapMaker
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import TOPIC_NAMES
@@ -48,9 +48,16 @@ PLACES_FILE = ".cache/places.json"
 
 
 def write_outputs(
-    settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: LayerGrids, products: Products, compute: Compute
+    settings: Settings,
+    plan: Plan,
+    tables: Tables,
+    fits: Fits,
+    grids: LayerGrids,
+    charts: list[Product],
+    products: Products,
+    compute: Compute,
 ) -> list[dict[str, Any]]:
-    """Write everything, and return the layers as the manifest has them.
+    """Write everything but the `charts` of the stations, and return the layers as the manifest has them.
 
     The areas are summed up beside the drawing, since the other files hold their figures. In each round the long
     jobs go first. The index comes last, as it lists the rest.
@@ -59,8 +66,11 @@ def write_outputs(
     validation = Validation(plan.stations, fits)
     tables = _all_tables(settings, plan, tables, validation)
     shown = list(_shown(settings, plan, tables, fits, grids))
-    pictures = list(_pictures(settings, plan, tables, shown, validation, grids))
-    products.make_all(pictures, compute.map_here, "drawing")
+    means = (
+        {each.layer.name: means_of(each.layer, each.fit.surface, plan.basins) for each in shown} if plan.basins else {}
+    )
+    pictures = list(_pictures(settings, plan, shown, validation, grids, means)) if shown else []
+    products.make_all(pictures, compute.map_here, "drawing", here=_area_tables(settings, plan, grids, means))
 
     log.info("Writing the GIS files, tables and page")
     summaries = read_summaries(products.folder, list(plan.areas))
@@ -95,7 +105,7 @@ def write_outputs(
         "version": __version__,
         "files": products.files,
         # The galleries follow the order of the layers and of the charts.
-        "first": [f"{product.target}.png" for product in pictures],
+        "first": [f"{product.target}.png" for product in (*charts, *pictures)],
     }
     products.make("index.html", "index.html", index_page.write_index, index)
     return [each.described for each in shown]
@@ -140,30 +150,32 @@ def _shown(settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: La
         )
 
 
+def _area_tables(settings: Settings, plan: Plan, grids: LayerGrids, means: dict[str, pd.DataFrame]) -> list[Product]:
+    known = {}
+    if plan.basins and not settings.output.polygons:
+        known = {name: table.set_axis(plan.basins.polygons["name"]) for name, table in means.items()}
+    return [area_tables(plan.areas, plan.unstyled, grids, plan.surfaces, known)] if plan.layers else []
+
+
 def _pictures(
-    settings: Settings, plan: Plan, tables: Tables, shown: list[Shown], validation: Validation, grids: LayerGrids
+    settings: Settings,
+    plan: Plan,
+    shown: list[Shown],
+    validation: Validation,
+    grids: LayerGrids,
+    means: dict[str, pd.DataFrame],
 ) -> Iterator[Product]:
-    """Yield the tables of areas, the printed maps, all that belongs to the basins, and the charts."""
+    """Yield the printed maps, all that belongs to the basins, and the charts of the models."""
     options, basins = settings.maps, plan.basins
-    printing = Printing(tuple(options.formats), options.dpi)
-    if shown:
-        means = {each.layer.name: means_of(each.layer, each.fit.surface, basins) for each in shown} if basins else {}
-        known = (
-            {}
-            if settings.output.polygons or not basins
-            else {name: table.set_axis(basins.polygons["name"]) for name, table in means.items()}
-        )
-        yield area_tables(plan.areas, plan.unstyled, grids, plan.surfaces, known)
-        outlines = tuple(basins.polygons.geometry) if basins else ()
-        is_paper = options.style == "paper"
-        maker = MapMaker(plan.region, plan.grid, printing, options.far_km, outlines, is_paper, options.generalise)
-        labels = place_labels(options.labels, plan.region, plan.areas.get("districts"))
-        yield from printed_maps(maker, shown, grids, options, validation, labels)
-        if basins:
-            table = means_table(basins, list(means.values()), settings.data.value)
-            yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, settings.output.crs)
-    for name, draw in charts(settings, tables, plan.layers, validation):
-        yield Product(f"chart:{name}", f"charts/{name}", draw_and_save, (draw, printing))
+    printing, is_paper = Printing(tuple(options.formats), options.dpi), options.style == "paper"
+    outlines = tuple(basins.polygons.geometry) if basins else ()
+    maker = MapMaker(plan.region, plan.grid, printing, options.far_km, outlines, is_paper, options.generalise)
+    labels = place_labels(options.labels, plan.region, plan.areas.get("districts"))
+    yield from printed_maps(maker, shown, grids, options, validation, labels)
+    if basins:
+        table = means_table(basins, list(means.values()), settings.data.value)
+        yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, settings.output.crs)
+    yield from charts_of_models(plan.layers, validation, settings.kriging.folds, options)
 
 
 def _files_of_layers(
@@ -181,18 +193,18 @@ def _files_of_layers(
     edges = {name: style.edges for name, style in styles.items()}
     shapes = vectors.AtlasShapes(plan.stations, plan.unstyled, edges, arrays, grid, plan.region.shape, areas)
     yield Product("atlas.gpkg", "atlas.gpkg", vectors.write_vectors, (shapes, crs, settings.output.vectors))
-    whole = titled(as_dataset(layers, grids), plan.region.name, (each.credit for each in shown))
-    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,))
-    yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, (layers, styles, grid, crs, list(areas)))
-    for each in shown:
-        name, class_colours = each.layer.name, each.style.colours if each.layer.classes else ()
-        raster = each.layer, each.arrays, grid, class_colours, crs, each.tags
-        yield Product(f"raster:{name}", f"rasters/{name}", geotiff.write_geotiffs, raster)
-    yield Product("page:-values", "page/values", index_page.write_values, (plan.unstyled, arrays, grid))
     described = [each.described for each in shown]
     known = KnownPlaces(
         plan.region, grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
     )
     yield Product("page:-places", PLACES_FILE, write_places, (known,))
+    whole = titled(as_dataset(layers, grids), plan.region.name, (each.credit for each in shown))
+    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,))
+    yield Product("page:-values", "page/values", index_page.write_values, (plan.unstyled, arrays, grid))
+    yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, (layers, styles, grid, crs, list(areas)))
+    for each in shown:
+        name, class_colours = each.layer.name, each.style.colours if each.layer.classes else ()
+        raster = each.layer, each.arrays, grid, class_colours, crs, each.tags
+        yield Product(f"raster:{name}", f"rasters/{name}", geotiff.write_geotiffs, raster)
     for each in shown:
         yield Product(f"page:{each.layer.name}", "page/layers", index_page.write_overlays, (each.arrays, each.style))
