@@ -60,11 +60,12 @@ def run(
     out: Out = None,
     overrides: Set = None,
     force: Annotated[bool, typer.Option("--force", help="Redo everything.")] = False,
+    only: Annotated[list[str] | None, typer.Option(metavar="LAYER,LAYER", help="Make just these layers.")] = None,
 ) -> None:
     """Make an atlas, or bring one up to date."""
     from isohyet.commands.run import run_to_folder
 
-    print(run_to_folder(config, out, overrides, force=force).summary())
+    print(run_to_folder(config, out, overrides, force=force, only=only or None).summary())
 
 
 @app.command()

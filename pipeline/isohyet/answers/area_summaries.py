@@ -1,5 +1,6 @@
 """Layers summed up over districts, states or any polygons, and read at the places that stand for each."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -24,12 +25,17 @@ class Summary(NamedTuple):
 
 
 def summarise_areas(
-    areas: dict[str, gpd.GeoDataFrame], layers: list[Layer], grids: LayerGrids, surfaces: dict[str, Surface]
+    areas: dict[str, gpd.GeoDataFrame],
+    layers: list[Layer],
+    grids: LayerGrids,
+    surfaces: dict[str, Surface],
+    months: Sequence[Layer] = (),
 ) -> dict[str, Summary]:
     """Sum up each kind of area.
 
     An area's row has its names, a column a layer, then its size, its means' bounds and its area in each class. A
-    layer's column is its mean; that of a layer of classes is the class that covers the most.
+    layer's column is its mean; that of a layer of classes is the class that covers the most. A part of the year
+    needs the twelve `months`, whether or not they are among the layers.
     """
     shapes = np.concatenate([frame.geometry.to_numpy() for frame in areas.values()])
     overlaps, shares = overlaps_km2(shapes, grids.grid), _shared_errors(shapes, surfaces)
@@ -37,26 +43,26 @@ def summarise_areas(
     chosen = _places(overlaps, grids.cells(layers[0]))
     lon, lat = grids.grid.centres_of(chosen)
     main, more, there = {}, {"area_km2": area.round(3)}, {"lat": lat.round(6), "lon": lon.round(6)}
-    for layer in layers:
-        digits, averages = layer.decimals + 2, []
-        for band in layer.bands:
-            values = grids.cells(layer, band)
-            there[layer.name + band] = values[chosen].astype(float)
-            averages.append(overlaps @ values / area)
-            if layer.classes and not band:
-                codes = np.array([code for code, _ in layer.classes])
-                covered = np.array([overlaps @ (values == code) for code in codes])
-                main[layer.name] = codes[covered.argmax(axis=0)]
-                more |= {f"{layer.name}_{code}_km2": part.round(3) for code, part in zip(codes, covered, strict=True)}
-        if layer.classes:
-            continue
+
+    def mean_over_areas(layer: Layer) -> np.ndarray:
+        """Return the means, and their bounds if the layer has any."""
+        averages = [overlaps @ grids.cells(layer, band) / area for band in layer.bands]
         if layer.has_interval:
             median, low, high = averages
             averages = mean_and_bounds(median, low, high, shares[layer.quantities[0].name])
-        mean, *bounds = np.clip(averages, layer.scale.lowest, layer.scale.highest).round(digits)
-        main[layer.name] = mean
-        more |= {layer.name + band: bound for band, bound in zip(layer.bands[1:], bounds, strict=True)}
-    _add_up(main, more, layers)
+        return np.clip(averages, layer.scale.lowest, layer.scale.highest).round(layer.decimals + 2)
+
+    for layer in layers:
+        there |= {layer.name + band: grids.cells(layer, band)[chosen].astype(float) for band in layer.bands}
+        if layer.classes:
+            codes, values = np.array([code for code, _ in layer.classes]), grids.cells(layer)
+            covered = np.array([overlaps @ (values == code) for code in codes])
+            main[layer.name] = codes[covered.argmax(axis=0)]
+            more |= {f"{layer.name}_{code}_km2": part.round(3) for code, part in zip(codes, covered, strict=True)}
+        else:
+            main[layer.name], *bounds = mean_over_areas(layer)
+            more |= {layer.name + band: bound for band, bound in zip(layer.bands[1:], bounds, strict=True)}
+    _add_up(main, more, layers, [main[each.name] if each.name in main else mean_over_areas(each)[0] for each in months])
     rows = pd.concat(areas).index
     whole = pd.DataFrame(main | more, rows)
     places = pd.DataFrame({"place": list(PLACES) * len(rows)} | there, rows.repeat(len(PLACES)))
@@ -73,12 +79,13 @@ def _shared_errors(shapes: np.ndarray, surfaces: dict[str, Surface]) -> dict[str
     }
 
 
-def _add_up(means: dict[str, np.ndarray], bounds: dict[str, np.ndarray], layers: list[Layer]) -> None:
+def _add_up(
+    means: dict[str, np.ndarray], bounds: dict[str, np.ndarray], layers: list[Layer], months: list[np.ndarray]
+) -> None:
     """Scale the months' means to the year's, and make each season their sum. Their bounds move with them.
 
     The medians add up in every cell, but a mean lies further above its median in a month than in the year.
     """
-    months = [means[layer.name] for layer in layers if layer.month]
     for layer in layers:
         if (part := layer.quantities[0]).part_of:
             total = np.sum([months[number - 1] for number in part.months], axis=0)

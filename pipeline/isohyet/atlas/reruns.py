@@ -85,18 +85,21 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
     with folder.claimed([name for name in MAIN_FILES if is_wanted.get(name, True)]):
         folder.refuse_inputs(name for files in hashes.values() for name in files)
         reusable = folder.reusable
-        previous = None if force else read_manifest(reusable)
-        if previous and previous["key"] == made_from and reusable == folder.path and _is_whole(folder.path, previous):
+        previous = read_manifest(reusable)
+        is_the_same = previous and not force and previous["key"] == made_from and reusable == folder.path
+        if previous and is_the_same and _is_whole(folder.path, previous):
             return Outcome(folder.path, previous, set(previous["products"]))
-        products = Products(folder.staging, reusable, previous["products"] if previous else {})
-        content = _run_stages(settings, hashes["stations"], products)
+        products = Products(folder.staging, reusable, previous["products"] if previous and not force else {})
+        content = _run_stages(settings, hashes["stations"], previous, products)
         if input_hashes(settings) != hashes:
             raise InputError("An input file changed during the run, so nothing was written. Run it again.")
         manifest = publish(folder, settings, products, content | {"inputs": hashes, "key": made_from})
     return Outcome(folder.path, manifest, {name for name, made in products.made.items() if made.reused})
 
 
-def _run_stages(settings: Settings, station_hashes: dict[str, str], products: Products) -> Manifest:
+def _run_stages(
+    settings: Settings, station_hashes: dict[str, str], previous: Manifest | None, products: Products
+) -> Manifest:
     from isohyet.parallel import computing
 
     with computing(settings.compute.scheduler) as compute:
@@ -105,7 +108,7 @@ def _run_stages(settings: Settings, station_hashes: dict[str, str], products: Pr
             compute.helpers.prepare("isohyet.atlas.stages")
         from isohyet.atlas.stages import run_stages
 
-        return run_stages(settings, station_hashes, products, compute)
+        return run_stages(settings, station_hashes, previous, products, compute)
 
 
 def _is_whole(folder: Path, manifest: Manifest) -> bool:

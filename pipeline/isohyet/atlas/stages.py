@@ -9,6 +9,7 @@ from isohyet.atlas.fits.cached_fits import fit_surfaces, scored
 from isohyet.atlas.fits.flat_layers import flattened
 from isohyet.atlas.outputs.chart_list import charts_of_stations
 from isohyet.atlas.outputs.file_list import write_outputs
+from isohyet.atlas.plan.chosen_layers import Held
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.record_statistics import summarise_into
 from isohyet.errors import report
@@ -21,17 +22,19 @@ from isohyet.surfaces.gridding import on_grid
 from isohyet.surfaces.groups import needed_for
 
 
-def run_stages(settings: Settings, station_hashes: dict[str, str], products: Products, compute: Compute) -> Manifest:
+def run_stages(
+    settings: Settings, station_hashes: dict[str, str], previous: Manifest | None, products: Products, compute: Compute
+) -> Manifest:
     """Make every file of an atlas but its manifest, and return what the manifest is to say of it."""
-    products.make("atlas.toml", "atlas.toml", write_bytes, _as_toml(settings).encode())
     tables = summarise_into(products, settings, station_hashes, compute)
-    plan = make_plan(settings, tables)
-    findings = plan.findings
+    plan = make_plan(settings, tables, Held.by(previous) if previous else None)
+    settings, findings = plan.settings, plan.findings
+    products.make("atlas.toml", "atlas.toml", write_bytes, _as_toml(settings).encode())
     report(findings)
     planned = len(findings)
 
     # The helpers draw while the surfaces are fitted here, and cross-validate while those are kriged.
-    charts = charts_of_stations(settings, tables | {"stations": plan.stations})
+    charts = [] if settings.output.only else charts_of_stations(settings, tables | {"stations": plan.stations})
     fitted = cache(partial(fit_surfaces, plan.surfaces, products, findings))
     products.write_all(products.stale_among(charts), compute.map_here, "drawing", fitted)
     plan = replace(plan, surfaces={name: fit.surface for name, fit in fitted().items()})
@@ -44,7 +47,7 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
     report(findings[planned:])
 
     with grids.remembered_in(products.folder / ".cache" / "scratch") as remembered:
-        layers = write_outputs(settings, plan, tables, fits, remembered, charts, products, compute)
+        layers = write_outputs(plan, tables, fits, remembered, charts, products, compute)
     line, checks = refitted_line(plan.stations), {name: kriged.check for name, kriged in grids.kriged.items()}
     return {
         "region": plan.region.name,
@@ -52,6 +55,7 @@ def run_stages(settings: Settings, station_hashes: dict[str, str], products: Pro
         "stations": len(plan.stations),
         "findings": len(findings),
         "layers": layers,
+        "only": settings.output.only,
         "models": {name: fit.described | {"check": checks.get(name)} for name, fit in fits.items()},
         "refitted_sd_line": asdict(line) if line else None,
     }

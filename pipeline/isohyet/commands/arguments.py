@@ -30,14 +30,14 @@ def settings_from(config: str | Path | None, overrides: Overrides, **arguments: 
     return load(config, overrides, _pack, **arguments)
 
 
-def atlas_settings(config: str | Path | None, overrides: Overrides) -> Settings:
+def atlas_settings(config: str | Path | None, overrides: Overrides, **arguments: Any) -> Settings:
     """Load the configuration of an atlas, or the bundled one."""
     if not isinstance(config, str | os.PathLike | None):
         raise InputError(
             f"config is the path of a TOML file, not a {type(config).__name__}. "
             'Give data as an override: overrides={"data.records": ...} or {"data.normals": ...}.'
         )
-    settings = settings_from(config, overrides)
+    settings = settings_from(config, overrides, **arguments)
     data = settings.data
     if settings.grid.region is None and not (data.records or data.normals or data.spells or data.table):
         settings = settings.model_copy(update={"grid": settings.grid.model_copy(update={"region": "india"})})

@@ -1,5 +1,6 @@
 """`isohyet run`: make an atlas, or bring one up to date."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,12 @@ if TYPE_CHECKING:
 
 
 def run(
-    config: str | Path | None = None, *, out: str | Path | None = None, overrides: Overrides = None, force: bool = False
+    config: str | Path | None = None,
+    *,
+    out: str | Path | None = None,
+    overrides: Overrides = None,
+    force: bool = False,
+    only: str | Sequence[str] | None = None,
 ) -> "xr.Dataset":
     """Make an atlas, redoing only what has changed since the last run into the same folder.
 
@@ -23,16 +29,25 @@ def run(
         overrides: Settings that outrank the file's, as {"grid.resolution": 0.1} or ["grid.resolution=0.1"].
             A key that names a table, records or polygons also takes data in memory, as in {"data.records": frame}.
         force: Redo everything.
+        only: Make just these layers, as a list or parted by commas. What the folder already holds is kept.
 
     Returns:
         Every layer and its bounds, by latitude and longitude. The attribute `summary` says what was written.
     """
-    return run_to_folder(config, out, overrides, force=force).dataset()
+    return run_to_folder(config, out, overrides, force=force, only=only).dataset()
 
 
-def run_to_folder(config: str | Path | None, out: str | Path | None, overrides: Overrides, *, force: bool) -> Outcome:
+def run_to_folder(
+    config: str | Path | None,
+    out: str | Path | None,
+    overrides: Overrides,
+    *,
+    force: bool,
+    only: str | Sequence[str] | None,
+) -> Outcome:
     """Do the work of `run`, without loading the finished grid."""
-    return update_atlas(atlas_settings(config, overrides), Path(out or _default_folder(config)), force=force)
+    settings = atlas_settings(config, overrides, output__only=only if isinstance(only, str | None) else ",".join(only))
+    return update_atlas(settings, Path(out or _default_folder(config)), force=force)
 
 
 def _default_folder(config: str | Path | None) -> Path:

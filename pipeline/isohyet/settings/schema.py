@@ -226,7 +226,7 @@ class Maps(Section):
 
 
 class Output(Section):
-    """Files for a GIS."""
+    """Which layers are made, and their files for a GIS."""
 
     crs: Text = "EPSG:4326"
     vectors: Listed[Literal["geojson", "shapefile"]] = []
@@ -234,6 +234,7 @@ class Output(Section):
     polygon_name: str | None = None
     over: Listed[Given] = []
     workbook: bool = True
+    only: Names = []
 
 
 class Compute(Section):

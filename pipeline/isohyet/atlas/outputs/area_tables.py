@@ -18,6 +18,7 @@ from isohyet.surfaces.surface import Surface
 def area_tables(
     areas: dict[str, gpd.GeoDataFrame],
     layers: list[Layer],
+    months: list[Layer],
     grids: LayerGrids,
     surfaces: dict[str, Surface],
     known: dict[str, pd.DataFrame],
@@ -26,7 +27,9 @@ def area_tables(
 
     `known` has, by layer, the means of the polygons of output.over, by name. They stand in place of the grid's.
     """
-    return Product("table:areas", ".", _write_areas, (areas, layers, grids, needed_for(layers, surfaces), known))
+    return Product(
+        "table:areas", ".", _write_areas, (areas, layers, months, grids, needed_for(layers, surfaces), known)
+    )
 
 
 def read_summaries(folder: Path, kinds: list[str]) -> dict[str, Summary]:
@@ -42,6 +45,7 @@ def _write_areas(
     folder: Path,
     areas: dict[str, gpd.GeoDataFrame],
     layers: list[Layer],
+    months: list[Layer],
     grids: LayerGrids,
     surfaces: dict[str, Surface],
     known: dict[str, pd.DataFrame],
@@ -50,7 +54,7 @@ def _write_areas(
         return []
     (folder / "tables").mkdir(exist_ok=True)
     written = []
-    for kind, (whole, places) in summarise_areas(areas, layers, grids, surfaces).items():
+    for kind, (whole, places) in summarise_areas(areas, layers, grids, surfaces, months).items():
         for name, means in known.items() if kind == "polygons" else ():
             is_whole = whole[INSIDE] >= WHOLE_FROM_PERCENT
             own = means.loc[whole["name"][is_whole], ["estimate", "p05", "p95"]]

@@ -48,7 +48,6 @@ PLACES_FILE = ".cache/places.json"
 
 
 def write_outputs(
-    settings: Settings,
     plan: Plan,
     tables: Tables,
     fits: Fits,
@@ -63,7 +62,7 @@ def write_outputs(
     jobs go first. The index comes last, as it lists the rest.
     """
     log.info("Drawing the maps and charts")
-    validation = Validation(plan.stations, fits)
+    settings, validation = plan.settings, Validation(plan.stations, fits)
     tables = _all_tables(settings, plan, tables, validation)
     shown = list(_shown(settings, plan, tables, fits, grids))
     means = (
@@ -154,7 +153,11 @@ def _area_tables(settings: Settings, plan: Plan, grids: LayerGrids, means: dict[
     known = {}
     if plan.basins and not settings.output.polygons:
         known = {name: table.set_axis(plan.basins.polygons["name"]) for name, table in means.items()}
-    return [area_tables(plan.areas, plan.unstyled, grids, plan.surfaces, known)] if plan.layers else []
+    return (
+        [area_tables(plan.areas, plan.unstyled, [month.unstyled for month in plan.months], grids, plan.surfaces, known)]
+        if plan.layers
+        else []
+    )
 
 
 def _pictures(

@@ -9,7 +9,7 @@ import shapely
 from isohyet.answers import map_captions
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.outputs.shown_layers import Shown
-from isohyet.atlas.plan.plan import MONTH_SHEET
+from isohyet.atlas.plan.chosen_layers import MONTH_SHEET
 from isohyet.calendar_words import spell_day
 from isohyet.figures.maps import Extras, MapMaker
 from isohyet.figures.month_sheet import draw_months
@@ -31,7 +31,7 @@ def printed_maps(
     # A layer that the user has styled is printed without being asked for.
     asked = {*options.layers, *options.titles, *options.levels, *options.intervals}
     months = [each for each in shown if each.layer.month]
-    if months and asked & {"default", "all", MONTH_SHEET}:
+    if len(months) == 12 and asked & {"default", "all", MONTH_SHEET}:
         first, gauges = months[0], months[0].fit.surface.places
         caption = map_captions.sheet_caption(first.credit, len(gauges), [month.score for month in months])
         layers = [month.layer for month in months]

@@ -10,6 +10,7 @@ import pyproj
 
 from isohyet.answers.basin_means import checked_against
 from isohyet.atlas.plan.areas import areas_in
+from isohyet.atlas.plan.chosen_layers import MONTH_SHEET, Held, keeping, needed_by
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography.basins import Basins
@@ -23,24 +24,28 @@ from isohyet.layers.declaration import Layer
 from isohyet.layers.station_statistics import BY_YEAR
 from isohyet.layers.styles import customised
 from isohyet.settings import Settings
-from isohyet.surfaces.groups import Years, make_surfaces
+from isohyet.surfaces.groups import Years, make_surfaces, needed_for
 from isohyet.surfaces.station_screening import require_near, screened
 from isohyet.surfaces.surface import Surface
 
 CHECKED_CELLS = 20_000
-MONTH_SHEET = "months"
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Everything about an atlas that is known before any kriging. The later stages add to its `findings`."""
+    """Everything about an atlas that is known before any kriging. The later stages add to its `findings`.
 
+    `settings` are as they are carried out. `months` are the twelve layers, mapped or not, if any part of the year is.
+    """
+
+    settings: Settings
     stations: pd.DataFrame
     findings: list[Finding]
     region: Region
     grid: Grid
     areas: dict[str, gpd.GeoDataFrame]
     layers: list[Layer]
+    months: list[Layer]
     alternatives: list[Layer]
     surfaces: dict[str, Surface]
     captions: dict[str, str]
@@ -52,8 +57,8 @@ class Plan:
         return [layer.unstyled for layer in self.layers]
 
 
-def make_plan(settings: Settings, tables: Tables) -> Plan:
-    """Check everything that can be checked without kriging."""
+def make_plan(settings: Settings, tables: Tables, held: Held | None = None) -> Plan:
+    """Check everything that can be checked without kriging. `held` is what the folder has already."""
     data, output, findings = settings.data, settings.output, findings_in(tables)
     declared = catalogue.for_stations(settings, tables["stations"])
     declared = replace(declared, layers=customised(declared.layers, settings.maps))
@@ -82,15 +87,23 @@ def make_plan(settings: Settings, tables: Tables) -> Plan:
         if layer.name in settings.maps.layers and layer not in layers:
             detail = f"maps.layers names {layer.name}, which the records cannot give"
             findings.append(Finding("", "not printed", detail, "skipped"))
+    _require_given(output.only, declared.layers, layers, findings)
+    settings, alternatives = keeping(held, settings, layers), supported(declared.alternatives)
+    months = [layer for layer in layers if layer.month]
+    if settings.output.only:
+        layers, alternatives = needed_by(settings.output.only, layers), []
+        surfaces, findings = needed_for(layers, surfaces), [each for each in findings if each.check != "no map"]
     areas = areas_in(output, region, basins, findings) if layers else {}
     return Plan(
+        settings=settings,
         stations=declared.stations,
         findings=list(dict.fromkeys(findings)),
         region=region,
         grid=grid,
         areas=areas,
         layers=layers,
-        alternatives=supported(declared.alternatives),
+        months=months if any(layer.quantities[0].part_of for layer in layers) else [],
+        alternatives=alternatives,
         surfaces=surfaces,
         captions=declared.captions,
         basins=basins,
@@ -106,6 +119,16 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
     require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
+
+
+def _require_given(asked: list[str], declared: list[Layer], given: list[Layer], findings: list[Finding]) -> None:
+    """Refuse a layer of output.only that too few stations can give, and say why."""
+    for layer in declared:
+        if layer.name in asked and layer not in given:
+            reasons = [each.detail for each in findings if each.check == "no map"]
+            own = [reason for reason in reasons if any(quantity.group in reason for quantity in layer.inputs)]
+            why = "; ".join(own or reasons)
+            raise InputError(f"--only (output.only): {layer.name} cannot be mapped: {why}. Ask for another layer.")
 
 
 def _some_cells(grid: Grid) -> Places:
