@@ -84,8 +84,9 @@ class MapMaker:
         size = np.ptp(np.reshape(self.region.shape.bounds, (2, 2)), axis=0).max() / 300
         small = shapely.area(parts) < size**2
         points = shapely.point_on_surface(parts[small])
-        near = shapely.STRtree(parts[~small]).query(points, "dwithin", 6 * size)[0]
-        return shapely.get_coordinates(np.delete(points, near))
+        large = shapely.multipolygons(parts[~small])
+        shapely.prepare(large)
+        return shapely.get_coordinates(points[~shapely.dwithin(large, points, 6 * size)])
 
     @house_style()
     def draw(self, stem: Path, layer: Layer, arrays: xr.Dataset, style: Style, extras: Extras) -> list[Path]:

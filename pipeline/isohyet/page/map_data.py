@@ -72,8 +72,11 @@ def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]
     rings = shapely.get_rings(shapely.get_parts(shape))
     rings = rings[shapely.length(rings) >= min(6 * tolerance, shapely.length(rings).max())]
     digits = 1 - int(np.floor(np.log10(tolerance)))
-    rings = shapely.simplify(rings, tolerance)
-    return [shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in rings]
+    # The quicker way to simplify can leave nothing of a small ring.
+    plain = shapely.simplify(rings, tolerance, preserve_topology=False)
+    is_lost = shapely.get_num_coordinates(plain) < 4
+    plain[is_lost] = shapely.simplify(rings[is_lost], tolerance)
+    return [shapely.get_coordinates(ring)[:, ::-1].round(digits).tolist() for ring in plain]
 
 
 def _areas(data: KnownPlaces) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """Cross-validation of layers, from their quantities' held-out estimates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,7 @@ class Validation:
 
     stations: pd.DataFrame
     fits: Fits
+    _sites: dict[tuple[str, ...], pd.DataFrame] = field(default_factory=dict)
 
     def table(self, mapped: list[Layer], alternatives: list[Layer]) -> pd.DataFrame:
         """Score each layer that has an interval under each scheme, and then the alternatives that are not mapped."""
@@ -45,7 +46,7 @@ class Validation:
         placed = self.stations[["lon", "lat"]].dropna()
         outside_km = pd.Series(distance_km(region.shape, *placed.to_numpy().T), placed.index)
         rows = []
-        for layer in (layer for layer in layers if layer.has_interval):
+        for layer in (layer for layer in layers if layer.has_interval and outside_km.max() > OFFSHORE_KM):
             compared = self.compare(layer, "k-fold")
             own = compared[outside_km[compared.index] <= BORDER_KM]
             if len(own) >= MIN_STATIONS and outside_km[compared.index].max() > OFFSHORE_KM:
@@ -74,7 +75,11 @@ class Validation:
     def _at_sites(self, layer: Layer, by_surface: dict[str, Estimate]) -> tuple[pd.Index, dict[str, Estimate]]:
         """Return the first row of each site that has all of a layer's quantities, and each quantity at those."""
         surfaces = {name: self.fits[name].surface for name in by_surface}
-        sites = pd.DataFrame({name: surface.site for name, surface in surfaces.items()}).dropna().drop_duplicates()
+        if (names := tuple(surfaces)) not in self._sites:
+            self._sites[names] = (
+                pd.DataFrame({name: own.site for name, own in surfaces.items()}).dropna().drop_duplicates()
+            )
+        sites = self._sites[names]
         estimates = {}
         for quantity in layer.inputs:
             column = surfaces[quantity.group].quantities.index(quantity.name)
