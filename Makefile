@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SIDE_BY_SIDE := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: atlas test test-lowest lint benchmark
+.PHONY: atlas test test-lowest lint benchmark budget
 
 atlas: .venv/has-base
 	$(BIN)/isohyet run
@@ -24,6 +24,9 @@ lint: .venv/has-dev
 
 benchmark: .venv/has-bench
 	$(BIN)/python benchmarks/run.py $(PARTS)
+
+budget: .venv/has-base
+	$(BIN)/python benchmarks/budget.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -56,7 +56,7 @@ def _from_text(rain: np.ndarray, folder: Path) -> None:
     row("From CSV", "Seconds", "Peak GB", heading=True)
     files = {"5,000, a column each": "wide.csv", "300, in one file": "long.csv", "300, a file each": "many"}
     for name, file in files.items():
-        seconds, memory, _ = command("stats", folder / file, "--unit", "mm")
+        seconds, memory = command("stats", folder / file, "--unit", "mm")
         row(name, f"{seconds:.1f}", f"{memory:.2f}")
 
 
@@ -71,7 +71,7 @@ def statistics(folder: Path) -> None:
         cells = []
         # The table of findings needs every other table to be worked out.
         for table in ("stations", "quality"):
-            seconds, memory, _ = command("stats", folder / "rain.parquet", "--unit", "mm", "--table", table)
+            seconds, memory = command("stats", folder / "rain.parquet", "--unit", "mm", "--table", table)
             cells += [f"{seconds:.1f}", f"{memory:.2f}"]
         row(f"{count:,}", *cells)
     _from_text(rain, folder)

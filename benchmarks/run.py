@@ -21,7 +21,6 @@ PARTS = {
     "accuracy": accuracy.accuracy,
     "agreement": accuracy.agreement,
     "speed": speed.speed,
-    "scale": commands.scale,
     "statistics": records.statistics,
     "series": series.series,
     "commands": commands.commands,

@@ -106,7 +106,7 @@ def _speed(rain: pd.DataFrame, sites: pd.DataFrame, folder: Path) -> None:
     for name, days in {"Three years": rain, "With 10% missing at random": gappy, "Ten times the days": long}.items():
         days.to_csv(folder / "days.csv")
         options = "--sites", folder / "sites.csv", "--unit", "mm", "--set", "grid.region=Telangana"
-        seconds, memory, _ = command("series", folder / "days.csv", *options, "--out", folder / "grid")
+        seconds, memory = command("series", folder / "days.csv", *options, "--out", folder / "grid")
         with xr.open_dataset(folder / "grid" / "rain.nc") as grid:
             assert grid.sizes["time"] == len(days)
         against = [f"{peer:.0f}", f"{peer / seconds:.0f}"] if days is rain else ["", ""]

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import threading
 import time
-from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -23,8 +22,6 @@ from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
 
 SOURCE = Path(__file__).parents[1] / "pipeline"
-# The first words of the lines of progress.
-STAGES = ("Reading", "Fitting", "Kriging", "Drawing", "Writing")
 
 
 def row(*cells: object, heading: bool = False) -> None:
@@ -46,11 +43,10 @@ def best_time(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
 
 
 class Run(NamedTuple):
-    """A command's time, the peak of its processes' summed resident memory, and its seconds by stage."""
+    """A command's time, and the peak of its processes' summed resident memory."""
 
     seconds: float
     peak_gb: float
-    stages: Counter[str]
 
 
 def _watch_memory(process: psutil.Process, done: threading.Event) -> int:
@@ -67,26 +63,19 @@ def _watch_memory(process: psutil.Process, done: threading.Event) -> int:
 
 
 def command(*arguments: object, source: Path = SOURCE) -> Run:
-    """Run the isohyet of a source folder. A stage lasts from one line of progress to the next."""
+    """Run the isohyet of a source folder."""
     line = [sys.executable, "-m", "isohyet", *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": str(compiled(source))}
-    stages, stage, said, done = Counter[str](), STAGES[0], [], threading.Event()
-    start = last = time.perf_counter()
+    environment, done = os.environ | {"PYTHONPATH": str(compiled(source))}, threading.Event()
+    start = time.perf_counter()
     process = psutil.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=environment)
     with ThreadPoolExecutor(1) as pool:
         peak = pool.submit(_watch_memory, process, done)
-        for text in process.stderr:
-            said.append(text)
-            if (word := text.partition(" ")[0]) in STAGES:
-                stages[stage] += time.perf_counter() - last
-                stage, last = word, time.perf_counter()
-        failed = process.wait()
-        end = time.perf_counter()
+        said = process.communicate()[1]
+        seconds = time.perf_counter() - start
         done.set()
-    if failed:
-        raise RuntimeError("".join(said))
-    stages[stage] += end - last
-    return Run(end - start, peak.result() / 1e9, stages)
+    if process.returncode:
+        raise RuntimeError(said)
+    return Run(seconds, peak.result() / 1e9)
 
 
 @cache
