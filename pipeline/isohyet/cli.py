@@ -1,6 +1,5 @@
 """The command line: arguments, progress and exit codes. Each command imports its work late, so --help is quick."""
 
-import gc
 import json
 import logging
 import os
@@ -12,6 +11,7 @@ import typer
 
 import isohyet
 from isohyet.errors import FolderInUseError
+from isohyet.memory import tune_memory
 from isohyet.terminal import reporting_to_stderr
 
 if TYPE_CHECKING:
@@ -189,7 +189,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
-    gc.set_threshold(50_000)  # importing and drawing make many objects, and few of them garbage
+    tune_memory()
     os.environ.setdefault("PROJ_NETWORK", "OFF")
     try:
         with reporting_to_stderr():

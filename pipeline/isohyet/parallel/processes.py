@@ -4,8 +4,6 @@ A helper is a fresh interpreter on every system, and never imports the user's sc
 This process takes tasks too. A short job is over before any helper is started, and no job waits for one to load.
 """
 
-import ctypes
-import gc
 import os
 import pickle
 import signal
@@ -26,6 +24,7 @@ import psutil
 from loky.backend import get_context
 
 from isohyet.import_path import without_current_folder
+from isohyet.memory import return_freed_memory, tune_memory
 from isohyet.progress import with_progress
 
 PATIENCE_SECONDS = 0.5
@@ -70,12 +69,6 @@ def _helpers_to_use() -> int:
     return helper_count(loky.cpu_count(), free, own)
 
 
-def _return_freed_memory() -> None:
-    """Hand back to the system what earlier work has freed, before the next job wants more. Only glibc needs asking."""
-    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-        libc.malloc_trim(0)
-
-
 def _end_with(parent_id: int) -> None:
     """End this helper as soon as the run that started it has gone, however that ended."""
     with suppress(psutil.Error):
@@ -88,7 +81,7 @@ def _end_with(parent_id: int) -> None:
 def start_helper(parent_id: int) -> None:
     """Set a new helper up."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's to handle
-    gc.set_threshold(50_000)  # importing and drawing make many objects, and few of them garbage
+    tune_memory()
     Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 
 
@@ -98,7 +91,7 @@ def _load(module: str) -> None:
 
 def _hold(packed: bytes) -> None:
     _held.clear()
-    _return_freed_memory()
+    return_freed_memory()
     _held.extend(pickle.loads(packed))
 
 
@@ -184,7 +177,7 @@ class Helpers:
         with self._changing:
             if not job.waiting:
                 return
-            _return_freed_memory()
+            return_freed_memory()
             if not self._executors:
                 self._executors = [self._start() for _ in range(_helpers_to_use())]
             for executor in self._executors:
