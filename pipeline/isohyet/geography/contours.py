@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 
 import contourpy
 import geopandas as gpd
@@ -19,12 +21,13 @@ def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
     padded = np.pad(np.ascontiguousarray(raster), 1, constant_values=np.nan)
     values, width = padded.ravel(), padded.shape[1]
     is_open = np.pad(np.isnan(padded[1:-1, 1:-1]), 1).ravel()
-    is_known = ~np.isnan(values)
     # Only the cells at the edge of what is known are touched: southwards, northwards, eastwards and westwards.
-    for step in (width, -width, 1, -1) * cells:
-        reached = np.flatnonzero(is_open & np.roll(is_known, step))
-        values[reached] = values[reached - step]
-        is_open[reached], is_known[reached] = False, True
+    steps = width, -width, 1, -1
+    edge = np.flatnonzero(~np.isnan(values) & reduce(or_, (np.roll(is_open, step) for step in steps)))
+    for step in steps * cells:
+        reached = edge[is_open[edge + step]] + step
+        values[reached], is_open[reached] = values[reached - step], False
+        edge = np.append(edge, reached)
     return padded[1:-1, 1:-1]
 
 
@@ -72,7 +75,7 @@ def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> 
     The polygons follow the cells' edges, so they agree with the raster exactly, and are cut to the region.
     """
     pieces: dict[int, list[str]] = {}
-    codes = np.nan_to_num(raster).astype(np.uint8)
+    codes = np.fmax(raster, 0).astype(np.uint8)
     # The outlines come in whole cells, from 1 since GDAL takes the identity for no transform at all.
     for outline, code in shapes(codes, mask=grid.mask, transform=Affine.translation(1, 1)):
         pieces.setdefault(int(code), []).append(json.dumps(outline))
