@@ -97,7 +97,11 @@ def test_likelihood_and_gradient(kind):
         return stats.multivariate_normal(cov=contrasts.T @ whole(of) @ contrasts).logpdf(values[:, 0] @ contrasts)
 
     likelihood = Likelihood(points, values)
+    in_single = likelihood(model(start))
+    likelihood.precision = np.float64
     misfit = likelihood(model(start))
+    assert in_single.value == pytest.approx(misfit.value, abs=1e-3)
+    assert in_single.gradient == pytest.approx(misfit.gradient, abs=1e-2)
     gradient = dict(zip(misfit.names, misfit.gradient, strict=True))
     gradient |= {"ratio": gradient["stretch"], "angle": gradient["shear"] * -2 * np.sinh(start["ratio"])}
     for name in start:
