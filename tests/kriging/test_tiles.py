@@ -68,7 +68,8 @@ def test_the_quick_grid_is_the_exact_one_with_no_seam(case, monkeypatch):
     shortcuts, coefficients = [], Tiled._coefficients
     monkeypatch.setattr(Tiled, "_coefficients", lambda *given: shortcuts.append(1) or coefficients(*given))
     quick = field.solved_by(Tiled).predict(cells)
-    assert len(shortcuts) > 10
+    # The terrain structure reaches most of a patch's few stations, so that case is solved whole, in single precision.
+    assert (len(shortcuts) > 10) == (case != "patches with terrain")
     in_estimate = (quick.centre - exact.centre).reshape(SIDE, SIDE) / values.std()
     in_variance = (quick.sd**2 - exact.sd**2).reshape(SIDE, SIDE) / model.sill
     for error in (in_estimate, in_variance):

@@ -13,13 +13,15 @@ STATIONS_PER_SQUARE = 14
 FEWEST_STATIONS = 96
 MOST_STATIONS = 1200
 REACH = 1.5
+# The share of a square's side over which one node gives way to the next. Elsewhere a target needs fewer nodes.
+BLEND = 0.3
 
 
 class Patches:
     """A solver at each node of a square lattice, from the stations around that node.
 
-    A target takes the four nodes of its square, with weights that fall smoothly to zero at the square's far sides,
-    so the surface has no steps. The lattice depends on the stations alone: any tiling gives the same answer.
+    A target takes the nearest node, and near the middle of its square blends that smoothly with the next ones, so
+    the surface has no steps. The lattice depends on the stations alone: any tiling gives the same answer.
     """
 
     def __init__(
@@ -33,12 +35,14 @@ class Patches:
     def _patches(self, targets: Points) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """Yield each node's stations, the targets that it reaches, and its weight at each of those."""
         corner, within = np.divmod(targets.km[:, :2] / self.spacing, 1)
+        within = np.clip((within - 0.5) / BLEND + 0.5, 0, 1)
         rising = within * within * (3 - 2 * within)
         sides, steps = (1 - rising, rising), [(0, 0), (0, 1), (1, 0), (1, 1)]
         weights = np.concatenate([sides[east][:, 0] * sides[north][:, 1] for east, north in steps])
         nodes = np.concatenate([corner + step for step in steps])
         keys = nodes[:, 0] * 2**26 + nodes[:, 1]
-        order = np.argsort(keys, kind="stable")
+        counted = np.flatnonzero(weights)
+        order = counted[np.argsort(keys[counted], kind="stable")]
         for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(targets) else ():
             centre = nodes[rows[0]] * self.spacing
             inside = self.tree.query_ball_point(centre, REACH * self.spacing, return_length=True)

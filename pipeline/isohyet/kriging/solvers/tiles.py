@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.kriging.points import EARTH_RADIUS_KM, Points
+from isohyet.kriging.points import EARTH_RADIUS_KM, Points, thinned
 from isohyet.kriging.solvers import chebyshev
 from isohyet.kriging.solvers.chebyshev import TERMS
 from isohyet.kriging.solvers.covariance_blocks import Pairs
@@ -26,6 +26,8 @@ ALWAYS_NEAR = 1.35
 STATIONS_A_TILE, FEWEST_CELLS, MOST_CELLS = 4, 1000, 4000
 # With fewer stations, or fewer cells to a station, the exact solver is as quick.
 FEWEST_STATIONS, FEWEST_CELLS_A_STATION = 64, 40
+# So it is where the rough structures reach more than this share of the stations.
+MOST_REACHED = 0.35
 # Single precision serves until the others give some station's value this many times more exactly than the sill.
 MOST_FOR_SINGLE = 300
 TILES_AT_ONCE = 16
@@ -89,10 +91,6 @@ class Tiled(Tuned):
         drifts, found = len(self.drift_effects), np.empty((self.values.shape[1] + 1, len(cells)))
         for tile in self._tiles(tiling, middle, half, smooth, rough):
             rows = tile.cells
-            if 2 * len(tile.near) > len(self.stations) + TERMS:
-                estimate, variance = super().predict(cells[rows])
-                found[:-1, rows], found[-1, rows] = estimate.T, variance - self.model.variance(cells[rows])
-                continue
             features: np.ndarray = np.empty((TERMS + drifts + len(tile.near), rows.stop - rows.start), self.precision)
             chebyshev.terms(of_x[:, rows], of_y[:, rows], features[:TERMS])
             features[TERMS : TERMS + drifts] = cells.drift.T[:, rows]
@@ -114,9 +112,15 @@ class Tiled(Tuned):
             return None
         density = per_km2(targets.km.T[:2])
         cells_a_station = density / per_km2(self.stations.km.T[:2])
-        if cells_a_station < FEWEST_CELLS_A_STATION:
+        if cells_a_station < FEWEST_CELLS_A_STATION or self._share_reached(targets) > MOST_REACHED:
             return None
         return float(np.sqrt(np.clip(STATIONS_A_TILE * cells_a_station, FEWEST_CELLS, MOST_CELLS) / density))
+
+    def _share_reached(self, targets: Points) -> float:
+        """Return the share of the stations whose rough structures reach a typical target."""
+        some, every = targets[thinned(len(targets), at_most=16)], slice(None)
+        rough = sum(Pairs(self.model, part, self.stations, some).covariance(every, every) for part in self.rough)
+        return float(np.mean(rough * self.importance[:, None] > TOLERANCE))
 
     def _tiles(
         self, tiling: Tiling, middle: np.ndarray, half: np.ndarray, smooth: list[Pairs], rough: list[Pairs]
