@@ -1,4 +1,4 @@
-"""Charts of the methods: the papers' diagrams, and each model's variogram and cross-validation."""
+"""Charts of the methods: the papers' diagrams, and each model's cross-validation."""
 
 import numpy as np
 import pandas as pd
@@ -8,11 +8,6 @@ from matplotlib.figure import Figure
 from isohyet.climatology.annual_distribution import SdLine
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
 from isohyet.figures.house_style import BLUE, GREY, ORANGE, RED, panels
-
-WHY_THEY_DIFFER = """This shows how much two gauges differ, by their distance, with any background taken out.
-It can start high, as close pairs are often in hills. The curve is not fitted to these points, but to all the
-gauges' values at once: it is what to expect over many such regions. This is one region, so its points
-stray from the curve together. Cross-validation is the test of the model."""
 
 
 def nomogram() -> Figure:
@@ -77,20 +72,6 @@ def cv_curve(stations: pd.DataFrame) -> Figure:
         axes.plot(stations["annual_mean_mm"], own, "o", ms=3, color=GREY, alpha=0.6, label="stations")
     axes.set(xlabel="Mean annual rainfall (mm)", ylabel="CV: SD over mean (%)", xlim=(0, None), ylim=(0, None))
     axes.grid(alpha=0.3)
-    axes.legend()
-    return figure
-
-
-def variogram(title: str, transform: str, bins: dict[str, list[float]]) -> Figure:
-    """The observed semivariance, and what the fitted model expects for the same pairs."""
-    figure, (axes,) = panels(1, f"Variogram: {title}")
-    figure.set_figheight(5)
-    figure.supxlabel(WHY_THEY_DIFFER, size=7.5, color="#333333")
-    area = 10 + 70 * np.array(bins["pairs"]) / max(bins["pairs"], default=1)
-    axes.scatter(bins["distance_km"], bins["observed"], area, color=BLUE, label="observed (larger: more pairs)")
-    axes.plot(bins["distance_km"], bins["model"], color=ORANGE, label="the model, for the same pairs")
-    scale = "" if transform == "none" else f" ({transform.replace('_', ' ')} scale)"
-    axes.set(xlabel="Distance (km)", ylabel=f"Semivariance{scale}", xlim=(0, None), ylim=(0, None))
     axes.legend()
     return figure
 

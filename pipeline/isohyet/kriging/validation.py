@@ -1,14 +1,11 @@
-"""Cross-validation folds and scores, suspect stations, and the empirical variogram."""
+"""Cross-validation folds and scores, and suspect stations."""
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
 from scipy.special import ndtri
 
 from isohyet.kriging.field import Field
-from isohyet.kriging.points import Places, compact_blocks, thinned
+from isohyet.kriging.points import Places, compact_blocks
 from isohyet.kriging.transforms import TRANSFORMS
-
-VARIOGRAM_STATIONS = 1200
 
 
 def folds(stations: Places, scheme: str, count: int) -> list[np.ndarray]:
@@ -50,26 +47,3 @@ def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.nda
     That is Chauvenet's criterion, but never under 3 SDs. All three arrays are on the transformed scale.
     """
     return (sd > 0) & (np.abs(observed - centre) > max(3, -ndtri(0.25 / len(observed))) * sd)
-
-
-def variogram(field: Field, bins: int = 14) -> dict[str, list[float]]:
-    """Return the first layer's semivariance by distance, as observed and as the model expects it, for the same pairs.
-
-    The model's includes what its shrunk drifts add. Free drifts are first taken out by least squares.
-    """
-    rows = thinned(len(field.points), at_most=VARIOGRAM_STATIONS)
-    points, model, values = field.points[rows], field.model, field.scaled[rows, 0]
-    free, shrunk = np.hsplit(points.drift, [model.free_drifts])
-    remove = np.eye(len(points)) - free @ np.linalg.pinv(free)
-    covariance = model.covariance(points, points) + model.drift_variance * shrunk @ shrunk.T
-    covariance = remove @ (covariance + np.diag(model.nugget + points.noise)) @ remove
-    residual, variance = remove @ values, covariance.diagonal()
-    expected = squareform((variance[:, None] + variance) / 2 - covariance, checks=False)
-    distance = pdist(points.km)
-    # Narrow bins near the origin, where the model matters most.
-    index = np.minimum(bins * np.sqrt(distance / (distance.max() / 2)), bins).astype(int)
-    pairs = np.bincount(index, minlength=bins + 1)[:bins]
-    shown = pairs > pairs.max() / 50
-    series = {"distance_km": distance, "observed": pdist(residual[:, None], "sqeuclidean") / 2, "model": expected}
-    means = {name: np.bincount(index, item, bins + 1)[:bins][shown] / pairs[shown] for name, item in series.items()}
-    return {name: mean.tolist() for name, mean in means.items()} | {"pairs": pairs[shown].tolist()}

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from isohyet.settings.forecasts import Pentad, Qpf
 from isohyet.settings.value_types import (
@@ -170,7 +170,7 @@ class Change(Section):
 class Structure(Section):
     """One scale of a covariance model. What is left out is fitted."""
 
-    kind: Literal["exponential", "matern32", "matern52", "spherical"]
+    kind: Literal["exponential", "matern32", "matern52", "spherical", "gaussian"]
     sill: Positive | None = None
     range_km: Positive | None = None
 
@@ -182,8 +182,15 @@ class Model(Section):
     guide: str | None = None
     structures: list[Structure] = Field([], max_length=4)
     nugget: float | None = Field(None, ge=0)
-    anisotropy_ratio: float | None = Field(None, ge=1, le=100)
+    anisotropy_ratio: float | None = Field(None, gt=0, le=100)
     anisotropy_angle_deg: float | None = None
+
+    @field_validator("anisotropy_ratio")
+    @classmethod
+    def _longest_over_shortest(cls, ratio: float | None) -> float | None:
+        if ratio and ratio < 1:
+            raise ValueError(f"It is the longest range over the shortest, so gstat's {ratio:g} is {1 / ratio:.4g} here")
+        return ratio
 
 
 class Kriging(Section):

@@ -17,6 +17,7 @@ from isohyet.layers.families.annual_totals import MEAN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
 from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.given_variograms import checked_variogram
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.surface import Surface
 
@@ -57,6 +58,7 @@ def surface_of(
     sites = Sites.of(gauges, findings)
     findings += _checked(values, gauges["station"], group.quantities, recipe.transform)
     places = known.at(sites.places(gauges))
+    findings += checked_variogram(first.group, recipe, places, values[sites.first, 0])
     if known.terrain:
         places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
     # A site's value is the mean of its stations' values.

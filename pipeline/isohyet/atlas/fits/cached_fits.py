@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from isohyet.errors import Finding
-from isohyet.kriging import validation
 from isohyet.kriging.field import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
+from isohyet.kriging.variogram.empirical import variogram
 from isohyet.kriging.variogram.model import Model
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
@@ -32,7 +33,7 @@ class Fit(NamedTuple):
 
     surface: Surface
     described: dict[str, Any]
-    variogram: dict[str, list[float]] | None
+    variogram: pd.DataFrame | None
     held_out: HeldOut
     doubt: np.ndarray
 
@@ -68,19 +69,21 @@ def _write_fit(path: Path, surface: Surface) -> list[Path]:
         "guide": surface.guide.name if surface.guide else None,
         "background": bool(field.background_levels),
         "drifts": [name for name in drifts if name in field.sampled],
-        "model": None if field.constant else asdict(field.model),
+        "model": None if field.constant else asdict(field.model.as_in_gstat()),
     }
-    variogram = None if field.constant else validation.variogram(field)
-    path.write_text(json.dumps({"described": described, "variogram": variogram, "doubt": field.doubt.tolist()}))
+    fit = {"described": described, "doubt": field.doubt.tolist()}
+    if not field.constant:
+        fit |= {"model": asdict(field.model), "variogram": variogram(field).to_dict("list")}
+    path.write_text(json.dumps(fit))
     return [path]
 
 
 def _read_fit(path: Path, surface: Surface) -> Fit:
     fit = json.loads(path.read_bytes())
     described = fit["described"]
-    model = Model.from_dict(described["model"]) if described["model"] else None
+    model, bins = (Model.from_dict(fit["model"]), pd.DataFrame(fit["variogram"])) if "model" in fit else (None, None)
     fitted = surface.fitted_as(model, with_background=described["background"])
-    return Fit(fitted, described, fit["variogram"], {}, np.array(fit["doubt"]))
+    return Fit(fitted, described, bins, {}, np.array(fit["doubt"]))
 
 
 def scored(

@@ -11,6 +11,7 @@ from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
 from isohyet.figures.house_style import Printing, draw_and_save, has_font
+from isohyet.figures.variogram_chart import semivariance_unit, variogram_chart
 from isohyet.layers.declaration import Layer
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line
 from isohyet.layers.families.spell_persistence import spell_models
@@ -93,12 +94,10 @@ def _of_models(layers: list[Layer], validation: Validation, folds: int) -> Chart
     """Chart each surface whose first quantity is mapped, and is no constant."""
     by_name = {(layer.group, layer.name): layer for layer in layers}
     for name, fit in validation.fits.items():
-        if fit.variogram and (layer := by_name.get((name, fit.surface.quantities[0]))):
+        if (model := fit.surface.model) and (layer := by_name.get((name, fit.surface.quantities[0]))):
             title = layer.title if has_font(layer.title) else layer.name
-            yield (
-                f"variogram_{name}",
-                partial(method_charts.variogram, title, fit.surface.recipe.transform, fit.variogram),
-            )
+            scale = semivariance_unit(layer.unit, fit.surface.recipe.transform)
+            yield f"variogram_{name}", partial(variogram_chart, title, scale, model, fit.variogram)
             pairs = validation.compare(layer, "k-fold")
             draw = partial(method_charts.cross_validation, title, layer.unit, pairs, min(folds, len(pairs)))
             yield f"cross_validation_{name}", draw

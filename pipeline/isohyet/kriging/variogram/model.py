@@ -1,7 +1,7 @@
 """The covariance model: nested structures, a nugget, anisotropy, and drifts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -22,12 +22,16 @@ def correlate(kind: str, lag: np.ndarray, out: np.ndarray | None = None) -> np.n
         return np.subtract(1, within * (1.5 - 0.5 * within * within), out=out)
     if kind == "exponential":
         return np.exp(np.negative(lag, out=out), out=out)
+    if kind == "gaussian":
+        return correlate("exponential", np.minimum(lag * lag, FARTHEST), out)
     polynomial = 1 + lag if kind == "matern32" else 1 + lag * (1 + lag / 3)
     return np.multiply(correlate("exponential", lag, out), polynomial, out=out)
 
 
 def slope(kind: str, lag: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """Turn lags, in place, into the derivative of the covariance by the lag, divided by the lag."""
+    if kind == "gaussian":
+        return np.multiply(covariance, -2, out=lag)
     if kind == "matern32":
         return np.divide(covariance, np.subtract(-1, lag, out=lag), out=lag)
     if kind == "matern52":
@@ -43,7 +47,7 @@ class Structure:
     """One scale of variation.
 
     With h the distance in ranges, the correlation is exp(-h) (exponential), (1 + h) exp(-h) (matern32),
-    (1 + h + h^2/3) exp(-h) (matern52) or 1 - 1.5 h + 0.5 h^3 up to h = 1 (spherical), as in gstat.
+    (1 + h + h^2/3) exp(-h) (matern52), exp(-h^2) (gaussian) or 1 - 1.5 h + 0.5 h^3 up to h = 1 (spherical).
     `terrain_weights` add differences of terrain to h, so that the two sides of a ridge lie far apart.
     `roughness_gain` multiplies the SD by exp(gain x roughness), so that hills may vary more than plains.
     """
@@ -69,7 +73,8 @@ class Model:
 
     The first `free_drifts` drift columns (the constant first) have unconstrained coefficients, as in
     kriging with external drift. The others' coefficients are shrunk towards zero, with `drift_variance`.
-    Ranges are longer by sqrt(ratio) along the bearing `anisotropy_angle_deg`, and as much shorter across it.
+    Ranges are longer by sqrt(ratio) along the bearing `anisotropy_angle_deg`, and as much shorter across it,
+    which suits the search. Users give and are told the longest range: see `as_in_gstat`.
     """
 
     structures: tuple[Structure, ...]
@@ -90,6 +95,28 @@ class Model:
     def sill(self) -> float:
         """The variance of a gauge about the drift, on land of ordinary roughness."""
         return self.nugget + sum(structure.sill for structure in self.structures)
+
+    @property
+    def elongation(self) -> float:
+        """The longest range over the shortest."""
+        return max(self.anisotropy_ratio, 1 / self.anisotropy_ratio)
+
+    @property
+    def longest_bearing_deg(self) -> float:
+        """The bearing of the longest range."""
+        return (self.anisotropy_angle_deg + 90 * (self.anisotropy_ratio < 1)) % 180
+
+    def as_in_gstat(self) -> "Model":
+        """Return the model's figures as they are reported, with each range the longest. This is not for solving."""
+        parts = tuple(replace(part, range_km=part.range_km * self.elongation**0.5) for part in self.structures)
+        return replace(
+            self, structures=parts, anisotropy_ratio=self.elongation, anisotropy_angle_deg=self.longest_bearing_deg
+        )
+
+    def semivariance(self, km: np.ndarray) -> np.ndarray:
+        """Return the semivariance at some distances, leaving anisotropy and terrain aside."""
+        lags = ((part, np.minimum(km / part.range_km, FARTHEST)) for part in self.structures)
+        return self.sill - np.sum([part.sill * correlate(part.kind, lag) for part, lag in lags], axis=0)
 
     def axes(self, structure: Structure) -> np.ndarray:
         """Return the matrix that turns km east, north and up into the structure's ranges along, across and up."""

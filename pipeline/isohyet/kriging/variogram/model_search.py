@@ -21,7 +21,7 @@ HOPELESS_SHARE = 0.5
 
 
 class FixedStructure(NamedTuple):
-    """A structure that the user asks for. What is None is fitted."""
+    """A structure that the user asks for. What is None is fitted. With anisotropy, the range is the longest."""
 
     kind: str
     sill: float | None = None
@@ -156,11 +156,12 @@ class _Search:
         def positive(name: str, otherwise: float | None) -> float:
             return float(np.exp(values[name])) if name in values else otherwise or 0.0
 
+        ratio = positive("ratio", self.fixed.anisotropy_ratio or 1)
         structures = tuple(
             Structure(
                 part.kind,
                 positive(f"sill {number}", part.sill),
-                positive(f"range {number}", part.range_km),
+                positive(f"range {number}", part.range_km and part.range_km / max(ratio, 1 / ratio) ** 0.5),
                 tuple(positive(f"weight {axis} 1", 0) for axis in range(self.terrain_axes) if form.terrain and number),
                 values.get(f"gain {number}", 0.0),
             )
@@ -170,7 +171,7 @@ class _Search:
         return Model(
             structures,
             nugget=max(positive("nugget", self.fixed.nugget), 1e-10 * self.variance),
-            anisotropy_ratio=positive("ratio", self.fixed.anisotropy_ratio or 1),
+            anisotropy_ratio=ratio,
             anisotropy_angle_deg=float(angle),
             free_drifts=self.free_drifts,
             drift_variance=positive("drift", 1),
@@ -227,9 +228,13 @@ class _Search:
 
 def _by(names: list[str], misfit: Misfit, ratio: float) -> tuple[np.ndarray, np.ndarray]:
     """Return the gradient and the curvature by some parameters. The angle is in radians."""
-    rows = [misfit.names.index({"ratio": "stretch", "angle": "shear"}.get(name, name)) for name in names]
-    factors = np.array([1 / ratio - ratio if name == "angle" else 1 for name in names])
-    return factors * misfit.gradient[rows], np.outer(factors, factors) * misfit.curvature[np.ix_(rows, rows)]
+    moves = {name: {name: 1.0} for name in names}
+    # Where the longest range is fixed, a greater ratio shortens the range that the model holds.
+    fixed_ranges = [name for name in misfit.names if name.startswith("range") and name not in names]
+    moves["ratio"] = {"stretch": 1} | dict.fromkeys(fixed_ranges, -0.5 if ratio >= 1 else 0.5)
+    moves["angle"] = {"shear": 1 / ratio - ratio}
+    chain = np.array([[moves[name].get(own, 0) for own in misfit.names] for name in names])
+    return chain @ misfit.gradient, chain @ misfit.curvature @ chain.T
 
 
 def _likeliest_turn(even: Misfit, others: dict[str, Parameter]) -> tuple[dict[str, float], float]:
