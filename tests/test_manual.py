@@ -89,7 +89,7 @@ def test_the_readme(tmp_path, india_folder):
     shutil.rmtree(clone / "pipeline")
     shutil.rmtree(clone / "stations")
     installed = borrowing | {"PATH": f"{clone / '.venv/bin'}{os.pathsep}{os.environ['PATH']}"}
-    with_fits_of(clone / "outputs/india", empty / "outputs/india", empty / "outputs/kerala", empty / "paper")
+    with_fits_of(clone / "outputs/india", empty / "outputs/india", empty / "outputs/kerala")
     rain = save_a_basin(empty)
     lines = dict.fromkeys([making, *within_sentences("README.md")])
     _, pune, _, stats, series, _, _, usage = (shell([line], empty, installed) for line in lines)
@@ -152,9 +152,8 @@ def test_a_basins_rainfall(tmp_path):
         assert grid["rain"].mean(["lat", "lon"]).sum() == pytest.approx(total, rel=0.02)
 
 
-def test_a_figure_for_a_paper(tmp_path, india_folder):
+def test_a_figure_for_a_paper(tmp_path):
     save_a_basin(tmp_path)
-    with_fits_of(india_folder, tmp_path / "paper")
     for lines in blocks("docs/maps.md"):
         shell(lines, tmp_path)
     assert (tmp_path / "paper/maps/annual_zone_1000mm.pdf").read_bytes().startswith(b"%PDF")
@@ -165,7 +164,7 @@ def test_a_figure_for_a_paper(tmp_path, india_folder):
 def test_asking(tmp_path, india_folder):
     (tmp_path / "outputs").mkdir()
     (tmp_path / "outputs/india").symlink_to(india_folder)
-    (lines,) = blocks("docs/outputs.md")
+    lines, _ = blocks("docs/outputs.md")
     wayanad, pune, aurangabad = (shell([line], tmp_path) for line in lines)
     assert "Wayanad" in wayanad and "3 rainy days" in pune
     assert json.loads(aurangabad)["layers"] and "Bihar" in aurangabad
