@@ -11,6 +11,7 @@ from isohyet.geography.area_pieces import FINE, ROUGH, pieces_of
 from isohyet.geography.boundaries import Region, bundled_areas, india
 from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.geography.grid import Grid
+from isohyet.geography.own_rasters import read_own
 from support import NORMALS
 
 
@@ -69,10 +70,10 @@ def test_a_drift_in_another_crs_is_read_at_the_right_place(tmp_path):
     ) as file:
         file.write(eastings, 1)
     lon, lat = np.array([79, 80.2]), np.array([17.1, 18.3])
-    found = rasters.read_drift(tmp_path / "d.tif", (79, 17, 80.3, 18.4), lon, lat).sample(lon, lat)["d.tif"]
-    assert found == pytest.approx(pyproj.Transformer.from_crs(4326, 32644).transform(lat, lon)[0], abs=300)
-    with pytest.raises(InputError, match=r"no data near 17\.10, 75\.00"):
-        rasters.read_drift(tmp_path / "d.tif", (75, 17, 80.3, 18.4), np.array([75, 80]), lat)
+    raster = read_own(tmp_path / "d.tif", (75, 17, 80.3, 18.4))
+    expected = pyproj.Transformer.from_crs(4326, 32644).transform(lat, lon)[0]
+    assert raster.stack.sample(lon, lat)["d.tif"] == pytest.approx(expected, abs=300)
+    assert raster.lacks(np.array([75, 80]), lat).tolist() == [True, False]
 
 
 @pytest.mark.parametrize("fineness", [FINE, ROUGH])

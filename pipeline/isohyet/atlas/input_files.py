@@ -1,5 +1,6 @@
 """Which files an atlas is made from, and their hashes. It loads no heavy library, so an unchanged rerun is quick."""
 
+import filecmp
 import hashlib
 from pathlib import Path
 
@@ -23,13 +24,17 @@ def station_tables(data: Data) -> dict[str, Input]:
             raise InputError("data.table and data.value go together. Name both the table and its column.")
         return {"table": data.table}
     named = {kind: getattr(data, kind) for kind in BUNDLED_TABLES if getattr(data, kind)}
+    own = {kind: table for kind, table in named.items() if not is_bundled(kind, table)}
+    named = own if own and not data.mix_samples else named
     chosen = named or dict.fromkeys(BUNDLED_TABLES, "bundled")
     return {kind: bundled(BUNDLED_TABLES[kind]) if table == "bundled" else table for kind, table in chosen.items()}
 
 
 def is_bundled(kind: str, source: Input) -> bool:
-    """Say whether one of those tables is the one that comes with isohyet."""
-    return kind in BUNDLED_TABLES and str(source) == str(bundled(BUNDLED_TABLES[kind]))
+    """Say whether one of those tables is the one that comes with isohyet, or an unchanged copy of it."""
+    if kind not in BUNDLED_TABLES or isinstance(source, InMemory) or not Path(source).is_file():
+        return False
+    return filecmp.cmp(source, bundled(BUNDLED_TABLES[kind]), shallow=False)
 
 
 def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
@@ -39,6 +44,7 @@ def input_hashes(settings: Settings) -> dict[str, dict[str, str]]:
         "stations": _hashes(*record_files(data.records), data.sites, *station_tables(data).values()),
         "map": _hashes(
             settings.grid.region,
+            settings.grid.like,
             kriging.elevation,
             kriging.background,
             *kriging.drifts,

@@ -9,7 +9,7 @@ from isohyet.answers.basin_means import side_by_side
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.credits import credits_of
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
-from isohyet.errors import Finding, counted, report
+from isohyet.errors import report
 from isohyet.geography.default_region import chosen_region
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
@@ -17,11 +17,14 @@ from isohyet.parallel import computing
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
+from isohyet.settings.effects import unused_settings
 from isohyet.settings.value_types import Input
+from isohyet.surfaces.covariates import OffRasterError
 from isohyet.surfaces.findings import remarks_on
 from isohyet.surfaces.gridding import on_grid
 from isohyet.surfaces.groups import make_surfaces, needed_for
 from isohyet.surfaces.layer_arrays import as_dataset, titled
+from isohyet.surfaces.point_estimates import estimates_at
 from isohyet.surfaces.station_screening import screened
 
 log = logging.getLogger("isohyet")
@@ -30,27 +33,26 @@ log = logging.getLogger("isohyet")
 def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
     """Return the points in order, with the estimate and interval of each column of data.value, and any names."""
     findings = findings_in(tables)
-    points = read_points(at, Context(settings.data, findings))
-    declared, targets = catalogue.for_stations(settings, tables["stations"]), Places.of(points)
+    points = read_points(at, Context(settings.data, findings), settings.kriging.drift_column)
+    declared = catalogue.for_stations(settings, tables["stations"])
+    findings += unused_settings(settings, *declared.work(settings.data))
     region = chosen_region(settings.grid.region, Places.of(declared.stations))
     stations = screened(declared.stations, region, findings, trusted=settings.data.trust_positions)
-    surfaces, results = make_surfaces(stations, declared.layers, targets, settings.kriging, findings), []
+    try:
+        surfaces, results = make_surfaces(stations, declared.layers, None, settings.kriging, findings), []
+    except OffRasterError as error:
+        raise error.with_points(Places.of(points)) from None
     for layer in declared.layers:
-        surface = surfaces[layer.group]
-        results.append(pd.DataFrame(layer.columns({layer.name: surface.at(targets).layer(0)})))
-        findings += remarks_on(surface, stations["station"])
-        if far := int((targets.distance_to(surface.places) > settings.maps.far_km).sum()):
-            detail = f"over {settings.maps.far_km:g} km from any station: {counted(far, 'point')}"
-            findings.append(Finding("", "far from gauges", detail, "estimated; see their intervals"))
+        results.append(estimates_at(points, layer, surfaces[layer.group], settings.maps.far_km, findings))
+        findings += remarks_on(surfaces[layer.group], stations["station"])
     log.info("The estimate is the median.")
     report(findings)
-    result = points[["lat", "lon"]].join(side_by_side(results, settings.data.value))
-    return result.join(points.drop(columns=["lat", "lon"]))
+    return points[["lat", "lon"]].join(side_by_side(results, settings.data.value)).join(points.filter(["name"]))
 
 
 def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
     """Return the layers as atlas.nc would hold them."""
-    plan = make_plan(settings, tables)
+    plan = make_plan(settings, tables, in_folder=False)
     report(plan.findings)
     with computing(settings.compute.scheduler) as compute:
         grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute)

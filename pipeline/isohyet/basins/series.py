@@ -19,13 +19,14 @@ from isohyet.geography.basins import Basins
 from isohyet.parallel import Compute, computing
 from isohyet.results_folder import write_results
 from isohyet.settings import Settings
+from isohyet.settings.effects import Work, unused_settings
 
 log = logging.getLogger("isohyet")
 
 
 def make_series(settings: Settings, request: Request) -> pd.DataFrame:
     """Return the table that is asked for. With a folder alone, that is the ranking of the methods."""
-    findings: list[Finding] = []
+    findings = unused_settings(settings, Work.RECORDS, Work.SERIES, *((Work.GRID, Work.CHARTS) if request.out else ()))
     output, min_gauges = settings.output, settings.series.min_gauges
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
     gauges = read_gauges(settings, request.step, basins, findings)

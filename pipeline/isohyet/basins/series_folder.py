@@ -17,6 +17,7 @@ from isohyet.errors import require_known
 from isohyet.geography.grid import Grid
 from isohyet.kriging.points import Places
 from isohyet.parallel import Compute
+from isohyet.settings.value_types import parted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -68,6 +69,7 @@ def _double_mass_curves(paired: Paired, asked: list[str]) -> Charts:
     from isohyet.figures.series_charts import double_mass
 
     names, breaks = paired.names.tolist(), paired.breaks
+    asked = parted(asked, names)
     require_known(asked, names, "maps.stations: there is no gauge {!r} with a position.")
     sites = dict.fromkeys([*map(names.index, asked), *list(breaks)[:MOST_DOUBLE_MASS_CURVES]])
     for number, site in enumerate(sites, start=1):

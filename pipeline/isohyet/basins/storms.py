@@ -10,6 +10,7 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
 from isohyet.settings import Settings
+from isohyet.settings.effects import unused_settings
 from isohyet.surfaces.cross_validation import left_out
 from isohyet.surfaces.findings import MEAN_WITHOUT_SKILL, remarks_on, without_skill
 from isohyet.surfaces.groups import make_surfaces
@@ -20,6 +21,7 @@ def storm_means(settings: Settings, table: pd.DataFrame, findings: list[Finding]
     """Return a row for each polygon of output.over, with nothing written."""
     basins = Basins.read(settings.output.over, settings.output.polygon_name)
     declared = catalogue.for_stations(settings, table)
+    findings += unused_settings(settings, *declared.work(settings.data))
     region = chosen_region(settings.grid.region, Places.of(table), basins)
     stations = screened(declared.stations, region, findings, trusted=settings.data.trust_positions)
     surfaces = make_surfaces(stations, declared.layers, basins.centres, settings.kriging, findings, fewest_sites=1)

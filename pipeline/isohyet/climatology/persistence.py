@@ -82,6 +82,20 @@ def rain_probability(x: np.ndarray, day: int) -> np.ndarray:
     return later / (1 / (day - 1) + later)
 
 
+def x_from_chances(days: list[int], chances: np.ndarray) -> np.ndarray:
+    """Return the x whose chances of rain on some days add up to those given (stations x days, NaN if unknown).
+
+    >>> x_from_chances([2, 6], np.array([[np.nan, 0.649]])).round(2).tolist()
+    [0.75]
+    """
+    known = ~np.isnan(chances)
+
+    def total(x: np.ndarray) -> np.ndarray:
+        return (np.column_stack([rain_probability(x, day) for day in days]) * known).sum(axis=1)
+
+    return np.minimum(_solve(total, np.where(known.any(axis=1), np.nansum(chances, axis=1), np.nan)), 0.999)
+
+
 def expected_counts(alpha: np.ndarray, x: np.ndarray, classes: int = 10) -> np.ndarray:
     """Return the fitted counts of 1 to `classes` days, then of all longer spells."""
     days = np.arange(1, classes + 1)

@@ -18,7 +18,8 @@ def init(folder: str | Path = ".") -> list[Path]:
         The files that were written, the configuration first.
     """
     text = bundled("config/india.toml").read_text(encoding="utf-8")
-    text = re.sub(r'^# ((?:normals|spells) = ")\.\./', r"\1", text, flags=re.MULTILINE)
+    text = re.sub(r"^# (?=normals|spells|mix_samples)", "", text, flags=re.MULTILINE).replace('"../', '"')
+    text = text.replace("With no data named, the two bundled station tables are used.", "These two are samples.")
     files = {"isohyet.toml": text.encode()}
     files |= {name: bundled(name).read_bytes() for name in (*BUNDLED_TABLES.values(), "stations/README.md")}
     examples = sorted(path for path in bundled("config").iterdir() if path.name.startswith(("banerji", "shukla")))

@@ -11,7 +11,7 @@ from isohyet.atlas.reruns import CACHED_MEANS, Outcome, update_atlas
 from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.atlas.without_folder import krige_at, krige_grid
 from isohyet.basins.storms import storm_means
-from isohyet.commands.arguments import Tabular, points_from, settings_from
+from isohyet.commands.arguments import Tabular, headings_from, points_from, settings_from
 from isohyet.errors import InputError
 from isohyet.parallel import Compute
 from isohyet.settings import Overrides
@@ -62,9 +62,7 @@ def krige_to(
     """Do the work of `krige`, without loading a grid that it has written."""
     if at is not None and (out is not None or over is not None):
         raise InputError(CHOOSE)
-    headings = value if isinstance(value, str | int | float) else list(value)
-    if headings == []:
-        raise InputError("No column was named. Give a heading, or a list of them.")
+    headings = headings_from(value)
     settings = settings_from(
         None, overrides, data__table=table, data__value=headings, data__records=[], output__over=over
     )

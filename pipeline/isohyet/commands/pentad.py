@@ -5,10 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from isohyet.commands.arguments import Tabular, is_configuration, settings_from
-from isohyet.errors import InputError
+from isohyet.commands.arguments import Tabular, forecast_work, is_configuration, settings_from
+from isohyet.errors import InputError, report
 from isohyet.forecast.pentad.job import forecast_cases, score_ready_tables
 from isohyet.settings import Overrides
+from isohyet.settings.effects import Work, unused_settings
 
 
 def pentad(
@@ -42,6 +43,7 @@ def pentad(
     settings = settings_from(config, overrides, pentad__cases=table, pentad__pairs=named, pentad__train=train)
     if (options := settings.pentad) is None:
         raise InputError(f"{config} has no [pentad] table. See docs/pentad.md.")
+    report(unused_settings(settings, Work.PENTAD, *forecast_work(settings, out)))
     if options.tables:
         return score_ready_tables(settings, options, out)
     return forecast_cases(settings, options, Path(scheme) if scheme else None, out)

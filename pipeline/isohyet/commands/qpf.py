@@ -4,10 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from isohyet.commands.arguments import Tabular, is_configuration, settings_from
-from isohyet.errors import InputError
+from isohyet.commands.arguments import Tabular, forecast_work, is_configuration, settings_from
+from isohyet.errors import InputError, report
 from isohyet.forecast.qpf.job import compute_rainfall
 from isohyet.settings import Overrides
+from isohyet.settings.effects import Work, unused_settings
 from isohyet.settings.value_types import as_list
 
 
@@ -36,4 +37,5 @@ def qpf(
     settings = settings_from(config, overrides, qpf__soundings=None if config else paths, data__records=verify)
     if (options := settings.qpf) is None or not options.soundings:
         raise InputError("No soundings were named. Give their files, or a configuration with qpf.soundings.")
+    report(unused_settings(settings, Work.QPF, *forecast_work(settings, out)))
     return compute_rainfall(settings, options, out, profile=profile)

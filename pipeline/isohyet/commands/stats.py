@@ -19,6 +19,7 @@ from isohyet.layers.families.annual_probability import refitted_line
 from isohyet.parallel import computing
 from isohyet.reading.records import as_rows, read_records
 from isohyet.settings import Overrides, Settings
+from isohyet.settings.effects import Work, unused_settings
 from isohyet.surfaces.station_screening import screened
 
 log = logging.getLogger("isohyet")
@@ -51,6 +52,7 @@ def stats(
     require_known([table], ["stations", *listings, "quality", "records"], "There is no table {!r}.")
     if not settings.data.records:
         raise InputError("No file of records was named. Give at least one.")
+    report(unused_settings(settings, Work.RECORDS, *([] if table == "records" else [Work.STATISTICS])))
     if table == "records":
         return _as_read(settings)
     with computing(settings.compute.scheduler) as compute:

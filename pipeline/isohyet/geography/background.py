@@ -10,7 +10,7 @@ import numpy as np
 import rasterio
 
 from isohyet.errors import InputError
-from isohyet.geography.rasters import Bounds, Stack, read_drift
+from isohyet.geography.rasters import Stack
 
 BUNDLED = Path(__file__).parent / "data" / "background.tif"
 CREDIT = "GPCC Climatology 2015"
@@ -43,9 +43,9 @@ def bundled_background() -> Stack:
         return Stack(tuple(map(str, YEAR)), mm, source.bounds.left, source.bounds.top, source.res[0])
 
 
-def own_background(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray) -> Stack:
-    """Read the user's raster of the year or of its twelve months. Only its pattern counts, so any unit will do."""
-    stack = read_drift(path, bounds, lon, lat, every_band=True)
+def check_own(stack: Stack, lon: np.ndarray, lat: np.ndarray) -> None:
+    """Refuse a raster that is not of the year or of its twelve months. Only its pattern counts, so any unit will do."""
+    path = stack.names[0]
     if len(stack.bands) not in (1, 12):
         raise InputError(
             f"{path}: it has {len(stack.bands)} bands. kriging.background takes one band, for the year, "
@@ -63,7 +63,6 @@ def own_background(path: Path, bounds: Bounds, lon: np.ndarray, lat: np.ndarray)
             f"{path}: it holds {odd:.6g} a year, where {usual:.4g} is usual. "
             "If that marks a gap, declare it as the raster's no-data value."
         )
-    return stack
 
 
 def totals(background: Stack, spans: Iterable[Span]) -> Stack | None:

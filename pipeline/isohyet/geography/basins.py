@@ -9,9 +9,24 @@ import pandas as pd
 
 from isohyet.errors import Finding, InputError
 from isohyet.geography.area_pieces import Pieces, pieces_of
-from isohyet.geography.boundaries import Region, named_polygons
+from isohyet.geography.boundaries import Region, bundled_districts, named_polygons
+from isohyet.geography.place_names import districts_called
 from isohyet.kriging.points import Places
-from isohyet.settings.value_types import InMemory
+from isohyet.settings.value_types import InMemory, split_at_commas
+
+
+def _area_names(text: str) -> list[str]:
+    """Part a list at its commas, but keep each district with its state.
+
+    >>> _area_names("Pune,Aurangabad, Bihar,Goa")
+    ['Pune', 'Aurangabad, Bihar', 'Goa']
+    """
+    names: list[str] = []
+    for part in split_at_commas(text):
+        if names and districts_called(f"{names[-1]}, {part}", bundled_districts()):
+            part = f"{names.pop()}, {part}"
+        names.append(part)
+    return names or [text]
 
 
 @dataclass(frozen=True)
@@ -29,8 +44,9 @@ class Basins:
             if isinstance(source, InMemory) or Path(source).is_absolute():
                 parts.append(named_polygons(source, field, unnamed="{}"))
             else:
-                region = Region.named(source, "--over")
-                parts.append(gpd.GeoDataFrame({"name": [region.name]}, geometry=[region.shape], crs=4326))
+                regions = [Region.named(name, "--over") for name in _area_names(source)]
+                names, shapes = [own.name for own in regions], [own.shape for own in regions]
+                parts.append(gpd.GeoDataFrame({"name": names}, geometry=shapes, crs=4326))
         polygons = pd.concat(parts, ignore_index=True)
         numbered = polygons["name"] + [f" ({row})" for row in range(1, len(polygons) + 1)]
         polygons["name"] = polygons["name"].mask(polygons["name"].duplicated(keep=False), numbered)
@@ -42,8 +58,11 @@ class Basins:
     @property
     def region(self) -> Region:
         """The region that they make together."""
-        name = self.polygons["name"].iloc[0]
-        return Region(name if len(self) == 1 and not name.isdigit() else "Study area", self.polygons.union_all())
+        names = self.polygons["name"].tolist()
+        if len(names) > 1:
+            names = [name.partition(",")[0] for name in names]
+        is_named = len(names) <= 2 and not any(name.isdigit() for name in names)
+        return Region(" and ".join(names) if is_named else "Study area", self.polygons.union_all())
 
     @property
     def centres(self) -> Places:

@@ -30,6 +30,12 @@ def india() -> shapely.Geometry:
     return bundled_areas("outline").geometry.iloc[0]
 
 
+def bundled_districts() -> dict[str, str]:
+    """Return each "district, state" with its district's name, in the order of their polygons."""
+    districts = bundled_areas("districts")
+    return dict(zip(districts["district"] + ", " + districts["state"], districts["district"], strict=True))
+
+
 def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     """Return the polygons of a geometry, without the lines and points that an intersection leaves."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
@@ -100,8 +106,7 @@ class Region:
         for state, shape in zip(states["state"], states.geometry, strict=True):
             if letters(name) in map(letters, names_of(state)):
                 return cls(state, shape)
-        districts = bundled_areas("districts")
-        places = dict(zip(districts["district"] + ", " + districts["state"], districts["district"], strict=True))
+        districts, places = bundled_areas("districts"), bundled_districts()
         if len(matches := districts_called(name, places)) == 1:
             return cls(matches[0], districts.geometry.iloc[list(places).index(matches[0])])
         if matches:

@@ -9,7 +9,8 @@ import rasterio
 from scipy.ndimage import distance_transform_edt, gaussian_filter
 
 from isohyet.geography.grid import KM_A_DEGREE
-from isohyet.geography.rasters import Bounds, Stack, read_raster
+from isohyet.geography.own_rasters import read_raster
+from isohyet.geography.rasters import Bounds, Stack
 
 BUNDLED = Path(__file__).parent / "data" / "elevation.tif"
 BUNDLED_BOUNDS = (60, 0, 105, 42)
@@ -30,19 +31,22 @@ def bundled_covers(lon: np.ndarray, lat: np.ndarray) -> bool:
     return bool(((west < lon) & (lon < east) & (south < lat) & (lat < north)).all())
 
 
+def bundled_heights() -> Stack:
+    """Return the bundled elevation in metres, with the sea at zero."""
+    with rasterio.open(BUNDLED) as source:
+        metres = source.read(masked=True).astype(np.float32).filled(0)
+    return Stack(("metres",), metres, BUNDLED_BOUNDS[0], BUNDLED_BOUNDS[3], STEP)
+
+
 @cache
 def bundled_terrain(winds_from_deg: tuple[float, ...]) -> Stack:
     """Return the features of the bundled elevation."""
-    with rasterio.open(BUNDLED) as source:
-        metres = source.read(masked=True).astype(np.float32).filled(np.nan)
-    return features(Stack(("metres",), metres, BUNDLED_BOUNDS[0], BUNDLED_BOUNDS[3], STEP), winds_from_deg)
+    return features(bundled_heights(), winds_from_deg)
 
 
 def own_terrain(path: Path, bounds: Bounds, winds_from_deg: Sequence[float]) -> Stack:
-    """Return the features of the user's elevation, in metres, around some bounds."""
-    west, south, east, north = bounds
-    around = west - 3, max(south - 3, -89), east + 3, min(north + 3, 89)
-    return features(read_raster(path, around, STEP), winds_from_deg)
+    """Return the features of the user's elevation, in metres, within some bounds."""
+    return features(read_raster(path, bounds, STEP)[0], winds_from_deg)
 
 
 def hilliness(relief: np.ndarray) -> np.ndarray:

@@ -27,10 +27,13 @@ from isohyet.layers.families import (
     pooled_maxima,
     rainy_days,
     seasons,
+    spell_continuation,
     spell_persistence,
     trends,
 )
 from isohyet.settings import Settings
+from isohyet.settings.effects import Work
+from isohyet.settings.schema import Data
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,22 @@ class Catalogue:
     layers: list[Layer]
     alternatives: list[Layer]
     captions: dict[str, str]
+
+    def work(self, data: Data) -> list[Work]:
+        """Return what kriging these layers involves, by which unused settings are found."""
+        groups, is_atlas = {layer.group for layer in self.layers}, bool(data.records or not data.table)
+        has_year, has_x = annual_totals.MEAN.group in groups, "persistence_x" in groups
+        is_done = {
+            Work.KRIGING: True,
+            Work.RECORDS: bool(data.records),
+            Work.STATISTICS: bool(data.records),
+            Work.TABLES: is_atlas,
+            Work.YEAR: has_year,
+            Work.ZONES: has_year and is_atlas,
+            Work.X: has_x,
+            Work.CHANCES: has_x and is_atlas,
+        }
+        return [work for work, done in is_done.items() if done]
 
 
 def from_records(settings: Settings) -> list[Measured | Listing | Yearly]:
@@ -57,7 +76,7 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     if settings.data.table and not settings.data.records:
         stations, layers = own_columns.declare(
             stations,
-            settings.data.headings,
+            settings.data,
             settings.zones.amounts_mm,
             settings.persistence,
             for_means=bool(settings.output.over),
@@ -66,6 +85,8 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     if not settings.data.records:
         stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))
     declared = [*_declared(settings), *annual_probability.declare(settings.annual, settings.zones, stations)]
+    given = {layer.name: layer for layer in spell_continuation.given_layers(stations, settings.persistence.season)}
+    declared = [item for item in declared if not (isinstance(item, Layer) and item.name in given)] + [*given.values()]
     statistics = _statistics(declared)
     for statistic in statistics:
         is_lacking = isinstance(statistic, Measured) and statistic.column not in stations
@@ -83,7 +104,9 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
             raise TypeError(f"{statistic.column} must say how it is got: declare it as Measured or Derived")
     for quantity in quantities_of(allowed(layers)):
         _check_scale(quantity, stations[quantity.column].to_numpy())
-    alternatives = allowed(spell_persistence.alternatives(settings.persistence))
+    alternatives = allowed(
+        each for each in spell_persistence.alternatives(settings.persistence) if each.name not in given
+    )
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
 
 

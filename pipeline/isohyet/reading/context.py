@@ -1,5 +1,6 @@
 """What every reader is handed."""
 
+import re
 from dataclasses import dataclass, field
 
 from isohyet.errors import Finding
@@ -19,6 +20,11 @@ WHY_UNUSED = {
 }
 
 
+def _names(entry: str, name: str) -> bool:
+    """Say whether an entry is a name, or a list such as a,b that has it."""
+    return any(own == name or plain(own) == plain(name) != "" for own in (entry, *re.split(",(?! )", entry)))
+
+
 @dataclass(frozen=True)
 class Context:
     """The settings, the findings so far, and which settings have had an effect, as "crs" or "ignore NAME"."""
@@ -34,7 +40,7 @@ class Context:
 
     def ignores(self, name: str) -> bool:
         """Say whether data.ignore names a column or a sheet."""
-        matches = [entry for entry in self.options.ignore if entry == name or plain(entry) == plain(name) != ""]
+        matches = [entry for entry in self.options.ignore if _names(entry, name)]
         self.used.update(f"ignore {entry}" for entry in matches)
         return bool(matches)
 
@@ -48,9 +54,11 @@ class Context:
         if not records:
             unused = {key: why for key, why in unused.items() if key == "data.crs"}
             unused |= {f"data.{key}": "it is for records" for key in ONLY_FOR_RECORDS if getattr(options, key)}
+            if options.unit and "unit" not in self.used:
+                unused["data.unit"] = "every column that is mapped states its own, or has none"
         for role, heading in options.columns.items():
             if f"columns {role}" not in self.used:
-                unused[f"data.columns.{role}"] = f"no table has a column {heading!r}"
+                unused[f"data.columns.{role}"] = f"no table has a column {heading!r} that is read for this"
         for key, what in (("ignore", "column or sheet"), ("missing", "cell")):
             if idle := [entry for entry in getattr(options, key) if f"{key} {entry}" not in self.used]:
                 unused[f"data.{key}"] = f"no {what} is {' or '.join(map(repr, idle))}"

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from isohyet.errors import InputError, suggest
 from isohyet.reading.context import Context
+from isohyet.settings.value_types import parted
 
 
 def excluded_among(names: Sequence[str], context: Context) -> set[str]:
@@ -11,7 +12,7 @@ def excluded_among(names: Sequence[str], context: Context) -> set[str]:
 
     A name that fits no station is an error, since a gauge that was meant to go would stay on the map.
     """
-    wanted = {entry.casefold(): entry for entry in context.options.exclude}
+    wanted = {entry.casefold(): entry for entry in parted(context.options.exclude, names)}
     known = {name.casefold() for name in names}
     for folded, entry in wanted.items():
         if folded not in known:

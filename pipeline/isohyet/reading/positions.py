@@ -22,6 +22,8 @@ VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".kmz",
 SWAPPED = "Latitude and longitude look swapped: exchange the two, or set data.trust_positions = true if they are right."
 NEEDS_CRS = 'Set data.crs to their CRS: "EPSG:32643" for UTM zone 43N, say, or "EPSG:4326" for degrees.'
 PACKED = 'If 1832 means 18°32\', put "(DDMM)" in both headings.'
+# What the column that kriging.drifts names is called, in the station table and in a table of points.
+DRIFT_COLUMN = "drift_column"
 Degrees = tuple[np.ndarray, np.ndarray]
 
 
@@ -186,12 +188,14 @@ def read_places(source: Input, context: Context, *needed: str) -> Table:
     return Table(Block(sheet, slice(None), sheet.headings), File(str(source), b""), context)
 
 
-def read_points(source: Input, context: Context) -> pd.DataFrame:
-    """Return the lat and lon of points to estimate at, and their `name` if they have one."""
+def read_points(source: Input, context: Context, drift: str | None = None) -> pd.DataFrame:
+    """Return the lat and lon of points to estimate at, and any `name` and column of a drift that they have."""
     table = read_places(source, context)
     lat, lon = read_positions(table)
     table.refuse(np.isnan(lat), position_columns(table)[0], "is no position, with a 0 beside it. Correct it.")
     points = pd.DataFrame({"lat": lat, "lon": lon})
+    if drift and (column := table.find(drift)) is not None:
+        points[DRIFT_COLUMN] = table.numbers(column)
     roles = ("name", "station", "city", "point", "label", "area")
     named = [column for role in roles if (column := table.find(role)) is not None]
     return points.assign(name=table.text(named[0])) if named else points

@@ -1,18 +1,21 @@
-"""Tables with a row a station: annual normals, wet spells, or any one quantity."""
+"""Tables with a row a station: annual normals, or any columns."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import InputError
+from isohyet.errors import InputError, suggest
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
-from isohyet.reading.positions import position_columns, read_places, read_positions
+from isohyet.reading.positions import DRIFT_COLUMN, position_columns, read_places, read_positions
 from isohyet.reading.series.raw_series import MOST_STATIONS
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
-from isohyet.settings.value_types import Input
+from isohyet.settings.schema import Data
+from isohyet.settings.value_types import Input, as_list
 from isohyet.tables.dates import read_month
 from isohyet.tables.words import month_number, plain
 
@@ -24,7 +27,8 @@ MOST_YEARS = 300
 MONTHS_WITHIN = 0.05
 
 
-def _stations(table: Table) -> pd.DataFrame:
+def stations_in(table: Table) -> pd.DataFrame:
+    """Return each row's station and position."""
     if len(table) > MOST_STATIONS:
         raise table.error(f"it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
     lat, lon = read_positions(table)
@@ -38,6 +42,8 @@ def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
     """Read a column in mm. If it states no unit, it has that of the column `like`, or else data.unit."""
     values = table.rainfall(column)
     stated = table.unit_of(column) or (None if like is None else table.unit_of(like))
+    if not stated:
+        table.context.used.add("unit")
     unit = unit_in(stated or table.options.unit or "")
     if unit is None:
         raise table.error(f"the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit.")
@@ -50,35 +56,70 @@ def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
     return values
 
 
-def _persistence(table: Table, column: int) -> np.ndarray:
+def persistence_in(table: Table, column: int) -> np.ndarray:
+    """Read a column of x."""
     x = table.numbers(column)
     outside = (x < 0) | (x >= 1)
     table.refuse(outside, column, "is outside 0 to 1. x is a fraction below 1, such as 0.75, not a percentage.")
     return x
 
 
-def _known(table: Table, stations: pd.DataFrame, known: pd.Series, what: str) -> pd.DataFrame:
-    for name in stations["station"][~known]:
+def note_empty(table: Table, names: pd.Series, what: str) -> None:
+    """Name the stations for which a table lacks something."""
+    for name in names:
         table.context.note(name, "no value", f"{Path(table.name).name} gives no {what}", "left out")
-    return _placed(table, stations[known])
 
 
-def _placed(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
+def placed(table: Table, stations: pd.DataFrame) -> pd.DataFrame:
+    """Return the stations that have a position, and name the others."""
     for name in stations["station"][stations["lat"].isna()]:
         table.context.note(name, "no position", f"{Path(table.name).name} puts it at 0, 0", "left out")
     return stations.dropna(subset="lat").reset_index(drop=True)
 
 
-def read_normals(path: Input, context: Context) -> pd.DataFrame:
-    """Read mean annual rainfall, from `annual_mm` or as the sum of twelve monthly columns, and any `annual_sd_mm`."""
-    table = read_places(path, context)
-    if table.find("annual_mm") is None and table.find("month") is not None:
-        return _normals_by_month(table)
+def drift_in(table: Table, heading: str | None) -> dict[str, np.ndarray]:
+    """Return the column that is to be a drift, if any is."""
+    if heading is None:
+        return {}
+    if (column := table.find(heading)) is None:
+        raise table.error(
+            f"kriging.drifts names {heading!r}, which is no file or column. {suggest(heading, table.headings)}"
+        )
+    return {DRIFT_COLUMN: table.numbers(column)}
+
+
+def _annual_column(table: Table) -> int | None:
+    named = table.named_by_user("annual") or (table.named_by_user("rain") if table.find("month") is None else [])
+    return named[-1] if named else table.find("annual_mm")
+
+
+def _month_columns(table: Table) -> tuple[list[int], bool]:
+    """Return the columns that are headed by a month, in order, and whether they are one for each."""
     numbers = {column: month_number(heading_meanings.bare(heading)) for column, heading in enumerate(table.headings)}
     months = sorted((column for column, number in numbers.items() if number), key=lambda column: numbers[column] or 0)
-    has_months = [numbers[column] for column in months] == list(range(1, 13))
-    columns = months if table.find("annual_mm") is None and has_months else [table.need("annual_mm")]
-    stations = _stations(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
+    return months, [numbers[column] for column in months] == list(range(1, 13))
+
+
+def has_normals(table: Table) -> bool:
+    """Say whether a table has mean annual rainfall in its columns."""
+    return _annual_column(table) is not None or _month_columns(table)[1]
+
+
+def is_by_month(table: Table) -> bool:
+    """Say whether a table of normals has a row for each month of each station."""
+    return table.find("month") is not None and _annual_column(table) is None
+
+
+def read_normals(table: Table) -> pd.DataFrame:
+    """Read mean annual rainfall, from its column or as the sum of twelve monthly ones, and any `annual_sd_mm`."""
+    if is_by_month(table):
+        return _normals_by_month(table)
+    if not has_normals(table):
+        hint = suggest("annual_mm", filter(None, table.headings))
+        raise table.error(f"there is no column 'annual_mm'. {hint} Name yours with data.columns.annual.")
+    annual, (months, has_months) = _annual_column(table), _month_columns(table)
+    columns = months if annual is None else [annual]
+    stations = stations_in(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
     if has_months:
         stations = _with_months(table, stations, months)
     elif months:
@@ -86,13 +127,13 @@ def read_normals(path: Input, context: Context) -> pd.DataFrame:
         table.note("no months", detail, "only the year is mapped")
     if (column := table.find("annual_sd")) is not None:
         stations["annual_sd_mm"] = _rainfall(table, column)
-    return _known(table, _with_years(table, stations), stations["annual_mean_mm"].notna(), "annual rainfall")
+    return _with_years(table, stations)
 
 
 def _with_months(table: Table, stations: pd.DataFrame, columns: list[int]) -> pd.DataFrame:
     """Add the months, where they add up to the year. Those that state no unit are taken in the year's."""
     try:
-        months = np.column_stack([_rainfall(table, column, like=table.find("annual_mm")) for column in columns])
+        months = np.column_stack([_rainfall(table, column, like=_annual_column(table)) for column in columns])
     except InputError as error:
         table.note("no months", str(error), "only the year is mapped")
         return stations
@@ -127,7 +168,7 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
     rain = rain or [at for at in range(len(table.headings)) if table.unit_of(at) and at not in position_columns(table)]
     if len(rain) != 1:
         raise table.error("it is not clear which column holds the rainfall. Name it with data.columns.rain.")
-    rows = _stations(table).assign(month=table.each(table.need("month"), read_month), mm=_rainfall(table, rain[0]))
+    rows = stations_in(table).assign(month=table.each(table.need("month"), read_month), mm=_rainfall(table, rain[0]))
     place = ["lat", "lon"] if table.find("station") is None else ["station", "lat", "lon"]
     again = "is given twice for its station. Give normals; a record of several years belongs in data.records."
     table.refuse(rows.duplicated([*place, "month"]).to_numpy(), table.need("month"), again)
@@ -136,31 +177,14 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
     stations["annual_mean_mm"] = groups["mm"].sum(min_count=12).to_numpy()
     months = rows.assign(row=groups.ngroup()).pivot(index="row", columns="month", values="mm")
     stations[MONTH_COLUMNS] = months.reindex(columns=range(1, 13)).to_numpy()
-    return _known(table, stations, stations["annual_mean_mm"].notna(), "rainfall for all twelve months")
+    return stations
 
 
-def read_spells(path: Input, context: Context) -> pd.DataFrame:
-    """Read wet spells: `x` (with `alpha`), the counts a season by length, or both."""
-    table = read_places(path, context)
-    stations = _stations(table)
-    counted = table.find("spells_1") is not None
-    for name in ["alpha", *SPELL_COLUMNS]:
-        column = table.need(name) if counted and name != "alpha" else table.find(name)
-        stations[name] = np.nan if column is None else table.numbers(column)
-        if column is not None:
-            table.refuse(stations[name].to_numpy() < 0, column, "is negative. Correct it, or leave the cell empty.")
-    stations["x"] = np.nan if counted and table.find("x") is None else _persistence(table, table.need("x"))
-    # Testing the fit needs whole counts, and so the number of seasons behind the means.
-    if counted and (column := table.find("seasons")) is not None:
-        stations["seasons"] = table.whole_numbers(column, 1, 500)
-    elif counted and (years := context.options.years):
-        stations["seasons"] = years[1] - years[0] + 1
-    known = stations["x"].notna() | (stations[SPELL_COLUMNS].sum(axis=1, skipna=False) > 0)
-    return _known(table, stations, known, "x and no full counts")
-
-
-def quantity_of(heading: str) -> str:
+def quantity_of(heading: str, data: Data | None = None) -> str:
     """Return the station column that a heading stands for: a known one, or the heading's own key."""
+    for role, column in (("annual", "annual_mean_mm"), ("x", "x")):
+        if data and plain(heading) in map(plain, as_list(data.columns.get(role, []))):
+            return column
     if heading_meanings.bare(heading) in heading_meanings.spellings("annual_mm") and unit_in(heading):
         return "annual_mean_mm"
     return "x" if plain(heading) in heading_meanings.spellings("x") else plain(heading)
@@ -171,30 +195,44 @@ def value_column(number: int) -> str:
     return f"column {number}"
 
 
-def read_columns(path: Input, headings: list[str], context: Context) -> pd.DataFrame:
-    """Read any columns. A station is left out of each that it has no value for."""
+def headings_among(path: Input, data: Data) -> Iterator[str]:
+    """Yield the entries of data.value that are a heading as they stand, commas and all."""
+    for heading in data.headings:
+        with suppress(InputError):
+            read_places(path, Context(data, []), heading).need(heading)
+            yield heading
+
+
+def read_columns(path: Input, context: Context, drift: str | None) -> pd.DataFrame:
+    """Read the columns of data.value, and that of any drift. A station is left out of each that it has no value for."""
+    headings = context.options.headings
     table = read_places(path, context, *headings)
-    stations = _stations(table)
+    stations = stations_in(table)
     if (month := table.find("month")) is not None and stations.duplicated().mean() > 0.5:
         raise table.error(
             f"it has a row for each {table.headings[month]} of each station, so no one value a station. "
             "Keep one month's rows; or for the year's map, give the table as data.normals to `isohyet run`."
         )
-    if "annual_mean_mm" in map(quantity_of, headings):
+    if any(quantity_of(heading, table.options) == "annual_mean_mm" for heading in headings):
         stations = _with_years(table, stations)
     values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
     for heading, column in zip(headings, values, strict=True):
-        _known(table, stations.dropna(subset="lat"), values[column].notna()[stations["lat"].notna()], heading)
-    return _placed(table, stations.join(values)[values.notna().any(axis=1)])
+        note_empty(table, stations["station"][values[column].isna() & stations["lat"].notna()], heading)
+    values = values.assign(**drift_in(table, drift))
+    return placed(table, stations.join(values)[values.notna().any(axis=1)])
 
 
 def _any_values(table: Table, heading: str) -> np.ndarray:
-    column, quantity = table.need(heading), quantity_of(heading)
+    column, quantity = table.need(heading), quantity_of(heading, table.options)
     if quantity == "x":
-        return _persistence(table, column)
+        table.context.used.add("columns x")
+        return persistence_in(table, column)
     if quantity == "annual_mean_mm":
+        table.context.used.add("columns annual")
         return _rainfall(table, column)
-    values = table.numbers(column, rain=unit_in(heading) is not None)
+    if not unit_in(heading):
+        table.context.used.add("unit")
+    values = table.numbers(column, rain=bool(unit_in(heading) or table.options.unit))
     change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
     if (quantity.endswith("_mm") or heading_meanings.is_rain(heading)) and not change:
         table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")

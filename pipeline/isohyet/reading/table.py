@@ -177,6 +177,8 @@ class Table:
                     raise self.error(f"two columns are headed {self.headings[found[0]]!r}. Rename one.")
                 if found:
                     return found[0]
+        if day := dates.day_in(role):
+            return next((column for column, heading in enumerate(self.headings) if dates.day_in(heading) == day), None)
         return None
 
     def find_any(self, roles: Iterable[str]) -> int | None:
@@ -368,6 +370,11 @@ def _drop_totals(table: Table, text_lines: list[int]) -> None:
     table.select(~labelled)
 
 
+def _listed(headings: list[str]) -> str:
+    shown = [str(dates.day_in(heading) or heading) for heading in headings if heading]
+    return ", ".join(shown if len(shown) <= 20 else [*shown[:16], "...", *shown[-3:]])
+
+
 def read_table(source: Input, context: Context, *needed: str, hints: Iterable[str] = ()) -> Table:
     """Read the one table in a file that has the needed columns. `hints` are headings that it may have too."""
     tables = [table for file in open_files(source) for table in tables_in(file, context, [*needed, *hints])]
@@ -380,6 +387,9 @@ def read_table(source: Input, context: Context, *needed: str, hints: Iterable[st
             f"{fitting[0].name} and {fitting[1].name} both hold such a table. Save the one to use by itself, "
             "or name the other sheet in data.ignore."
         )
+    if len(tables) > 1 and (absent := [role for role in needed if all(own.find(role) is None for own in tables)]):
+        lists = [f"{Path(own.name).name} has {_listed(own.headings)}" for own in tables]
+        raise InputError(f"{source}: no sheet has a column {absent[0]!r}. {'. '.join(lists)}.")
     table = fitting[0] if fitting else max(tables, key=len)
     for role in needed:
         table.need(role)

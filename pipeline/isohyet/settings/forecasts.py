@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from isohyet.settings.value_types import Given, Listed, Positive, Season, Section, Text, Years
+from isohyet.settings.value_types import Given, Listed, Parted, Positive, Season, Section, Text, Years
 
 Count = Annotated[int, Field(ge=0)]
 Counts = tuple[tuple[Count, Count, Count], tuple[Count, Count, Count], tuple[Count, Count, Count]]
@@ -40,12 +40,12 @@ class Qpf(Section):
 
     soundings: Listed[Given] = []
     stations: Listed[Text] = []
-    levels_m: Annotated[list[float], Field(min_length=2, max_length=500)] | None = None
+    levels_m: Annotated[Parted[float], Field(min_length=2, max_length=500)] | None = None
     max_gap_m: Positive = 3000
     heights: Literal["reported", "hypsometric"] = "reported"
     layer_value: Literal["mean", "top", "base"] = "mean"
     heavy_mm: Positive = 20
     altitudes: dict[str, tuple[Positive, float]] = {}
-    density_g_m3: list[Positive] = []
-    mixing_ratio_drop: list[float] = []
+    density_g_m3: Parted[Positive] = []
+    mixing_ratio_drop: Parted[float] = []
     verification: Given | None = None

@@ -1,5 +1,6 @@
 """Every key of a configuration, with its default and its limits. docs/configuration.md explains them."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -11,22 +12,23 @@ from isohyet.settings.value_types import (
     Encoding,
     Given,
     Listed,
+    MissingWords,
     Months,
     Name,
     Names,
     OneOrMore,
+    Parted,
     Percent,
     Positive,
+    Role,
     Season,
     Section,
     Text,
     Years,
     as_list,
-    split_at_commas,
 )
 
 Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "mm/hr", "kg m-2 s-1"]
-Role = Literal["station", "date", "year", "month", "day", "day_of_year", "hour", "rain", "lat", "lon"]
 Layout = Literal["rows", "stations_across", "hours_across", "days_across", "months_across", "years_across"]
 Step = Literal["hour", "day", "ten_days", "month", "year"]
 
@@ -46,7 +48,7 @@ class Data(Section):
     two_digit_years_from: int | None = Field(None, ge=1700, le=2100)
     decimal: Literal[".", ","] | None = None
     encoding: Encoding | None = None
-    missing: Listed[Text] = []
+    missing: MissingWords = []
     absent_days: Literal["dry", "missing"] | None = None
     columns: dict[Role, OneOrMore] = {}
     ignore: Listed[Text] = []
@@ -57,7 +59,8 @@ class Data(Section):
     water_year: Literal["start", "end", "calendar"] | None = None
     crs: Text | None = None
     trust_positions: bool = False
-    source: str | None = None
+    source: Text | None = None
+    mix_samples: bool = True
 
     @property
     def headings(self) -> list[str]:
@@ -78,11 +81,34 @@ class Quality(Section):
     implausible: Literal["drop", "keep"] = "drop"
 
 
+def _box_as_text(region: object) -> object:
+    """Take the four numbers of a box as they would be typed."""
+    return ",".join(map(str, region)) if isinstance(region, list | tuple) else region
+
+
 class Grid(Section):
     """Where to map, and how finely."""
 
-    resolution: float | None = Field(None, gt=0, le=5)
-    region: Given | None = None
+    resolution: float | None = Field(None, gt=0)
+    region: Annotated[Given, BeforeValidator(_box_as_text)] | None = None
+    cell_m: Positive | None = None
+    like: str | None = None
+
+    @field_validator("resolution")
+    @classmethod
+    def _in_degrees(cls, step: float | None) -> float | None:
+        if step and step > 5:
+            raise ValueError(
+                f"It is in degrees, up to 5, and {step:g} m is about {step / 111_200:.2g}. For cells of exactly "
+                f"{step:g} m, set grid.cell_m = {step:g} and a projected output.crs"
+            )
+        return step
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> "Grid":
+        if self.cell_m and self.like:
+            raise ValueError("grid.cell_m and grid.like each set the cells. Keep one")
+        return self
 
 
 class Persistence(Section):
@@ -199,13 +225,29 @@ class Kriging(Section):
     engine: Literal["auto", "pykrige"] = "auto"
     terrain: bool = True
     elevation: str | None = None
-    winds_from_deg: Annotated[Listed[float], Field(min_length=1, max_length=8)] = [250, 190, 70]
+    winds_from_deg: Annotated[Parted[float], Field(min_length=1, max_length=8)] = [250, 190, 70]
     drifts: Listed[str] = []
     background: str = "bundled"
     discount: bool = True
     folds: int = Field(10, ge=2, le=50)
     local_above: int = Field(1000, ge=100, le=10_000)
     models: dict[str, Model] = {}
+
+    @property
+    def drift_rasters(self) -> list[str]:
+        """The drifts that are files."""
+        return [name for name in self.drifts if Path(name).is_absolute()]
+
+    @property
+    def drift_column(self) -> str | None:
+        """The heading of the drift that is a column of the station table."""
+        return next((name for name in self.drifts if name not in self.drift_rasters), None)
+
+    @model_validator(mode="after")
+    def _one_column(self) -> "Kriging":
+        if len(self.drifts) > len(self.drift_rasters) + 1:
+            raise ValueError("kriging.drifts takes any rasters, but only one of the table's columns")
+        return self
 
 
 class Series(Section):
@@ -219,7 +261,7 @@ class Maps(Section):
     """Printed maps and charts."""
 
     layers: Names = ["default"]
-    formats: Listed[Literal["png", "pdf", "svg"]] = ["png"]
+    formats: Parted[Literal["png", "pdf", "svg"]] = ["png"]
     dpi: int = Field(200, ge=50, le=1200)
     far_km: Positive = 150
     style: Literal["colour", "paper"] = "colour"
@@ -227,7 +269,7 @@ class Maps(Section):
     titles: dict[str, Annotated[Text, Field(min_length=1, max_length=200)]] = {}
     levels: dict[str, Annotated[Ascending[float], Field(min_length=1, max_length=40)]] = {}
     intervals: dict[str, Positive] = {}
-    labels: Annotated[list[Literal["gauges", "values", "districts", "towns"]], BeforeValidator(split_at_commas)] = []
+    labels: Parted[Literal["gauges", "values", "districts", "towns"]] = []
     generalise: bool = True
     stations: Annotated[Listed[Text], Field(max_length=12)] = []
 
@@ -236,7 +278,7 @@ class Output(Section):
     """Which layers are made, and their files for a GIS."""
 
     crs: Text = "EPSG:4326"
-    vectors: Listed[Literal["geojson", "shapefile"]] = []
+    vectors: Parted[Literal["geojson", "shapefile"]] = []
     polygons: Given | None = None
     polygon_name: str | None = None
     over: Listed[Given] = []

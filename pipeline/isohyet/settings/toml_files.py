@@ -3,6 +3,7 @@
 import codecs
 import glob
 import os
+import re
 import reprlib
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -13,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from isohyet.errors import InputError, suggest
 from isohyet.settings.schema import Settings
-from isohyet.settings.value_types import InMemory, as_list
+from isohyet.settings.value_types import InMemory, as_list, split_at_commas
 
 Overrides = Mapping[str, Any] | Iterable[str] | None
 # Turns data in memory into a file's bytes, given the key that it is for and its place in any list there.
@@ -21,9 +22,14 @@ Pack = Callable[[Any, str, int | None], InMemory]
 
 PATH_KEYS = (
     *(f"data.{key}" for key in ("records", "sites", "normals", "spells", "table")),
-    *("kriging.elevation", "kriging.drifts", "kriging.background", "output.polygons", "output.over", "grid.region"),
+    *("kriging.elevation", "kriging.drifts", "kriging.background", "output.polygons", "output.over"),
+    *("grid.region", "grid.like"),
     *("pentad.cases", "pentad.predictors.*.files", "qpf.soundings", "qpf.verification"),
 )
+# Those of them that take a list.
+LISTS_OF_PATHS = ("records", "drifts", "over", "files", "soundings")
+# Those that also take the name of an area or of a column.
+NAMES_TOO = ("grid.region", "output.over", "kriging.drifts")
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = 200
 BUNDLED_TABLES = {"normals": "stations/normals_1991_2020.csv", "spells": "stations/wet_spells_1951_1960.csv"}
@@ -165,26 +171,47 @@ def _anchor(value: Any, folder: Path, pack: Pack | None, parts: tuple[str, ...] 
         return value.tolist() if hasattr(value, "tolist") else value  # numpy's arrays and numbers
     key = ".".join(parts)
 
+    if key == "grid.region" and isinstance(value, list | tuple):
+        return list(value)  # a box
+
     def anchored(item: Any, number: int | None) -> Any:
         if isinstance(item, str | os.PathLike):
             return _absolute(item, folder, key)
         return item if pack is None or item is None or isinstance(item, int | float) else pack(item, key, number)
 
+    if parts[-1] in LISTS_OF_PATHS:
+        value = [part for item in as_list(value) for part in _parted_paths(item, folder, key)]
     if isinstance(value, list | tuple):
         return [anchored(item, number if len(value) > 1 else None) for number, item in enumerate(value, start=1)]
     return anchored(value, None)
 
 
+def _parted_paths(item: Any, folder: Path, key: str) -> list[Any]:
+    """Take "a,b" as a list, unless it names some file. Names of areas are parted later, as "district, state" is one."""
+    if not isinstance(item, str) or "," not in item or (folder / item).exists() or glob.glob(item, root_dir=folder):  # noqa: PTH207
+        return [item]
+    parts = split_at_commas(item)
+    if key in NAMES_TOO:
+        return [item] if key == "output.over" and not any(_is_file_name(part) for part in parts) else parts
+    return parts if any((folder / part).exists() or "*" in part for part in parts) else [item]
+
+
+def _is_file_name(name: str | os.PathLike[str]) -> bool:
+    return bool(re.fullmatch(r"\.\d*[a-z]\w*", Path(name).suffix, re.IGNORECASE)) or len(Path(name).parts) > 1
+
+
 def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
-    """Make a path absolute. "bundled", a background of "none" and the name of a region are no paths."""
+    """Make a path absolute. "bundled", a background of "none", a region's name and a drift's heading are none."""
     path = Path(name)
     if any(letter < " " for letter in str(name)):
         raise InputError(
             f"{key} = {str(name)!r}: within double quotes, a backslash and a letter make a control character. "
             "Write paths with /."
         )
-    is_region = key in ("grid.region", "output.over") and not path.suffix[1:].isalnum() and len(path.parts) <= 1
-    if is_region or name == "bundled" or (key, name) == ("kriging.background", "none"):
+    is_name = (
+        key in NAMES_TOO and not _is_file_name(name) and not (key == "kriging.drifts" and (folder / path).exists())
+    )
+    if is_name or name == "bundled" or (key, name) == ("kriging.background", "none"):
         return str(name)
     return str((folder / path.expanduser()).resolve())
 

@@ -3,6 +3,7 @@
 import calendar
 import codecs
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -10,8 +11,10 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
 from isohyet.calendar_words import MONTH_NAMES
+from isohyet.errors import suggest
 
 T = TypeVar("T")
+ROLES = ("station", "date", "year", "month", "day", "day_of_year", "hour", "rain", "lat", "lon", "annual", "x")
 
 
 class Section(BaseModel):
@@ -135,10 +138,37 @@ def split_at_commas(value: Any) -> Any:
     return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else as_list(value)
 
 
+def parted(entries: Iterable[str], known: Iterable[str]) -> list[str]:
+    """Take each entry as a list with commas, unless it is one of the known names.
+
+    >>> parted(["Delhi, Palam", "Pune,Agra"], ["delhi, palam"])
+    ['Delhi, Palam', 'Pune', 'Agra']
+    """
+    names = {name.casefold() for name in known}
+    return [part for entry in entries for part in ([entry] if entry.casefold() in names else split_at_commas(entry))]
+
+
+def _missing_words(value: Any) -> Any:
+    """Take "a,b" as a list, but not a number with a decimal comma, nor words with a space after theirs."""
+    return (
+        re.split(",(?! )", value)
+        if isinstance(value, str) and not re.fullmatch(r"-?\d+,\d+", value)
+        else as_list(value)
+    )
+
+
+def _role(name: str) -> str:
+    if name not in ROLES and not re.fullmatch(r"rain_day_([2-9]|[1-9]\d\d?)", name):
+        raise ValueError(f"There is no such role. {suggest(name, [*ROLES, 'rain_day_2', 'rain_day_6'])}".rstrip("."))
+    return name
+
+
 Input = str | Path | InMemory
 Given = Annotated[str | InMemory, PlainValidator(_path_or_data), PlainSerializer(_as_path)]
 Listed = Annotated[list[T], BeforeValidator(as_list)]
-Ascending = Annotated[Listed[T], AfterValidator(lambda values: sorted(set(values))), Field(max_length=24)]
+# Numbers or set words, which never hold a comma, so that `--set KEY=a,b` can list them.
+Parted = Annotated[list[T], BeforeValidator(split_at_commas)]
+Ascending = Annotated[Parted[T], AfterValidator(lambda values: sorted(set(values))), Field(max_length=24)]
 Years = Annotated[tuple[int, int], BeforeValidator(year_span)]
 Season = Annotated[str, AfterValidator(_season)]
 Months = Annotated[str, AfterValidator(_whole_months)]
@@ -149,5 +179,6 @@ Clock = Annotated[str, BeforeValidator(_clock)]
 Name = Annotated[str, AfterValidator(_name)]
 Percent = Annotated[float, Field(gt=0, lt=100)]
 Positive = Annotated[float, Field(gt=0)]
-# Names that never hold a comma, so that `--set KEY=a,b` can list them.
-Names = Annotated[list[Text], BeforeValidator(split_at_commas)]
+Names = Parted[Text]
+MissingWords = Annotated[list[Text], BeforeValidator(_missing_words)]
+Role = Annotated[str, AfterValidator(_role)]

@@ -77,10 +77,12 @@ def _recipes(surface: Surface) -> dict[str, Recipe]:
 def held_out(surface: Surface, held: np.ndarray, guide: Field | None) -> HeldOut:
     """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe."""
     places = surface.sites_guided_by(guide) if guide else surface.places
+    # A held site knows no more of a drift's column than an ordinary cell does.
+    asked = guided(places[held], guide.predict(places[held]).layer(0)) if guide else places[held]
     kept, found = np.setdiff1d(np.arange(len(places)), held), {}
     for ending, recipe in _recipes(surface).items():
-        estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe).predict(places[held], threads=1)
-        found[ending] = surface.parts.amounts(estimate, places[held]) if surface.parts else estimate
+        estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe).predict(asked, threads=1)
+        found[ending] = surface.parts.amounts(estimate, asked) if surface.parts else estimate
     return found
 
 

@@ -1,5 +1,6 @@
 """From a station table to its surfaces: choosing the covariates, stations and guide of each group of quantities."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
@@ -12,9 +13,11 @@ from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
 from isohyet.layers.families.annual_totals import MEAN
 from isohyet.reading.context import Context
+from isohyet.reading.positions import read_places
 from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import bundled, schema
 from isohyet.settings.toml_files import BUNDLED_TABLES
+from isohyet.surfaces import drift_column
 from isohyet.surfaces.covariates import Covariates, read_covariates
 from isohyet.surfaces.recipes import Group, surface_of
 from isohyet.surfaces.surface import Surface
@@ -104,7 +107,8 @@ def _guides_first(groups: dict[str, Group]) -> list[str]:
 def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Surface:
     """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
     own = _own_model(options, MEAN.group)
-    group = Group([MEAN], read_normals(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), [])), own, None)
+    table = read_places(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), []))
+    group = Group([MEAN], read_normals(table), own, None)
     first_guess = covariates.background if options.background == "bundled" else None
     return surface_of(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
 
@@ -112,7 +116,7 @@ def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Surface
 def make_surfaces(
     stations: pd.DataFrame,
     layers: list[Layer],
-    targets: Places,
+    area: Places | None,
     options: schema.Kriging,
     findings: list[Finding],
     years: Years | None = None,
@@ -121,7 +125,7 @@ def make_surfaces(
 ) -> dict[str, Surface]:
     """Return a surface for each group that has stations enough, each guide before its users. None is fitted yet.
 
-    The stations have been screened. The user's rasters must reach them and the `targets`.
+    The stations have been screened. The user's rasters must reach them, and the places of any `area`.
     """
     members: dict[str, list[Quantity]] = {}
     for quantity in quantities_of(layers):
@@ -138,25 +142,33 @@ def make_surfaces(
             continue
         if (gauges := _gauges(stations, quantities, years, fewest_sites, findings)) is not None:
             groups[name] = _group(quantities, gauges, options, years)
-    return _surfaces(groups, Places.of(stations), targets, options, findings, MEAN.group in members) if groups else {}
+    if not groups:
+        return {}
+    surfaces = _surfaces(groups, stations, options, findings, MEAN.group in members)
+    findings += surfaces[next(iter(groups))].covariates.covering(area) if area else []
+    return surfaces
 
 
 def _surfaces(
     groups: dict[str, Group],
-    stations: Places,
-    targets: Places,
+    stations: pd.DataFrame,
     options: schema.Kriging,
     findings: list[Finding],
     has_annual: bool,
 ) -> dict[str, Surface]:
     surfaces: dict[str, Surface] = {}
+    groups = drift_column.guided_by_it(groups, stations, options)
     wants_annual = any(group.guide == MEAN.group for group in groups.values())
-    borrows_normals = wants_annual and not has_annual and mostly_in_india(stations.lon, stations.lat)
+    borrows_normals = wants_annual and not has_annual and mostly_in_india(*stations[["lon", "lat"]].to_numpy().T)
     quantities = [quantity for group in groups.values() for quantity in group.quantities]
     if borrows_normals and options.background == "bundled":
         quantities.append(MEAN)
     spans = [quantity.span for quantity in quantities if quantity.months]
-    covariates = read_covariates(options, stations, targets, spans, findings)
+    covariates = read_covariates(options, stations, spans, findings)
+    covariates = replace(covariates, heights=drift_column.heights_for(options, stations))
+    if options.background not in ("bundled", "none") and not spans:
+        detail = "kriging.background is set, but no mean rainfall is mapped"
+        findings.append(Finding("", "unused setting", detail, "not used; kriging.drifts takes a raster for any layer"))
     if borrows_normals:
         surfaces[MEAN.group] = _bundled_normals(options, covariates)
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'

@@ -14,6 +14,7 @@ from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
 from isohyet.layers.families.annual_totals import MEAN
+from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
 from isohyet.surfaces.covariates import Covariates
@@ -64,6 +65,8 @@ def surface_of(
     # A site's value is the mean of its stations' values.
     variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
     places = places.knowing({NOISE: variances})
+    if guide and guide.name == DRIFT_COLUMN:
+        places = places.knowing({DRIFT_COLUMN: sites.mean(gauges[DRIFT_COLUMN].to_numpy(float))})
     moves = None
     if first.fitted_to and by_year is not None:
         moves = sites.mean(record_periods.resampled(group.quantities, gauges, by_year, recipe.transform))
@@ -79,6 +82,8 @@ def _recipe(
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
     rasters = tuple(stack.names[0] for stack in known.drifts)
+    if known.heights and quantities[0].column == DRIFT_COLUMN:
+        rasters += known.heights.names
     land: dict[str, Any] = {}
     if known.terrain:
         land = {

@@ -20,6 +20,7 @@ from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
 from isohyet.layers.declaration import Layer
+from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.surfaces.covariates import Covariates
 
 
@@ -76,7 +77,7 @@ class Surface:
 
     def sites_guided_by(self, guide: Field) -> Places:
         """Return the sites with a guide's estimates. A gauge whose year is doubted has its seasons doubted as much."""
-        places = guided(self.places, guide.predict(self.places).layer(0))
+        places = _with_guide(self.places, guide)
         if not (self.recipe.discount and guide.recipe.discount):
             return places
         distance, nearest = places.nearest(guide.stations)
@@ -96,7 +97,7 @@ class Surface:
 
     def _known_at(self, places: Places) -> Places:
         places = self.covariates.at(places)
-        return guided(places, self.guide.field.predict(places).layer(0)) if self.guide else places
+        return _with_guide(places, self.guide.field) if self.guide else places
 
     def at(self, places: Places) -> Estimate:
         """Return the estimate of each quantity at some points."""
@@ -134,6 +135,16 @@ def shared_errors(surfaces: Iterable[Surface], areas: list[Pieces]) -> dict[str,
             surface.mapped.solved_by(Tiled), Areas(places, km2, rows), estimates[name], of_guide
         )
     return shares
+
+
+def _with_guide(places: Places, guide: Field) -> Places:
+    """Return places that know a guide's estimate, or their own value where the guide is a column that they have."""
+    estimate = guide.predict(places).layer(0)
+    own = places.covariates.get(DRIFT_COLUMN, np.full(len(places), np.nan))
+    is_known = ~np.isnan(own)
+    return guided(
+        places, estimate._replace(centre=np.where(is_known, own, estimate.centre), sd=estimate.sd * ~is_known)
+    )
 
 
 def guided(places: Places, guide: Estimate) -> Places:

@@ -67,6 +67,20 @@ def looks_like_date(text: str) -> bool:
     return len(pieces) in (2, 3) and len(words) == 1 and bool(month_number(words[0]))
 
 
+def day_in(heading: str) -> datetime.date | None:
+    """Return the day that a heading is, if it is one whole day and can be read only one way.
+
+    >>> [str(day_in(text)) for text in ("2021-07-15 00:00:00", "15 July 2021", "03/04/2021", "July")]
+    ['2021-07-15', '2021-07-15', 'None', 'None']
+    """
+    with suppress(ValueError):
+        if looks_like_date(heading.casefold()):
+            moment = parse(np.array([heading], dtype=object), None, None)[0]
+            is_a_day = moment.dtype != "M8[M]" and moment == moment.astype("M8[D]")
+            return moment.astype("M8[D]").item() if is_a_day else None
+    return None
+
+
 @lru_cache(maxsize=2**17)
 def _fields(text: str) -> Fields:
     text = _WEEKDAY.sub("", western(text)).removesuffix(".0")

@@ -14,7 +14,7 @@ from isohyet.settings.value_types import InMemory
 from isohyet.tables.vector_points import with_degrees
 
 SHAPE_KEYS = ("grid.region", "output.polygons", "output.over")
-RASTER_KEYS = ("kriging.elevation", "kriging.drifts")
+RASTER_KEYS = ("grid.like", "kriging.elevation", "kriging.drifts")
 DATED = ("datetime64", "datetime", "date", "period")
 
 

@@ -17,6 +17,7 @@ from isohyet.layers.families.annual_probability import line_in_use, refitted_lin
 from isohyet.layers.families.spell_persistence import spell_models
 from isohyet.settings import Settings
 from isohyet.settings.schema import Maps
+from isohyet.settings.value_types import parted
 from isohyet.store.products import Product
 
 # A chart's name, and what draws it.
@@ -29,7 +30,7 @@ PANELS = 6
 def charts_of_stations(settings: Settings, tables: Tables) -> list[Product]:
     """Return the charts that need no kriging."""
     stations, charts = tables["stations"], list[Chart]()
-    choose = partial(_chosen, stations, settings.maps.stations)
+    choose = partial(_chosen, stations, parted(settings.maps.stations, stations["station"]))
     if "years" in tables:
         charts += _of_records(tables, choose, settings.extremes.distribution)
     charts += _of_spells(stations, choose, settings.persistence.season)

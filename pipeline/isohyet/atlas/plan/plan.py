@@ -24,6 +24,8 @@ from isohyet.layers.declaration import Layer
 from isohyet.layers.station_statistics import BY_YEAR
 from isohyet.layers.styles import customised
 from isohyet.settings import Settings
+from isohyet.settings.effects import Work, unused_settings
+from isohyet.settings.value_types import parted
 from isohyet.surfaces.groups import Years, make_surfaces, needed_for
 from isohyet.surfaces.station_screening import require_near, screened
 from isohyet.surfaces.surface import Surface
@@ -57,12 +59,14 @@ class Plan:
         return [layer.unstyled for layer in self.layers]
 
 
-def make_plan(settings: Settings, tables: Tables, held: Held | None = None) -> Plan:
+def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, in_folder: bool = True) -> Plan:
     """Check everything that can be checked without kriging. `held` is what the folder has already."""
     data, output, findings = settings.data, settings.output, findings_in(tables)
     declared = catalogue.for_stations(settings, tables["stations"])
     declared = replace(declared, layers=customised(declared.layers, settings.maps))
     _check_settings(settings, declared)
+    outputs = (Work.MAPS, Work.SCORES) if in_folder else ()
+    findings += unused_settings(settings, *declared.work(data), Work.GRID, Work.GIS_GRID, *outputs)
 
     gauges = Places.of(declared.stations[["lon", "lat"]].dropna())
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
@@ -118,7 +122,8 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     catalogue.check_models(declared.layers + declared.alternatives)
     choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
-    require_known(settings.maps.stations, declared.stations["station"], "maps.stations: there is no station {!r}.")
+    names = declared.stations["station"]
+    require_known(parted(settings.maps.stations, names), names, "maps.stations: there is no station {!r}.")
 
 
 def _require_given(asked: list[str], declared: list[Layer], given: list[Layer], findings: list[Finding]) -> None:

@@ -50,7 +50,7 @@ def _summariser(settings: Settings, compute: Compute, only: str | None = None) -
     if settings.data.records:
         wanted = [item for item in catalogue.from_records(settings) if only is None or _is_wanted(item, only)]
         return partial(_from_records, settings.data, settings.quality, wanted, compute)
-    return partial(_from_tables, settings.data, settings.persistence)
+    return partial(_from_tables, settings.data, settings.persistence, settings.kriging.drift_column)
 
 
 def _is_wanted(item: Measured | Listing | Yearly, table: str) -> bool:
@@ -67,9 +67,9 @@ def _write_tables(folder: Path, summariser: Callable[[], Tables], _hashes: dict[
     return written
 
 
-def _from_tables(data: Data, spells: Persistence) -> Tables:
+def _from_tables(data: Data, spells: Persistence, drift: str | None) -> Tables:
     findings: list[Finding] = []
-    stations = read_station_tables(data, spells, findings)
+    stations = read_station_tables(data, spells, drift, findings)
     return {"stations": stations, "quality": findings_table(findings)}
 
 

@@ -11,7 +11,7 @@ from isohyet.forecast.pentad.predictors import at_point, read_fields
 from isohyet.forecast.pentad.scheme import DAYS, window_sums
 from isohyet.settings.forecasts import Pentad
 from isohyet.settings.toml_files import expand
-from isohyet.settings.value_types import InMemory, season_days
+from isohyet.settings.value_types import InMemory, parted, season_days
 from isohyet.tables.words import plain
 
 COMPOSITE_MARGIN_DEG = 20
@@ -47,8 +47,9 @@ def build_cases(
 ) -> pd.DataFrame:
     """Return a case for each pentad within the season that has a predictor. Its rain is NaN if a day is missing."""
     known = [str(name) for name in records["station"].to_numpy()]
-    require_known(options.stations, known, "pentad.stations: the records have no station {!r}.")
-    if len(stations := options.stations or known) > MOST_STATIONS:
+    asked = parted(options.stations, known)
+    require_known(asked, known, "pentad.stations: the records have no station {!r}.")
+    if len(stations := asked or known) > MOST_STATIONS:
         raise InputError(f"The records hold {len(stations)} stations. Name up to {MOST_STATIONS} in pentad.stations.")
     ends = np.concatenate([field["time"].dt.year.to_numpy()[[0, -1]] for field in fields.values()])
     first, last = years or (int(ends.min()), int(ends.max()) + 1)

@@ -12,6 +12,7 @@ from isohyet.forecast.qpf.air_column import column
 from isohyet.forecast.qpf.ascent import Ascent
 from isohyet.forecast.qpf.divergence import Triangle
 from isohyet.settings.forecasts import Qpf
+from isohyet.settings.value_types import parted
 
 HEIGHT_MISMATCH_M = 200
 GROUND_GAP_M = 300
@@ -87,8 +88,9 @@ def _triangles(stations: pd.DataFrame, options: Qpf, findings: list[Finding]) ->
 def work_out(soundings: pd.DataFrame, options: Qpf, findings: list[Finding]) -> Mesh:
     """Work out every column. One that cannot be is skipped with its reason, unless none can."""
     known = list(soundings["station"].unique())
-    require_known(options.stations, known, "qpf.stations: the soundings have no station {!r}.")
-    soundings = soundings[soundings["station"].isin(options.stations or known)]
+    asked = parted(options.stations, known)
+    require_known(asked, known, "qpf.stations: the soundings have no station {!r}.")
+    soundings = soundings[soundings["station"].isin(asked or known)]
     stations = soundings.groupby("station")[["lat", "lon"]].median()
     _check_levels(options)
     triangles = _triangles(stations, options, findings)

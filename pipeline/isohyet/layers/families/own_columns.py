@@ -14,16 +14,18 @@ from isohyet.layers.families.spell_persistence import x_layer
 from isohyet.reading.heading_meanings import bare
 from isohyet.reading.station_tables import quantity_of, value_column
 from isohyet.reading.units import unit_in
-from isohyet.settings.schema import Persistence
+from isohyet.settings.schema import Data, Persistence
+from isohyet.tables.dates import day_in
 from isohyet.tables.words import month_number
 
 LONGEST_NAME = 100
+NO_UNIT = "as in the table"
 # Names that the station and district tables, or the GIS formats, use for something else.
 TAKEN = "lat lon crs station state district name table geometry fid geom years seasons first_year alpha area_km2"
 
 
 def declare(
-    stations: pd.DataFrame, headings: list[str], amounts_mm: list[float], spells: Persistence, *, for_means: bool
+    stations: pd.DataFrame, data: Data, amounts_mm: list[float], spells: Persistence, *, for_means: bool
 ) -> tuple[pd.DataFrame, list[Layer]]:
     """Return a layer for each heading of data.value, and the stations with their columns named as those need.
 
@@ -31,10 +33,10 @@ def declare(
     """
     known = {layer.quantities[0].column: layer for layer in (mean_layer(amounts_mm), x_layer(spells, "wet"))}
     layers: dict[str, Layer] = {}
-    for number, heading in enumerate(headings):
+    for number, heading in enumerate(data.headings):
         column = value_column(number)
-        plain = _plain_layer(heading, _name(heading, number), stations[column], for_means=for_means)
-        layer = known.get(quantity_of(heading)) or plain
+        plain = _plain_layer(heading, _name(heading, number), stations[column], data.unit, for_means=for_means)
+        layer = known.get(quantity_of(heading, data)) or plain
         if any(_results_of(other) & _results_of(layer) for other in layers.values()):
             raise InputError(
                 f"Two of the columns would make results of one name, as {layer.name} does. Rename {heading!r}, "
@@ -66,11 +68,13 @@ def _month_in(heading: str, scale: Scale) -> tuple[int, ...]:
 
 
 def _spoken(heading: str) -> str:
-    """Return a heading that is written as code in words, and any other as it is.
+    """Return a date, or a heading that is written as code, in words, and any other as it is.
 
     >>> _spoken("jul_mm"), _spoken("storm_total_mm"), _spoken("Rain on 3 July")
     ('Rainfall of July', 'Storm total', 'Rain on 3 July')
     """
+    if day := day_in(heading):
+        return f"Rainfall of {day.day} {day:%B %Y}"
     if months := _month_in(heading, AMOUNT):
         return f"Rainfall of {calendar.month_name[months[0]]}"
     if not re.fullmatch("[a-z0-9]+(_[a-z0-9]+)+", heading):
@@ -78,13 +82,16 @@ def _spoken(heading: str) -> str:
     return re.sub("_(mm|cm|pct)$", "", heading).replace("_", " ").capitalize()
 
 
-def _plain_layer(heading: str, name: str, column: pd.Series, *, for_means: bool) -> Layer:
+def _plain_layer(heading: str, name: str, column: pd.Series, given_unit: str | None, *, for_means: bool) -> Layer:
     """Declare a quantity of which nothing is known but its heading and its values."""
     values = column.dropna()
     if quantity_of(heading).endswith(("_pct", "_percent")) and values.between(0, 100).all():
         scale, unit = PERCENT, "percent"
     else:
-        scale, unit = AMOUNT if values.min() >= 0 else SIGNED, str(unit_in(heading) or "as in the table")
+        scale, unit = (
+            AMOUNT if values.min() >= 0 else SIGNED,
+            str(unit_in(heading) or unit_in(given_unit or "") or NO_UNIT),
+        )
     months = _month_in(heading, scale)
     # Roots of a storm with dry gauges give wild means over an area. The amounts themselves keep its volume.
     is_storm = for_means and scale == AMOUNT and not months

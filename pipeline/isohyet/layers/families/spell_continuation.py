@@ -7,6 +7,7 @@ import pandas as pd
 
 from isohyet.climatology import persistence
 from isohyet.layers.declaration import PERCENT, Declaration, Derived, Layer, Measured, Quantity, Sample, Topic, kriged
+from isohyet.reading.spell_tables import given_chance
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.settings.schema import Persistence
 
@@ -25,6 +26,22 @@ def declare(options: Persistence, classes: list[Measured], x: Quantity) -> list[
         *(_layer(day, options.season, chance, "counted", claim, basis) for day, chance in counted.items()),
         *(_series_layer(day, options, x, series, counted.get(day)) for day in options.days),
     ]
+
+
+def given_days(stations: pd.DataFrame) -> list[int]:
+    """Return the days whose chance a station table gives itself."""
+    return [day for day in range(2, 367) if given_chance(day) in stations]
+
+
+def given_layers(stations: pd.DataFrame, season: str) -> list[Layer]:
+    """Declare those chances. Each takes the place of the series' layer for its day."""
+
+    def layer(day: int) -> Layer:
+        column = given_chance(day)
+        chance = Quantity(f"rain_day_{day}", Derived(column, lambda table: table[column].to_numpy(), uses=()), PERCENT)
+        return _layer(day, season, chance, "given", "the chance of another is", "Kriged from the stations' values")
+
+    return list(map(layer, given_days(stations)))
 
 
 def _trials(stations: pd.DataFrame, day: int) -> np.ndarray:

@@ -21,6 +21,7 @@ from isohyet.layers.declaration import (
 )
 from isohyet.layers.families import spell_continuation
 from isohyet.layers.missing_data_rules import DAYS, Need
+from isohyet.reading.spell_tables import given_chance
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings.schema import Persistence
@@ -201,6 +202,11 @@ def fit_spell_table(stations: pd.DataFrame, options: Persistence, findings: list
         findings.append(
             Finding("", "no seasons", "the table of spells does not say how many seasons it covers", action)
         )
+    if (days := spell_continuation.given_days(stations)) and (lacking := stations["x"].isna()).any():
+        chances = stations.loc[lacking, list(map(given_chance, days))].to_numpy() / 100
+        stations.loc[lacking, "x"] = persistence.x_from_chances(days, chances)
+        detail = f"x at {lacking.sum()} stations is from their chances of rain"
+        findings.append(Finding("", "fitted x", detail, "by Srinivasan's series; those chances are mapped as given"))
     x = stations["x"]
     alpha = stations["alpha"].fillna(spells_a_season / -np.log1p(-x.where(x > 0)))
     rainy_days = alpha * x / (1 - x)
