@@ -38,7 +38,7 @@ def summarise_areas(
     needs the twelve `months`, whether or not they are among the layers.
     """
     shapes = np.concatenate([frame.geometry.to_numpy() for frame in areas.values()])
-    overlaps, shares = overlaps_km2(shapes, grids.grid), _shared_errors(shapes, surfaces)
+    overlaps, shares = overlaps_km2(shapes, grids.in_degrees), _shared_errors(shapes, surfaces)
     area = overlaps.sum(axis=1)
     chosen = _places(overlaps, grids.cells(layers[0]))
     lon, lat = grids.grid.centres_of(chosen)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 CACHED_MEANS = ".cache/basins.parquet"
+GIS_GRID_FILE = "gis_grid.nc"
 LOAD_UP_TO_BYTES = 2**29
 MAIN_FILES = {
     "index.html": "open this in a browser",
@@ -28,6 +29,7 @@ MAIN_FILES = {
     "basins.gpkg": "your polygons with their means, and their Thiessen polygons",
     "tables.xlsx": "the tables, as one workbook",
     "atlas.nc": "every layer, as NetCDF",
+    GIS_GRID_FILE: "the same, on the grid of the rasters",
     "atlas.toml": "the settings, to repeat this run",
 }
 
@@ -67,7 +69,8 @@ class Outcome:
         """Return the layers, in memory unless they are very large."""
         import xarray as xr
 
-        dataset = xr.open_dataset(self.folder / "atlas.nc") if self.manifest["layers"] else xr.Dataset()
+        name = GIS_GRID_FILE if GIS_GRID_FILE in self.manifest["products"] else "atlas.nc"
+        dataset = xr.open_dataset(self.folder / name) if self.manifest["layers"] else xr.Dataset()
         if dataset.nbytes <= LOAD_UP_TO_BYTES:
             dataset.load().close()
         return dataset.assign_attrs(folder=str(self.folder), summary=self.summary())
@@ -82,6 +85,7 @@ def update_atlas(settings: Settings, out: Path, *, force: bool = False) -> Outco
     folder, hashes = OutputFolder(out, "atlas"), input_hashes(settings)
     made_from = key(recorded(settings), hashes)
     is_wanted = {"basins.gpkg": settings.output.over, "tables.xlsx": settings.output.workbook}
+    is_wanted[GIS_GRID_FILE] = bool(settings.grid.cell_m or settings.grid.like)
     with folder.claimed([name for name in MAIN_FILES if is_wanted.get(name, True)]):
         folder.refuse_inputs(name for files in hashes.values() for name in files)
         reusable = folder.reusable

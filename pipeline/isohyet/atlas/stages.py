@@ -1,5 +1,6 @@
 """The stages of an atlas, in order: stations, plan, fits, outputs. Each has its folder."""
 
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import cache, partial
 
@@ -46,8 +47,14 @@ def run_stages(
         fits, grids = flattened(plan.layers, fits, grids, findings)
     report(findings[planned:])
 
-    with grids.remembered_in(products.folder / ".cache" / "scratch") as remembered:
-        layers = write_outputs(plan, tables, fits, remembered, charts, products, compute)
+    with ExitStack() as stack:
+        grids = for_gis = stack.enter_context(grids.remembered_in(products.folder / ".cache" / "scratch"))
+        if plan.gis_grid is not plan.grid:
+            own = on_grid(needed_for(plan.layers, plan.surfaces), plan.gis_grid, compute, products, "-gis")
+            for_gis = stack.enter_context(
+                replace(own, flat=grids.flat).remembered_in(products.folder / ".cache" / "gis")
+            )
+        layers = write_outputs(plan, tables, fits, grids, for_gis, charts, products, compute)
     line, checks = refitted_line(plan.stations), {name: kriged.check for name, kriged in grids.kriged.items()}
     return {
         "region": plan.region.name,

@@ -23,7 +23,7 @@ from isohyet.surfaces.covariates import OffRasterError
 from isohyet.surfaces.findings import remarks_on
 from isohyet.surfaces.gridding import on_grid
 from isohyet.surfaces.groups import make_surfaces, needed_for
-from isohyet.surfaces.layer_arrays import as_dataset, titled
+from isohyet.surfaces.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.point_estimates import estimates_at
 from isohyet.surfaces.station_screening import screened
 
@@ -51,11 +51,11 @@ def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
 
 
 def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
-    """Return the layers as atlas.nc would hold them."""
+    """Return the layers on the grid that a folder's rasters would have."""
     plan = make_plan(settings, tables, in_folder=False)
     report(plan.findings)
     with computing(settings.compute.scheduler) as compute:
-        grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.grid, compute)
+        grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.gis_grid, compute)
     for name in dict.fromkeys(layer.group for layer in plan.layers):
         report(remarks_on(plan.surfaces[name], plan.stations["station"]))
     fitted = {
@@ -64,4 +64,4 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
     }
     credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging.background)
     layers = titled(as_dataset(plan.layers, grids), plan.region.name, credits.values())
-    return layers.load().drop_encoding().set_xindex("lat").set_xindex("lon")
+    return in_memory(layers)

@@ -14,7 +14,7 @@ from rasterio.io import DatasetWriter, MemoryFile
 from rasterio.vrt import WarpedVRT
 from rasterio.windows import Window
 
-from isohyet.geography.grid import Grid
+from isohyet.geography.cells import Cells
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.layer_arrays import bands_in, row_bands
 
@@ -26,7 +26,7 @@ def write_geotiffs(
     stem: Path,
     layer: Layer,
     arrays: xr.Dataset,
-    grid: Grid,
+    grid: Cells,
     class_colours: tuple[str, ...],
     crs: str,
     tags: dict[str, str],
@@ -39,7 +39,7 @@ def write_geotiffs(
         with (
             rasterio.Env(COG_TMP_COMPRESSION="NONE"),
             _as_raster(band, grid) as plain,
-            _in_crs(plain, crs) as raster,
+            _in_crs(plain, None if grid.crs == crs else crs) as raster,
             MemoryFile() as optimized,
         ):
             _describe(raster, layer, band, class_colours)
@@ -61,11 +61,11 @@ def _block_side(shape: tuple[int, int]) -> int:
 
 
 @contextmanager
-def _as_raster(band: xr.Variable, grid: Grid) -> Iterator[DatasetWriter]:
-    """Open a band in memory, on the atlas's own grid."""
+def _as_raster(band: xr.Variable, grid: Cells) -> Iterator[DatasetWriter]:
+    """Open a band in memory, on the grid that it was kriged on."""
     (height, width), is_classes = band.shape, "flag_values" in band.attrs
     kind = {"dtype": "uint8", "nodata": NO_CLASS} if is_classes else {"dtype": "float32", "nodata": NO_VALUE}
-    place = {"width": width, "height": height, "crs": "EPSG:4326", "transform": grid.transform}
+    place = {"width": width, "height": height, "crs": CRS.from_user_input(grid.crs), "transform": grid.transform}
     with rasterio.open("plain", "w+", driver="MEM", count=1, **kind, **place) as raster:
         for rows, tile in row_bands(band, raster.nodata):
             raster.write(tile.astype(raster.dtypes[0], copy=False), 1, window=Window.from_slices(rows, (0, width)))
@@ -73,9 +73,9 @@ def _as_raster(band: xr.Variable, grid: Grid) -> Iterator[DatasetWriter]:
 
 
 @contextmanager
-def _in_crs(plain: DatasetWriter, crs: str) -> Iterator[DatasetWriter]:
-    """Open a raster in some CRS: itself if it is so already, or else a copy."""
-    if plain.crs == CRS.from_user_input(crs):
+def _in_crs(plain: DatasetWriter, crs: str | None) -> Iterator[DatasetWriter]:
+    """Open a raster as it is, or a copy of it in another CRS."""
+    if crs is None:
         yield plain
         return
     with MemoryFile() as file:

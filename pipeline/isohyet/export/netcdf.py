@@ -1,4 +1,4 @@
-"""atlas.nc: every layer on the grid of longitude and latitude, by the CF conventions."""
+"""Every layer of an atlas in one file, by the CF conventions."""
 
 from pathlib import Path
 
@@ -23,7 +23,13 @@ def write_netcdf(path: Path, layers: xr.Dataset) -> list[Path]:
                 if name not in file.variables:
                     chunks = len(tile), min(band.shape[1], CHUNK_COLUMNS)
                     variable = file.createVariable(
-                        name, kind, ("lat", "lon"), zlib=True, complevel=1, fill_value=fill, chunksizes=chunks
+                        name,
+                        kind,
+                        tuple(map(str, band.dims)),
+                        zlib=True,
+                        complevel=1,
+                        fill_value=fill,
+                        chunksizes=chunks,
                     )
                     # The default cache would keep every variable's chunks in memory until the file closes.
                     variable.set_var_chunk_cache(2**16)
@@ -33,11 +39,12 @@ def write_netcdf(path: Path, layers: xr.Dataset) -> list[Path]:
 
 
 def describe_grid(file: netCDF4.Dataset, dataset: xr.Dataset) -> None:
-    """Give a new file a dataset's attributes, its latitudes and longitudes, and their CRS."""
+    """Give a new file a dataset's attributes, its grid's coordinates, and their CRS."""
     file.setncatts(dataset.attrs)
-    for name in ("lat", "lon"):
+    dims = [name for name in ("lat", "lon", "y", "x") if name in dataset.sizes]
+    for name in dims:
         file.createDimension(name, dataset.sizes[name])
-    for name in ("lat", "lon", "crs"):
+    for name in (*dims, "crs"):
         source = dataset.variables[name]
         variable = file.createVariable(name, source.dtype, tuple(map(str, source.dims)))
         variable.setncatts(source.attrs)

@@ -1,4 +1,4 @@
-"""The GeoPackage, and the same layers as GeoJSON and Shapefiles."""
+"""The GeoPackage, and the same layers as GeoJSON, Shapefiles and KMZ."""
 
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
@@ -14,10 +15,13 @@ import xarray as xr
 
 from isohyet.errors import failing_as_os_error
 from isohyet.export.csv_files import write_csv
+from isohyet.export.kmz import write_kmz
 from isohyet.geography.boundaries import polygonal
-from isohyet.geography.contours import class_polygons, contour_lines
-from isohyet.geography.grid import Grid
+from isohyet.geography.cell_overlaps import areas_km2
+from isohyet.geography.cells import Cells
+from isohyet.geography.contours import band_polygons, class_polygons, contour_lines
 from isohyet.layers.declaration import Layer
+from isohyet.layers.styles import Style, band_labels
 
 Named = tuple[str, gpd.GeoDataFrame]
 SHAPEFILE_FIELDS = 255
@@ -37,27 +41,55 @@ def station_points(stations: pd.DataFrame) -> gpd.GeoDataFrame:
 
 @dataclass(frozen=True)
 class AtlasShapes:
-    """An atlas's vector layers, each traced when its turn comes. `levels` has the contours' levels by layer."""
+    """An atlas's vector layers, each traced when its turn comes. `levels` has the contours' levels by layer.
+
+    The layers that are `banded` also get the polygons between their contours.
+    """
 
     stations: pd.DataFrame
     layers: list[Layer]
     levels: dict[str, tuple[float, ...]]
     arrays: xr.Dataset
-    grid: Grid
+    grid: Cells
     region: shapely.Geometry
     areas: dict[str, gpd.GeoDataFrame]
+    banded: list[str]
 
     def __iter__(self) -> Iterator[Named]:
         """Yield the stations, the polygons of each layer of classes or the contours of any other, then the areas."""
         yield "stations", station_points(self.stations)
         for layer in self.layers:
             if layer.classes:
-                polygons = class_polygons(self.arrays[layer.name].values, self.grid, self.region)
-                yield layer.name, polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
+                yield layer.name, self.polygons(layer)
             elif layer.has_interval:
                 lines = contour_lines(self.arrays[layer.name].values, self.grid, self.levels[layer.name], self.region)
                 yield f"{layer.name}_contours", lines
         yield from self.areas.items()
+        for layer in self.layers:
+            if layer.name in self.banded and not layer.classes:
+                yield f"{layer.name}_bands", self.polygons(layer)
+
+    def polygons(self, layer: Layer) -> gpd.GeoDataFrame:
+        """Return a layer's classes, or its bands with their limits, each with its `label` and its area."""
+        raster, levels = self.arrays[layer.name].values, self.levels[layer.name]
+        if layer.classes:
+            polygons = class_polygons(raster, self.grid, self.region)
+            polygons = polygons.assign(label=polygons["zone"].map(dict(layer.classes)))
+        else:
+            polygons = band_polygons(raster, self.grid, levels, self.region)
+            band, limits = polygons["band"].to_numpy(), np.array([np.nan, *levels, np.nan])
+            labels = np.array(band_labels(layer, levels, raster))
+            polygons = polygons.assign(lower=limits[band], upper=limits[band + 1], unit=layer.unit, label=labels[band])
+        return polygons.assign(area_km2=areas_km2(polygons.geometry.to_numpy()).round(3))
+
+
+def write_for_google_earth(folder: Path, shapes: AtlasShapes, styled: list[tuple[Layer, Style]]) -> list[Path]:
+    """Write a KMZ file a layer."""
+    folder.mkdir(exist_ok=True)
+    gauges = station_points(shapes.stations)
+    return [
+        write_kmz(folder / f"{layer.name}.kmz", layer, style, shapes.polygons(layer), gauges) for layer, style in styled
+    ]
 
 
 def _geometry_type(frame: gpd.GeoDataFrame) -> str | None:
@@ -88,7 +120,7 @@ def write_vectors(package: Path, shapes: Iterable[Named], crs: str, formats: Ite
                 VERSION="1.2",
             )
             counts[name] = len(frame)
-            if formats:
+            if {"geojson", "shapefile"} & set(formats):
                 folder.mkdir(exist_ok=True)
             if "geojson" in formats:
                 # By RFC 7946, GeoJSON is in longitude and latitude, and its outer rings run anticlockwise.

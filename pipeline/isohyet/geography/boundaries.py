@@ -1,5 +1,6 @@
 """The bundled boundaries, the user's own, and the region to map."""
 
+import re
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -95,11 +96,13 @@ class Region:
 
     @classmethod
     def named(cls, name: str | InMemory, setting: str = "grid.region") -> "Region":
-        """Return India, a state, a district, or the polygons of a vector file."""
+        """Return India, a state, a district, a box, or the polygons of a vector file."""
         if isinstance(name, InMemory):
             return cls(Path(name.file_name).stem, read_polygons(name).union_all())
         if Path(name).is_absolute():
             return cls(Path(name).stem, read_polygons(Path(name)).union_all())
+        if re.fullmatch(r"[-+\d.\s]+(,[-+\d.\s]+)+", name):
+            return cls._box(name, setting)
         if letters(name) == "india":
             return cls("India", india(), is_india=True)
         states = bundled_areas("states")
@@ -115,6 +118,19 @@ class Region:
         near = get_close_matches(name.title(), states["state"], cutoff=0.75) + similar_districts(name, places)
         hint = f"Did you mean {' or '.join(map(repr, near))}?" if near else suggest(name, ["India", *states["state"]])
         raise InputError(f"{setting}: there is no state or district {name!r}. {hint}")
+
+    @classmethod
+    def _box(cls, text: str, setting: str) -> "Region":
+        fix = "Write west, south, east and north in degrees, as in 73,15,77,19. For edges in metres, set grid.like."
+        try:
+            west, south, east, north = map(float, text.split(","))
+        except ValueError:
+            raise InputError(f"{setting} = {text!r} is no box. {fix}") from None
+        if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+            raise InputError(f"{setting} = {text!r} is no box. {fix}")
+        # Its sides lie a hair within, so that it touches no cell beyond them.
+        shape = shapely.box(west + 1e-9, south + 1e-9, east - 1e-9, north - 1e-9).segmentize(0.25)
+        return cls(f"{south:g} to {north:g}°N, {west:g} to {east:g}°E", shape)
 
     @classmethod
     def around(cls, lon: np.ndarray, lat: np.ndarray) -> "Region":

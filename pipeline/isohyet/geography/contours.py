@@ -3,7 +3,9 @@
 import json
 from collections.abc import Sequence
 from functools import reduce
+from itertools import pairwise
 from operator import or_
+from typing import Any
 
 import contourpy
 import geopandas as gpd
@@ -13,7 +15,7 @@ from rasterio import Affine
 from rasterio.features import shapes
 
 from isohyet.geography.boundaries import polygonal
-from isohyet.geography.grid import Grid
+from isohyet.geography.cells import Cells
 
 
 def widened(raster: np.ndarray, cells: int = 2) -> np.ndarray:
@@ -42,12 +44,35 @@ def shared_borders(areas: np.ndarray) -> np.ndarray:
     return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines))) if len(lines) else lines
 
 
+def _tracer(raster: np.ndarray) -> Any:
+    """Return what traces a raster in columns and rows, out to its edges and past the coast."""
+    height, width = raster.shape
+    wide = widened(np.pad(raster, 1, constant_values=np.nan))
+    return contourpy.contour_generator(np.arange(-0.5, width + 1), np.arange(-0.5, height + 1), wide)
+
+
+def band_polygons(
+    raster: np.ndarray, grid: Cells, levels: Sequence[float], region: shapely.Geometry
+) -> gpd.GeoDataFrame:
+    """Return the land between each two contours: a row a `band`, from 0 for that under the first level."""
+    tracer, shapes = _tracer(raster), []
+    # The tracer puts a value that is on a level in the band below, but it belongs in that above.
+    for low, high in pairwise([-np.inf, *np.nextafter(levels, -np.inf), np.inf]):
+        parts = [np.split(grid.to_degrees(xy), ends[1:-1]) for xy, ends in zip(*tracer.filled(low, high), strict=True)]
+        polygons = [shapely.Polygon(outer, holes) for outer, *holes in parts]
+        whole = shapely.MultiPolygon(polygons)
+        whole = whole if whole.is_valid else shapely.make_valid(whole, method="structure", keep_collapsed=False)
+        shapes.append(polygonal(shapely.intersection(whole, region)))
+    frame = gpd.GeoDataFrame({"band": np.arange(len(shapes), dtype=np.int32)}, geometry=shapes, crs=4326)
+    return frame[~frame.is_empty]
+
+
 def contour_lines(
-    raster: np.ndarray, grid: Grid, levels: Sequence[float], region: shapely.Geometry
+    raster: np.ndarray, grid: Cells, levels: Sequence[float], region: shapely.Geometry
 ) -> gpd.GeoDataFrame:
     """Return the contours within a region, a row a line, with their `level`."""
-    tracer = contourpy.contour_generator(grid.lon, grid.lat, widened(raster))
-    traced = [(level, line) for level in levels for line in tracer.lines(level) if len(line) > 1]
+    tracer = _tracer(raster)
+    traced = [(level, grid.to_degrees(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
     level = np.array([level for level, _ in traced], dtype=float)
     lines = np.array([shapely.linestrings(line) for _, line in traced], dtype=object)
     shapely.prepare(region)
@@ -69,7 +94,7 @@ def _cut_to(region: shapely.Geometry, lines: np.ndarray) -> tuple[np.ndarray, np
     return pieces, shapely.STRtree(lines).query_nearest(middles, all_matches=False)[1]
 
 
-def class_polygons(raster: np.ndarray, grid: Grid, region: shapely.Geometry) -> gpd.GeoDataFrame:
+def class_polygons(raster: np.ndarray, grid: Cells, region: shapely.Geometry) -> gpd.GeoDataFrame:
     """Return a row for each class, with its number as `zone`.
 
     The polygons follow the cells' edges, so they agree with the raster exactly, and are cut to the region.

@@ -1,6 +1,7 @@
 """Each layer's classes and colours, which the maps, the page, the QGIS project and the rasters all share."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -98,21 +99,24 @@ def _date_edges(low: float, high: float) -> list[float]:
     return edges
 
 
+def band_labels(layer: Layer, edges: Sequence[float], values: np.ndarray) -> tuple[str, ...]:
+    """Name the bands that some edges make. With none, the one band is named by its values."""
+    if not edges:
+        usual = float(np.nanmedian(values))
+        return (layer.spell(usual) if layer.unit == DATE else f"{usual:.{layer.decimals}f}",)
+    between = (f"{layer.spell(low)} to {layer.spell(high)}" for low, high in pairwise(edges))
+    under, over = ("before", "later") if layer.unit == DATE else ("under", "over")
+    return f"{under} {layer.spell(edges[0])}", *between, f"{layer.spell(edges[-1])} and {over}"
+
+
 def style_of(layer: Layer, values: np.ndarray, colours: str | None = None) -> Style:
     """Return the style for a layer with these values."""
     if layer.classes:
         codes, labels = zip(*layer.classes, strict=True)
         edges = [(low + high) / 2 for low, high in pairwise(codes)]
-    elif edges := _edges(layer, values):
-        between = (f"{layer.spell(low)} to {layer.spell(high)}" for low, high in pairwise(edges))
-        first, last = layer.spell(edges[0]), layer.spell(edges[-1])
-        labels = (f"under {first}", *between, f"{last} and over")
-        if layer.unit == DATE:
-            labels = (f"before {first}", *labels[1:-1], f"{last} and later")
-    elif layer.unit == DATE:
-        labels = (layer.spell(float(np.median(values))),)
     else:
-        labels = (f"{np.median(values):.{layer.decimals}f}",)
+        edges = _edges(layer, values)
+        labels = band_labels(layer, edges, values)
     first_shade, last_shade, only_shade = (0.08, 0.92, 0.5) if layer.is_centred else (0.03, 0.9, 0.4)
     shades = np.linspace(first_shade, last_shade, len(labels)) if edges else [only_shade]
     chosen = colormaps[colours or layer.colours](np.array(layer.shades or shades, dtype=float))

@@ -278,12 +278,13 @@ class Output(Section):
     """Which layers are made, and their files for a GIS."""
 
     crs: Text = "EPSG:4326"
-    vectors: Parted[Literal["geojson", "shapefile"]] = []
+    vectors: Parted[Literal["geojson", "shapefile", "kmz"]] = []
     polygons: Given | None = None
     polygon_name: str | None = None
     over: Listed[Given] = []
     workbook: bool = True
     only: Names = []
+    bands: Names = ["default"]
 
 
 class Compute(Section):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isohyet.geography.grid import Grid
+from isohyet.geography.cells import Cells
 from isohyet.kriging import peer_check
 from isohyet.kriging.area_means import Mapped
 from isohyet.kriging.field import Estimate, Field
@@ -29,15 +29,20 @@ BLOCK_SIDE = 256
 Keep = Callable[[slice, np.ndarray], None]
 
 
-def on_grid(surfaces: dict[str, Surface], grid: Grid, compute: Compute, cache: Products | None = None) -> LayerGrids:
-    """Krige each surface in every cell. A guide must come before what it guides."""
+def on_grid(
+    surfaces: dict[str, Surface], grid: Cells, compute: Compute, cache: Products | None = None, ending: str = ""
+) -> LayerGrids:
+    """Krige each surface in every cell. Guides must come first. `ending` tells two grids apart in the cache."""
     kriged: dict[str, Kriged] = {}
     for name, surface in surfaces.items():
         job = _Gridding(surface, kriged[surface.guide.name] if surface.guide else None, surface.covariates, grid)
         data: np.ndarray | Path
         if cache:
-            key = cache.make(f"kriging:{name}", f".cache/{name}.npy", _write_kriged, job, compute).key
-            data = cache.folder / f".cache/{name}.npy"
+            file = f".cache/{name}{ending}.npy"
+            key, data = (
+                cache.make(f"kriging:{name}{ending}", file, _write_kriged, job, compute).key,
+                cache.folder / file,
+            )
             check = json.loads(data.with_suffix(".check").read_bytes())
         else:
             key, (data, check) = "", _in_memory(job, compute)
@@ -82,7 +87,7 @@ class _Gridding:
     surface: Surface
     guide: Kriged | None
     covariates: Covariates
-    grid: Grid
+    grid: Cells
 
     @property
     def shape(self) -> tuple[int, int, int]:

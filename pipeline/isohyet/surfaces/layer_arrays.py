@@ -12,7 +12,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from isohyet.geography.grid import TILE_CELLS
+from isohyet.geography.cells import TILE_CELLS
 from isohyet.layers.declaration import BAND_TITLES, Layer
 from isohyet.surfaces.layer_grids import LayerGrids
 
@@ -47,7 +47,7 @@ def as_dataset(layers: list[Layer], grids: LayerGrids) -> xr.Dataset:
     for layer in layers:
         for band in layer.bands:
             values = indexing.LazilyIndexedArray(_Band(grids.of(layer), layer, band))
-            variables[layer.name + band] = xr.Variable(("lat", "lon"), values, _attributes(layer, band), fastpath=True)
+            variables[layer.name + band] = xr.Variable(grids.grid.dims, values, _attributes(layer, band), fastpath=True)
     dataset = grids.grid.as_dataset().assign(variables)
     dataset.encoding["made_from"] = [(layer, grids.of(layer)) for layer in layers]
     return dataset
@@ -59,6 +59,14 @@ def titled(layers: xr.Dataset, region: str, sources: Iterable[str]) -> xr.Datase
     return layers.assign_attrs(
         title=f"Rainfall atlas: {region}", source="; ".join(dict.fromkeys(sources)), comment=comment
     )
+
+
+def in_memory(layers: xr.Dataset) -> xr.Dataset:
+    """Return the layers with their values worked out and their coordinates indexed, as a user wants them."""
+    layers = layers.load().drop_encoding()
+    for name in list(layers.sizes):
+        layers = layers.set_xindex([name])
+    return layers
 
 
 def bands_in(layers: xr.Dataset) -> dict[str, xr.Variable]:

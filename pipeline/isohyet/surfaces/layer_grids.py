@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from isohyet.geography.grid import TILE_CELLS, Grid
+from isohyet.geography.cells import TILE_CELLS, Cells
+from isohyet.geography.grid import Grid
 from isohyet.kriging.field import Estimate
 from isohyet.layers.declaration import Layer, Quantity
 
@@ -51,10 +52,16 @@ class LayerGrids:
     is evaluated once, by whichever process wants it first, and then read from there.
     """
 
-    grid: Grid
+    grid: Cells
     kriged: dict[str, Kriged]
     flat: dict[str, Flat] = field(default_factory=dict)
     scratch: Path | None = field(default=None, compare=False)
+
+    @property
+    def in_degrees(self) -> Grid:
+        """The grid, for work that is only ever done on an atlas's own."""
+        assert isinstance(self.grid, Grid)
+        return self.grid
 
     @contextmanager
     def remembered_in(self, folder: Path) -> Iterator["LayerGrids"]:

@@ -17,6 +17,7 @@ from isohyet.atlas.fits.validation_tables import Validation, headline_scores
 from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
 from isohyet.atlas.outputs.basin_files import basin_files
 from isohyet.atlas.outputs.chart_list import charts_of_models
+from isohyet.atlas.outputs.gis_files import gis_files
 from isohyet.atlas.outputs.map_list import place_labels, printed_maps
 from isohyet.atlas.outputs.paper_tables import paper_tables
 from isohyet.atlas.outputs.shown_layers import Shown, Significance
@@ -24,7 +25,7 @@ from isohyet.atlas.plan.plan import Plan
 from isohyet.atlas.stations.credits import credit, credits_of
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.errors import report
-from isohyet.export import geotiff, netcdf, qgis, vectors
+from isohyet.export import netcdf
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing
@@ -52,6 +53,7 @@ def write_outputs(
     tables: Tables,
     fits: Fits,
     grids: LayerGrids,
+    for_gis: LayerGrids,
     charts: list[Product],
     products: Products,
     compute: Compute,
@@ -77,7 +79,10 @@ def write_outputs(
     places = {kind: summary.places for kind, summary in summaries.items()}
     credits = list(dict.fromkeys(each.credit for each in shown)) or [credit(settings.data, plan.stations)]
     sources = [f"Source: {source}." for source in credits]
-    files = list(_files_of_layers(settings, plan, shown, grids, areas, places, tables["gauges"])) if shown else []
+    files = []
+    if shown:
+        package, *rasters = gis_files(plan, shown, for_gis, areas)
+        files = [package, *_files_to_ask(settings, plan, shown, grids, areas, places, tables["gauges"]), *rasters]
     if settings.output.workbook:
         sheets = tables | {kind: summary.whole for kind, summary in summaries.items()}
         files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.unstyled, sources)))
@@ -177,11 +182,11 @@ def _pictures(
     yield from printed_maps(maker, shown, grids, options, validation, labels)
     if basins:
         table = means_table(basins, list(means.values()), settings.data.value)
-        yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, settings.output.crs)
+        yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, plan.crs)
     yield from charts_of_models(plan.layers, validation, settings.kriging.folds, options)
 
 
-def _files_of_layers(
+def _files_to_ask(
     settings: Settings,
     plan: Plan,
     shown: list[Shown],
@@ -190,12 +195,8 @@ def _files_of_layers(
     places: dict[str, pd.DataFrame],
     gauges: pd.DataFrame,
 ) -> Iterator[Product]:
-    """Yield the files for a GIS, and then the page's."""
-    layers, grid, crs = plan.layers, plan.grid, settings.output.crs
-    arrays, styles = as_dataset(plan.unstyled, grids), {each.layer.name: each.style for each in shown}
-    edges = {name: style.edges for name, style in styles.items()}
-    shapes = vectors.AtlasShapes(plan.stations, plan.unstyled, edges, arrays, grid, plan.region.shape, areas)
-    yield Product("atlas.gpkg", "atlas.gpkg", vectors.write_vectors, (shapes, crs, settings.output.vectors))
+    """Yield the files that `query` and the page read."""
+    layers, grid, arrays = plan.layers, plan.grid, as_dataset(plan.unstyled, grids)
     described = [each.described for each in shown]
     known = KnownPlaces(
         plan.region, grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
@@ -204,10 +205,5 @@ def _files_of_layers(
     whole = titled(as_dataset(layers, grids), plan.region.name, (each.credit for each in shown))
     yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,))
     yield Product("page:-values", "page/values", index_page.write_values, (plan.unstyled, arrays, grid))
-    yield Product("atlas.qgz", "atlas.qgz", qgis.write_project, (layers, styles, grid, crs, list(areas)))
-    for each in shown:
-        name, class_colours = each.layer.name, each.style.colours if each.layer.classes else ()
-        raster = each.layer, each.arrays, grid, class_colours, crs, each.tags
-        yield Product(f"raster:{name}", f"rasters/{name}", geotiff.write_geotiffs, raster)
     for each in shown:
         yield Product(f"page:{each.layer.name}", "page/layers", index_page.write_overlays, (each.arrays, each.style))

@@ -4,18 +4,17 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
-import pyproj
 
 from isohyet.answers.basin_means import checked_against
 from isohyet.atlas.plan.areas import areas_in
 from isohyet.atlas.plan.chosen_layers import MONTH_SHEET, Held, keeping, needed_by
+from isohyet.atlas.plan.extent import extent_of
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography.basins import Basins
 from isohyet.geography.boundaries import Region
-from isohyet.geography.default_region import chosen_region, showing_gauges, usual_step
+from isohyet.geography.cells import Cells
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
@@ -30,14 +29,13 @@ from isohyet.surfaces.groups import Years, make_surfaces, needed_for
 from isohyet.surfaces.station_screening import require_near, screened
 from isohyet.surfaces.surface import Surface
 
-CHECKED_CELLS = 20_000
-
 
 @dataclass(frozen=True)
 class Plan:
     """Everything about an atlas that is known before any kriging. The later stages add to its `findings`.
 
     `settings` are as they are carried out. `months` are the twelve layers, mapped or not, if any part of the year is.
+    The region, the grids and `crs` are an Extent's.
     """
 
     settings: Settings
@@ -45,6 +43,8 @@ class Plan:
     findings: list[Finding]
     region: Region
     grid: Grid
+    gis_grid: Cells
+    crs: str
     areas: dict[str, gpd.GeoDataFrame]
     layers: list[Layer]
     months: list[Layer]
@@ -71,9 +71,7 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     gauges = Places.of(declared.stations[["lon", "lat"]].dropna())
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
     findings += checked_against(basins, gauges, settings.maps.far_km) if basins else []
-    region = showing_gauges(chosen_region(settings.grid.region, gauges, basins, findings), gauges)
-    grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
-    _check_crs(output.crs, grid)
+    region, grid, gis_grid, crs = extent = extent_of(settings, gauges, basins, findings)
 
     usable = screened(declared.stations, region, findings, trusted=data.trust_positions)
     if not data.records or len(gauges) >= MIN_STATIONS:
@@ -81,7 +79,7 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     findings += catalogue.cautions(settings, usable)
     years = Years(tables[BY_YEAR], settings.quality.min_years) if data.records else None
     wanted = declared.layers + declared.alternatives
-    surfaces = make_surfaces(usable, wanted, _some_cells(grid), settings.kriging, findings, years)
+    surfaces = make_surfaces(usable, wanted, extent.some_cells, settings.kriging, findings, years)
 
     def supported(layers: list[Layer]) -> list[Layer]:
         return [layer for layer in layers if all(quantity.group in surfaces for quantity in layer.inputs)]
@@ -104,6 +102,8 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
         findings=list(dict.fromkeys(findings)),
         region=region,
         grid=grid,
+        gis_grid=gis_grid,
+        crs=crs,
         areas=areas,
         layers=layers,
         months=months if any(layer.quantities[0].part_of for layer in layers) else [],
@@ -122,6 +122,7 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
     catalogue.check_models(declared.layers + declared.alternatives)
     choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
+    require_known(settings.output.bands, choices, "output.bands: there is no layer {!r}.")
     names = declared.stations["station"]
     require_known(parted(settings.maps.stations, names), names, "maps.stations: there is no station {!r}.")
 
@@ -134,21 +135,3 @@ def _require_given(asked: list[str], declared: list[Layer], given: list[Layer], 
             own = [reason for reason in reasons if any(quantity.group in reason for quantity in layer.inputs)]
             why = "; ".join(own or reasons)
             raise InputError(f"--only (output.only): {layer.name} cannot be mapped: {why}. Ask for another layer.")
-
-
-def _some_cells(grid: Grid) -> Places:
-    """Return enough of the region's cells to check that a raster covers it."""
-    return Places(*grid.centres_of(np.arange(0, grid.cell_count, max(1, grid.cell_count // CHECKED_CELLS))))
-
-
-def _check_crs(name: str, grid: Grid) -> None:
-    try:
-        crs = pyproj.CRS(name)
-        extent = pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform_bounds(*grid.bounds)
-        usable = (crs.is_projected or crs.is_geographic) and np.isfinite(extent).all()
-    except pyproj.exceptions.ProjError:
-        usable = False
-    if not usable:
-        raise InputError(
-            f'output.crs = {name!r} is no CRS for this region. Give one such as "EPSG:7755" or "EPSG:32643".'
-        )
