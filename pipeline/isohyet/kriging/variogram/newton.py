@@ -7,7 +7,7 @@ import numpy as np
 
 Detail = TypeVar("Detail")
 # The search ends with a step that is expected to gain less than this, in log likelihood.
-SETTLED = 0.15
+SETTLED = 0.01
 MOST_EVALUATIONS, LONGEST_STEP, SHORT_STEP = 30, 1.5, 1.0
 
 
