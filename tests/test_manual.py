@@ -98,7 +98,7 @@ def test_the_readme(tmp_path, india_folder):
     assert len(india["layers"]) == 37 and all("site-packages" in path for path in india["inputs"]["stations"])
     assert "Pune" in pune and manifest(empty / "outputs/kerala")["region"] == "Kerala"
     assert table(stats)["station"].tolist() == list(rain) and len(table(series)) == len(rain)
-    assert [path.name for path in (empty / "paper/maps").iterdir()] == ["annual_mean.png"]
+    assert [path.name for path in (empty / "paper/maps").glob("*.png")] == ["annual_mean.png"]
     assert list((empty / "mine").glob("*.toml")) and "pentad" in usage
 
 
@@ -154,11 +154,14 @@ def test_a_basins_rainfall(tmp_path):
 
 def test_a_figure_for_a_paper(tmp_path):
     save_a_basin(tmp_path)
+    save(tmp_path / "stations.csv", synthetic_stations(40).assign(x=lambda table: table["lat"] / 25))
     for lines in blocks("docs/maps.md"):
         shell(lines, tmp_path)
     assert (tmp_path / "paper/maps/annual_zone_1000mm.pdf").read_bytes().startswith(b"%PDF")
     levels = gpd.read_file(tmp_path / "storm/atlas.gpkg", layer="storm_mm_contours")["level"]
-    assert set(levels) == {90, 100}
+    assert levels.size and not (levels % 10).any()
+    assert {"annual_zones.png", "spell_days.png"} <= {path.name for path in (tmp_path / "mine/maps").iterdir()}
+    assert (tmp_path / "spells/maps/spell_days.txt").read_text().startswith("Fig. 3. Chance")
 
 
 def test_asking(tmp_path, india_folder):

@@ -58,7 +58,7 @@ def test_a_whole_atlas_stays_whole(whole, tmp_path, caplog):
     out = shutil.copytree(whole[1], tmp_path / "out")
     isohyet.run(out=out, overrides=SMALL | {"maps.layers": ["jul_mean"]}, only=["jul_mean"])
     before, after = contents(whole[1]), contents(out)
-    assert set(after) - set(before) == {"maps/jul_mean.png"}
+    assert set(after) - set(before) == {"maps/jul_mean.png", "maps/jul_mean.txt"}
     changed = {name for name in before if before[name] != after[name]}
     assert changed == {"atlas.toml", "index.html", "manifest.json", ".cache/manifest.json"}
     assert not [message for message in caplog.messages if message.startswith(("Fitting", "Kriging"))]
@@ -71,7 +71,7 @@ def test_layers_gather_in_a_folder_and_its_configuration_repeats_them(tmp_path):
         isohyet.run(out=out, overrides=PRINTING | tables | {"output.only": only}, force=True)
     assert layers_of(out) == ["annual_mean", "persistence_x", "jul_mean"]
     isohyet.run(out / "atlas.toml", out=tmp_path / "again")
-    assert contents(tmp_path / "again" / "maps") == contents(out / "maps") and len(contents(out / "maps")) == 2
+    assert contents(tmp_path / "again" / "maps") == contents(out / "maps") and len(contents(out / "maps")) == 4
 
 
 def test_a_layer_that_cannot_be_had_is_refused(tmp_path):

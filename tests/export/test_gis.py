@@ -101,7 +101,7 @@ def test_gdal_reads_another_crs_and_every_vector(projected, india_folder):
     assert all(
         part.exterior.is_ccw for zone in zones for part in shapely.get_parts(shapely.geometry.shape(zone["geometry"]))
     )
-    assert {path.suffix for path in (folder / "maps").glob("annual_mean.*")} == {".png", ".pdf", ".svg"}
+    assert {path.suffix for path in (folder / "maps").glob("annual_mean.*")} == {".png", ".pdf", ".svg", ".txt"}
 
 
 def test_the_users_polygons(projected):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from string import ascii_lowercase
 from typing import Any
 
 NO_SKILL = " One value for the whole map does as well or better (RMSE {}), so do not trust the pattern."
@@ -42,17 +43,40 @@ def _flattery(score: Mapping[str, Any]) -> str:
     return f" {FLATTERED}."
 
 
-def map_caption(source: str, gauges: int, basis: str, score: Mapping[str, Any], *, smoothed: bool) -> str:
-    """Return the lines below a map."""
-    smoothing = " Smoothed where gauges are few." if smoothed else ""
-    return f"Data: {gauges} gauges. {source}.\nMethod: {basis}.{smoothing} {SMALL_PRINT}\nTest: {accuracy(score)}"
+def map_caption(sources: list[str], bases: list[str], scores: Sequence[Mapping[str, Any]], *, smoothed: bool) -> str:
+    """Return the lines below a map, given the gauges, the method and the score of each of its panels."""
+    smoothing, methods = " Smoothed where gauges are few." if smoothed else "", [f"{basis}." for basis in bases]
+    return f"Data: {_by_panel(sources)}\nMethod: {_by_panel(methods)}{smoothing} {SMALL_PRINT}\nTest: {_tests(scores)}"
 
 
-def sheet_caption(source: str, gauges: int, scores: Sequence[Mapping[str, Any]]) -> str:
+def _by_panel(texts: Sequence[str], between: str = " ") -> str:
+    """Say what holds for every panel once, and anything else by the panels' letters."""
+    return (
+        texts[0]
+        if len(set(texts)) == 1
+        else between.join(f"({n}) {text}" for n, text in zip(ascii_lowercase, texts, strict=False))
+    )
+
+
+def _tests(scores: Sequence[Mapping[str, Any]]) -> str:
+    first = scores[0]
+    if len(scores) == 1 or len({(_gauges(score), _caveat(score), score["background"]) for score in scores}) > 1:
+        return _by_panel(list(map(accuracy, scores)))
+    if math.isnan(first["class_right_pct"]):
+        errors = _by_panel([_figure(score["mae"], score["unit"]) for score in scores], ", ")
+        held = _by_panel([f"{score['coverage_90_pct']:.0f}%" for score in scores], ", ")
+        test = f"At {_gauges(first)} the estimate was out by {errors} on average, and its 90% range held at {held}."
+    else:
+        right = _by_panel([f"{score['class_right_pct']:.0f}%" for score in scores], ", ")
+        test = f"The class was right at {right} of {_gauges(first)}."
+    return test + f" {FLATTERED}." * bool(first["background"]) + _caveat(first)
+
+
+def sheet_caption(source: str, scores: Sequence[Mapping[str, Any]]) -> str:
     """Return the lines below the sheet of months."""
     errors, held = ([score[name] for score in scores] for name in ("mae", "coverage_90_pct"))
     return (
-        f"Data: {gauges} gauges. {source}.\nMethod: Kriged as shares of the year, to which they add up. {SMALL_PRINT}\n"
+        f"Data: {source}\nMethod: Kriged as shares of the year, to which they add up. {SMALL_PRINT}\n"
         f"Test: At {_gauges(scores[0])} a month was out by {_figure(min(errors), 'mm')} to "
         f"{_figure(max(errors), 'mm')} on average, and its 90% range held at {min(held):.0f} to {max(held):.0f}% of "
         f"them.{_flattery(scores[0])}"

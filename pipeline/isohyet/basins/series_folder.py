@@ -54,7 +54,7 @@ def _file_name(kind: str, number: int, name: str) -> str:
 
 
 def _hyetographs(table: pd.DataFrame, wanted: Wanted, rules: Rules) -> Charts:
-    from isohyet.figures.house_style import printable
+    from isohyet.figures.fonts import printable
     from isohyet.figures.series_charts import hyetograph
 
     by_place = table[["rain_mm", "p05", "p95"]].to_numpy().reshape(len(wanted.names), -1, 3)

@@ -34,13 +34,13 @@ def label_contours(
     lettering: Lettering, lines: dict[float, list[np.ndarray]], layer: Layer, gauges: np.ndarray
 ) -> None:
     """Label contours, the bold first, where they run straight, inside the region and clear of all else."""
-    sheet, inch, dots = lettering.sheet, lettering.sheet.metres_per_inch, KDTree(gauges)
+    view, inch, dots = lettering.view, lettering.view.metres_per_inch, KDTree(gauges)
     taken: list[tuple[float, float, float]] = []
     for level in sorted(lines, key=lambda level: level not in layer.bold):
-        vertices = [sheet.low[None], *(line for at in lines if at != level for line in lines[at])]
+        vertices = [view.low[None], *(line for at in lines if at != level for line in lines[at])]
         others = KDTree(np.concatenate(vertices), leafsize=64, balanced_tree=False, compact_nodes=False)
         spots = np.concatenate([np.empty((0, 4)), *(_spots(line, HALF_LABEL * inch) for line in lines[level])])
-        spots = spots[shapely.contains_xy(sheet.shape, spots[:, 0], spots[:, 1])]
+        spots = spots[shapely.contains_xy(view.shape, spots[:, 0], spots[:, 1])]
         clear, room = (np.minimum(tree.query(spots[:, :2])[0] / inch, HALF_LABEL) for tree in (dots, others))
         usable = (spots[:, 3] > 0.85) & (room > FROM_LINES) & ((clear > FROM_GAUGES) | (len(gauges) > DENSE_GAUGES))
         merit = spots[:, 3] + 4 * (clear + room)
@@ -50,5 +50,5 @@ def label_contours(
             if is_apart and lettering.claim(np.array([x, y]), inch * _half_box(layer.spell(level), angle)):
                 taken.append((level, x, y))
                 weight = "bold" if level in layer.bold else "normal"
-                text = sheet.axes.text(x, y, layer.spell(level), size=6, weight=weight, rotation=angle, zorder=8)
-                text.set(ha="center", va="center", path_effects=HALO)
+                text = lettering.base.axes.text(x, y, layer.spell(level), size=6, weight=weight, rotation=angle)
+                text.set(ha="center", va="center", path_effects=HALO, zorder=8)

@@ -4,22 +4,20 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, cast
 
 import matplotlib
 import numpy as np
-from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from isohyet.figures.fonts import families
 from isohyet.figures.png import as_png
 
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#777777"
-INDIC_FONTS = ("Noto Sans Devanagari", "Nirmala UI", "Kohinoor Devanagari", "Lohit Devanagari", "FreeSans")
 UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 TYPE_AND_LINES: dict[Any, Any] = {
     "font.size": 8.5,
@@ -43,30 +41,13 @@ class Printing(NamedTuple):
     dpi: int
 
 
-@cache
-def _fonts() -> list[str]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in INDIC_FONTS if name in installed)]
-
-
-def has_font(words: str) -> bool:
-    """Say whether installed fonts have all the letters of some words."""
-    fonts = [] if words.isascii() else [font_manager.get_font(font_manager.findfont(family)) for family in _fonts()]
-    return all(letter.isascii() or any(font.get_char_index(ord(letter)) for font in fonts) for letter in words)
-
-
-def printable(name: str, otherwise: str) -> str:
-    """Return a name, cut short if it is long, or the stand-in if no font has its letters."""
-    return (name if len(name) <= 40 else name[:39] + "…") if has_font(name) else otherwise
-
-
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw with the project's type and lines, whatever the user's own Matplotlib settings are."""
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        matplotlib.rcParams.update(TYPE_AND_LINES | {"font.family": _fonts()})
+        matplotlib.rcParams.update(TYPE_AND_LINES | {"font.family": families()})
         yield
 
 

@@ -1,17 +1,19 @@
-"""What stands round a map: its title, legend and caption. Places on the sheet are in inches."""
+"""What stands round a map: its title, legend and caption. Each goes above or below all that the sheet has so far."""
 
 import textwrap
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from isohyet.figures.basemap import BORDERS, INK, LEFT, Basemap
+from isohyet.figures.basemap import BORDERS, INK, Basemap
 from isohyet.figures.class_fills import Fill
-from isohyet.figures.house_style import has_font, printable
+from isohyet.figures.fonts import has_font, printable
+from isohyet.figures.sheet import MARGIN, Sheet
 from isohyet.layers.declaration import DATE, Layer
-from isohyet.layers.styles import Style
+from isohyet.layers.styles import Style, zones_in
 
 STIPPLE: dict[str, Any] = {"fc": "none", "ec": "#666666", "hatch": "...", "lw": 0}
 SYMBOL: dict[str, Any] = {"ls": "", "ms": 5.5, "mec": "white", "mew": 0.5}
@@ -20,86 +22,160 @@ MARKS: dict[str, dict[str, Any]] = {
     "significant rise": SYMBOL | {"marker": "^", "mfc": "#0045a8"},
     "significant fall": SYMBOL | {"marker": "v", "mfc": "#b2182b"},
 }
-BAR_BOTTOM, BAR_HEIGHT, MOST_TICKS = 1.32, 0.16, 14
+BAR_HEIGHT, SMALLEST_TYPE = 0.16, 6
+# The width of a usual letter and of a bold one, and the height of a line, in inches for each point of the type's size.
+LETTER, BOLD_LETTER, LINE = 0.0074, 0.0086, 0.0168
 
 
-def mark(sheet: Basemap, name: str) -> dict[str, Any]:
-    """Return the look of one of MARKS on a sheet."""
-    return MARKS[name] | ({"mfc": INK} if sheet.is_grey else {})
+class Keys(NamedTuple):
+    """Which symbols a map uses. `far_km` is set if it has stippled land, and `bold` says what a heavy line is."""
+
+    far_km: float | None
+    islets: bool
+    marks: list[str]
+    towns: bool
+    bold: str
 
 
-def title_of(region: str, layer: Layer, lead: str = "") -> str:
+def stipple(base: Basemap) -> dict[str, Any]:
+    """Return the look of land that is far from a gauge. On a small map, large dots would pass for gauges."""
+    return STIPPLE if base.is_large else STIPPLE | {"hatch": "." * 8, "ec": "#888888"}
+
+
+def mark(base: Basemap, name: str) -> dict[str, Any]:
+    """Return the look of one of MARKS on a map."""
+    return MARKS[name] | ({"mfc": INK} if base.is_grey else {}) | ({} if base.is_large else {"ms": 4.2, "mew": 0.35})
+
+
+def title_of(region: str, layer: Layer, lead: str = "", *, drawn: bool = True) -> str:
     """Return the user's title as it is, or the layer's after its region's name and any `lead`."""
-    title = layer.title if has_font(layer.title) else layer.name.replace("_", " ")
+    title = layer.title if not drawn or has_font(layer.title) else layer.name.replace("_", " ")
     if layer.has_own_title:
         return lead + title
     title = title[0].lower() + title[1:] if title[1:2].islower() else title
-    return f"{printable(region, 'The region')}: {lead}{title}"
+    return f"{printable(region, 'The region') if drawn else region}: {lead}{title}"
 
 
-def add_title(sheet: Basemap, title: str) -> None:
-    """Write the title, on two lines if it is long, and shrunk to the map's width if need be."""
-    lines = title if len(title) <= 85 else textwrap.fill(title, len(title) // 2 + 12)
-    text = sheet.text(LEFT, sheet.height - 0.42, lines, weight="bold", size=11 if lines == title else 10, va="bottom")
-    room = 0.98 * sheet.inches[0] * sheet.figure.dpi
-    text.set_fontsize(float(text.get_fontsize()) * min(1, room / text.get_window_extent().width))
+def lines_of(words: str, inches: float, letter_inches: float) -> list[str]:
+    """Break some words into lines of near-equal length that fit a width."""
+    most = max(8, int(inches / letter_inches))
+    count = len(textwrap.wrap(words, most))
+    even = (textwrap.wrap(words, width) for width in range(len(words) // max(count, 1) + 1, most + 1))
+    return next(
+        (lines for lines in even if len(lines) == count and max(map(len, words.split())) <= most), None
+    ) or textwrap.wrap(words, most)
 
 
-def wrapped(caption: str, width: int) -> str:
-    """Wrap each of a caption's lines, without the words that no font can show."""
-    lines = (" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines())
-    return "\n".join(textwrap.fill(line, width, max_lines=3) for line in lines)
+def add_title(sheet: Sheet, title: str) -> None:
+    """Write the title, on as many lines as it needs."""
+    x, size = (MARGIN, 8.5) if sheet.is_narrow else (sheet.left, 11 if len(title) < 70 else 10)
+    room = sheet.left + sheet.room - x
+    lines = lines_of(title, room, size * BOLD_LETTER)
+    text = sheet.text(x, sheet.top + 0.08, "\n".join(lines), weight="bold", size=size, va="bottom")
+    width, height = np.array(text.get_window_extent().size) / sheet.figure.dpi
+    text.set_fontsize(size * min(1, room / width))
+    sheet.top += 0.08 + height + 0.1 * (not sheet.is_narrow)
 
 
-def add_caption(sheet: Basemap, caption: str) -> None:
-    """Write the lines of source, method and error, smaller if they are many."""
-    text = wrapped(caption, 142)
-    text, size = (text, 6.15) if text.count("\n") < 6 else (wrapped(caption, 163), 5.5)
-    sheet.text(LEFT, 0.68, text, size=size, va="top", color="#333333")
+def add_caption(sheet: Sheet, caption: str) -> None:
+    """Write the lines of source, method and error, without the words that no font can show."""
+    x = MARGIN if sheet.is_narrow else sheet.left
+    letters = int((sheet.left + sheet.room - x) / (SMALLEST_TYPE * LETTER))
+    parts = (" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines())
+    lines = [line for part in parts for line in textwrap.wrap(part, letters)]
+    sheet.text(x, sheet.bottom - 0.07, "\n".join(lines), size=SMALLEST_TYPE, va="top", color="#333333", linespacing=1.2)
+    sheet.bottom -= 0.09 + len(lines) * SMALLEST_TYPE * LINE
 
 
-def add_note(sheet: Basemap, words: str) -> None:
+def add_note(base: Basemap, words: str) -> None:
     """Say something within the map's top edge."""
-    box = {"fc": "white", "ec": INK, "lw": 0.4, "pad": 2.5}
-    axes = sheet.axes
-    axes.text(0.5, 0.985, words, transform=axes.transAxes, size=8, ha="center", va="top", bbox=box, zorder=10)
+    size, box = 8 if base.is_large else SMALLEST_TYPE, {"fc": "white", "ec": INK, "lw": 0.4, "pad": 2.5}
+    text, axes = "\n".join(lines_of(words, 0.9 * base.view.inches[0], size * LETTER)), base.axes
+    axes.text(0.5, 0.985, text, transform=axes.transAxes, size=size, ha="center", va="top", bbox=box, zorder=10)
 
 
-def add_scale(sheet: Basemap, layer: Layer, style: Style, fills: list[Fill]) -> None:
+def add_scale(sheet: Sheet, layer: Layer, style: Style, fills: list[Fill]) -> None:
     """Draw the bar of classes. The values of contours stand between its boxes, and a zone's number in its box."""
-    cell, is_zones = sheet.inches[0] / len(fills), layer.hatched_from is not None
+    cell, is_zones, size = sheet.room / len(fills), layer.hatched_from is not None, 6.5 if sheet.is_narrow else 7.5
+    top = sheet.bottom - 0.1
+    bottom = (_name_zones(sheet, zones_in(layer, style), top) if is_zones else top) - BAR_HEIGHT
     for number, fill in enumerate(fills):
-        x, y, width, height = sheet.box(LEFT + number * cell, BAR_BOTTOM, cell, BAR_HEIGHT)
         for look in (fill, {"fc": "none", "ec": INK, "lw": 0.4}):
-            sheet.figure.add_artist(Rectangle((x, y), width, height, **look))
-        if is_zones:
-            middle = LEFT + (number + 0.5) * cell, BAR_BOTTOM + BAR_HEIGHT / 2
-            box = {"fc": "white", "ec": "none", "pad": 0.7}
-            zone = f"zone {layer.classes[number][0]}"
-            sheet.text(*middle, zone, size=5.8, ha="center", va="center_baseline", bbox=box)
+            corner = sheet.left + number * cell, bottom
+            sheet.figure.add_artist(Rectangle(corner, cell, BAR_HEIGHT, transform=sheet.inches, **look))
     is_named = (layer.classes and not is_zones) or not style.edges
-    names, offset = (list(style.labels), 0.5) if is_named else ([layer.spell(edge) for edge in style.edges], 1)
-    every = -(-len(names) // MOST_TICKS)
-    size = min(7.5, 100 * cell * every / max(map(len, names)))
+    if is_named:
+        names = [
+            "\n".join(textwrap.wrap(label, int(cell / (size * LETTER)), break_long_words=False))
+            for label in style.labels
+        ]
+    else:
+        names = [layer.spell(edge) for edge in style.edges]
+    # Values that would touch stand in two rows, and only if that is not enough are some left out.
+    boxes_a_name = 1 if is_named else int((max(map(len, names)) + 0.6) * size * BOLD_LETTER / cell) + 1
+    every, rows = -(-boxes_a_name // 2), min(boxes_a_name, 2)
     for number, name in list(enumerate(names))[::every]:
-        sheet.text(LEFT + (number + offset) * cell, BAR_BOTTOM - 0.04, name, size=size, ha="center", va="top")
+        x, y = sheet.left + (number + (0.5 if is_named else 1)) * cell, bottom - 0.04
+        if number // every % rows:
+            sheet.figure.add_artist(
+                Line2D([x, x], [bottom, y - size * LINE + 0.02], lw=0.3, c=INK, transform=sheet.inches)
+            )
+            y -= size * LINE
+        sheet.text(x, y, name, size=size, ha="center", va="top")
+    bottom -= 0.07 + size * LINE * max(name.count("\n") + rows for name in names)
     units = {"class": layer.legend, "0 to 1": "x, from 0 to 1: the higher, the longer spells last", DATE: "date"}
     unit = f"{layer.unit} with this amount or more" if is_zones else units.get(layer.unit, layer.unit)
-    sheet.text(LEFT + sheet.inches[0] / 2, BAR_BOTTOM - 0.2, unit, size=7.5, weight="bold", ha="center", va="top")
+    lines = lines_of(unit, sheet.room, size * BOLD_LETTER)
+    sheet.text(sheet.left + sheet.room / 2, bottom, "\n".join(lines), size=size, weight="bold", ha="center", va="top")
+    sheet.bottom = bottom - len(lines) * size * LINE
 
 
-def add_keys(sheet: Basemap, *, far_km: float | None, islets: bool, marks: list[str], towns: bool, bold: bool) -> None:
-    """Explain the symbols that the map uses."""
+def _name_zones(sheet: Sheet, zones: list[list[int]], top: float) -> float:
+    """Write each box's zones in it, or above a bar whose boxes are small. Return where the bar's top then is."""
+    cell, names = sheet.room / len(zones), [f"{own[0]}-{own[-1]}" if len(own) > 1 else str(own[0]) for own in zones]
+    look: dict[str, Any] = {"size": SMALLEST_TYPE, "ha": "center", "va": "center_baseline", "zorder": 5}
+    if (max(map(len, names)) + 8) * SMALLEST_TYPE * LETTER < cell:
+        names = [f"zone{'s' * ('-' in name)} {name}" for name in names]
+        y, look["bbox"] = top - BAR_HEIGHT / 2, {"fc": "white", "ec": "none", "pad": 0.7}
+    else:
+        y, top = top - 0.01, top - 0.08
+        sheet.text(sheet.left - 0.14, y, "zone", **look)
+    for number, name in enumerate(names):
+        sheet.text(sheet.left + (number + 0.5) * cell, y, name, **look)
+    return top
+
+
+def add_keys(base: Basemap, used: Keys) -> None:
+    """Explain the symbols that a sheet's maps use."""
     keys: list[Artist] = [Line2D([], [], ls="", marker="o", ms=3, color=INK, label="gauge")]
-    keys += [Line2D([], [], label=name, **mark(sheet, name)) for name in marks]
-    for is_shown, marker, name in ((towns, "s", "town"), (islets, "D", "islet")):
+    keys += [Line2D([], [], label=name, **mark(base, name)) for name in used.marks]
+    for is_shown, marker, name in ((used.towns, "s", "town"), (used.islets, "D", "islet")):
         if is_shown:
             keys.append(Line2D([], [], ls="", marker=marker, ms=3, mfc="white", mec=INK, mew=0.5, label=name))
-    keys += [Line2D([], [], label=f"{kind} border", **BORDERS[kind]) for kind in sheet.borders]
-    if far_km:
-        keys.append(Patch(label=f"over {far_km:g} km from a gauge", **STIPPLE))
-    if bold:
-        keys.append(Line2D([], [], lw=0.75, color=INK, label="a zone's amount"))
-    spacing = {"columnspacing": 1.2, "handletextpad": 0.4, "labelspacing": 0.1, "fontsize": 6.8}
-    place = sheet.box(LEFT, 0.74, sheet.inches[0], 0.2)
-    sheet.figure.legend(handles=keys, ncols=min(len(keys), 6), loc="center", bbox_to_anchor=place, **spacing)
+    keys += [Line2D([], [], label=f"{kind} border", **BORDERS[kind]) for kind in base.borders]
+    if used.far_km:
+        keys.append(Patch(label=f"over {used.far_km:g} km from a gauge", **stipple(base)))
+    if used.bold:
+        keys.append(Line2D([], [], lw=0.75, color=INK, label=used.bold))
+    sheet, size = base.sheet, SMALLEST_TYPE if base.sheet.is_narrow else 6.8
+    widths = [(len(str(key.get_label())) + 6) * size * LETTER for key in keys]
+    rows = next(
+        rows
+        for rows in range(1, 9)
+        if sum(max(widths[at : at + rows]) for at in range(0, len(keys), rows)) < sheet.width
+    )
+    spacing: dict[str, Any] = {
+        "columnspacing": 1.1,
+        "handletextpad": 0.4,
+        "labelspacing": 0.2,
+        "borderpad": 0,
+        "borderaxespad": 0,
+    }
+    middle = sheet.width / 2 if sheet.is_narrow else sheet.left + sheet.room / 2
+    place: dict[str, Any] = {
+        "loc": "upper center",
+        "bbox_to_anchor": (middle, sheet.bottom - 0.06),
+        "bbox_transform": sheet.inches,
+    }
+    sheet.figure.legend(handles=keys, ncols=-(-len(keys) // rows), fontsize=size, **place, **spacing)
+    sheet.bottom -= 0.07 + rows * size * LINE

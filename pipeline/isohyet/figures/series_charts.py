@@ -7,7 +7,8 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from isohyet.climatology.double_mass import Break
-from isohyet.figures.house_style import BLUE, GREY, RED, new_figure, printable
+from isohyet.figures.fonts import printable
+from isohyet.figures.house_style import BLUE, GREY, RED, new_figure
 
 BAND, GAP = "#b9d8ea", "#e4e4e4"
 

@@ -11,7 +11,8 @@ from scipy.special import ndtr, ndtri
 
 from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.climatology.extremes import DISTRIBUTION_NAMES, DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
-from isohyet.figures.house_style import BLUE, GREEN, GREY, ORANGE, RED, panels, printable
+from isohyet.figures.fonts import printable
+from isohyet.figures.house_style import BLUE, GREEN, GREY, ORANGE, RED, panels
 from isohyet.reading.station_tables import SPELL_COLUMNS
 
 CLASS_COLOURS = {"drought": RED, "normal": "#bbbbbb", "abnormal": BLUE}

@@ -1,5 +1,7 @@
 """The chart of a variogram: the stations' points, and the model's curve with its nugget, sill and range."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -19,9 +21,7 @@ def variogram_chart(title: str, scale: str, model: Model, bins: pd.DataFrame) ->
     draw_variogram(axes, scale, model, bins)
     note = "The model is fitted to all the gauges' values at once (REML), not to these points."
     if not np.allclose(bins["raw"], bins["semivariance"]):
-        note += (
-            "\nThe points are of what any drifts leave, brought to the curve's terms: level ground, and its bearing."
-        )
+        note += "\nThe points have any drifts taken out, and are scaled to the level ground that the curve is for."
     figure.supxlabel(note, size=7.5, color="#333333")
     return figure
 
@@ -42,12 +42,14 @@ def draw_variogram(axes: Axes, scale: str, model: Model, bins: pd.DataFrame) -> 
     for name, level in (("sill", model.sill), ("nugget", model.nugget)):
         if level < top:
             axes.axhline(level, color=GREY, lw=0.7, ls=":")
-            axes.text(0.01 * km[-1], level, f"{name} {_figure(level)}", va="bottom", color="#333333", size=8)
+            share, side = (0.01, "left") if name == "sill" else (0.99, "right")
+            axes.text(share * km[-1], level, f"{name} {_figure(level)}", ha=side, va="bottom", color="#333333", size=8)
     if reach < km[-1]:
         axes.axvline(reach, color=GREY, lw=0.7, ls=":")
         axes.text(reach, 0.99 * top, f"practical range {_figure(reach)} km ", ha="right", va="top", size=8)
     axes.set(xlabel="Distance (km)", ylabel=f"Semivariance ({scale})", xlim=(0, km[-1]), ylim=(0, top))
-    axes.set_title(model_in_words(model), size=8, wrap=True)
+    letters = int(15 * axes.bbox.width / axes.figure.dpi)
+    axes.set_title(textwrap.fill(model_in_words(model), max(letters, 30)), size=8)
     axes.legend(loc="best")
 
 

@@ -44,10 +44,11 @@ def usual_step(region: Region) -> float:
 
 
 def showing_gauges(region: Region, gauges: Places) -> Region:
-    """Widen a small region's maps to the gauges that stand round it."""
+    """Widen a small region's maps to the gauges that stand round it: the farther, if it holds few."""
     if usual_step(region) == STEPS_DEGREES[0]:
         return region
     points = shapely.points(gauges.lon, gauges.lat)
     distance = shapely.distance(region.shape, points)
-    outside = np.flatnonzero((distance > 0) & (distance < 0.8 * region.degrees_across))
+    reach = (0.8 if (distance == 0).sum() < 3 else 0.2) * region.degrees_across
+    outside = np.flatnonzero((distance > 0) & (distance < reach))
     return replace(region, also_shown=shapely.multipoints(points[outside[np.argsort(distance[outside])[:10]]]))

@@ -86,7 +86,9 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
         stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))
     declared = [*_declared(settings), *annual_probability.declare(settings.annual, settings.zones, stations)]
     given = {layer.name: layer for layer in spell_continuation.given_layers(stations, settings.persistence.season)}
-    declared = [item for item in declared if not (isinstance(item, Layer) and item.name in given)] + [*given.values()]
+    own = {item.name for item in declared if isinstance(item, Layer)}
+    declared = [given.get(item.name, item) if isinstance(item, Layer) else item for item in declared]
+    declared += [layer for name, layer in given.items() if name not in own]
     statistics = _statistics(declared)
     for statistic in statistics:
         is_lacking = isinstance(statistic, Measured) and statistic.column not in stations

@@ -203,6 +203,14 @@ TOPIC_NAMES = {
 }
 
 
+class InPanel(NamedTuple):
+    """The name and title of a figure of several layers, and one layer's heading in it."""
+
+    figure: str
+    title: str
+    heading: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Layer:
     """One map. Every output is made from these declarations.
@@ -215,7 +223,7 @@ class Layer:
     A layer that `is_formula` shows what a model makes of its quantities. It is validated against the statistic
     `observed` where the stations have that. Otherwise only its interpolation can be, and the wording says so.
 
-    One that `is_printed` gets a printed map without being asked for. The twelve with a `month` share one sheet.
+    One that `is_printed` gets a printed map without being asked for. Those with a `panel` also share a figure.
     One that `is_centred` has its colours even about zero. `significance` is the stations' adjusted p-value, by which
     its map marks them. `legend` says what a layer of classes is of, and `shades` may place them on the colour map.
     Its sentence is left unsaid where the layer that `unless` names is above that value. The user may give it an
@@ -244,6 +252,7 @@ class Layer:
     observed: Statistic | None = None
     is_printed: bool = True
     month: int | None = None
+    panel: InPanel | None = None
     is_centred: bool = False
     significance: Statistic | None = None
     legend: str = ""

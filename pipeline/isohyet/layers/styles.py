@@ -38,7 +38,9 @@ def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
     for key in ("colours", "titles", "levels", "intervals"):
         for name in getattr(chosen, key):
             require_known([name], by_name, f"maps.{key}.{{}}: there is no such layer.")
-            if key in ("levels", "intervals") and by_name[name].classes:
+            if key == "levels" and by_name[name].hatched_from:
+                _check_merged(by_name[name], chosen.levels[name])
+            elif key in ("levels", "intervals") and by_name[name].classes:
                 fix = "zones.amounts_mm sets the zones."
                 raise InputError(f"maps.{key}.{name}: that layer has classes, not levels. {fix}")
     for name, colours in chosen.colours.items():
@@ -54,6 +56,32 @@ def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
     for name, interval in chosen.intervals.items():
         by_name[name] = replace(by_name[name], interval=interval)
     return list(by_name.values())
+
+
+def _check_merged(zones: Layer, levels: list[float]) -> None:
+    if odd := [level for level in levels if level not in class_edges(zones)]:
+        limits = ", ".join(f"{edge:g}" for edge in class_edges(zones))
+        raise InputError(f"maps.levels.{zones.name}: no zone ends at {odd[0]:g}. Keep some of {limits}.")
+
+
+def class_edges(layer: Layer) -> tuple[float, ...]:
+    """Return the values halfway between a layer's classes."""
+    return tuple((low + high) / 2 for (low, _), (high, _) in pairwise(layer.classes))
+
+
+def zones_in(layer: Layer, style: Style) -> list[list[int]]:
+    """Return the zones that each class of a style holds."""
+    codes = np.array([code for code, _ in layer.classes])
+    return [codes[style.classify(codes) == number].tolist() for number in range(len(style.colours))]
+
+
+def as_printed(layer: Layer, style: Style) -> Style:
+    """Return a style with its zones merged, if the user has kept only some of their limits."""
+    if not (layer.classes and layer.edges):
+        return style
+    colours = np.array(style.colours)[np.linspace(0, len(style.colours) - 1, len(layer.edges) + 1).round().astype(int)]
+    labels = (f"{low:g} to {high:g}%" for low, high in pairwise([0, *layer.edges, 100]))
+    return Style(layer.edges, tuple(colours.tolist()), tuple(labels))
 
 
 def _multiples(layer: Layer, interval: float, least: float, most: float) -> list[float]:
@@ -112,8 +140,7 @@ def band_labels(layer: Layer, edges: Sequence[float], values: np.ndarray) -> tup
 def style_of(layer: Layer, values: np.ndarray, colours: str | None = None) -> Style:
     """Return the style for a layer with these values."""
     if layer.classes:
-        codes, labels = zip(*layer.classes, strict=True)
-        edges = [(low + high) / 2 for low, high in pairwise(codes)]
+        edges, labels = list(class_edges(layer)), tuple(label for _, label in layer.classes)
     else:
         edges = _edges(layer, values)
         labels = band_labels(layer, edges, values)

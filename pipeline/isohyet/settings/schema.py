@@ -30,6 +30,7 @@ from isohyet.settings.value_types import (
 
 Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "mm/hr", "kg m-2 s-1"]
 Layout = Literal["rows", "stations_across", "hours_across", "days_across", "months_across", "years_across"]
+MOST_PANELS = 12
 Step = Literal["hour", "day", "ten_days", "month", "year"]
 
 
@@ -272,6 +273,10 @@ class Maps(Section):
     labels: Parted[Literal["gauges", "values", "districts", "towns"]] = []
     generalise: bool = True
     stations: Annotated[Listed[Text], Field(max_length=12)] = []
+    width_mm: float | None = Field(None, ge=60, le=1200)
+    panels: dict[Name, Annotated[Names, Field(min_length=2, max_length=MOST_PANELS)]] = {}
+    show_title: bool = True
+    show_footer: bool = True
 
 
 class Output(Section):

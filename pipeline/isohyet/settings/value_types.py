@@ -75,9 +75,7 @@ def _whole_months(text: str) -> str:
 def _name(text: str) -> str:
     name = "_".join(text.lower().replace("-", " ").split())
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,30}", name):
-        raise ValueError(
-            "A season's name goes into file names. Use up to 31 English letters and digits, a letter first"
-        )
+        raise ValueError("Such a name goes into file names. Use up to 31 English letters and digits, a letter first")
     return name
 
 

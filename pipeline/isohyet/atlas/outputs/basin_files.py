@@ -35,7 +35,7 @@ def basin_files(
         layer, style = each.layer, each.style
         cells.append(thiessen_cells(polygons, layer, each.fit.surface, names))
         bands.append(between_isohyets(inside, layer.name, grids.cells(layer).astype(float), grids.in_degrees, style))
-        draw = partial(thiessen_map, maker.region, polygons.geometry, cells[-1], layer, style, is_paper=maker.is_paper)
+        draw = partial(thiessen_map, maker.region, polygons.geometry, cells[-1], layer, style, maker.design)
         yield Product(
             f"map:{layer.name}-thiessen", f"maps/thiessen_{layer.name}", draw_and_save, (draw, maker.printing)
         )

@@ -10,7 +10,8 @@ from matplotlib.figure import Figure
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.stations.record_statistics import Tables
 from isohyet.figures import method_charts, station_charts
-from isohyet.figures.house_style import Printing, draw_and_save, has_font
+from isohyet.figures.fonts import has_font
+from isohyet.figures.house_style import Printing, draw_and_save
 from isohyet.figures.variogram_chart import semivariance_unit, variogram_chart
 from isohyet.layers.declaration import Layer
 from isohyet.layers.families.annual_probability import line_in_use, refitted_line

@@ -18,7 +18,7 @@ from isohyet.atlas.outputs.area_tables import area_tables, read_summaries
 from isohyet.atlas.outputs.basin_files import basin_files
 from isohyet.atlas.outputs.chart_list import charts_of_models
 from isohyet.atlas.outputs.gis_files import gis_files
-from isohyet.atlas.outputs.map_list import place_labels, printed_maps
+from isohyet.atlas.outputs.map_list import printed_maps, undrawable
 from isohyet.atlas.outputs.paper_tables import paper_tables
 from isohyet.atlas.outputs.shown_layers import Shown, Significance
 from isohyet.atlas.plan.plan import Plan
@@ -29,7 +29,7 @@ from isohyet.export import netcdf
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing
-from isohyet.figures.maps import MapMaker
+from isohyet.figures.maps import USUAL_WIDTH, Design, MapMaker
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import TOPIC_NAMES
 from isohyet.layers.station_statistics import BY_YEAR
@@ -122,7 +122,8 @@ def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Vali
     for fit in mapped if plan.basins else ():
         later += without_skill(fit.surface, fit.held_out["k-fold"], 0, MEAN_WITHOUT_SKILL)
     report(finding for finding in later if finding.action in (DISCOUNTED, MEAN_WITHOUT_SKILL))
-    plan.findings.extend(later)
+    report(lost := undrawable(plan))
+    plan.findings.extend(later + lost)
     tables = {name: table for name, table in tables.items() if name != BY_YEAR}
     tables |= {"stations": plan.stations, "quality": findings_table(plan.findings)}
     tables |= paper_tables(plan.stations, plan.layers, settings.persistence, settings.annual, settings.zones)
@@ -175,11 +176,12 @@ def _pictures(
 ) -> Iterator[Product]:
     """Yield the printed maps, all that belongs to the basins, and the charts of the models."""
     options, basins = settings.maps, plan.basins
-    printing, is_paper = Printing(tuple(options.formats), options.dpi), options.style == "paper"
+    printing = Printing(tuple(options.formats), options.dpi)
+    width = options.width_mm / 25.4 if options.width_mm else USUAL_WIDTH
+    design = Design(width, options.style == "paper", options.show_title, options.show_footer)
     outlines = tuple(basins.polygons.geometry) if basins else ()
-    maker = MapMaker(plan.region, plan.grid, printing, options.far_km, outlines, is_paper, options.generalise)
-    labels = place_labels(options.labels, plan.region, plan.areas.get("districts"))
-    yield from printed_maps(maker, shown, grids, options, validation, labels)
+    maker = MapMaker(plan.region, plan.grid, printing, design, options.far_km, outlines, options.generalise)
+    yield from printed_maps(plan, maker, shown, grids, validation, means)
     if basins:
         table = means_table(basins, list(means.values()), settings.data.value)
         yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, plan.crs)

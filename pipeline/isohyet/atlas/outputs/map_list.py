@@ -4,48 +4,105 @@ from collections.abc import Iterator, Sequence
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from isohyet.answers import map_captions
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.outputs.shown_layers import Shown
-from isohyet.atlas.plan.chosen_layers import MONTH_SHEET
+from isohyet.atlas.plan.plan import Plan
 from isohyet.calendar_words import spell_day
-from isohyet.figures.maps import Extras, MapMaker
-from isohyet.figures.month_sheet import draw_months
+from isohyet.errors import Finding
+from isohyet.figures.fonts import has_font, printable, what_to_install
+from isohyet.figures.map_painter import Extras
+from isohyet.figures.maps import MapMaker, Panel
 from isohyet.figures.place_labels import Label
-from isohyet.geography.boundaries import Region, towns_in
+from isohyet.geography.basins import Basins
+from isohyet.geography.boundaries import Region, bundled_districts, towns_in
 from isohyet.layers.declaration import DATE, Layer
+from isohyet.layers.styles import as_printed, style_of
 from isohyet.settings.schema import Maps
 from isohyet.store.products import Product
 from isohyet.surfaces.layer_arrays import as_dataset
 from isohyet.surfaces.layer_grids import LayerGrids
 
 MOST_TOWNS = 30
+# By layer, its means over the areas of output.over.
+Means = dict[str, pd.DataFrame]
 
 
 def printed_maps(
-    maker: MapMaker, shown: list[Shown], grids: LayerGrids, options: Maps, validation: Validation, places: list[Label]
+    plan: Plan, maker: MapMaker, shown: list[Shown], grids: LayerGrids, validation: Validation, means: Means
 ) -> Iterator[Product]:
-    """Yield the sheet of months and a map a layer, as far as maps.layers asks for them."""
-    # A layer that the user has styled is printed without being asked for.
-    asked = {*options.layers, *options.titles, *options.levels, *options.intervals}
-    months = [each for each in shown if each.layer.month]
-    if len(months) == 12 and asked & {"default", "all", MONTH_SHEET}:
-        first, gauges = months[0], months[0].fit.surface.places
-        caption = map_captions.sheet_caption(first.credit, len(gauges), [month.score for month in months])
-        layers = [month.layer for month in months]
-        drawing = maker, layers, as_dataset(layers, grids), first.style, Extras(gauges, {}, [], caption)
-        yield Product(f"map:{MONTH_SHEET}", f"maps/{MONTH_SHEET}", draw_months, drawing)
-    for each in shown:
-        layer, gauges = each.layer, each.fit.surface.places
-        if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
-            caption = map_captions.map_caption(
-                each.credit, len(gauges), each.basis, each.score, smoothed=options.generalise
+    """Yield the figures of several panels and a map a layer, as far as maps.layers asks for them."""
+    options, by_name = plan.settings.maps, {each.layer.name: each for each in shown}
+    places = _place_labels(options.labels, plan.region, plan.areas.get("districts"))
+    # What the user has styled is printed without being asked for.
+    asked = {*options.layers, *options.titles, *options.levels, *options.intervals, *options.panels}
+
+    def extras(each: Shown) -> Extras:
+        areas = _area_labels(plan.basins, each.layer, means[each.layer.name]) if plan.basins else []
+        return Extras(
+            each.fit.surface.places,
+            _marks(each),
+            areas + _gauge_labels(options.labels, each.layer, validation) + places,
+        )
+
+    for whole, headings in plan.figures:
+        if asked & {"all", whole.name} or ("default" in asked and not plan.settings.output.only):
+            members = [by_name[name] for name in headings]
+            layers = [each.layer for each in members]
+            style = style_of(
+                whole, np.concatenate([grids.cells(layer) for layer in layers]), options.colours.get(whole.name)
             )
-            extras = Extras(gauges, _marks(each), _gauge_labels(options.labels, layer, validation) + places, caption)
-            drawn = layer, each.arrays, each.style, extras
+            panels = [Panel(each.layer.name, headings[each.layer.name], extras(each)) for each in members]
+            drawing = (
+                whole,
+                as_dataset(layers, grids),
+                as_printed(whole, style),
+                panels,
+                _caption(whole, members, options),
+            )
+            yield Product(f"map:{whole.name}", f"maps/{whole.name}", maker.draw_panels, drawing)
+    for each in shown:
+        layer = each.layer
+        if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
+            drawn = layer, each.arrays, as_printed(layer, each.style), extras(each), _caption(layer, [each], options)
             yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawn)
+
+
+def _caption(whole: Layer, members: list[Shown], options: Maps) -> str:
+    sources = [f"{len(each.fit.surface.places)} gauges. {each.credit}." for each in members]
+    scores = [each.score for each in members]
+    if whole.month and len(members) == 12:
+        return map_captions.sheet_caption(sources[0], scores)
+    return map_captions.map_caption(sources, [each.basis for each in members], scores, smoothed=options.generalise)
+
+
+def undrawable(plan: Plan) -> list[Finding]:
+    """Name each title, source or area that no font can draw, and what would."""
+    named = [*plan.layers, *(figure.whole for figure in plan.figures)]
+    areas = plan.basins.polygons["name"] if plan.basins else ()
+    findings = []
+    for words in dict.fromkeys(
+        [*(each.title for each in named), plan.region.name, plan.settings.data.source or "", *areas]
+    ):
+        if not has_font(words):
+            wanted = what_to_install(words)
+            fix = f"install {wanted}, and run again with --force or in a new folder" if wanted else "use other letters"
+            findings.append(Finding("", "no font", f"{words!r} cannot be drawn", f"left off the maps; {fix}"))
+    return findings
+
+
+def _area_labels(basins: Basins, layer: Layer, means: pd.DataFrame) -> list[Label]:
+    """Return each area's name with its kriged mean."""
+    labels, unit = [], " mm" * (layer.unit == "mm")
+    for name, shape, mean in zip(basins.polygons["name"], basins.polygons.geometry, means["estimate"], strict=True):
+        middle = shapely.maximum_inscribed_circle(shape).coords[0]
+        name = name.partition(",")[0] if name in bundled_districts() else name
+        lines = [printable(name, ""), f"mean {mean:,.{max(layer.decimals - 1, 0)}f}{unit}"]
+        labels.append(Label("area", "\n".join(filter(None, lines)), *middle))
+    return labels
 
 
 def _marks(shown: Shown) -> dict[str, np.ndarray]:
@@ -72,7 +129,7 @@ def _gauge_labels(wanted: Sequence[str], layer: Layer, validation: Validation) -
     return labels
 
 
-def place_labels(wanted: Sequence[str], region: Region, districts: gpd.GeoDataFrame | None) -> list[Label]:
+def _place_labels(wanted: Sequence[str], region: Region, districts: gpd.GeoDataFrame | None) -> list[Label]:
     """Return the districts and the towns, the largest of each first."""
     labels = []
     if "districts" in wanted and districts is not None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from isohyet.answers.basin_means import checked_against
 from isohyet.atlas.plan.areas import areas_in
-from isohyet.atlas.plan.chosen_layers import MONTH_SHEET, Held, keeping, needed_by
+from isohyet.atlas.plan.chosen_layers import Held, keeping, needed_by
 from isohyet.atlas.plan.extent import extent_of
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
@@ -20,10 +20,12 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
+from isohyet.layers.panels import Panels, figures_of
 from isohyet.layers.station_statistics import BY_YEAR
 from isohyet.layers.styles import customised
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work, unused_settings
+from isohyet.settings.schema import Maps
 from isohyet.settings.value_types import parted
 from isohyet.surfaces.groups import Years, make_surfaces, needed_for
 from isohyet.surfaces.station_screening import require_near, screened
@@ -47,6 +49,7 @@ class Plan:
     crs: str
     areas: dict[str, gpd.GeoDataFrame]
     layers: list[Layer]
+    figures: list[Panels]
     months: list[Layer]
     alternatives: list[Layer]
     surfaces: dict[str, Surface]
@@ -63,8 +66,8 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     """Check everything that can be checked without kriging. `held` is what the folder has already."""
     data, output, findings = settings.data, settings.output, findings_in(tables)
     declared = catalogue.for_stations(settings, tables["stations"])
-    declared = replace(declared, layers=customised(declared.layers, settings.maps))
-    _check_settings(settings, declared)
+    declared, figures = _as_styled(declared, settings.maps)
+    _check_settings(settings, declared, figures)
     outputs = (Work.MAPS, Work.SCORES) if in_folder else ()
     findings += unused_settings(settings, *declared.work(data), Work.GRID, Work.GIS_GRID, *outputs)
 
@@ -90,11 +93,13 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
             detail = f"maps.layers names {layer.name}, which the records cannot give"
             findings.append(Finding("", "not printed", detail, "skipped"))
     _require_given(output.only, declared.layers, layers, findings)
-    settings, alternatives = keeping(held, settings, layers), supported(declared.alternatives)
+    settings, alternatives = keeping(held, settings, layers, _among(figures, layers)), supported(declared.alternatives)
     months = [layer for layer in layers if layer.month]
     if settings.output.only:
-        layers, alternatives = needed_by(settings.output.only, layers), []
+        layers, alternatives = needed_by(settings.output.only, layers, figures), []
         surfaces, findings = needed_for(layers, surfaces), [each for each in findings if each.check != "no map"]
+    for name in sorted(settings.maps.panels.keys() - {figure.whole.name for figure in _among(figures, layers)}):
+        findings.append(Finding("", "not printed", f"maps.panels.{name} names a layer that is not made", "skipped"))
     areas = areas_in(output, region, basins, findings) if layers else {}
     return Plan(
         settings=settings,
@@ -106,6 +111,7 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
         crs=crs,
         areas=areas,
         layers=layers,
+        figures=_among(figures, layers),
         months=months if any(layer.quantities[0].part_of for layer in layers) else [],
         alternatives=alternatives,
         surfaces=surfaces,
@@ -114,13 +120,30 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     )
 
 
-def _check_settings(settings: Settings, declared: catalogue.Catalogue) -> None:
+def _as_styled(declared: catalogue.Catalogue, options: Maps) -> tuple[catalogue.Catalogue, list[Panels]]:
+    """Give the layers, and the figures of several, the user's titles and levels."""
+    figures, count = figures_of(declared.layers, options.panels), len(declared.layers)
+    styled = customised([*declared.layers, *(figure.whole for figure in figures)], options)
+    titles = {layer.name: layer.title for layer in styled if layer.has_own_title}
+    figures = [
+        Panels(whole, {name: titles.get(name, heading) for name, heading in figure.headings.items()})
+        for figure, whole in zip(figures, styled[count:], strict=True)
+    ]
+    return replace(declared, layers=styled[:count]), figures
+
+
+def _among(figures: list[Panels], layers: list[Layer]) -> list[Panels]:
+    """Return the figures whose layers are all among some."""
+    return [figure for figure in figures if figure.headings.keys() <= {layer.name for layer in layers}]
+
+
+def _check_settings(settings: Settings, declared: catalogue.Catalogue, figures: list[Panels]) -> None:
     if settings.zones.limits == "printed" and any(layer.spread for layer in declared.layers):
         raise InputError('zones.limits = "printed" needs an SD line. Set annual.distribution = "singh".')
     if settings.output.over and (settings.data.records or not settings.data.table):
         raise InputError("output.over is for the columns of data.table. For an atlas, set output.polygons.")
     catalogue.check_models(declared.layers + declared.alternatives)
-    choices = ["default", "all", MONTH_SHEET, *(layer.name for layer in declared.layers)]
+    choices = ["default", "all", "months", *(each.name for each in (*declared.layers, *(own.whole for own in figures)))]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
     require_known(settings.output.bands, choices, "output.bands: there is no layer {!r}.")
     names = declared.stations["station"]

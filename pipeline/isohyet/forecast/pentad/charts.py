@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from isohyet.figures.house_style import BLUE, GREY, ORANGE, panels, printable
+from isohyet.figures.fonts import printable
+from isohyet.figures.house_style import BLUE, GREY, ORANGE, panels
 from isohyet.figures.outline_map import BACKING, frame_with_outlines
 from isohyet.forecast.pentad.contingency import CLASSES, REGIONS
 from isohyet.forecast.pentad.scheme import Pair

@@ -6,7 +6,8 @@ from matplotlib import colormaps
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from isohyet.figures.house_style import BLUE, GREY, panels, printable
+from isohyet.figures.fonts import printable
+from isohyet.figures.house_style import BLUE, GREY, panels
 from isohyet.figures.outline_map import BACKING, frame_with_outlines
 from isohyet.forecast.qpf.precipitation import rain_rate_mm_h
 

@@ -17,6 +17,7 @@ from isohyet.layers.declaration import (
     PERCENT,
     Declaration,
     Derived,
+    InPanel,
     Layer,
     Quantity,
     Sample,
@@ -183,6 +184,7 @@ def _zones(law: Law, amount: float, *, printed: bool) -> list[Layer]:
         scale=PERCENT,
         classes=ZONES,
         hatched_from=40,
+        panel=InPanel("annual_zones", "Precipitation zones", f"{amount:g} mm a year"),
         observed=counted_years.zone_of(amount),
     )
     if printed:

@@ -14,6 +14,7 @@ from isohyet.layers.declaration import (
     AMOUNT,
     Declaration,
     Derived,
+    InPanel,
     Layer,
     Listing,
     Measured,
@@ -101,6 +102,7 @@ def _month(number: int, seasons: Container[str]) -> Layer:
         fixed_edges=True,
         is_printed=False,
         month=number,
+        panel=InPanel("months", "Mean rainfall of each month", spelt),
     )
 
 

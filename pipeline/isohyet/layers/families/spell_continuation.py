@@ -6,7 +6,18 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import persistence
-from isohyet.layers.declaration import PERCENT, Declaration, Derived, Layer, Measured, Quantity, Sample, Topic, kriged
+from isohyet.layers.declaration import (
+    PERCENT,
+    Declaration,
+    Derived,
+    InPanel,
+    Layer,
+    Measured,
+    Quantity,
+    Sample,
+    Topic,
+    kriged,
+)
 from isohyet.reading.spell_tables import given_chance
 from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.settings.schema import Persistence
@@ -82,6 +93,7 @@ def _layer(day: int, season: str, chance: Quantity, source: str, claim: str, bas
     """Declare the map of a chance. `source` ends its title, and `claim` leads up to its value in a sentence."""
     # The chance is not that after any rainy day, which is higher, since long spells hold most of those.
     before = "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
+    panel = InPanel("spell_days", f"Chance that a wet spell goes on, {season}", f"From day {day - 1} to day {day}")
     return kriged(
         chance,
         title=f"Chance that a wet spell goes on from day {day - 1} to day {day}, {season} ({source})",
@@ -93,6 +105,7 @@ def _layer(day: int, season: str, chance: Quantity, source: str, claim: str, bas
         edges=EDGES,
         fixed_edges=True,
         basis=basis,
+        panel=None if source == "counted" else panel,
     )
 
 
