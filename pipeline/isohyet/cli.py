@@ -195,7 +195,7 @@ def main() -> None:
         with reporting_to_stderr():
             app()
     except isohyet.InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {error.args[0]}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
         print("Error: out of memory. Use fewer stations or years, or a coarser grid.", file=sys.stderr)

@@ -1,16 +1,48 @@
 """The errors that bad input and failed writes raise, and the findings that do not stop a run."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 log = logging.getLogger("isohyet")
+ARGUMENTS = {"set": "overrides", "pair": "pairs"}
+FLAG = re.compile(
+    r"(?<!\w)'[^'\n]*'|`[^`]*`|\bisohyet run .*|(?<![^\s(])--(?P<flag>[a-z]{2,})"
+    r"(?: [A-Z,]{3,}\b| (?P<value>day|month|year|\d{4}-\d{4})\b)?"
+)
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the place, the cause and the fix."""
+    """Input that cannot be used. The message gives the place, the cause and the fix.
+
+    It is written for the command line, as `args[0]`. As text, it names Python's arguments in place of flags.
+    """
+
+    def __str__(self) -> str:
+        return in_python_words(super().__str__())
+
+
+def in_python_words(message: str) -> str:
+    """Put arguments in the place of flags, but leave a quoted name or a whole command line as it is.
+
+    >>> in_python_words("Give --at POINTS or --over, or a longer --step.")
+    'Give `at` or `over`, or a longer `step`.'
+    >>> print(in_python_words("--set: Use --step day, as in --train 1951-1960, not '--x'."))
+    overrides: Use step="day", as in train="1951-1960", not '--x'.
+    """
+
+    def reworded(found: re.Match[str]) -> str:
+        if not found["flag"]:
+            return found[0]
+        name = ARGUMENTS.get(found["flag"], found["flag"])
+        if found["value"]:
+            return f'{name}="{found["value"]}"'
+        return name if found.string[found.end() :].startswith(":") else f"`{name}`"
+
+    return FLAG.sub(reworded, message)
 
 
 class FolderInUseError(OSError):

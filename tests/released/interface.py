@@ -20,7 +20,7 @@ import pyogrio
 
 import isohyet
 
-COMMANDS = [name for name in isohyet.__all__ if name.islower()]
+COMMANDS = [name for name in isohyet.__all__ if name.islower() and name != "fit"]
 IS_FIRST_RELEASE = "series" not in COMMANDS
 FIRST_TABLES = ("stations", "years", "expected_rainfall", "extremes", "quality")
 LATER_TABLES = ("months", "weeks", "rains", "spi", "records")

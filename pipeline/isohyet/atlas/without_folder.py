@@ -58,10 +58,7 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
         grids = on_grid(needed_for(plan.layers, plan.surfaces), plan.gis_grid, compute)
     for name in dict.fromkeys(layer.group for layer in plan.layers):
         report(remarks_on(plan.surfaces[name], plan.stations["station"]))
-    fitted = {
-        name: own.fitted_as(own.field.model, with_background=bool(own.field.background_levels))
-        for name, own in plan.surfaces.items()
-    }
+    fitted = {name: own.as_fitted for name, own in plan.surfaces.items()}
     credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging.background)
     layers = titled(as_dataset(plan.layers, grids), plan.region.name, credits.values())
     return in_memory(layers)

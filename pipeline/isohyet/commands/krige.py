@@ -35,7 +35,8 @@ def krige(
     Args:
         table: A table with `lat`, `lon` and the columns, or points: a file, a DataFrame or a GeoDataFrame.
         value: A column's heading, or a list of them.
-        at: Points to estimate at: a table like the first, a (lat, lon) pair, a list of pairs, or pairs by name.
+        at: Points to estimate at: a table like the first, a (lat, lon) pair, a list of pairs, pairs by name,
+            or (lats, lons).
         over: Areas to take the mean of: a vector file, a GeoDataFrame, a district's or a state's name, or a list.
         out: A folder for an atlas of these layers, but not with `at`. With none of these, the grid is only returned.
         overrides: As for `run`.

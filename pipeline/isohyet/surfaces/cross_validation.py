@@ -45,6 +45,15 @@ def cross_validate(
     return {name: found[name] | {"leave-one-out": left_out(surface)} for name, surface in surfaces.items()}
 
 
+def k_fold(surface: Surface, count: int) -> Estimate:
+    """Return each site's estimate by that scheme alone, and by the map's own recipe."""
+    centre, sd = np.empty((2, *surface.values.shape))
+    for held in validation.folds(surface.places, "k-fold", count):
+        (found,) = _estimate_fold({surface.name: surface}, Fold("k-fold", held, [surface.name]))
+        centre[held], sd[held], transform = found[""]
+    return Estimate(centre, sd, transform)
+
+
 def _folds(surfaces: dict[str, Surface], count: int) -> Iterator[Fold]:
     alike: dict[tuple[str, bytes], list[str]] = {}
     for name, surface in surfaces.items():

@@ -91,6 +91,11 @@ class Surface:
             vars(fitted)["field"] = self.field
         return fitted
 
+    @property
+    def as_fitted(self) -> "Surface":
+        """The same surface with the choices of its own fit."""
+        return self.fitted_as(self.field.model, with_background=bool(self.field.background_levels))
+
     def at_its_sites(self) -> "Surface":
         """Return the same surface without its rasters, which is light to send to another process."""
         return replace(self, guide=self.guide and self.guide.at_its_sites(), covariates=Covariates(None, ()))

@@ -47,11 +47,32 @@ def points_table(at: Any) -> pd.DataFrame:
         at = at.to_dataframe(name="value") if hasattr(at, "to_dataset") else at.to_dataframe()
     if isinstance(at, pd.Series | Mapping) and "lat" in at and "lon" in at:
         at = pd.DataFrame({name: np.atleast_1d(column) for name, column in at.items()})
-    elif isinstance(at, tuple | list) and len(at) == 2 and all(hasattr(part, "name") for part in at):
+    elif _is_lats_and_lons(at):
         at = pd.DataFrame({"lat": np.asarray(at[0]), "lon": np.asarray(at[1])})
     elif not isinstance(at, pd.DataFrame) and not hasattr(at, "to_crs"):
         at = _pairs(at)
     return _as_table(at, "at").assign(row=np.arange(len(at)))
+
+
+def _is_lats_and_lons(at: Any) -> bool:
+    """Say whether two sequences are the latitudes and the longitudes, rather than two points."""
+    if not (isinstance(at, tuple | list) and len(at) == 2 and np.ndim(at[0]) == np.ndim(at[1]) == 1):
+        return False
+    if len(at[0]) != len(at[1]):
+        raise InputError(f"at: it has {len(at[0])} latitudes and {len(at[1])} longitudes. Give as many of each.")
+    if len(at[0]) != 2 or all(hasattr(part, "name") for part in at):
+        return True
+    # In India every latitude is under 40 and every longitude over that, so only one reading can fit.
+    is_large = (np.array(at, dtype=float) > 40).tolist()
+    if is_large == [[False, False], [True, True]]:
+        return True
+    is_plainly_pairs = is_large == [[False, True]] * 2 or all(isinstance(part, tuple) for part in at)
+    if not (is_plainly_pairs or isinstance(at, list)):
+        raise InputError(
+            "at: these may be two points, or two latitudes and two longitudes. "
+            'Give [(lat, lon), (lat, lon)], or {"lat": lats, "lon": lons}.'
+        )
+    return False
 
 
 def _pairs(at: Any) -> pd.DataFrame:

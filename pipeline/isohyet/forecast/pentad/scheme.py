@@ -80,7 +80,7 @@ class Scheme:
                     )
                 regions = Regions.fit(points[known], classes[known])
             except InputError as error:
-                raise InputError(f"Pair {','.join(names)}: {error}") from None
+                raise InputError(f"Pair {','.join(names)}: {error.args[0]}") from None
             table = contingency.cross_count(regions.predict(points[known]), classes[known])
             fitted.append(Pair(names, regions, table, shuffled_limit(points[known], classes[known], dates[known])))
         return cls((low, high), tuple(fitted))
