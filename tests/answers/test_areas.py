@@ -23,7 +23,7 @@ from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.points import Places, cartesian
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.parallel import Compute
-from isohyet.surfaces.gridding import on_grid
+from isohyet.surfaces.grids.gridding import on_grid
 from support import QUICK, synthetic_stations
 
 

@@ -15,9 +15,10 @@ from PIL import Image
 
 import isohyet
 from isohyet import InputError
-from isohyet.figures import fonts, maps
-from isohyet.figures.class_fills import fills_of
-from isohyet.figures.map_smoothing import Smoother
+from isohyet.figures import fonts
+from isohyet.figures.maps import map_maker
+from isohyet.figures.maps.class_fills import fills_of
+from isohyet.figures.maps.smoothing import Smoother
 from isohyet.layers import catalogue
 from isohyet.layers.styles import as_printed, style_of, zones_in
 from isohyet.settings import Settings
@@ -29,7 +30,7 @@ GAUGES = synthetic_stations(80).assign(storm_mm=lambda table: table.pop("annual_
 @pytest.fixture
 def drawn(tmp_path, monkeypatch):
     """Map the storm, and return the grid, the words within the map with their boxes, and the words round it."""
-    seen, save = {}, maps.save
+    seen, save = {}, map_maker.save
 
     def watch(figure, *more):
         paths = save(figure, *more)
@@ -47,7 +48,7 @@ def drawn(tmp_path, monkeypatch):
         grid = isohyet.krige(gauges, value, out=tmp_path, over=over, overrides=options | settings)
         return grid, seen["within"], seen["round"]
 
-    monkeypatch.setattr(maps, "save", watch)
+    monkeypatch.setattr(map_maker, "save", watch)
     return draw
 
 

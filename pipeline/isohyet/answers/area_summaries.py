@@ -13,7 +13,7 @@ from isohyet.geography.area_pieces import ROUGH, pieces_of
 from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.kriging.area_means import mean_and_bounds
 from isohyet.layers.declaration import Layer
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 from isohyet.surfaces.surface import Surface, shared_errors
 
 

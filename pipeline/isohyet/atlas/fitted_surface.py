@@ -32,9 +32,9 @@ from isohyet.settings.value_types import Input
 from isohyet.surfaces import surface
 from isohyet.surfaces.cross_validation import k_fold
 from isohyet.surfaces.findings import remarks_on
-from isohyet.surfaces.gridding import on_grid
+from isohyet.surfaces.grids.gridding import on_grid
+from isohyet.surfaces.grids.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.groups import make_surfaces, needed_for
-from isohyet.surfaces.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.point_estimates import estimates_at
 from isohyet.surfaces.station_screening import require_near, screened
 
@@ -149,7 +149,7 @@ class Surface:
             levels: The contours' values.
             cmap: The name of a Matplotlib colour map.
         """
-        from isohyet.figures.on_axes import axes_or_new, draw_map
+        from isohyet.figures.maps.on_axes import axes_or_new, draw_map
         from isohyet.layers.styles import style_of
 
         extent = self._extent(self._with_more(grid__region=region))
@@ -161,7 +161,7 @@ class Surface:
 
     def plot_variogram(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the variogram with the model's curve, nugget, sill and range, and return the axes."""
-        from isohyet.figures.on_axes import axes_or_new
+        from isohyet.figures.maps.on_axes import axes_or_new
         from isohyet.figures.variogram_chart import draw_variogram, semivariance_unit
 
         bins, scale = self.variogram, semivariance_unit(self._layer.unit, self._own.recipe.transform)

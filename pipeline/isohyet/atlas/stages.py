@@ -19,7 +19,7 @@ from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.store.manifest import Manifest
 from isohyet.store.products import Products, write_bytes
-from isohyet.surfaces.gridding import on_grid
+from isohyet.surfaces.grids.gridding import on_grid
 from isohyet.surfaces.groups import needed_for
 
 

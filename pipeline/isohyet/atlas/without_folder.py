@@ -21,9 +21,9 @@ from isohyet.settings.effects import unused_settings
 from isohyet.settings.value_types import Input
 from isohyet.surfaces.covariates import OffRasterError
 from isohyet.surfaces.findings import remarks_on
-from isohyet.surfaces.gridding import on_grid
+from isohyet.surfaces.grids.gridding import on_grid
+from isohyet.surfaces.grids.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.groups import make_surfaces, needed_for
-from isohyet.surfaces.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.point_estimates import estimates_at
 from isohyet.surfaces.station_screening import screened
 

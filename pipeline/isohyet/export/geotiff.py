@@ -16,7 +16,7 @@ from rasterio.windows import Window
 
 from isohyet.geography.cells import Cells
 from isohyet.layers.declaration import Layer
-from isohyet.surfaces.layer_arrays import bands_in, row_bands
+from isohyet.surfaces.grids.layer_arrays import bands_in, row_bands
 
 NO_VALUE, NO_CLASS = -9999.0, 255
 COG_OPTIONS = {"compress": "deflate", "level": 1, "predictor": "yes", "overview_resampling": "nearest"}

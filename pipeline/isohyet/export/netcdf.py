@@ -6,7 +6,7 @@ import netCDF4
 import xarray as xr
 
 from isohyet.errors import failing_as_os_error
-from isohyet.surfaces.layer_arrays import bands_in, row_bands
+from isohyet.surfaces.grids.layer_arrays import bands_in, row_bands
 
 # `query` unpacks one chunk of every variable, so they are kept narrow.
 CHUNK_COLUMNS = 48

@@ -21,7 +21,7 @@ from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
 from isohyet.store.products import write_bytes
-from isohyet.surfaces.layer_arrays import bands_in
+from isohyet.surfaces.grids.layer_arrays import bands_in
 
 BLOCK = 64
 TEMPLATES = Environment(

@@ -13,7 +13,7 @@ from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer
 from isohyet.surfaces.findings import without_skill
-from isohyet.surfaces.layer_grids import Flat, LayerGrids
+from isohyet.surfaces.grids.layer_grids import Flat, LayerGrids
 
 DRAWN_FLAT = f"drawn flat at that mean, since a pattern must do {1 - SKILLED_BELOW:.0%} better"
 # Fewer stations can show neither that there is a pattern nor that there is none.

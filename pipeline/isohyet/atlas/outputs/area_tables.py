@@ -10,8 +10,8 @@ from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT
 from isohyet.export.csv_files import write_csv
 from isohyet.layers.declaration import Layer
 from isohyet.store.products import Product
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 from isohyet.surfaces.groups import needed_for
-from isohyet.surfaces.layer_grids import LayerGrids
 from isohyet.surfaces.surface import Surface
 
 

@@ -13,11 +13,11 @@ from isohyet.atlas.reruns import CACHED_MEANS
 from isohyet.export.csv_files import write_csv
 from isohyet.export.vectors import write_vectors
 from isohyet.figures.house_style import draw_and_save
-from isohyet.figures.maps import MapMaker
-from isohyet.figures.thiessen_map import thiessen_map
+from isohyet.figures.maps.map_maker import MapMaker
+from isohyet.figures.maps.thiessen_map import thiessen_map
 from isohyet.geography.basins import Basins
 from isohyet.store.products import Product
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 
 
 def basin_files(

@@ -29,7 +29,7 @@ from isohyet.export import netcdf
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing
-from isohyet.figures.maps import USUAL_WIDTH, Design, MapMaker
+from isohyet.figures.maps.map_maker import USUAL_WIDTH, Design, MapMaker
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import TOPIC_NAMES
 from isohyet.layers.station_statistics import BY_YEAR
@@ -41,8 +41,8 @@ from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.store.products import Product, Products
 from isohyet.surfaces.findings import DISCOUNTED, MEAN_WITHOUT_SKILL, without_skill
-from isohyet.surfaces.layer_arrays import as_dataset, titled
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_arrays import as_dataset, titled
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 
 log = logging.getLogger("isohyet")
 PLACES_FILE = ".cache/places.json"

@@ -10,8 +10,8 @@ from isohyet.atlas.reruns import GIS_GRID_FILE
 from isohyet.export import geotiff, netcdf, qgis, vectors
 from isohyet.layers.families.annual_totals import MEAN
 from isohyet.store.products import Product
-from isohyet.surfaces.layer_arrays import as_dataset, titled
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_arrays import as_dataset, titled
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 
 
 def gis_files(

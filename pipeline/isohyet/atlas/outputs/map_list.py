@@ -14,17 +14,17 @@ from isohyet.atlas.plan.plan import Plan
 from isohyet.calendar_words import spell_day
 from isohyet.errors import Finding
 from isohyet.figures.fonts import has_font, printable, what_to_install
-from isohyet.figures.map_painter import Extras
-from isohyet.figures.maps import MapMaker, Panel
-from isohyet.figures.place_labels import Label
+from isohyet.figures.maps.map_maker import MapMaker, Panel
+from isohyet.figures.maps.painter import Extras
+from isohyet.figures.maps.place_labels import Label
 from isohyet.geography.basins import Basins
 from isohyet.geography.boundaries import Region, bundled_districts, towns_in
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import as_printed, style_of
 from isohyet.settings.schema import Maps
 from isohyet.store.products import Product
-from isohyet.surfaces.layer_arrays import as_dataset
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_arrays import as_dataset
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 
 MOST_TOWNS = 30
 # By layer, its means over the areas of output.over.
@@ -106,7 +106,7 @@ def _area_labels(basins: Basins, layer: Layer, means: pd.DataFrame) -> list[Labe
 
 
 def _marks(shown: Shown) -> dict[str, np.ndarray]:
-    """Return which sites get each of the symbols that figures/map_margins.py has."""
+    """Return which sites get each of the symbols that figures/maps/margins.py has."""
     surface = shown.fit.surface
     marks = {"discounted gauge": shown.fit.discounted}
     if shown.significance:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import shapely
 import xarray as xr
 
-from isohyet.figures import map_margins as margins
-from isohyet.figures.basemap import Basemap
-from isohyet.figures.class_fills import fills_of
 from isohyet.figures.fonts import has_font
 from isohyet.figures.house_style import Printing, house_style, save
-from isohyet.figures.map_painter import Extras, Look, Painter
-from isohyet.figures.map_view import View
-from isohyet.figures.sheet import Sheet
+from isohyet.figures.maps import margins
+from isohyet.figures.maps.basemap import Basemap
+from isohyet.figures.maps.class_fills import fills_of
+from isohyet.figures.maps.painter import Extras, Look, Painter
+from isohyet.figures.maps.sheet import Sheet
+from isohyet.figures.maps.view import View
 from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from isohyet.figures.place_labels import HALO, Lettering
+from isohyet.figures.maps.place_labels import HALO, Lettering
 from isohyet.layers.declaration import Layer
 
 # Distances on the sheet, in inches.

@@ -14,7 +14,7 @@ from xarray.core import indexing
 
 from isohyet.geography.cells import TILE_CELLS
 from isohyet.layers.declaration import BAND_TITLES, Layer
-from isohyet.surfaces.layer_grids import LayerGrids
+from isohyet.surfaces.grids.layer_grids import LayerGrids
 
 CF_UNITS = {"mm": "mm", "cm": "cm", "in": "inch", "tenths_mm": "0.1 mm", "percent": "percent"}
 CF_UNITS |= {"mm a decade": "0.1 mm year-1", "days": "day", "days a year": "day year-1", "weeks a year": "week year-1"}

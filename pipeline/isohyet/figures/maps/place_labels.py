@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import patheffects
 
-from isohyet.figures.basemap import INK, Basemap
 from isohyet.figures.fonts import has_font
+from isohyet.figures.maps.basemap import INK, Basemap
 
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 # Where a name may stand beside its point, the best first.

@@ -8,8 +8,8 @@ import shapely
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 
-from isohyet.figures.basemap import INK
-from isohyet.figures.map_view import path_of
+from isohyet.figures.maps.basemap import INK
+from isohyet.figures.maps.view import path_of
 from isohyet.geography.boundaries import Region
 from isohyet.geography.contours import widened
 from isohyet.geography.grid import Grid

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 
 from isohyet.answers.map_captions import SMALL_PRINT
-from isohyet.figures import map_margins as margins
-from isohyet.figures.basemap import INK, Basemap
-from isohyet.figures.class_fills import fills_of
 from isohyet.figures.fonts import printable
-from isohyet.figures.map_view import View
-from isohyet.figures.maps import Design
-from isohyet.figures.place_labels import Label, Lettering
-from isohyet.figures.sheet import Sheet
+from isohyet.figures.maps import margins
+from isohyet.figures.maps.basemap import INK, Basemap
+from isohyet.figures.maps.class_fills import fills_of
+from isohyet.figures.maps.map_maker import Design
+from isohyet.figures.maps.place_labels import Label, Lettering
+from isohyet.figures.maps.sheet import Sheet
+from isohyet.figures.maps.view import View
 from isohyet.geography.boundaries import Region
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style

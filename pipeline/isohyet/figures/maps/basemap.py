@@ -10,8 +10,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import TransformedPath
 
-from isohyet.figures.map_view import View
-from isohyet.figures.sheet import Sheet
+from isohyet.figures.maps.sheet import Sheet
+from isohyet.figures.maps.view import View
 
 SEA, LAND, INK = "#eef4f8", "#e6e4df", "#222222"
 # Contours are the only unbroken lines within a region.

@@ -8,10 +8,10 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from isohyet.figures.basemap import BORDERS, INK, Basemap
-from isohyet.figures.class_fills import Fill
 from isohyet.figures.fonts import has_font, printable
-from isohyet.figures.sheet import MARGIN, Sheet
+from isohyet.figures.maps.basemap import BORDERS, INK, Basemap
+from isohyet.figures.maps.class_fills import Fill
+from isohyet.figures.maps.sheet import MARGIN, Sheet
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import Style, zones_in
 

@@ -13,13 +13,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from scipy.ndimage import maximum_filter, minimum_filter
 
-from isohyet.figures import map_margins as margins
-from isohyet.figures.basemap import INK, Basemap
-from isohyet.figures.class_fills import Fill, is_dark
-from isohyet.figures.contour_labels import DENSE_GAUGES, label_contours
-from isohyet.figures.map_smoothing import Smoother
-from isohyet.figures.map_view import View
-from isohyet.figures.place_labels import Label, Lettering
+from isohyet.figures.maps import margins
+from isohyet.figures.maps.basemap import INK, Basemap
+from isohyet.figures.maps.class_fills import Fill, is_dark
+from isohyet.figures.maps.contour_labels import DENSE_GAUGES, label_contours
+from isohyet.figures.maps.place_labels import Label, Lettering
+from isohyet.figures.maps.smoothing import Smoother
+from isohyet.figures.maps.view import View
 from isohyet.geography.contours import widened
 from isohyet.geography.grid import KM_A_DEGREE, Grid
 from isohyet.kriging.points import Places

@@ -20,7 +20,7 @@ from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.parallel import Compute
 from isohyet.store.products import Products
 from isohyet.surfaces.covariates import Covariates
-from isohyet.surfaces.layer_grids import Kriged, LayerGrids
+from isohyet.surfaces.grids.layer_grids import Kriged, LayerGrids
 from isohyet.surfaces.surface import Surface, guided
 
 log = logging.getLogger("isohyet")

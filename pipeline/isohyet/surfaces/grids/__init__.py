@@ -1,0 +1,1 @@
+"""Surfaces on a grid, and the layers that are read from them."""
