@@ -70,5 +70,6 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, layers
         widest = 0 if is_figure else cells.astype(str).str.len().max() if len(cells) else 0
         shown = book.add_format({"num_format": f"{0:.{decimals}f}"}) if is_figure and decimals is not None else None
         sheet.set_column(number, number, min(max(len(str(column)), np.nan_to_num(widest), 8) + 2, 70), shown)
+        write = sheet.write_number if is_figure else sheet.write
         for row, cell in zip(np.flatnonzero(cells.notna()).tolist(), cells.dropna().tolist(), strict=True):
-            (sheet.write_string if isinstance(cell, str) else sheet.write)(row + 1, number, cell)
+            (sheet.write_string if isinstance(cell, str) else write)(row + 1, number, cell)

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple, cast
 
 import matplotlib
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from isohyet.figures.canvas import Canvas
 from isohyet.figures.fonts import families
 from isohyet.figures.png import as_png
 
@@ -44,7 +44,8 @@ class Printing(NamedTuple):
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw with the project's type and lines, whatever the user's own Matplotlib settings are."""
-    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    for library in ("fontTools", "matplotlib.font_manager"):  # the second would warn of each font that has no bold
+        logging.getLogger(library).setLevel(logging.ERROR)
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(TYPE_AND_LINES | {"font.family": families()})
@@ -54,7 +55,7 @@ def house_style() -> Iterator[None]:
 def new_figure(width: float, height: float, layout: Literal["constrained"] | None = "constrained") -> Figure:
     """Return a figure of a size in inches, which needs no screen."""
     figure = Figure((width, height), layout=layout)
-    FigureCanvasAgg(figure)
+    Canvas(figure)
     return figure
 
 
@@ -76,7 +77,7 @@ def save(figure: Figure, stem: Path, options: Printing) -> list[Path]:
     paths = [stem.with_name(f"{stem.name}.{kind}") for kind in dict.fromkeys(["png", *options.formats])]
     # savefig would draw a chart twice, and compress an alpha channel that says nothing.
     figure.set_dpi(options.dpi)
-    canvas = cast(FigureCanvasAgg, figure.canvas)
+    canvas = cast(Canvas, figure.canvas)
     canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     paths[0].write_bytes(as_png(np.asarray(picture), options.dpi))

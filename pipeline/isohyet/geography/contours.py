@@ -72,9 +72,10 @@ def contour_lines(
 ) -> gpd.GeoDataFrame:
     """Return the contours within a region, a row a line, with their `level`."""
     tracer = _tracer(raster)
-    traced = [(level, grid.to_degrees(line)) for level in levels for line in tracer.lines(level) if len(line) > 1]
+    traced = [(level, line) for level in levels for line in tracer.lines(level) if len(line) > 1]
     level = np.array([level for level, _ in traced], dtype=float)
-    lines = np.array([shapely.linestrings(line) for _, line in traced], dtype=object)
+    points = grid.to_degrees(np.concatenate([np.empty((0, 2)), *(line for _, line in traced)]))
+    lines = shapely.linestrings(points, indices=np.repeat(np.arange(len(traced)), [len(line) for _, line in traced]))
     shapely.prepare(region)
     is_whole = shapely.contains(region, lines)
     pieces, cut_from = _cut_to(region, lines[~is_whole])
