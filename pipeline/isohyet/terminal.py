@@ -15,6 +15,8 @@ NEEDS_ACTION = (
     "drift",
     "far from gauges",
     "no estimate",
+    "far above the others",
+    "no unit",
     "raster's cover",
     "void in raster",
     "sill",

@@ -8,7 +8,7 @@ import pytest
 
 import isohyet
 from isohyet.store.manifest import read_manifest
-from support import NORMALS, QUICK, SPELLS, cli, contents, flags, save
+from support import NORMALS, QUICK, SPELLS, cli, contents, flags, save, synthetic_stations
 
 SMALL = QUICK | {"data.normals": NORMALS[::4], "data.spells": SPELLS[::3], "maps.layers": ["annual_band", "months"]}
 PRINTING = SMALL | {"maps.layers": "default"}
@@ -93,3 +93,12 @@ def test_a_title_or_a_colour_redoes_little_but_its_map(whole, tmp_path):
     showing_it = {"atlas.toml", "atlas.qgz", "map:annual_band", "raster:annual_band", "page:annual_band", "page:-data"}
     assert redone("colours", "viridis") == showing_it
     assert redone("titles", "Bands") == showing_it | {"atlas.nc", "index.html", "page:-places"}
+
+
+def test_a_figure_that_the_folder_holds_keeps_its_style_and_its_formats(tmp_path):
+    common = QUICK | {"data.normals": synthetic_stations(), "maps.layers": "default"}
+    styled = {"maps.width_mm": 84, "maps.formats": "pdf", "maps.titles.annual_mean": "Fig. 1"}
+    isohyet.run(out=tmp_path, only="annual_mean", overrides=common | styled)
+    before = contents(tmp_path / "maps")
+    isohyet.run(out=tmp_path, only="annual_band", overrides=common)
+    assert "annual_mean.pdf" in before and before.items() < contents(tmp_path / "maps").items()

@@ -86,6 +86,8 @@ def test_one_table_gives_every_layer_that_its_columns_allow(keys, tmp_path):
 def test_a_column_that_cannot_be_mapped_is_named():
     findings = isohyet.check(overrides=QUICK | {"data.normals": GAUGES.assign(x=75)})
     assert "'75' is outside 0 to 1" in findings.set_index("check")["detail"]["column left"]
+    with pytest.raises(InputError, match="'75' is outside 0 to 1"):
+        isohyet.check(overrides=QUICK | {"data.normals": GAUGES.assign(x=75), "output.only": "spell_days"})
 
 
 def test_a_chance_of_rain_is_mapped_as_given_and_gives_x(tmp_path):
@@ -105,6 +107,24 @@ def test_a_date_as_a_heading_with_a_unit_that_is_given(value, tmp_path):
     assert (layer.attrs["long_name"], layer.attrs["units"]) == ("Rainfall of 15 July 2021", "mm")
     with pytest.raises(InputError, match=r"Gauges\] has station.*height.*Daily\] has .*2021-07-15"):
         isohyet.krige(book, "2021-07-16")
+
+
+def test_a_storm_by_its_date_with_dry_gauges_unknown_headings_and_a_slip(tmp_path, caplog):
+    storm = ["NIL", 1253, *(GAUGES["annual_mm"][2:] / 10)]
+    table = pd.DataFrame({"Where": GAUGES["station"], "lat": GAUGES["lat"], "lon": GAUGES["lon"], "27-07-2023": storm})
+    titled = {"maps.titles.27-07-2023": "The storm", "maps.dpi": 50, "kriging.folds": 2}
+    isohyet.krige(save(tmp_path / "t.csv", table), "27-07-2023", out=tmp_path / "out", overrides=PLAIN | titled)
+    assert pd.read_csv(tmp_path / "out/tables/stations.csv").set_index("station")["value"]["gauge 0"] == 0
+    assert "gauge 1: far above the others" in caplog.text and "data.unit puts one" in caplog.text
+    assert (tmp_path / "out/maps/value.txt").read_text().startswith("The storm.\nData: 30 gauges. t.csv.\n")
+
+
+def test_a_slipped_decimal_point_does_not_flatten_the_map(tmp_path):
+    table = GAUGES.assign(annual_mm=GAUGES["annual_mm"].mask(GAUGES.index == 4, 10 * GAUGES["annual_mm"]))
+    mean = isohyet.run(out=tmp_path, only="annual_mean", overrides=QUICK | PLAIN | {"data.normals": table})[
+        "annual_mean"
+    ]
+    assert mean.sel(lat=18, lon=[78, 80], method="nearest").values == pytest.approx([850, 1050], abs=50)
 
 
 def test_every_list_takes_commas(tmp_path):

@@ -17,6 +17,7 @@ def _figure(value: float, unit: str) -> str:
     suffix = {"mm": " mm", "percent": " points", "day": " days", "days": " days"}.get(unit.split()[0], "")
     if value >= 100:
         return f"{value:,.0f}{suffix}"
+    suffix = suffix.removesuffix("s") if f"{value:.2g}" == "1" else suffix
     return f"{value:.2g}{suffix}" if value >= 1e-9 else f"0{suffix}"
 
 

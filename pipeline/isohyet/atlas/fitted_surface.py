@@ -213,5 +213,5 @@ class Surface:
         with computing(settings.compute.scheduler) as compute:
             grids = on_grid(needed_for(layers, self._surfaces), grid, compute)
         fitted = {self._own.name: self._own.as_fitted}
-        credits = credits_of(layers, fitted, self._stations, settings.data, settings.kriging.background)
+        credits = credits_of(layers, fitted, self._stations, settings.data, settings.kriging)
         return in_memory(titled(as_dataset(layers, grids), region, credits.values())).set_coords("crs")

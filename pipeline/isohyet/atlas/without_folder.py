@@ -59,6 +59,6 @@ def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:
     for name in dict.fromkeys(layer.group for layer in plan.layers):
         report(remarks_on(plan.surfaces[name], plan.stations["station"]))
     fitted = {name: own.as_fitted for name, own in plan.surfaces.items()}
-    credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging.background)
+    credits = credits_of(plan.layers, fitted, plan.stations, settings.data, settings.kriging)
     layers = titled(as_dataset(plan.layers, grids), plan.region.name, credits.values())
     return in_memory(layers)

@@ -46,11 +46,12 @@ def draw_variogram(axes: Axes, scale: str, model: Model, bins: pd.DataFrame) -> 
             axes.text(share * km[-1], level, f"{name} {_figure(level)}", ha=side, va="bottom", color="#333333", size=8)
     if reach < km[-1]:
         axes.axvline(reach, color=GREY, lw=0.7, ls=":")
-        axes.text(reach, 0.99 * top, f"practical range {_figure(reach)} km ", ha="right", va="top", size=8)
+        words = f"practical range\n{_figure(reach)} km"
+        axes.text(reach - 0.01 * km[-1], min(model.nugget + 0.07 * top, 0.5 * top), words, ha="right", size=8)
     axes.set(xlabel="Distance (km)", ylabel=f"Semivariance ({scale})", xlim=(0, km[-1]), ylim=(0, top))
     letters = int(15 * axes.bbox.width / axes.figure.dpi)
     axes.set_title(textwrap.fill(model_in_words(model), max(letters, 30)), size=8)
-    axes.legend(loc="best")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=8)
 
 
 def semivariance_unit(unit: str, transform: str) -> str:

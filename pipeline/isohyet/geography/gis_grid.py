@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -82,15 +81,15 @@ class GisGrid(Cells):
         mask = rasterize(shapes, self.mask.shape, transform=self.transform, all_touched=True, dtype="uint8")
         return GisGrid(self.affine, self.wkt, mask.astype(bool))
 
-    def footprint(self, name: str) -> Region:
+    def footprint(self) -> Region:
         """Return the region that it covers."""
         height, width = self.mask.shape
         rim = shapely.box(0, 0, width, height).segmentize(max(1, max(height, width) // 200))
-        return Region(Path(name).stem, shapely.transform(rim, self.to_degrees))
+        return Region("Study area", shapely.transform(rim, self.to_degrees))
 
     def cutting(self, region: Region, name: str) -> Region:
         """Return the part of a region that it covers."""
-        if (part := polygonal(region.shape.intersection(self.footprint(name).shape))).is_empty:
+        if (part := polygonal(region.shape.intersection(self.footprint().shape))).is_empty:
             raise InputError(f"grid.like: {name} lies outside {region.name}. Check its CRS, or grid.region.")
         return region if part.area > 0.9999 * region.shape.area else Region(region.name, part)
 

@@ -227,7 +227,7 @@ class Layer:
     One that `is_centred` has its colours even about zero. `significance` is the stations' adjusted p-value, by which
     its map marks them. `legend` says what a layer of classes is of, and `shades` may place them on the colour map.
     Its sentence is left unsaid where the layer that `unless` names is above that value. The user may give it an
-    `interval` between its levels, and a title that stands alone on its map.
+    `interval` between its levels, and a title that stands alone on its map, in place of the `usual_title`.
     """
 
     name: str
@@ -259,7 +259,7 @@ class Layer:
     shades: tuple[float, ...] = ()
     unless: tuple[str, float] | None = None
     interval: float | None = None
-    has_own_title: bool = False
+    usual_title: str = ""
 
     @property
     def scored_as(self) -> str:
@@ -269,7 +269,7 @@ class Layer:
     @property
     def unstyled(self) -> "Layer":
         """The same without its title and levels, for the outputs that a change in those should leave alone."""
-        return replace(self, title="", has_own_title=False, edges=(), fixed_edges=False, interval=None)
+        return replace(self, title="", usual_title="", edges=(), fixed_edges=False, interval=None)
 
     def spell(self, value: float) -> str:
         """Spell a round value for a legend."""

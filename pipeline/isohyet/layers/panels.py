@@ -41,5 +41,5 @@ def _figure(name: str, members: list[Layer]) -> Panels:
         title, headings = parts[0].title, [part.heading for part in parts]
     else:
         title, headings = name.replace("_", " ").capitalize(), [each.title for each in members]
-    whole = replace(first, name=name, title=title, has_own_title=False)
+    whole = replace(first, name=name, title=title, usual_title="")
     return Panels(whole, {each.name: heading for each, heading in zip(members, headings, strict=True)})

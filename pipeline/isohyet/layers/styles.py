@@ -17,6 +17,8 @@ from isohyet.layers.declaration import DATE, Layer
 from isohyet.settings.schema import Maps
 
 MOST_LEVELS = 40
+# The keys of `maps` that take a choice for each layer.
+BY_LAYER = ("colours", "titles", "levels", "intervals")
 SAFE_COLOURS = ("YlGnBu", "PuBu", "Blues", "YlOrBr", "viridis", "viridis_r", "cividis", "magma")
 
 
@@ -32,10 +34,19 @@ class Style(NamedTuple):
         return np.searchsorted(self.edges, values, side="right")
 
 
+def by_layers_names(chosen: Maps, layers: dict[str, str]) -> Maps:
+    """Return the same choices with layers' names in place of headings. `layers` has those by heading."""
+    renamed: dict[str, object] = {
+        key: {layers.get(name, name): own for name, own in getattr(chosen, key).items()} for key in BY_LAYER
+    }
+    panels = {name: [layers.get(each, each) for each in own] for name, own in chosen.panels.items()}
+    return chosen.model_copy(update={key: own for key, own in (renamed | {"panels": panels}).items() if own})
+
+
 def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
     """Return the layers with the user's titles and levels. Refuse a choice for a layer that cannot take it."""
     by_name = {layer.name: layer for layer in layers}
-    for key in ("colours", "titles", "levels", "intervals"):
+    for key in BY_LAYER:
         for name in getattr(chosen, key):
             require_known([name], by_name, f"maps.{key}.{{}}: there is no such layer.")
             if key == "levels" and by_name[name].hatched_from:
@@ -50,7 +61,7 @@ def customised(layers: list[Layer], chosen: Maps) -> list[Layer]:
     if both := sorted(chosen.levels.keys() & chosen.intervals.keys()):
         raise InputError(f"maps.levels.{both[0]} and maps.intervals.{both[0]} are both set. Keep one.")
     for name, title in chosen.titles.items():
-        by_name[name] = replace(by_name[name], title=" ".join(title.split()), has_own_title=True)
+        by_name[name] = replace(by_name[name], title=" ".join(title.split()), usual_title=by_name[name].title)
     for name, levels in chosen.levels.items():
         by_name[name] = replace(by_name[name], edges=tuple(levels), fixed_edges=True)
     for name, interval in chosen.intervals.items():

@@ -16,7 +16,8 @@ from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
 from isohyet.settings.schema import Data
 from isohyet.settings.value_types import Input, as_list
-from isohyet.tables.dates import read_month
+from isohyet.tables.dates import day_in, read_month
+from isohyet.tables.sheets import Kind
 from isohyet.tables.words import month_number, plain
 
 SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
@@ -27,12 +28,28 @@ MOST_YEARS = 300
 MONTHS_WITHIN = 0.05
 
 
+def _name_column(table: Table) -> int | None:
+    """Return the column of the stations' names: by its heading, or else the first of words that nearly all differ."""
+    column = table.find_any(("station", "area"))
+    if column is not None and (table.find("station") is not None or len(table.distinct(column)) > 0.8 * len(table)):
+        return column
+    for other, heading in enumerate(table.headings):
+        is_words = table.usual_kind(other) == Kind.WORD and other not in position_columns(table)
+        if is_words and len(table.distinct(other)) > 0.8 * len(table) and not table.context.ignores(heading):
+            if not heading_meanings.role_of(heading, heading_meanings.PLACE_ROLES):
+                table.note(
+                    "names", f"{heading!r} is taken for the stations' names", "data.columns.station names another"
+                )
+            return other
+    return column
+
+
 def stations_in(table: Table) -> pd.DataFrame:
     """Return each row's station and position."""
     if len(table) > MOST_STATIONS:
         raise table.error(f"it has more than the limit of {MOST_STATIONS:,} stations. Thin or split it.")
     lat, lon = read_positions(table)
-    column = table.find_any(("station", "area"))
+    column = _name_column(table)
     names = [""] * len(table) if column is None else table.text(column)
     names = [name or f"line {line}" for name, line in zip(names, table.lines, strict=True)]
     return pd.DataFrame({"station": names, "lat": lat, "lon": lon})
@@ -230,9 +247,12 @@ def _any_values(table: Table, heading: str) -> np.ndarray:
     if quantity == "annual_mean_mm":
         table.context.used.add("columns annual")
         return _rainfall(table, column)
+    is_rain = day_in(heading) or heading_meanings.is_rain(heading)
     if not unit_in(heading):
         table.context.used.add("unit")
-    values = table.numbers(column, rain=bool(unit_in(heading) or table.options.unit))
+        if is_rain and not table.options.unit:
+            table.note("no unit", f"{heading!r} states none", "used as it is; data.unit puts one on the maps")
+    values = table.numbers(column, rain=bool(unit_in(heading) or table.options.unit or is_rain))
     change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
     if (quantity.endswith("_mm") or heading_meanings.is_rain(heading)) and not change:
         table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")

@@ -34,9 +34,11 @@ def suspects_of(surface: Surface, left_out: Estimate, doubt: np.ndarray, names: 
     return findings
 
 
-def without_skill(surface: Surface, held_out: Estimate, column: int, action: str) -> list[Finding]:
-    """Say so if one quantity's held-out estimates are no better than the mean of the gauges."""
-    skill = Skill.of(surface.values[:, column], held_out.layer(column).value())
+def without_skill(
+    surface: Surface, held_out: Estimate, column: int, action: str, sites: np.ndarray | slice = slice(None)
+) -> list[Finding]:
+    """Say so if one quantity's held-out estimates are no better than the mean of the gauges, at some sites or all."""
+    skill = Skill.of(surface.values[sites, column], held_out.layer(column, sites).value())
     detail = (
         f"kriged {surface.quantities[column]} misses held-out gauges by {skill.rmse:.3g} (RMSE), "
         f"and their mean by {skill.constant_rmse:.3g}"

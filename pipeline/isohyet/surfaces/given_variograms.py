@@ -29,5 +29,5 @@ def checked_variogram(name: str, recipe: Recipe, sites: Places, values: np.ndarr
     detail = f"{key} expects a variance of {expected:.4g} among the gauges, but their {scale} have {variance:.4g}"
     if recipe.transform != "none" and 1 / MOST_RATIO < expected / values.var() < MOST_RATIO:
         raise InputError(f'{detail}. Its sills fit the values as they are, so set {key}.transform = "none".')
-    action = f"used as given, so the intervals are wrong; check the sills' unit and {key}.transform"
+    action = f"used as given, so the intervals are wrong; give ranges in km, and sills to suit {key}.transform"
     return [Finding("", "sill", detail, action)]

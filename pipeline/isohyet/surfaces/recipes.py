@@ -8,7 +8,7 @@ import pandas as pd
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography import terrain
-from isohyet.kriging.field import GUIDE, HILLS, NOISE, Recipe
+from isohyet.kriging.field import GUIDE, HILLS, MIN_STATIONS, NOISE, Recipe
 from isohyet.kriging.month_shares import Parts
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
@@ -21,6 +21,9 @@ from isohyet.surfaces.covariates import Covariates
 from isohyet.surfaces.given_variograms import checked_variogram
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.surface import Surface
+
+# A gauge with this many times the next highest value is named.
+FAR_ABOVE = 4
 
 
 class Group(NamedTuple):
@@ -128,6 +131,11 @@ def _checked(values: np.ndarray, names: pd.Series, quantities: list[Quantity], t
         )
     if not np.ptp(values, axis=0).any():
         return [Finding("", "constant", f"{group} is {values[0, 0]:g} at every station", "mapped as that constant")]
+    second, highest = np.sort(values[:, 0])[-2:] if len(values) >= MIN_STATIONS else (0, 0)
+    if quantities[0].scale.lowest == 0 and highest > FAR_ABOVE * second > 0:
+        detail = f"{group} is {highest:.5g}, and {second:.5g} at the next highest gauge"
+        action = "kept; if a decimal point has slipped, correct it or leave it out with data.exclude"
+        return [Finding(names.iloc[values[:, 0].argmax()], "far above the others", detail, action)]
     if (values == 0).all(axis=1).mean() > 0.5:
         detail = f"{quantities[0].column} is zero at most stations"
         return [Finding("", "mostly zero", detail, "mapped; its intervals are rough")]

@@ -23,7 +23,7 @@ FEWEST_STATIONS = 10
 def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list[Finding]) -> tuple[Fits, LayerGrids]:
     """Put the stations' mean in place of each quantity whose held-out estimates are no better, in its scores too.
 
-    A pattern that a background bears out stays, as do the months' shares.
+    A pattern that a background bears out stays, as do the months' shares. A gauge that is probably false has no say.
     """
     fits, flat = dict(fits), {}
     for quantity in quantities_of(layers):
@@ -32,10 +32,11 @@ def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list
         observed, transform = surface.values[:, column], surface.recipe.transform
         if quantity.keeps_pattern or len(observed) < FEWEST_STATIONS or surface.recipe.background or surface.parts:
             continue
-        if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT):
+        if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT, ~fit.discounted):
             findings += unskilled
-            flat[quantity.name] = _flat(observed, transform)
-            others = [_flat(np.delete(observed, row), transform) for row in range(len(observed))]
+            flat[quantity.name] = _flat(observed[~fit.discounted], transform)
+            rows = np.arange(len(observed))
+            others = [_flat(observed[~fit.discounted & (rows != row)], transform) for row in rows]
             held_out = {scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
             fits[quantity.group] = fit._replace(held_out=held_out)
     return fits, replace(grids, flat=flat)

@@ -139,7 +139,7 @@ def _shown(settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: La
     if not plan.layers:
         return
     scores = headline_scores(tables["validation"], tables.get("validation_region", pd.DataFrame()), plan.region.name)
-    credits = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging.background)
+    credits = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging)
     is_flat = {layer.name: grids.is_flat(layer) for layer in plan.layers}
     for layer in plan.layers:
         fit, scored_as = fits[layer.group], layer.name if layer.has_interval else layer.scored_as

@@ -2,29 +2,60 @@
 
 import logging
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from isohyet.errors import counted, require_known
 from isohyet.layers.declaration import Layer
 from isohyet.layers.panels import Panels
+from isohyet.layers.styles import BY_LAYER
 from isohyet.settings import Settings
+from isohyet.settings.schema import Maps
 from isohyet.store.manifest import Manifest
 
 log = logging.getLogger("isohyet")
 
 
 class Held(NamedTuple):
-    """What a folder holds: the `only` that made it, which is empty for a whole atlas, its layers and its maps."""
+    """What a folder holds: the `only` that made it, which is empty for a whole atlas, its layers and its maps.
+
+    `settings` are those that its manifest records.
+    """
 
     only: list[str]
     layers: list[str]
     maps: list[str]
+    settings: dict[str, Any]
 
     @classmethod
     def by(cls, manifest: Manifest) -> "Held":
         """Read them from its manifest."""
         maps = [name.removeprefix("map:") for name in manifest["products"] if name.startswith("map:")]
-        return cls(manifest.get("only", []), [layer["name"] for layer in manifest["layers"]], maps)
+        return cls(
+            manifest.get("only", []),
+            [layer["name"] for layer in manifest["layers"]],
+            maps,
+            manifest.get("configuration", {}),
+        )
+
+
+def styled_as_held(held: Held | None, settings: Settings, names: set[str]) -> Settings:
+    """Return settings with which output.only leaves a folder's figures as they are, but for what it sets itself.
+
+    `names` are those of the layers and of the usual figures.
+    """
+    if not (held and held.layers and settings.output.only):
+        return settings
+    before, now = Maps.model_validate(held.settings["maps"]), settings.maps
+    kept = {key: value for key, value in before if key not in (*now.model_fields_set, "layers", "stations")}
+    kept["panels"] = {name: own for name, own in before.panels.items() if set(own) <= names} | now.panels
+    for key in BY_LAYER:
+        renewed = {*now.levels, *now.intervals} if key in ("levels", "intervals") else set()
+        still_there = {*names, *kept["panels"]} - renewed
+        kept[key] = {name: own for name, own in getattr(before, key).items() if name in still_there} | getattr(now, key)
+    kept["formats"] = list(dict.fromkeys([*before.formats, *now.formats]))
+    vectors = list(dict.fromkeys([*held.settings["output"]["vectors"], *settings.output.vectors]))
+    output = settings.output.model_copy(update={"vectors": vectors})
+    return settings.model_copy(update={"maps": now.model_copy(update=kept), "output": output})
 
 
 def keeping(held: Held | None, settings: Settings, layers: list[Layer], figures: list[Panels]) -> Settings:

@@ -39,7 +39,7 @@ def extent_of(settings: Settings, gauges: Places, basins: Basins | None, finding
     options, crs = settings.grid, settings.output.crs
     template = GisGrid.like(options.like) if options.like else None
     if template and not (options.region or basins):
-        region = template.footprint(str(options.like))
+        region = template.footprint()
     else:
         region = chosen_region(options.region, gauges, basins, findings)
         region = template.cutting(region, str(options.like)) if template else region

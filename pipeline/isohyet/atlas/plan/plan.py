@@ -8,7 +8,7 @@ import pandas as pd
 
 from isohyet.answers.basin_means import checked_against
 from isohyet.atlas.plan.areas import areas_in
-from isohyet.atlas.plan.chosen_layers import Held, keeping, needed_by
+from isohyet.atlas.plan.chosen_layers import Held, keeping, needed_by, styled_as_held
 from isohyet.atlas.plan.extent import extent_of
 from isohyet.atlas.stations.record_statistics import Tables, findings_in
 from isohyet.errors import Finding, InputError, require_known
@@ -22,7 +22,7 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Layer
 from isohyet.layers.panels import Panels, figures_of
 from isohyet.layers.station_statistics import BY_YEAR
-from isohyet.layers.styles import customised
+from isohyet.layers.styles import by_layers_names, customised
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work, unused_settings
 from isohyet.settings.schema import Maps
@@ -66,6 +66,8 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     """Check everything that can be checked without kriging. `held` is what the folder has already."""
     data, output, findings = settings.data, settings.output, findings_in(tables)
     declared = catalogue.for_stations(settings, tables["stations"])
+    _require_read(output.only, declared.layers, findings)
+    settings = _with_choices(settings, declared.layers, held)
     declared, figures = _as_styled(declared, settings.maps)
     _check_settings(settings, declared, figures)
     outputs = (Work.MAPS, Work.SCORES) if in_folder else ()
@@ -120,11 +122,30 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     )
 
 
+def _require_read(asked: list[str], layers: list[Layer], findings: list[Finding]) -> None:
+    """Say why a layer of output.only is not there, if the cause may be a column that could not be read."""
+    left = [finding.detail for finding in findings if finding.check == "column left"]
+    if left and (absent := [name for name in asked if name not in _names(layers)]):
+        raise InputError(f"--only (output.only): there is no layer {absent[0]!r}. {left[0]}.")
+
+
+def _names(layers: list[Layer]) -> set[str]:
+    return {layer.name for layer in layers} | {figure.whole.name for figure in figures_of(layers, {})}
+
+
+def _with_choices(settings: Settings, layers: list[Layer], held: Held | None) -> Settings:
+    """Return settings whose choices for the maps go by layers' names, and take in those of the folder."""
+    names = _names(layers)
+    own = {heading: layer.name for heading, layer in zip(settings.data.headings, layers, strict=False)}
+    maps = by_layers_names(settings.maps, {heading: name for heading, name in own.items() if heading not in names})
+    return styled_as_held(held, settings.model_copy(update={"maps": maps}), names)
+
+
 def _as_styled(declared: catalogue.Catalogue, options: Maps) -> tuple[catalogue.Catalogue, list[Panels]]:
     """Give the layers, and the figures of several, the user's titles and levels."""
     figures, count = figures_of(declared.layers, options.panels), len(declared.layers)
     styled = customised([*declared.layers, *(figure.whole for figure in figures)], options)
-    titles = {layer.name: layer.title for layer in styled if layer.has_own_title}
+    titles = {layer.name: layer.title for layer in styled if layer.usual_title}
     figures = [
         Panels(whole, {name: titles.get(name, heading) for name, heading in figure.headings.items()})
         for figure, whole in zip(figures, styled[count:], strict=True)

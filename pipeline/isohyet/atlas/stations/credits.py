@@ -7,9 +7,10 @@ import pandas as pd
 from isohyet.atlas.input_files import is_bundled, station_tables
 from isohyet.geography import background
 from isohyet.layers.declaration import Layer
-from isohyet.settings.schema import Data
+from isohyet.settings.schema import Data, Kriging
 from isohyet.settings.value_types import Input
 from isohyet.surfaces.surface import Surface
+from isohyet.tables.dates import day_in
 
 CREDITS = {
     "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
@@ -32,16 +33,19 @@ def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = No
         years = int(gauges["first_year"].min()), int(gauges["last_year"].max())
     if years:
         return f"{data.source or files}, {years[0]}-{years[1]}"
-    return data.source or f"{files}, period not stated"
+    is_dated = bool(data.headings) and all(map(day_in, data.headings))
+    return data.source or (files if is_dated else f"{files}, period not stated")
 
 
 def credits_of(
-    layers: list[Layer], surfaces: dict[str, Surface], stations: pd.DataFrame, data: Data, first_guess: str
+    layers: list[Layer], surfaces: dict[str, Surface], stations: pd.DataFrame, data: Data, options: Kriging
 ) -> dict[str, str]:
-    """Return, by the layers' surfaces, the source and period of their gauges, and any background."""
-    named = background.CREDIT if first_guess == "bundled" else Path(first_guess).name
+    """Return, by the layers' surfaces, the source and period of their gauges, any background, and the user's drifts."""
+    named = background.CREDIT if options.background == "bundled" else Path(options.background).name
+    drifts = [Path(name).name for name in (options.elevation if options.terrain else None, *options.drifts) if name]
     credits = {}
     for surface in (surfaces[layer.group] for layer in layers):
         source = credit(data, stations.loc[surface.site.index], surface.period)
         credits[surface.name] = f"{source}; background: {named}" if surface.recipe.background else source
+        credits[surface.name] += f"; drift: {', '.join(drifts)}" if drifts else ""
     return credits

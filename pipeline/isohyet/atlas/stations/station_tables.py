@@ -37,17 +37,20 @@ BLOCK_VALUES, BLOCK_STATIONS = 2_000_000, 250
 
 
 class Kind(NamedTuple):
-    """What a station table can give: whether it does, its rows, and which of those have a value."""
+    """What a station table can give: its roles in data.columns, and how to find it, read it and tell a gap."""
 
     what: str
+    roles: tuple[str, ...]
     is_in: Callable[[Table], bool]
     read: Callable[[Table], pd.DataFrame]
     gives: Callable[[pd.DataFrame], pd.Series]
 
 
 KINDS = {
-    "normals": Kind("annual rainfall", has_normals, read_normals, lambda rows: rows["annual_mean_mm"].notna()),
-    "spells": Kind("x or other measure of spells", has_spells, read_spells, gives_spells),
+    "normals": Kind(
+        "annual rainfall", ("annual",), has_normals, read_normals, lambda rows: rows["annual_mean_mm"].notna()
+    ),
+    "spells": Kind("x or other measure of spells", ("x", "rain_day"), has_spells, read_spells, gives_spells),
 }
 
 
@@ -122,6 +125,8 @@ def _unasked(kind: str, table: Table, sources: dict[str, Input]) -> dict[str, pd
                 return {kind: rows}
         why = f"data.{kind} names another table" if kind in sources else f"under {MIN_STATIONS} stations have it"
     except InputError as error:
+        if any(role.startswith(KINDS[kind].roles) for role in table.own):
+            raise
         why = str(error).rstrip(".")
     table.note("column left", f"its {KINDS[kind].what} is not mapped: {why}", "the rest is mapped")
     return {}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
-from matplotlib.patches import PathPatch
+from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import TransformedPath
 
@@ -109,14 +109,26 @@ class Basemap:
         inset = (0.3 if self.is_large else 0.12) * inch
         xs = view.low[0] + inset, view.high[0] - inset - 0.16 * inch - 1000 * km
         ys = view.low[1] + 0.67 * inset, view.high[1] - 0.67 * inset - 0.2 * inch
-        boxes = [shapely.box(x, y, x + 1000 * km + 0.2 * inch, y + 0.2 * inch) for y in ys for x in xs]
+        boxes = [shapely.box(x, y, x + 1000 * km + 0.2 * inch, y + 0.17 * inch) for y in ys for x in xs]
         gauges = view.project(view.region.also_shown)
-        corner = min(boxes, key=lambda box: shapely.intersects([view.shape, gauges], box.buffer(inset / 2)).tolist())
+
+        def covered(box: shapely.Geometry) -> tuple[float, bool]:
+            return shapely.clip_by_rect(view.shape, *box.buffer(inset / 2).bounds).area, gauges.intersects(box)
+
+        corner = min(boxes, key=covered)
+        if not self.is_large:
+            west, south, east, north = corner.buffer(0.02 * inch).bounds
+            backing = Rectangle((west, south), east - west, north - south, fc="white", lw=0, alpha=0.85, zorder=8.5)
+            self.axes.add_artist(backing)
         x, y = corner.bounds[:2]
         ticks = [np.array([[x + 500 * km * part, y], [x + 500 * km * part, y + 0.05 * inch]]) for part in range(3)]
         self.lines([np.array([[x, y], [x + 1000 * km, y]]), *ticks], colors=INK, lw=0.8, zorder=9)
         # A short bar has no room for its zero.
-        marks = ((0, "0"), (1, f"{km:g} km")) if 1000 * km > 0.45 * inch else ((0.6, f"{km:g} km"),)
+        marks = (
+            ((0, "0"), (1, f"{km:g} km"))
+            if 1000 * km > 0.45 * inch
+            else ((0.5 + 0.1 * inch / (1000 * km), f"{km:g} km"),)
+        )
         for part, text in marks:
             size = 7 if self.is_large else 6
             self.axes.text(x + 1000 * km * part, y + 0.07 * inch, text, size=size, ha="center", va="bottom", zorder=9)

@@ -35,18 +35,24 @@ def label_contours(
 ) -> None:
     """Label contours, the bold first, where they run straight, inside the region and clear of all else."""
     view, inch, dots = lettering.view, lettering.view.metres_per_inch, KDTree(gauges)
+    # On a small map no line would have room for a label by the usual rules.
+    near = 1 if lettering.base.is_large else 0.55
     taken: list[tuple[float, float, float]] = []
     for level in sorted(lines, key=lambda level: level not in layer.bold):
         vertices = [view.low[None], *(line for at in lines if at != level for line in lines[at])]
         others = KDTree(np.concatenate(vertices), leafsize=64, balanced_tree=False, compact_nodes=False)
-        spots = np.concatenate([np.empty((0, 4)), *(_spots(line, HALF_LABEL * inch) for line in lines[level])])
+        spots = np.concatenate([np.empty((0, 4)), *(_spots(line, near * HALF_LABEL * inch) for line in lines[level])])
         spots = spots[shapely.contains_xy(view.shape, spots[:, 0], spots[:, 1])]
         clear, room = (np.minimum(tree.query(spots[:, :2])[0] / inch, HALF_LABEL) for tree in (dots, others))
-        usable = (spots[:, 3] > 0.85) & (room > FROM_LINES) & ((clear > FROM_GAUGES) | (len(gauges) > DENSE_GAUGES))
+        usable = (
+            (spots[:, 3] > 0.85)
+            & (room > near * FROM_LINES)
+            & ((clear > near * FROM_GAUGES) | (len(gauges) > DENSE_GAUGES))
+        )
         merit = spots[:, 3] + 4 * (clear + room)
         for x, y, angle, _ in spots[usable][np.argsort(-merit[usable], kind="stable")]:
             gaps = ((np.hypot(x - x0, y - y0) / inch, other == level) for other, x0, y0 in taken)
-            is_apart = all(gap > (FROM_SAME_LABELS if same else FROM_OTHER_LABELS) for gap, same in gaps)
+            is_apart = all(gap > (FROM_SAME_LABELS if same else near * FROM_OTHER_LABELS) for gap, same in gaps)
             if is_apart and lettering.claim(np.array([x, y]), inch * _half_box(layer.spell(level), angle)):
                 taken.append((level, x, y))
                 weight = "bold" if level in layer.bold else "normal"

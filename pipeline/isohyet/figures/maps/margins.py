@@ -49,9 +49,10 @@ def mark(base: Basemap, name: str) -> dict[str, Any]:
 
 def title_of(region: str, layer: Layer, lead: str = "", *, drawn: bool = True) -> str:
     """Return the user's title as it is, or the layer's after its region's name and any `lead`."""
-    title = layer.title if not drawn or has_font(layer.title) else layer.name.replace("_", " ")
-    if layer.has_own_title:
-        return lead + title
+    if layer.usual_title and (not drawn or has_font(layer.title)):
+        return lead + layer.title
+    title = layer.usual_title or layer.title
+    title = title if not drawn or has_font(title) else layer.name.replace("_", " ")
     title = title[0].lower() + title[1:] if title[1:2].islower() else title
     return f"{printable(region, 'The region') if drawn else region}: {lead}{title}"
 
@@ -83,7 +84,7 @@ def add_caption(sheet: Sheet, caption: str) -> None:
     letters = int((sheet.left + sheet.room - x) / (SMALLEST_TYPE * LETTER))
     parts = (" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines())
     lines = [line for part in parts for line in textwrap.wrap(part, letters)]
-    sheet.text(x, sheet.bottom - 0.07, "\n".join(lines), size=SMALLEST_TYPE, va="top", color="#333333", linespacing=1.2)
+    sheet.text(x, sheet.bottom - 0.07, "\n".join(lines), size=SMALLEST_TYPE, va="top", color="#333333")
     sheet.bottom -= 0.09 + len(lines) * SMALLEST_TYPE * LINE
 
 
