@@ -162,7 +162,7 @@ def test_a_basins_series_can_be_read_back():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"sites": None, "at": POINTS}, "No gauge has a position.*--sites"),
+        ({"sites": None, "at": POINTS}, "No gauge has a position.*`sites`"),
         ({"over": "Pune"}, r"Polygon Pune, Maharashtra is \d+ km from the nearest gauge"),
         ({"at": {"Delhi": (28.6, 77.2)}}, "Point Delhi is 1,1.. km from"),
         ({"rain": RAIN.resample("MS").sum(), "at": POINTS, "step": "day"}, "monthly, so they cannot give a daily"),

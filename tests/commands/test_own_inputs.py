@@ -53,7 +53,7 @@ def test_a_raster_must_cover_the_gauges_and_the_region(tmp_path, caplog):
         isohyet.krige(western, "rain_mm", overrides=settings | {"grid.region": "Telangana"})
 
 
-@pytest.mark.parametrize("code", [-32768, -9999, 9999, 0, -3.4e38])
+@pytest.mark.parametrize("code", [-32768, -9999, 9999, 0, -3.4e38, -8888])
 def test_a_void_that_no_tag_declares(code, tmp_path, caplog):
     settings = IN_MM | {"kriging.drifts": raster(tmp_path / "height.tif", void=code)}
     found = isohyet.krige(HILLY, "rain_mm", at=POINTS, overrides=settings)["estimate"]

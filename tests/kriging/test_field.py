@@ -52,11 +52,12 @@ def test_an_oblique_bearing_is_found(fixed):
 def test_fixed_parts_stay_fixed():
     fixed = Fixed((FixedStructure("spherical", None, 300),), 0.25, anisotropy_angle_deg=45)
     model = Field.fit(*synthetic(100), Recipe(fixed=fixed)).model
-    assert (model.nugget, model.anisotropy_angle_deg, model.structures[0].range_km) == (0.25, 45, 300)
+    longest_km = model.as_in_gstat().structures[0].range_km
+    assert (model.nugget, model.anisotropy_angle_deg, longest_km) == pytest.approx((0.25, 45, 300))
     assert 0.3 < model.structures[0].sill < 3
 
 
-@pytest.mark.parametrize("kind", ["exponential", "matern32", "matern52", "spherical"])
+@pytest.mark.parametrize("kind", ["exponential", "matern32", "matern52", "spherical", "gaussian"])
 def test_likelihood_and_gradient(kind):
     random = np.random.default_rng(0)
     drift = np.column_stack([np.ones(140), random.normal(size=(140, 2))])

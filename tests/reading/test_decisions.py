@@ -7,6 +7,7 @@ import pytest
 import isohyet
 from isohyet import InputError
 from isohyet.reading.context import Context
+from isohyet.reading.positions import read_places
 from isohyet.reading.station_tables import read_normals
 from isohyet.settings.schema import Data
 from isohyet.tables.in_memory import pack
@@ -211,7 +212,7 @@ def test_normals_with_a_row_a_month():
     stations = synthetic_stations()
     rows = stations.merge(pd.DataFrame({"month": range(1, 13)}), how="cross")
     rows["rain_mm"] = rows.pop("annual_mm") * rows["month"] / 78
-    found = read_normals(pack(rows, "data.normals"), Context(Data(), []))
+    found = read_normals(read_places(pack(rows, "data.normals"), Context(Data(), [])))
     np.testing.assert_allclose(found["annual_mean_mm"], stations["annual_mm"])
     with pytest.raises(InputError, match="a row for each month"):
         isohyet.krige(rows, "rain_mm", at=(18, 79))

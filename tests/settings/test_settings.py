@@ -59,13 +59,15 @@ def test_a_default_and_the_same_value_written_out_are_alike_to_the_cache():
 
 def test_every_key_is_documented():
     text = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
-    named = set(re.findall(r"`([\w.*]+)`", text.replace("NAME", "*").replace(".LAYER", "")))
+    named = set(
+        re.findall(r"`([\w.*]+)`", text.replace("panels.NAME", "panels").replace("NAME", "*").replace(".LAYER", ""))
+    )
     assert [key for key in keys_of(Settings) if key not in named and "structures." not in key] == []
 
 
 def test_an_error_names_where_the_key_was_set(tmp_path):
     config = save(tmp_path / "c.toml", "[maps]\nfar_km = -1")
-    with pytest.raises(InputError, match=r"(?m)^--set: maps\.dpi.*\n.*c\.toml: maps\.far_km"):
+    with pytest.raises(InputError, match=r"(?m)^overrides: maps\.dpi.*\n.*c\.toml: maps\.far_km"):
         load(config, ["maps.dpi=100000"])
 
 

@@ -21,6 +21,8 @@ EDGE_CELLS, EDGE_DEGREES, HOLE_DEGREES = 2, 0.05, 0.5
 VOID_CODES, LARGEST = (0, 255, -99, -999, 9999, -9999, -99999, -32767, -32768, 32767, 65535, -(2**31)), 1e20
 # A code is a void if it lies apart from the other values by this share of their range, and they are no classes.
 APART, FEWEST_DISTINCT = 0.25, 16
+# So is any value that lies this many times their range away.
+ANY_VALUE_APART = 5
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,9 @@ def _band(source: rasterio.DatasetReader, number: int, grid: dict[str, Any]) -> 
 def _void_codes(distinct: np.ndarray) -> list[float]:
     """Return the codes among some values that lie far outside the others."""
     is_code = np.isin(distinct, VOID_CODES) | (np.abs(distinct) > LARGEST)
+    if len(distinct) > FEWEST_DISTINCT:
+        steps, inner = np.diff(distinct)[[0, -1]], np.ptp(distinct[1:-1])
+        is_code[[0, -1]] |= steps > ANY_VALUE_APART * inner
     others = distinct[~is_code]
     if len(others) < FEWEST_DISTINCT:
         return distinct[is_code & (np.abs(distinct) > 255)].tolist() if len(others) else []

@@ -16,7 +16,7 @@ from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
 from isohyet.settings.schema import Data
 from isohyet.settings.value_types import Input, as_list
-from isohyet.tables.dates import day_in, read_month
+from isohyet.tables.dates import looks_like_date, read_month
 from isohyet.tables.sheets import Kind
 from isohyet.tables.words import month_number, plain
 
@@ -247,7 +247,7 @@ def _any_values(table: Table, heading: str) -> np.ndarray:
     if quantity == "annual_mean_mm":
         table.context.used.add("columns annual")
         return _rainfall(table, column)
-    is_rain = day_in(heading) or heading_meanings.is_rain(heading)
+    is_rain = looks_like_date(heading.casefold()) or heading_meanings.is_rain(heading)
     if not unit_in(heading):
         table.context.used.add("unit")
         if is_rain and not table.options.unit:

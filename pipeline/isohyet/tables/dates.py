@@ -73,7 +73,7 @@ def day_in(heading: str) -> datetime.date | None:
     >>> [str(day_in(text)) for text in ("2021-07-15 00:00:00", "15 July 2021", "03/04/2021", "July")]
     ['2021-07-15', '2021-07-15', 'None', 'None']
     """
-    with suppress(ValueError):
+    with suppress(ValueError, CellError):
         if looks_like_date(heading.casefold()):
             moment = parse(np.array([heading], dtype=object), None, None)[0]
             is_a_day = moment.dtype != "M8[M]" and moment == moment.astype("M8[D]")

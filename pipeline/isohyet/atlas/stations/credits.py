@@ -10,7 +10,7 @@ from isohyet.layers.declaration import Layer
 from isohyet.settings.schema import Data, Kriging
 from isohyet.settings.value_types import Input
 from isohyet.surfaces.surface import Surface
-from isohyet.tables.dates import day_in
+from isohyet.tables.dates import looks_like_date
 
 CREDITS = {
     "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
@@ -33,7 +33,7 @@ def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = No
         years = int(gauges["first_year"].min()), int(gauges["last_year"].max())
     if years:
         return f"{data.source or files}, {years[0]}-{years[1]}"
-    is_dated = bool(data.headings) and all(map(day_in, data.headings))
+    is_dated = bool(data.headings) and all(looks_like_date(heading.casefold()) for heading in data.headings)
     return data.source or (files if is_dated else f"{files}, period not stated")
 
 
