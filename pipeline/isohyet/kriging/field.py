@@ -148,16 +148,17 @@ class Field:
         varying = self.scaled[:, self.scale > 0]
         free_drifts, fixed, own = 1 + len(self.free_drifts), self.recipe.fixed, self.points
         if not self.recipe.discount:
-            return fit_model(own, varying, free_drifts=free_drifts, fixed=fixed).model
+            return refit_model(
+                fit_model(own, varying, free_drifts=free_drifts, fixed=fixed), own, varying, fixed=fixed
+            ).model
         # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.
         start = np.zeros(len(own)) if DOUBT in self.stations.covariates else self._gross_misses() ** 2
         fit = fit_model(replace(own, noise=own.noise + start), varying, free_drifts=free_drifts, fixed=fixed)
         self._weighed(fit.model)
         # Lesser false values still inflate that fit, and so hide one another.
         discounts = np.where(self.doubt > gross_errors.DISCOUNTED_ABOVE, self.discounts, 0)
-        if not (start.any() or discounts.any()):
-            return fit.model
-        return self._weighed(refit_model(fit, replace(own, noise=own.noise + discounts), varying, fixed=fixed).model)
+        weighed, is_noisier = replace(own, noise=own.noise + discounts), start.any() or discounts.any()
+        return self._weighed(refit_model(fit, weighed, varying, fixed=fixed, is_noisier=bool(is_noisier)).model)
 
     def _gross_misses(self) -> np.ndarray:
         """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""

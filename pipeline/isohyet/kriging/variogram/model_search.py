@@ -18,6 +18,8 @@ STATIONS_PER_PARAMETER = 5
 RATIO_PRECISION = 2
 # Anisotropy is not tried if it promises to repay less than this share of its penalty.
 HOPELESS_SHARE = 0.5
+# How near to its best log likelihood a fit goes: to be compared with others, and to be used.
+ROUGHLY, FULLY = 0.15, 0.01
 
 
 class FixedStructure(NamedTuple):
@@ -69,7 +71,7 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     """Fit a model to values (stations x layers), adding one feature at a time where it lowers the AICc.
 
     The steps are: one exponential structure; a broad Matern 3/2 with a fine exponential; terrain in the distance
-    and the variance; anisotropy. Weak priors keep small networks from degenerate fits.
+    and the variance; anisotropy. Weak priors keep small networks from degenerate fits. `refit_model` finishes it.
     """
     fixed = fixed or Fixed()
     search = _Search(stations, values, free_drifts, fixed)
@@ -86,12 +88,14 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     return best
 
 
-def refit_model(fit: Candidate, stations: Points, values: np.ndarray, *, fixed: Fixed) -> Candidate:
-    """Fit again after the stations' noise has grown: from where the fit stood, unless that noise had swamped it."""
+def refit_model(
+    fit: Candidate, stations: Points, values: np.ndarray, *, fixed: Fixed, is_noisier: bool = False
+) -> Candidate:
+    """Finish a fit, with the stations' noise as it now is: from where it stood, unless that noise had swamped it."""
     search = _Search(stations, values, fit.model.free_drifts, fixed)
-    if search.variance < values.var(axis=0).mean() / 2:
-        return fit_model(stations, values, free_drifts=fit.model.free_drifts, fixed=fixed)
-    return search.fit(fit.form, fit.values)
+    if is_noisier and search.variance < values.var(axis=0).mean() / 2:
+        fit = fit_model(stations, values, free_drifts=fit.model.free_drifts, fixed=fixed)
+    return search.fit(fit.form, fit.values, FULLY)
 
 
 def _variance(values: np.ndarray, noise: np.ndarray) -> float:
@@ -182,7 +186,7 @@ class _Search:
         values, names, gradients, curvatures = zip(*(block(model) for block in self.blocks), strict=True)
         return Misfit(sum(values), names[0], np.sum(gradients, axis=0), np.sum(curvatures, axis=0))
 
-    def fit(self, form: Form, start: dict[str, float]) -> Candidate:
+    def fit(self, form: Form, start: dict[str, float], settled: float = ROUGHLY) -> Candidate:
         """Fit one form by Newton's method, from the values in `start` where it has them."""
         free = self.parameters(form)
         values = {name: start.get(name, parameter.centre) for name, parameter in free.items()}
@@ -201,7 +205,7 @@ class _Search:
             value = misfit.value + precision @ shift**2 / 2
             return value, gradient + precision * shift, curvature + np.diag(precision), misfit
 
-        shift, value, misfit = newton(evaluate, np.clip(list(values.values()) - centre, -reach, reach), reach)
+        shift, value, misfit = newton(evaluate, np.clip(list(values.values()) - centre, -reach, reach), reach, settled)
         values = dict(zip(free, (centre + shift).tolist(), strict=True))
         criterion = 2 * value - precision @ shift**2 + self._penalty(form)
         return Candidate(form, self.model(form, values), float(criterion), values, misfit)

@@ -6,21 +6,23 @@ from typing import TypeVar
 import numpy as np
 
 Detail = TypeVar("Detail")
-# The search ends with a step that is expected to gain less than this, in log likelihood.
-SETTLED = 0.01
 MOST_EVALUATIONS, LONGEST_STEP, SHORT_STEP = 30, 1.5, 1.0
 
 
 def newton(
-    evaluate: Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray, Detail]], at: np.ndarray, reach: np.ndarray
+    evaluate: Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray, Detail]],
+    at: np.ndarray,
+    reach: np.ndarray,
+    settled: float,
 ) -> tuple[np.ndarray, float, Detail]:
     """Return the point within `reach` of zero where a function is least, its value, and the last detail that it gave.
 
-    `evaluate` gives the value, the gradient, the curvature and any detail.
+    `evaluate` gives the value, the gradient, the curvature and any detail. The search ends with a step that is
+    expected to gain less than `settled`.
 
     >>> def bowl(at):
     ...     return ((at - 3) ** 2).sum(), 2 * (at - 3), 2 * np.eye(2), None
-    >>> newton(bowl, np.zeros(2), reach=np.array([2, 9]))[0].round(2)
+    >>> newton(bowl, np.zeros(2), reach=np.array([2, 9]), settled=0.01)[0].round(2)
     array([2., 3.])
     """
     value, gradient, curvature, detail = evaluate(at)
@@ -28,7 +30,7 @@ def newton(
     for _ in range(MOST_EVALUATIONS):
         step = _step(at, gradient, curvature, reach, longest)
         expected = -float(gradient @ step + step @ curvature @ step / 2)
-        if expected < SETTLED:
+        if expected < settled:
             return at + step, value - expected, detail
         trial = evaluate(at + step)
         if trial[0] < value:
