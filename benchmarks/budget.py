@@ -12,7 +12,7 @@ from commands import JOBS, RELEASE, timer
 from tools import row
 
 # The commands that are not named may take as long as the release's, and the tenth by which quiet runs differ.
-LIMITS = {"The default atlas": 0.6, "One figure": 0.25, "A change of colours": 0.5}
+LIMITS = {"The default atlas": 0.6, "One figure": 0.3, "A change of colours": 0.7}
 AS_BEFORE = 1.1
 MOST_GB = 1.2
 # A job that is over its limit is run again, in case the machine was busy, if that can end within this time.

@@ -38,7 +38,7 @@ def drawn(tmp_path, monkeypatch):
         seen["round"] = [text.get_text() for text in figure.texts]
         written = [text for text in figure.findobj(Text) if text.get_text() and text.get_visible()]
         assert min(text.get_fontsize() for text in written) >= 6
-        for text in (*figure.texts, *figure.legends):
+        for text in figure.texts:
             assert figure.bbox.padded(1).count_contains(text.get_window_extent().corners()) == 4, text
         return paths
 

@@ -12,10 +12,7 @@ TO_EQUAL_AREA = pyproj.Transformer.from_crs(4326, "EPSG:6933", always_xy=True)
 
 def areas_km2(shapes: np.ndarray) -> np.ndarray:
     """Return the areas of shapes in degrees, on the WGS 84 ellipsoid."""
-    return (
-        shapely.area(shapely.transform(shapely.segmentize(shapes, 0.1), TO_EQUAL_AREA.transform, interleaved=False))
-        / 1e6
-    )
+    return shapely.area(shapely.transform(shapes, TO_EQUAL_AREA.transform, interleaved=False)) / 1e6
 
 
 def cell_areas_km2(north: float, step: float, rows: int) -> np.ndarray:

@@ -62,7 +62,7 @@ def band_polygons(
         polygons = [shapely.Polygon(outer, holes) for outer, *holes in parts]
         whole = shapely.MultiPolygon(polygons)
         whole = whole if whole.is_valid else shapely.make_valid(whole, method="structure", keep_collapsed=False)
-        shapes.append(polygonal(shapely.intersection(whole, region)))
+        shapes.append(_polygons_within(region, whole))
     frame = gpd.GeoDataFrame({"band": np.arange(len(shapes), dtype=np.int32)}, geometry=shapes, crs=4326)
     return frame[~frame.is_empty]
 
@@ -95,6 +95,16 @@ def _cut_to(region: shapely.Geometry, lines: np.ndarray) -> tuple[np.ndarray, np
     return pieces, shapely.STRtree(lines).query_nearest(middles, all_matches=False)[1]
 
 
+def _polygons_within(region: shapely.Geometry, shape: shapely.Geometry) -> shapely.MultiPolygon:
+    """Cut polygons to a region. Only those that cross its edge are cut, and only to the parts that they meet."""
+    shapely.prepare(region)
+    parts, lands = shapely.get_parts(polygonal(shape)), shapely.get_parts(region)
+    is_whole = shapely.contains(region, parts)
+    met = np.unique(shapely.STRtree(lands).query(parts[~is_whole], "intersects")[1])
+    cut = shapely.intersection(shapely.multipolygons(parts[~is_whole]), shapely.multipolygons(lands[met]))
+    return shapely.multipolygons(np.append(parts[is_whole], shapely.get_parts(polygonal(cut))))
+
+
 def class_polygons(raster: np.ndarray, grid: Cells, region: shapely.Geometry) -> gpd.GeoDataFrame:
     """Return a row for each class, with its number as `zone`.
 
@@ -111,6 +121,6 @@ def class_polygons(raster: np.ndarray, grid: Cells, region: shapely.Geometry) ->
         [shapely.make_valid(shapely.multipolygons(shapely.from_geojson(pieces[zone]))) for zone in zones], 1
     )
     placed = shapely.transform(joined, lambda xy: grid.to_degrees(xy.round() - 1))
-    cut = [polygonal(shape) for shape in shapely.intersection(placed, region)]
+    cut = [_polygons_within(region, shape) for shape in placed]
     frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
     return frame[~frame.is_empty]

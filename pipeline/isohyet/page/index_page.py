@@ -7,6 +7,7 @@ and one for each block of cells, loaded when a place in that block is asked for.
 import base64
 import io
 import zlib
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ from isohyet.layers.styles import Style
 from isohyet.store.products import write_bytes
 from isohyet.surfaces.grids.layer_arrays import bands_in
 
-BLOCK = 64
+BLOCK, STRIP_VALUES = 64, 12_000_000
 TEMPLATES = Environment(
     loader=PackageLoader("isohyet.page"),
     autoescape=True,
@@ -51,14 +52,16 @@ def write_values(folder: Path, layers: list[Layer], arrays: xr.Dataset, grid: Gr
     """Write every band's values, rounded as they are shown: deflated float32 of bands x rows x columns a block."""
     bands = [(arrays.variables[layer.name + band], layer.decimals) for layer in layers for band in layer.bands]
     used, written = blocks_in_use(grid), []
-    for row, (rows, _) in enumerate(grid.tiles(BLOCK)):
+    width = grid.mask.shape[1]
+    for rows, _ in grid.tiles(BLOCK * max(1, STRIP_VALUES // (BLOCK * width * len(bands)))):
         inside = grid.mask[rows]
         strip = np.full((len(bands), *inside.shape), np.nan, "<f4")
         for number, (band, decimals) in enumerate(bands):
             strip[number][inside] = _rounded(band[rows].values[inside], decimals)
-        for column, left in enumerate(range(0, strip.shape[2], BLOCK)):
-            if (name := f"{row}_{column}") in used:
-                packed = base64.b64encode(isal_zlib.compress(strip[:, :, left : left + BLOCK].tobytes())).decode()
+        for top, left in product(range(0, len(inside), BLOCK), range(0, width, BLOCK)):
+            if (name := f"{(rows.start + top) // BLOCK}_{left // BLOCK}") in used:
+                block = strip[:, top : top + BLOCK, left : left + BLOCK]
+                packed = base64.b64encode(isal_zlib.compress(block.tobytes())).decode()
                 written += write_bytes(folder / f"{name}.js", f'receiveBlock("{name}","{packed}");\n'.encode())
     return written
 

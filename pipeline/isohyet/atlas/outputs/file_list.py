@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -50,7 +51,7 @@ PLACES_FILE = ".cache/places.json"
 
 def write_outputs(
     plan: Plan,
-    tables: Tables,
+    own_tables: Tables,
     fits: Fits,
     grids: LayerGrids,
     for_gis: LayerGrids,
@@ -60,13 +61,20 @@ def write_outputs(
 ) -> list[dict[str, Any]]:
     """Write everything but the `charts` of the stations, and return the layers as the manifest has them.
 
-    The areas are summed up beside the drawing, since the other files hold their figures. In each round the long
-    jobs go first. The index comes last, as it lists the rest.
+    The helpers write the grids while the scores and styles are worked out here. They draw while the areas are summed
+    up, since the other files hold those figures. In each round the long jobs go first. The index comes last.
     """
     log.info("Drawing the maps and charts")
     settings, validation = plan.settings, Validation(plan.stations, fits)
-    tables = _all_tables(settings, plan, tables, validation)
-    shown = list(_shown(settings, plan, tables, fits, grids))
+    credit_of = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging)
+
+    @cache
+    def prepared() -> tuple[Tables, list[Shown]]:
+        scored = _all_tables(settings, plan, own_tables, validation)
+        return scored, list(_shown(settings, plan, scored, fits, grids, credit_of))
+
+    products.write_all(products.stale_among(_whole_grids(plan, grids, credit_of)), compute.map_here, "grids", prepared)
+    tables, shown = prepared()
     means = (
         {each.layer.name: means_of(each.layer, each.fit.surface, plan.basins) for each in shown} if plan.basins else {}
     )
@@ -82,7 +90,7 @@ def write_outputs(
     files = []
     if shown:
         package, *rasters = gis_files(plan, shown, for_gis, areas)
-        files = [package, *_files_to_ask(settings, plan, shown, grids, areas, places, tables["gauges"]), *rasters]
+        files = [package, *_page_files(settings, plan, shown, areas, places, tables["gauges"]), *rasters]
     if settings.output.workbook:
         sheets = tables | {kind: summary.whole for kind, summary in summaries.items()}
         files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.unstyled, sources)))
@@ -135,11 +143,12 @@ def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Vali
     return tables
 
 
-def _shown(settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: LayerGrids) -> Iterator[Shown]:
+def _shown(
+    settings: Settings, plan: Plan, tables: Tables, fits: Fits, grids: LayerGrids, credits: dict[str, str]
+) -> Iterator[Shown]:
     if not plan.layers:
         return
     scores = headline_scores(tables["validation"], tables.get("validation_region", pd.DataFrame()), plan.region.name)
-    credits = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging)
     is_flat = {layer.name: grids.is_flat(layer) for layer in plan.layers}
     for layer in plan.layers:
         fit, scored_as = fits[layer.group], layer.name if layer.has_interval else layer.scored_as
@@ -188,24 +197,31 @@ def _pictures(
     yield from charts_of_models(plan.layers, validation, settings.kriging.folds, options)
 
 
-def _files_to_ask(
+def _whole_grids(plan: Plan, grids: LayerGrids, credits: dict[str, str]) -> list[Product]:
+    """Return the files with every layer's values, which `query` and the page read."""
+    if not plan.layers:
+        return []
+    whole = titled(as_dataset(plan.layers, grids), plan.region.name, credits.values())
+    values = plan.unstyled, as_dataset(plan.unstyled, grids), plan.grid
+    return [
+        Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,)),
+        Product("page:-values", "page/values", index_page.write_values, values),
+    ]
+
+
+def _page_files(
     settings: Settings,
     plan: Plan,
     shown: list[Shown],
-    grids: LayerGrids,
     areas: dict[str, gpd.GeoDataFrame],
     places: dict[str, pd.DataFrame],
     gauges: pd.DataFrame,
 ) -> Iterator[Product]:
-    """Yield the files that `query` and the page read."""
-    layers, grid, arrays = plan.layers, plan.grid, as_dataset(plan.unstyled, grids)
+    """Yield the places that the page can be asked about, and its pictures."""
     described = [each.described for each in shown]
     known = KnownPlaces(
-        plan.region, grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
+        plan.region, plan.grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
     )
     yield Product("page:-places", PLACES_FILE, write_places, (known,))
-    whole = titled(as_dataset(layers, grids), plan.region.name, (each.credit for each in shown))
-    yield Product("atlas.nc", "atlas.nc", netcdf.write_netcdf, (whole,))
-    yield Product("page:-values", "page/values", index_page.write_values, (plan.unstyled, arrays, grid))
     for each in shown:
         yield Product(f"page:{each.layer.name}", "page/layers", index_page.write_overlays, (each.arrays, each.style))

@@ -4,9 +4,8 @@ import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, Rectangle
+from matplotlib.patches import Rectangle
 
 from isohyet.figures.fonts import has_font, printable
 from isohyet.figures.maps.basemap import BORDERS, INK, Basemap
@@ -22,7 +21,7 @@ MARKS: dict[str, dict[str, Any]] = {
     "significant rise": SYMBOL | {"marker": "^", "mfc": "#0045a8"},
     "significant fall": SYMBOL | {"marker": "v", "mfc": "#b2182b"},
 }
-BAR_HEIGHT, SMALLEST_TYPE = 0.16, 6
+BAR_HEIGHT, KEY_WIDTH, SMALLEST_TYPE = 0.16, 0.2, 6
 # The width of a usual letter and of a bold one, and the height of a line, in inches for each point of the type's size.
 LETTER, BOLD_LETTER, LINE = 0.0074, 0.0086, 0.0168
 
@@ -147,36 +146,35 @@ def _name_zones(sheet: Sheet, zones: list[list[int]], top: float) -> float:
 
 
 def add_keys(base: Basemap, used: Keys) -> None:
-    """Explain the symbols that a sheet's maps use."""
-    keys: list[Artist] = [Line2D([], [], ls="", marker="o", ms=3, color=INK, label="gauge")]
-    keys += [Line2D([], [], label=name, **mark(base, name)) for name in used.marks]
+    """Explain the symbols that a sheet's maps use, in as few rows as fit. Matplotlib's legend is slow to lay out."""
+    sheet, dot = base.sheet, {"ls": "", "ms": 3, "mec": INK, "mew": 0.5}
+    keys: dict[str, dict[str, Any]] = {"gauge": dot | {"marker": "o", "mfc": INK}}
+    keys |= {name: mark(base, name) for name in used.marks}
     for is_shown, marker, name in ((used.towns, "s", "town"), (used.islets, "D", "islet")):
-        if is_shown:
-            keys.append(Line2D([], [], ls="", marker=marker, ms=3, mfc="white", mec=INK, mew=0.5, label=name))
-    keys += [Line2D([], [], label=f"{kind} border", **BORDERS[kind]) for kind in base.borders]
-    if used.far_km:
-        keys.append(Patch(label=f"over {used.far_km:g} km from a gauge", **stipple(base)))
-    if used.bold:
-        keys.append(Line2D([], [], lw=0.75, color=INK, label=used.bold))
-    sheet, size = base.sheet, SMALLEST_TYPE if base.sheet.is_narrow else 6.8
-    widths = [(len(str(key.get_label())) + 6) * size * LETTER for key in keys]
-    rows = next(
-        rows
-        for rows in range(1, 9)
-        if sum(max(widths[at : at + rows]) for at in range(0, len(keys), rows)) < sheet.width
-    )
-    spacing: dict[str, Any] = {
-        "columnspacing": 1.1,
-        "handletextpad": 0.4,
-        "labelspacing": 0.2,
-        "borderpad": 0,
-        "borderaxespad": 0,
-    }
-    middle = sheet.width / 2 if sheet.is_narrow else sheet.left + sheet.room / 2
-    place: dict[str, Any] = {
-        "loc": "upper center",
-        "bbox_to_anchor": (middle, sheet.bottom - 0.06),
-        "bbox_transform": sheet.inches,
-    }
-    sheet.figure.legend(handles=keys, ncols=-(-len(keys) // rows), fontsize=size, **place, **spacing)
-    sheet.bottom -= 0.07 + rows * size * LINE
+        keys |= {name: dot | {"marker": marker, "mfc": "white"}} if is_shown else {}
+    keys |= {f"{kind} border": BORDERS[kind] for kind in base.borders}
+    keys |= {f"over {used.far_km:g} km from a gauge": stipple(base)} if used.far_km else {}
+    keys |= {used.bold: {"lw": 0.75, "color": INK}} if used.bold else {}
+    size, rows = SMALLEST_TYPE if sheet.is_narrow else 6.8, list[dict[str, float]]([{}])
+    for name, look in keys.items():
+        width = (0.1 if "marker" in look else KEY_WIDTH) + 0.14 + len(name) * size * LETTER
+        rows += [{}] if sum(rows[-1].values()) + width > sheet.width - MARGIN else []
+        rows[-1][name] = width
+    for row in rows:
+        sheet.bottom -= 0.02 + size * LINE
+        x = (sheet.width if sheet.is_narrow else 2 * sheet.left + sheet.room) / 2 - sum(row.values()) / 2 + 0.05
+        for name, width in row.items():
+            after = _add_symbol(sheet, x, sheet.bottom, keys[name])
+            sheet.text(after + 0.04, sheet.bottom, name, size=size, va="center_baseline")
+            x += width
+    sheet.bottom -= 0.05
+
+
+def _add_symbol(sheet: Sheet, x: float, y: float, look: dict[str, Any]) -> float:
+    """Draw a marker, a line or a pattern, and return where it ends."""
+    if "hatch" in look:
+        sheet.figure.add_artist(Rectangle((x, y - 0.045), KEY_WIDTH, 0.09, transform=sheet.inches, **look))
+        return x + KEY_WIDTH
+    along = [x + 0.05] if "marker" in look else [x, x + KEY_WIDTH]
+    sheet.figure.add_artist(Line2D(along, [y] * len(along), transform=sheet.inches, **look))
+    return x + (0.1 if "marker" in look else KEY_WIDTH)

@@ -201,8 +201,9 @@ class Painter:
     def _veil(self, base: Basemap, gauges: Places, is_on_dark: np.ndarray) -> bool:
         """Stipple the land that is far from any gauge, leaving its colours as they are. Say whether there is any."""
         km = self._km_to(gauges)
+        is_far = km > self.far_km
         for where, ink in ((~is_on_dark, margins.stipple(base)["ec"]), (is_on_dark, "#eeeeee")):
-            if (where & (km > self.far_km)).any():
+            if (where & is_far).any():
                 stipple = margins.stipple(base) | {"ec": ink, "zorder": 2.5}
                 self._area(base, self._tracer(km * where), self.far_km, np.inf, **stipple)
-        return bool((km > self.far_km).any())
+        return bool(is_far.any())
