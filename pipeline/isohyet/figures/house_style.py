@@ -2,6 +2,7 @@
 
 import logging
 import math
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any, Literal, NamedTuple, cast
 
 import matplotlib
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -69,6 +71,18 @@ def panels(count: int, title: str, *, columns: int = 3, height: float = 2.5) -> 
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
+
+
+def one_panel(title: str, *, height: float = 4.5, above: float = 0, below: float = 0) -> tuple[Figure, Axes]:
+    """Return a figure with a title and plain axes, and some more inches above and below them.
+
+    Its margins are fixed, since working them out takes longer than the drawing.
+    """
+    lines = textwrap.wrap(title, 76)
+    figure, top = new_figure(6.5, height, None), 0.22 + 0.18 * len(lines) + above
+    figure.suptitle("\n".join(lines), y=1 - 0.08 / height, fontweight="bold")
+    figure.subplots_adjust(left=0.125, right=0.975, top=1 - top / height, bottom=(0.52 + below) / height)
+    return figure, figure.subplots()
 
 
 def save(figure: Figure, stem: Path, options: Printing) -> list[Path]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from isohyet.climatology.annual_distribution import SdLine
 from isohyet.climatology.persistence import SRINIVASANS_X, rain_probability
-from isohyet.figures.house_style import BLUE, GREY, ORANGE, RED, panels
+from isohyet.figures.house_style import BLUE, GREY, ORANGE, RED, one_panel, panels
 
 
 def nomogram() -> Figure:
@@ -33,8 +33,7 @@ def nomogram() -> Figure:
 
 def probability_diagram(line: SdLine, amounts_mm: list[float]) -> Figure:
     """Singh's average probability diagram: the amount at each probability against the mean."""
-    figure, (axes,) = panels(1, "Average probability diagram of annual rainfall (after Singh)")
-    figure.set_figheight(6)
+    figure, axes = one_panel("Average probability diagram of annual rainfall (after Singh)", height=6, above=0.15)
     mean, percents = np.linspace(0, 4800, 97), (1, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 99)
     for percent, colour in zip(percents, colormaps["viridis"](np.linspace(0, 0.85, 13)), strict=True):
         amount = line.amount(mean, percent / 100)
@@ -51,7 +50,7 @@ def probability_diagram(line: SdLine, amounts_mm: list[float]) -> Figure:
 
 def sd_line(stations: pd.DataFrame, refitted: SdLine) -> Figure:
     """The stations' SD against their mean, with their own line and Singh's."""
-    figure, (axes,) = panels(1, "SD of annual rainfall against its mean")
+    figure, axes = one_panel("SD of annual rainfall against its mean")
     axes.plot(stations["annual_mean_mm"], stations["annual_sd_mm"], "o", ms=3, color=GREY, alpha=0.6, label="stations")
     ends = np.array([0, stations["annual_mean_mm"].max()])
     for name, line, colour, dash in (("refitted", refitted, BLUE, "-"), ("Singh", SdLine(), ORANGE, "--")):
@@ -64,7 +63,7 @@ def sd_line(stations: pd.DataFrame, refitted: SdLine) -> Figure:
 
 def cv_curve(stations: pd.DataFrame) -> Figure:
     """Singh's curve of the coefficient of variation against the mean, with any stations that have an SD."""
-    figure, (axes,) = panels(1, "Variability of annual rainfall against its mean (after Singh)")
+    figure, axes = one_panel("Variability of annual rainfall against its mean (after Singh)")
     mean = np.geomspace(100, max(5000, np.nan_to_num(stations["annual_mean_mm"].max())), 100)
     axes.plot(mean, 100 * SdLine().sd(mean) / mean, color=ORANGE, label="Singh: CV = 16.5 + 10000 / mean")
     if len(stations):
@@ -78,7 +77,7 @@ def cv_curve(stations: pd.DataFrame) -> Figure:
 
 def cross_validation(title: str, unit: str, pairs: pd.DataFrame, folds: int) -> Figure:
     """Each held-out station's estimate and interval against its own value."""
-    figure, (axes,) = panels(1, f"Cross-validation in {folds} folds: {title}")
+    figure, axes = one_panel(f"Cross-validation in {folds} folds: {title}")
     within = pairs["observed"].between(pairs["p05"], pairs["p95"])
     axes.vlines(pairs["observed"], pairs["p05"], pairs["p95"], color=GREY, lw=0.5, alpha=0.35, label="90% interval")
     for rows, colour, marker, words in ((within, BLUE, "o", "within it"), (~within, RED, "^", "outside it")):

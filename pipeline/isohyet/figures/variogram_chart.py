@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from isohyet.figures.house_style import BLUE, GREY, ORANGE, panels
+from isohyet.figures.house_style import BLUE, GREY, ORANGE, one_panel
 from isohyet.kriging.variogram.empirical import ACROSS, ALL, ALONG, curve
 from isohyet.kriging.variogram.model import Model
 
@@ -17,7 +17,7 @@ LOOKS = {ALL: (BLUE, "o", "-"), ALONG: (BLUE, "o", "-"), ACROSS: (ORANGE, "s", "
 
 def variogram_chart(title: str, scale: str, model: Model, bins: pd.DataFrame) -> Figure:
     """Return the chart by itself. `scale` names the unit of the semivariance."""
-    figure, (axes,) = panels(1, f"Variogram: {title}")
+    figure, axes = one_panel(f"Variogram: {title}", height=5.2, above=0.3, below=0.8)
     draw_variogram(axes, scale, model, bins)
     note = "The model is fitted to all the gauges' values at once (REML), not to these points."
     if not np.allclose(bins["raw"], bins["semivariance"]):
@@ -51,7 +51,7 @@ def draw_variogram(axes: Axes, scale: str, model: Model, bins: pd.DataFrame) -> 
     axes.set(xlabel="Distance (km)", ylabel=f"Semivariance ({scale})", xlim=(0, km[-1]), ylim=(0, top))
     letters = int(15 * axes.bbox.width / axes.figure.dpi)
     axes.set_title(textwrap.fill(model_in_words(model), max(letters, 30)), size=8)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, fontsize=8)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=8)
 
 
 def semivariance_unit(unit: str, transform: str) -> str:

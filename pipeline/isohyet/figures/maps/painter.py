@@ -80,8 +80,8 @@ class Painter:
         shapely.prepare(large)
         return shapely.get_coordinates(points[~shapely.dwithin(large, points, 6 * size)])
 
-    def paint_classes(self, base: Basemap, raster: np.ndarray, look: Look, gauges: Places) -> np.ndarray:
-        """Paint the classes alone, and return the cells as they were drawn."""
+    def paint_classes(self, base: Basemap, raster: np.ndarray, look: Look, gauges: Places) -> tuple[np.ndarray, Any]:
+        """Paint the classes alone. Return the cells as they were drawn, and what traced them."""
         drawn, fills = self._as_drawn(raster, look, gauges), look.fills
         tracer, lows = self._tracer(drawn), (-np.inf, *look.style.edges)
         # Each class is painted over all those below it, so that no hairline shows between two.
@@ -92,13 +92,13 @@ class Painter:
             if hatch:
                 low, high = lows[numbers[0]], (*look.style.edges, np.inf)[numbers[-1]]
                 self._area(base, tracer, low, high, **fills[numbers[0]] | {"fc": "none", "zorder": 2})
-        return drawn
+        return drawn, tracer
 
     def paint(self, base: Basemap, raster: np.ndarray, look: Look, extras: Extras) -> tuple[margins.Keys, int]:
         """Paint a whole map. Return the symbols that it uses, and how many gauges lost their labels."""
         layer, style, fills = look
-        drawn = self.paint_classes(base, raster, look, extras.gauges)
-        lines = self._contours(base, drawn, look)
+        drawn, tracer = self.paint_classes(base, raster, look, extras.gauges)
+        lines = self._contours(base, drawn, tracer, look)
         self._islets(base, raster, look)
         veiled = self._veil(base, extras.gauges, is_dark(fills)[style.classify(drawn)])
         points, marks = self._gauges(base, extras)
@@ -166,15 +166,15 @@ class Painter:
     def _tracer(self, raster: np.ndarray) -> Any:
         return contourpy.contour_generator(self.mesh[0], self.mesh[1], raster, fill_type="ChunkCombinedCode")
 
-    def _contours(self, base: Basemap, drawn: np.ndarray, look: Look) -> dict[float, list[np.ndarray]]:
-        """Draw the lines between the classes. Return those that are to be labelled."""
+    def _contours(self, base: Basemap, drawn: np.ndarray, whole: Any, look: Look) -> dict[float, list[np.ndarray]]:
+        """Draw the lines between the classes, which `whole` traces. Return those that are to be labelled."""
         layer, style, _ = look
         if not (layer.has_interval or base.is_grey):
             return {}
-        tracer = self._tracer(self._uncrowded(drawn, style) if base.is_grey or not base.is_large else drawn)
+        tracer = self._tracer(self._uncrowded(drawn, style)) if base.is_grey or not base.is_large else whole
         lines = {edge: tracer.lines(edge) for edge in style.edges}
         if limit := _unhatched_limit(look):
-            lines[limit] = self._tracer(drawn).lines(limit)
+            lines[limit] = whole.lines(limit)
         width, ink = (0.4, "black") if base.is_grey and base.is_large else (0.3, "#22222290")
         width *= 1 if base.is_large else 0.7
         for edge, traced in lines.items():
