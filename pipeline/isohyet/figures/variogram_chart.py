@@ -49,7 +49,7 @@ def draw_variogram(axes: Axes, scale: str, model: Model, bins: pd.DataFrame) -> 
         words = f"practical range\n{_figure(reach)} km"
         axes.text(reach - 0.01 * km[-1], min(model.nugget + 0.07 * top, 0.5 * top), words, ha="right", size=8)
     axes.set(xlabel="Distance (km)", ylabel=f"Semivariance ({scale})", xlim=(0, km[-1]), ylim=(0, top))
-    letters = int(15 * axes.bbox.width / axes.figure.dpi)
+    letters = int(17 * axes.bbox.width / axes.figure.dpi)
     axes.set_title(textwrap.fill(model_in_words(model), max(letters, 30)), size=8)
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=8)
 

@@ -165,9 +165,13 @@ def _refuse_unheaded(table: Table, columns: list[int], figures: int) -> None:
 
 def _values(table: Table, column: int) -> np.ndarray:
     """Return a column's numbers for a rough look, without a finding or an error."""
-    codes, texts = table.column(column)[slice(0, 20_000)].coded()
-    plain = [re.fullmatch(r"-?\d+([.,]\d*)?", text) for text in texts]
-    values = np.array([float(found[0].replace(",", ".")) if found else np.nan for found in plain])[codes]
+    cells = table.column(column)[slice(0, 20_000)]
+    if cells.codes is None:  # stored as numbers
+        values = np.where(np.isfinite(cells.values), cells.values.astype(float), np.nan)
+    else:
+        codes, texts = cells.coded()
+        plain = [re.fullmatch(r"-?\d+([.,]\d*)?", text) for text in texts]
+        values = np.array([float(found[0].replace(",", ".")) if found else np.nan for found in plain])[codes]
     return np.where(values > -90, values, np.nan)
 
 
