@@ -38,7 +38,7 @@ def assert_kriged_at_its_centres(path):
         row, column = (index[::37] for index in np.nonzero(~np.ma.getmaskarray(values)))
         lon, lat = pyproj.Transformer.from_crs(raster.crs, 4326, always_xy=True).transform(*raster.xy(row, column))
     exact = isohyet.krige(GAUGES, "rain_mm", at=pd.DataFrame({"lat": lat, "lon": lon}))["estimate"]
-    assert np.abs(values[row, column] - exact).max() < 1e-3 * GAUGES["rain_mm"].std()
+    assert np.abs(values.data[row, column] - exact.to_numpy()).max() < 1e-3 * GAUGES["rain_mm"].std()
 
 
 def assert_tile(bands, region):
