@@ -35,7 +35,7 @@ from isohyet.surfaces.findings import remarks_on
 from isohyet.surfaces.grids.gridding import on_grid
 from isohyet.surfaces.grids.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.groups import make_surfaces, needed_for
-from isohyet.surfaces.point_estimates import estimates_at
+from isohyet.surfaces.point_estimates import beside_points, estimates_at
 from isohyet.surfaces.station_screening import require_near, screened
 
 if TYPE_CHECKING:
@@ -49,12 +49,8 @@ class Surface:
         self, settings: Settings, with_more: Callable[..., Settings], as_points: Callable[[Any], Input]
     ) -> None:
         tables = summarise(settings, Compute())
-        self._settings, self._with_more, self._as_points, self._table = (
-            settings,
-            with_more,
-            as_points,
-            tables["stations"],
-        )
+        self._settings, self._with_more, self._as_points = settings, with_more, as_points
+        self._table = tables["stations"]
         declared, findings = catalogue.for_stations(settings, self._table), findings_in(tables)
         findings += unused_settings(settings, *declared.work(settings.data), Work.SCORES, Work.GRID, Work.GIS_GRID)
         region = chosen_region(settings.grid.region, Places.of(declared.stations))
@@ -70,9 +66,7 @@ class Surface:
         table = read_points(self._as_points(points), Context(settings.data, findings), settings.kriging.drift_column)
         found = estimates_at(table, self._layer, self._own, settings.maps.far_km, findings)
         report(findings)
-        found = table[["lat", "lon"]].join(found).join(table.filter(["name"]))
-        has_index = isinstance(points, pd.DataFrame) or hasattr(points, "to_crs")
-        return found.set_axis(points.index) if has_index and len(points) == len(found) else found
+        return beside_points(table, found, points)
 
     def grid(
         self,

@@ -24,14 +24,17 @@ from isohyet.surfaces.findings import remarks_on
 from isohyet.surfaces.grids.gridding import on_grid
 from isohyet.surfaces.grids.layer_arrays import as_dataset, in_memory, titled
 from isohyet.surfaces.groups import make_surfaces, needed_for
-from isohyet.surfaces.point_estimates import estimates_at
+from isohyet.surfaces.point_estimates import beside_points, estimates_at
 from isohyet.surfaces.station_screening import screened
 
 log = logging.getLogger("isohyet")
 
 
-def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
-    """Return the points in order, with the estimate and interval of each column of data.value, and any names."""
+def krige_at(settings: Settings, tables: Tables, at: Input, given: object) -> pd.DataFrame:
+    """Return the points in order, with the estimate and interval of each column of data.value, and any names.
+
+    `given` is the argument that `at` was made from.
+    """
     findings = findings_in(tables)
     points = read_points(at, Context(settings.data, findings), settings.kriging.drift_column)
     declared = catalogue.for_stations(settings, tables["stations"])
@@ -47,7 +50,7 @@ def krige_at(settings: Settings, tables: Tables, at: Input) -> pd.DataFrame:
         findings += remarks_on(surfaces[layer.group], stations["station"])
     log.info("The estimate is the median.")
     report(findings)
-    return points[["lat", "lon"]].join(side_by_side(results, settings.data.value)).join(points.filter(["name"]))
+    return beside_points(points, side_by_side(results, settings.data.value), given)
 
 
 def krige_grid(settings: Settings, tables: Tables) -> xr.Dataset:

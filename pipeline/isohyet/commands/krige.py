@@ -75,9 +75,7 @@ def krige_to(
         return pd.read_parquet(outcome.folder / CACHED_MEANS)
     tables = summarise(settings, Compute())
     if at is not None:
-        result = krige_at(settings, tables, points_from(at))
-        has_index = isinstance(at, pd.DataFrame) or hasattr(at, "to_crs")
-        return result.set_axis(at.index) if has_index and len(at) == len(result) else result
+        return krige_at(settings, tables, points_from(at), at)
     if over is not None:
         return storm_means(settings, tables["stations"], findings_in(tables))
     return krige_grid(settings, tables)

@@ -31,8 +31,9 @@ def india() -> shapely.Geometry:
     return bundled_areas("outline").geometry.iloc[0]
 
 
+@cache
 def bundled_districts() -> dict[str, str]:
-    """Return each "district, state" with its district's name, in the order of their polygons."""
+    """Return each "district, state" with its district's name, in the order of their polygons. Do not change it."""
     districts = bundled_areas("districts")
     return dict(zip(districts["district"] + ", " + districts["state"], districts["district"], strict=True))
 
@@ -121,12 +122,13 @@ class Region:
 
     @classmethod
     def _box(cls, text: str, setting: str) -> "Region":
-        fix = "Write west, south, east and north in degrees, as in 73,15,77,19. For edges in metres, set grid.like."
         try:
             west, south, east, north = map(float, text.split(","))
+            is_box = -180 <= west < east <= 180 and -90 <= south < north <= 90
         except ValueError:
-            raise InputError(f"{setting} = {text!r} is no box. {fix}") from None
-        if not (-180 <= west < east <= 180 and -90 <= south < north <= 90):
+            is_box = False
+        if not is_box:
+            fix = "Write west, south, east and north in degrees, as in 73,15,77,19. For edges in metres, set grid.like."
             raise InputError(f"{setting} = {text!r} is no box. {fix}")
         # Its sides lie a hair within, so that it touches no cell beyond them.
         shape = shapely.box(west + 1e-9, south + 1e-9, east - 1e-9, north - 1e-9).segmentize(0.25)

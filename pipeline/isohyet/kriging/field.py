@@ -148,9 +148,8 @@ class Field:
         varying = self.scaled[:, self.scale > 0]
         free_drifts, fixed, own = 1 + len(self.free_drifts), self.recipe.fixed, self.points
         if not self.recipe.discount:
-            return refit_model(
-                fit_model(own, varying, free_drifts=free_drifts, fixed=fixed), own, varying, fixed=fixed
-            ).model
+            fit = fit_model(own, varying, free_drifts=free_drifts, fixed=fixed)
+            return refit_model(fit, own, varying, fixed=fixed).model
         # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.
         start = np.zeros(len(own)) if DOUBT in self.stations.covariates else self._gross_misses() ** 2
         fit = fit_model(replace(own, noise=own.noise + start), varying, free_drifts=free_drifts, fixed=fixed)

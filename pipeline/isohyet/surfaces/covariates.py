@@ -86,15 +86,15 @@ def read_covariates(
     return Covariates(land, drifts, background.totals(raster.stack, spans), own=(*own, raster))
 
 
-def _around(places: Places, degrees: float) -> Bounds:
-    south, north = np.clip([places.lat.min() - degrees, places.lat.max() + degrees], -89, 89)
-    return places.lon.min() - degrees, south, places.lon.max() + degrees, north
+def _around(places: Places) -> Bounds:
+    south, north = np.clip([places.lat.min() - MARGIN_DEGREES, places.lat.max() + MARGIN_DEGREES], -89, 89)
+    return places.lon.min() - MARGIN_DEGREES, south, places.lon.max() + MARGIN_DEGREES, north
 
 
 def _read(path: str, stations: pd.DataFrame, findings: list[Finding], *, every_band: bool = False) -> OwnRaster:
     """Read one of the user's rasters, which must cover every station."""
     places = Places.of(stations)
-    raster = read_own(Path(path), _around(places, MARGIN_DEGREES), every_band=every_band)
+    raster = read_own(Path(path), _around(places), every_band=every_band)
     for code in raster.voids:
         detail = f"{raster.name} holds {code:g}, far from its other values, and does not declare it as no data"
         findings.append(Finding("", "void in raster", detail, "taken as no data; the nearest values stand in"))
@@ -113,7 +113,7 @@ def _terrain(options: schema.Kriging, stations: Places, findings: list[Finding])
     if not options.terrain:
         return None
     if options.elevation:
-        return terrain.own_terrain(Path(options.elevation), _around(stations, MARGIN_DEGREES), options.winds_from_deg)
+        return terrain.own_terrain(Path(options.elevation), _around(stations), options.winds_from_deg)
     if terrain.bundled_covers(stations.lon, stations.lat):
         return terrain.bundled_terrain(tuple(options.winds_from_deg))
     action = "kriged without terrain; name an elevation raster with kriging.elevation"

@@ -1,5 +1,7 @@
 """Estimates at the user's points. One that the gauges cannot serve is named and left empty, and moves no other."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -35,3 +37,10 @@ def estimates_at(
         findings.append(Finding("", "far from gauges", detail, "estimated; see their intervals"))
     columns = pd.DataFrame(layer.columns({layer.name: surface.at(targets).layer(0)}))
     return columns.where(pd.Series(is_served), axis="index")
+
+
+def beside_points(points: pd.DataFrame, estimates: pd.DataFrame, given: Any) -> pd.DataFrame:
+    """Put estimates between their points' positions and names. Points that were `given` as a table keep its index."""
+    table = points[["lat", "lon"]].join(estimates).join(points.filter(["name"]))
+    index = given.index if isinstance(given, pd.DataFrame) or hasattr(given, "to_crs") else table.index
+    return table.set_axis(index) if len(index) == len(table) else table

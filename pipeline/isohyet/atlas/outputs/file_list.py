@@ -85,7 +85,7 @@ def write_outputs(
     summaries = read_summaries(products.folder, list(plan.areas))
     areas = {kind: gpd.GeoDataFrame(summaries[kind].whole, geometry=own.geometry) for kind, own in plan.areas.items()}
     places = {kind: summary.places for kind, summary in summaries.items()}
-    credits = list(dict.fromkeys(each.credit for each in shown)) or [credit(settings.data, plan.stations)]
+    credits = list(dict.fromkeys(credit_of.values())) or [credit(settings.data, plan.stations)]
     sources = [f"Source: {source}." for source in credits]
     files = []
     if shown:

@@ -100,7 +100,8 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     if settings.output.only:
         layers, alternatives = needed_by(settings.output.only, layers, figures), []
         surfaces, findings = needed_for(layers, surfaces), [each for each in findings if each.check != "no map"]
-    for name in sorted(settings.maps.panels.keys() - {figure.whole.name for figure in _among(figures, layers)}):
+    figures = _among(figures, layers)
+    for name in sorted(settings.maps.panels.keys() - {figure.whole.name for figure in figures}):
         findings.append(Finding("", "not printed", f"maps.panels.{name} names a layer that is not made", "skipped"))
     areas = areas_in(output, region, basins, findings) if layers else {}
     return Plan(
@@ -113,7 +114,7 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
         crs=crs,
         areas=areas,
         layers=layers,
-        figures=_among(figures, layers),
+        figures=figures,
         months=months if any(layer.quantities[0].part_of for layer in layers) else [],
         alternatives=alternatives,
         surfaces=surfaces,
@@ -164,6 +165,7 @@ def _check_settings(settings: Settings, declared: catalogue.Catalogue, figures: 
     if settings.output.over and (settings.data.records or not settings.data.table):
         raise InputError("output.over is for the columns of data.table. For an atlas, set output.polygons.")
     catalogue.check_models(declared.layers + declared.alternatives)
+    # "months" may be named even where the stations have none.
     choices = ["default", "all", "months", *(each.name for each in (*declared.layers, *(own.whole for own in figures)))]
     require_known(settings.maps.layers, choices, "maps.layers: there is no layer {!r}.")
     require_known(settings.output.bands, choices, "output.bands: there is no layer {!r}.")
