@@ -57,13 +57,15 @@ def title_of(region: str, layer: Layer, lead: str = "", *, drawn: bool = True) -
 
 
 def lines_of(words: str, inches: float, letter_inches: float) -> list[str]:
-    """Break some words into lines of near-equal length that fit a width."""
+    """Break some words into lines of near-equal length that fit a width. Only a word that is too long is split.
+
+    >>> lines_of("(a) Thiruvananthapuram", 20, 1), lines_of("one two three four five", 20, 1)
+    (['(a)', 'Thiruvananthapuram'], ['one two three', 'four five'])
+    """
     most = max(8, int(inches / letter_inches))
-    count = len(textwrap.wrap(words, most))
-    even = (textwrap.wrap(words, width) for width in range(len(words) // max(count, 1) + 1, most + 1))
-    return next(
-        (lines for lines in even if len(lines) == count and max(map(len, words.split())) <= most), None
-    ) or textwrap.wrap(words, most)
+    lines, longest_word = textwrap.wrap(words, most), max(map(len, words.split()), default=1)
+    narrower = (textwrap.wrap(words, width) for width in range(longest_word, most))
+    return next((even for even in narrower if len(even) == len(lines)), lines)
 
 
 def add_title(sheet: Sheet, title: str) -> None:
