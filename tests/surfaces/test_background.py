@@ -75,7 +75,7 @@ def test_each_season_takes_its_own_months(tmp_path):
         ([lambda lon: ripples(lon) - 900], "no rainfall"),
         ([np.zeros_like], "zero every"),
         *(
-            ([lambda lon, gap=gap: np.where(abs(lon - 79) < 0.2, gap, 900)], "marks? a gap")
+            ([lambda lon, gap=gap: np.where(abs(lon - 79) < 0.2, gap, 900)], "marks a gap")
             for gap in (0, 99999, 9.97e36)
         ),
     ],

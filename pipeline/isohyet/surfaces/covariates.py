@@ -102,7 +102,7 @@ def _read(path: str, stations: pd.DataFrame, findings: list[Finding], *, every_b
     detail = f"{len(off)} of the {len(stations)} gauges lie off it, where it has no data ({describe(off)})"
     if raster.lacks(places.lon, places.lat).any():
         fix = "Give a raster that covers the gauges and the places to estimate, or drop those with data.exclude."
-        void = f" Its value {raster.voids[0]:g} seems to mark a gap." if raster.voids else ""
+        void = f" Its value {raster.voids[0]:g} probably marks a gap." if raster.voids else ""
         raise OffRasterError(f"{path}: {detail}.{void} {fix}", raster)
     if len(off):
         findings.append(Finding("", "raster's cover", f"{raster.name}: {detail}", "its nearest values stand in"))
