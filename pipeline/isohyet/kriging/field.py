@@ -4,7 +4,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model, Structure
-from isohyet.kriging.variogram.model_search import Fixed, fit_model, refit_model
+from isohyet.kriging.variogram.model_search import Fixed, Trail, fit_model, refit_model
 
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
@@ -113,11 +113,23 @@ class Field:
         self.points = self.as_points(stations)
         self.doubt, self.discounts = np.zeros((2, len(stations)))
         self.free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
+        self.trail: Trail = {}
 
     @classmethod
-    def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> "Field":
-        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given."""
+    def fit(
+        cls,
+        stations: Places,
+        values: np.ndarray,
+        recipe: Recipe,
+        model: Model | None = None,
+        trail: Trail | None = None,
+    ) -> "Field":
+        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given.
+
+        The search for it starts from the `trail` of an earlier one, if that is given.
+        """
         kriged = cls(stations, values, recipe)
+        kriged.trail.update(trail or {})
         with one_blas_thread():
             kriged._solve_with(kriged._weighed(model) if model else kriged._best_model())
         return kriged
@@ -146,18 +158,21 @@ class Field:
         if self.constant:
             return Model((Structure("exponential", 1.0, 100.0),))
         varying = self.scaled[:, self.scale > 0]
-        free_drifts, fixed, own = 1 + len(self.free_drifts), self.recipe.fixed, self.points
+        fixed, own = self.recipe.fixed, self.points
+        search = partial(
+            fit_model, values=varying, free_drifts=1 + len(self.free_drifts), fixed=fixed, trail=self.trail
+        )
+        finish = partial(refit_model, values=varying, fixed=fixed, trail=self.trail)
         if not self.recipe.discount:
-            fit = fit_model(own, varying, free_drifts=free_drifts, fixed=fixed)
-            return refit_model(fit, own, varying, fixed=fixed).model
+            return finish(search(own), own).model
         # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.
         start = np.zeros(len(own)) if DOUBT in self.stations.covariates else self._gross_misses() ** 2
-        fit = fit_model(replace(own, noise=own.noise + start), varying, free_drifts=free_drifts, fixed=fixed)
+        fit = search(replace(own, noise=own.noise + start))
         self._weighed(fit.model)
         # Lesser false values still inflate that fit, and so hide one another.
         discounts = np.where(self.doubt > gross_errors.DISCOUNTED_ABOVE, self.discounts, 0)
         weighed, is_noisier = replace(own, noise=own.noise + discounts), start.any() or discounts.any()
-        return self._weighed(refit_model(fit, weighed, varying, fixed=fixed, is_noisier=bool(is_noisier)).model)
+        return self._weighed(finish(fit, weighed, is_noisier=bool(is_noisier)).model)
 
     def _gross_misses(self) -> np.ndarray:
         """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""

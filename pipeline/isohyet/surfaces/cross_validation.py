@@ -84,13 +84,17 @@ def _recipes(surface: Surface) -> dict[str, Recipe]:
 
 
 def held_out(surface: Surface, held: np.ndarray, guide: Field | None) -> HeldOut:
-    """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe."""
+    """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe.
+
+    Each candidate's fit starts where the map's own ended, and runs until it suits the sites that are left.
+    """
     places = surface.sites_guided_by(guide) if guide else surface.places
     # A held site knows no more of a drift's column than an ordinary cell does.
     asked = guided(places[held], guide.predict(places[held]).layer(0)) if guide else places[held]
     kept, found = np.setdiff1d(np.arange(len(places)), held), {}
     for ending, recipe in _recipes(surface).items():
-        estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe).predict(asked, threads=1)
+        trail = surface.trails[bool(recipe.background)] if surface.trails else None
+        estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe, trail=trail).predict(asked, threads=1)
         found[ending] = surface.parts.amounts(estimate, asked) if surface.parts else estimate
     return found
 

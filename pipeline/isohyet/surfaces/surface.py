@@ -19,6 +19,7 @@ from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
+from isohyet.kriging.variogram.model_search import Trail
 from isohyet.layers.declaration import Layer
 from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.surfaces.covariates import Covariates
@@ -29,9 +30,9 @@ class Surface:
     """It is fitted on first use. gridding.py puts it on a grid, and cross_validation.py scores it.
 
     `values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
-    The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how the values
-    move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`, the
-    values are kriged as shares of the guide. `period` has the years to which its means were brought.
+    The map of `guide` serves as a drift. `model` and `trails` are given where it was fitted before. `moves` says how
+    the values move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`,
+    the values are kriged as shares of the guide. `period` has the years to which its means were brought.
     """
 
     name: str
@@ -47,21 +48,32 @@ class Surface:
     parts: Parts | None = None
     period: tuple[int, int] | None = None
     model: Model | None = None
+    trails: list[Trail] | None = None
+
+    @cached_property
+    def _tried(self) -> dict[bool, Field]:
+        """Its fields, by whether they have the background. A guided surface has that only if its guide has."""
+        places = self.sites_guided_by(self.guide.field) if self.guide else self.places
+        alone = replace(self.recipe, background=())
+        if self.model:
+            return {bool(self.recipe.background): Field.fit(places, self.kriged_values, self.recipe, self.model)}
+        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
+            return {False: Field.fit(places, self.kriged_values, alone)}
+        field = Field.fit(places, self.kriged_values, self.recipe)
+        if self.guide or field.constant:
+            return {True: field}
+        return {True: field, False: Field.fit(places, self.kriged_values, alone)}
 
     @cached_property
     def field(self) -> Field:
-        """A background is dropped if the gauges are clearly estimated better without it, or if the guide has none."""
-        places = self.sites_guided_by(self.guide.field) if self.guide else self.places
-        if self.model:
-            return Field.fit(places, self.kriged_values, self.recipe, self.model)
-        alone = replace(self.recipe, background=())
-        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
-            return Field.fit(places, self.kriged_values, alone)
-        field = Field.fit(places, self.kriged_values, self.recipe)
-        if self.guide or field.constant:
-            return field
-        without = Field.fit(places, self.kriged_values, alone)
-        return without if validation.is_clearly_better(without, field) else field
+        """A background is dropped if the gauges are clearly estimated better without it."""
+        first, *others = self._tried.values()
+        return next((other for other in others if validation.is_clearly_better(other, first)), first)
+
+    @property
+    def own_trails(self) -> list[Trail]:
+        """Where its searches for a model ended: without the background, and with it."""
+        return self.trails or [self._tried[has].trail if has in self._tried else {} for has in (False, True)]
 
     @property
     def kriged_values(self) -> np.ndarray:
@@ -83,10 +95,10 @@ class Surface:
         distance, nearest = places.nearest(guide.stations)
         return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guide.doubt[nearest], 0)})
 
-    def fitted_as(self, model: Model | None, *, with_background: bool) -> "Surface":
+    def fitted_as(self, model: Model | None, trails: list[Trail], *, with_background: bool) -> "Surface":
         """Return the same surface with the choices of a fit. If that fit was its own, it is not solved again."""
         recipe = self.recipe if with_background else replace(self.recipe, background=())
-        fitted = replace(self, recipe=recipe, model=model)
+        fitted = replace(self, recipe=recipe, model=model, trails=trails)
         if "field" in vars(self):
             vars(fitted)["field"] = self.field
         return fitted
@@ -94,7 +106,7 @@ class Surface:
     @property
     def as_fitted(self) -> "Surface":
         """The same surface with the choices of its own fit."""
-        return self.fitted_as(self.field.model, with_background=bool(self.field.background_levels))
+        return self.fitted_as(self.field.model, self.own_trails, with_background=bool(self.field.background_levels))
 
     def at_its_sites(self) -> "Surface":
         """Return the same surface without its rasters, which is light to send to another process."""

@@ -71,7 +71,7 @@ def _write_fit(path: Path, surface: Surface) -> list[Path]:
         "drifts": [name for name in drifts if name in field.sampled],
         "model": None if field.constant else asdict(field.model.as_in_gstat()),
     }
-    fit = {"described": described, "doubt": field.doubt.tolist()}
+    fit = {"described": described, "doubt": field.doubt.tolist(), "trails": surface.own_trails}
     if not field.constant:
         fit |= {"model": asdict(field.model), "variogram": variogram(field).to_dict("list")}
     path.write_text(json.dumps(fit))
@@ -82,7 +82,7 @@ def _read_fit(path: Path, surface: Surface) -> Fit:
     fit = json.loads(path.read_bytes())
     described = fit["described"]
     model, bins = (Model.from_dict(fit["model"]), pd.DataFrame(fit["variogram"])) if "model" in fit else (None, None)
-    fitted = surface.fitted_as(model, with_background=described["background"])
+    fitted = surface.fitted_as(model, fit["trails"], with_background=described["background"])
     return Fit(fitted, described, bins, {}, np.array(fit["doubt"]))
 
 
