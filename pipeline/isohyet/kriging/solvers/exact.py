@@ -1,7 +1,7 @@
 """The tuned solver: factor once, then work through the targets in blocks that fit the cache."""
 
 from functools import cached_property, reduce
-from itertools import pairwise
+from itertools import groupby, pairwise
 from operator import iadd
 from typing import Protocol
 
@@ -15,7 +15,7 @@ from isohyet.kriging.variogram.model import Model
 
 # Under 1 MB an array, which stays in the cache.
 BLOCK_ELEMENTS = 100_000
-PANEL_STATIONS = 64
+PANEL_STATIONS, BATCH_TARGETS = 64, 150
 LEAST_PRECISION = np.finfo(float).tiny ** 0.25
 
 
@@ -118,11 +118,19 @@ class Tuned:
         outer = [Pairs(self.model, part, self.stations, targets) for part in self.model.structures]
         inner = [Pairs(self.model, part, targets, targets) for part in self.model.structures]
 
-        def weighted(parts: list[Pairs], stations: slice, rows: slice) -> np.ndarray:
-            return reduce(iadd, (part.covariance(stations, rows, self.precision) for part in parts)) @ weights[rows]
+        def covariance(parts: list[Pairs], stations: slice, rows: slice) -> np.ndarray:
+            return reduce(iadd, (part.covariance(stations, rows, self.precision) for part in parts))
 
-        prior = np.array([weights[rows] @ weighted(inner, rows, rows) for rows in areas])
-        with_stations = np.column_stack([weighted(outer, slice(None), rows) for rows in areas])
-        drift = np.column_stack([weights[rows] @ targets.drift[rows] for rows in areas])
+        # Small areas are taken several at a time, with a column of weights for each.
+        priors, crosses = [], []
+        for _, run in groupby(areas, lambda rows: rows.start // BATCH_TARGETS):
+            batch = list(run)
+            sizes = [rows.stop - rows.start for rows in batch]
+            rows = slice(batch[0].start, batch[-1].stop)
+            columns = np.eye(len(batch)).repeat(sizes, axis=0) * weights[rows, None]
+            priors += [(columns * (covariance(inner, rows, rows) @ columns)).sum(axis=0)]
+            crosses += [covariance(outer, slice(None), rows) @ columns]
+        prior, with_stations = np.hstack(priors), np.hstack(crosses)
+        drift = np.add.reduceat(weights[:, None] * targets.drift, [rows.start for rows in areas]).T
         unexplained = self.drift_whiten @ drift - self.drift_weights.T @ with_stations
         return np.maximum(prior - ((self.whiten @ with_stations) ** 2).sum(axis=0) + (unexplained**2).sum(axis=0), 0)
