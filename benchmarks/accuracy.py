@@ -11,8 +11,8 @@ import pandas as pd
 from pykrige import OrdinaryKriging, UniversalKriging3D
 
 import isohyet
-from isohyet.geography import background
-from isohyet.geography.terrain import bundled_terrain
+from isohyet.geography.patterns import background
+from isohyet.geography.patterns.terrain import bundled_terrain
 from isohyet.kriging.field import Z95, Field, Recipe
 from isohyet.kriging.points import Places, local_axes
 from isohyet.kriging.validation import scores

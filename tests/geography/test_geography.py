@@ -6,7 +6,8 @@ import rasterio
 import shapely
 
 from isohyet import InputError
-from isohyet.geography import rasters, terrain
+from isohyet.geography import rasters
+from isohyet.geography.patterns import terrain
 from isohyet.geography.area_pieces import FINE, ROUGH, pieces_of
 from isohyet.geography.boundaries import Region, bundled_areas, india
 from isohyet.geography.cell_overlaps import overlaps_km2

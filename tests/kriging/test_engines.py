@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pykrige import OrdinaryKriging, UniversalKriging3D
 
-from isohyet.geography import terrain
+from isohyet.geography.patterns import terrain
 from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.points import Places, Points
 from isohyet.kriging.solvers.exact import Tuned

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import isohyet
-from isohyet.geography import terrain
+from isohyet.geography.patterns import terrain
 from isohyet.kriging.field import Field, Recipe
 from isohyet.kriging.points import Places
 from isohyet.kriging.solvers import tiles

@@ -7,7 +7,7 @@ import rasterio
 
 import isohyet
 from isohyet import InputError
-from isohyet.geography.background import bundled_background
+from isohyet.geography.patterns.background import bundled_background
 from support import NORMALS, QUICK, synthetic_days, synthetic_stations
 
 POINTS = synthetic_stations(200, seed=9)[["lat", "lon"]]

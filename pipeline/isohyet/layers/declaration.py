@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from isohyet.calendar_words import spell_day
-from isohyet.geography.background import Span
+from isohyet.geography.patterns.background import Span
 from isohyet.kriging.field import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.missing_data_rules import Need

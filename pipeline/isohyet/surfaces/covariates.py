@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError, counted, describe
-from isohyet.geography import background, terrain
 from isohyet.geography.own_rasters import OwnRaster, read_own
+from isohyet.geography.patterns import background, terrain
 from isohyet.geography.rasters import Bounds, Stack
 from isohyet.kriging.points import Places
 from isohyet.settings import schema

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from isohyet.errors import InputError
-from isohyet.geography import terrain
+from isohyet.geography.patterns import terrain
 from isohyet.geography.rasters import Stack
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.layers.declaration import SIGNED, Quantity, Statistic

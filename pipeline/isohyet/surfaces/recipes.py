@@ -7,7 +7,7 @@ import pandas as pd
 
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
-from isohyet.geography import terrain
+from isohyet.geography.patterns import terrain
 from isohyet.kriging.field import GUIDE, HILLS, MIN_STATIONS, NOISE, Recipe
 from isohyet.kriging.month_shares import Parts
 from isohyet.kriging.transforms import TRANSFORMS

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from isohyet.atlas.input_files import is_bundled, station_tables
-from isohyet.geography import background
+from isohyet.geography.patterns import background
 from isohyet.layers.declaration import Layer
 from isohyet.settings.schema import Data, Kriging
 from isohyet.settings.value_types import Input

@@ -9,7 +9,7 @@ from matplotlib.path import Path
 
 from isohyet.geography.boundaries import Region, bundled_areas, india, polygonal
 from isohyet.geography.contours import shared_borders
-from isohyet.geography.terrain import bundled_covers
+from isohyet.geography.patterns.terrain import bundled_covers
 
 FINEST_INCHES = 1 / 400
 

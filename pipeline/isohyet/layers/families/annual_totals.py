@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import annual_distribution, periods
-from isohyet.geography.background import YEAR
+from isohyet.geography.patterns.background import YEAR
 from isohyet.layers.declaration import (
     AMOUNT,
     YEARS,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from isohyet.climatology import periods, spi
 from isohyet.errors import Finding, InputError, suggest
-from isohyet.geography.background import YEAR
+from isohyet.geography.patterns.background import YEAR
 from isohyet.layers.declaration import (
     AMOUNT,
     SIGNED,

@@ -12,7 +12,7 @@ from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.own_rasters import read_raster
 from isohyet.geography.rasters import Bounds, Stack
 
-BUNDLED = Path(__file__).parent / "data" / "elevation.tif"
+BUNDLED = Path(__file__).parents[1] / "data" / "elevation.tif"
 BUNDLED_BOUNDS = (60, 0, 105, 42)
 STEP = 1 / 12
 FAN_DEG = (-20, 0, 20)

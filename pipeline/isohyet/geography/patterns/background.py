@@ -12,7 +12,7 @@ import rasterio
 from isohyet.errors import InputError
 from isohyet.geography.rasters import Stack
 
-BUNDLED = Path(__file__).parent / "data" / "background.tif"
+BUNDLED = Path(__file__).parents[1] / "data" / "background.tif"
 CREDIT = "GPCC Climatology 2015"
 # A year this far from the median is no rainfall.
 DRIEST, WETTEST = 1 / 1000, 50
