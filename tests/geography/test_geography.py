@@ -7,12 +7,12 @@ import shapely
 
 from isohyet import InputError
 from isohyet.geography import rasters
-from isohyet.geography.patterns import terrain
 from isohyet.geography.area_pieces import FINE, ROUGH, pieces_of
 from isohyet.geography.boundaries import Region, bundled_areas, india
 from isohyet.geography.cell_overlaps import overlaps_km2
 from isohyet.geography.grid import Grid
 from isohyet.geography.own_rasters import read_own
+from isohyet.geography.patterns import terrain
 from support import NORMALS
 
 

@@ -41,7 +41,8 @@ def shared_error(mapped: Mapped, areas: Areas, own: Estimate, guides_share: np.n
     weights = areas.weights * ((leader.value(0.5) - leader.value(-0.5)) / (leader.sd + 1e-30) + 1e-30)
     weights /= areas.sums(weights).repeat([rows.stop - rows.start for rows in areas.rows])
     with one_blas_thread():
-        variance = field.tuned.variance_of_means(field.as_points(areas.places), weights, areas.rows)
+        points, factor = field.as_points(areas.places), field.sd_factor(areas.places)
+        variance = field.tuned.variance_of_means(points, weights * factor, areas.rows)
     variance = variance[:, None] * field.sd_scale**2
     if guides_share is not None:
         for name, slope in field.slopes.items():

@@ -26,6 +26,8 @@ CHUNK_TARGETS = 70_000
 # Added to a background, so that its zeros can be scaled and transformed.
 TRACE = 0.1
 BACKGROUND = "transformed background"
+# The covariate that says how fast the background changes. Where that is used, it adds to the roughness.
+CONTRAST = "background contrast"
 # The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
 NOISE = "sampling_variance"
 # The covariate that holds another field's estimate, on its transformed scale.
@@ -33,6 +35,8 @@ GUIDE = "guide"
 # Covariates for doubting stations: how hilly each place is (0 to 1), or the chance that it is false, if that is known.
 HILLS, DOUBT = "hills", "doubt"
 DOUBTING_ROUNDS = 4
+# A background was itself made from gauges, so in hills it errs by more between them than a fit to gauges can show.
+WIDER_IN_HILLS = 0.15
 
 
 @dataclass(frozen=True)
@@ -274,13 +278,20 @@ class Field:
 
         recipe = self.recipe
         drift = columns((*recipe.free_drifts, *recipe.shrunk_drifts, BACKGROUND), constant=True)
-        terrain, roughness = columns(recipe.distance_terms), columns(recipe.roughness).sum(axis=1)
+        rough = (*recipe.roughness, CONTRAST) if recipe.background else recipe.roughness
+        terrain, roughness = columns(recipe.distance_terms), columns(rough).sum(axis=1)
         noise = places.covariates.get(NOISE, np.zeros(len(places)))
         return Points((self.axes.T @ places.xyz.T).T, drift, terrain, roughness, noise)
 
+    def sd_factor(self, places: Places) -> np.ndarray:
+        """Return what multiplies the solver's SD at each place, for every layer."""
+        is_widened = self.background_levels and HILLS in places.covariates
+        return 1 + WIDER_IN_HILLS * places.covariates[HILLS] if is_widened else np.ones(len(places))
+
     def _estimate(self, places: Places, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
         centre = self._background(places) + self.offset + scaled * self.scale
-        return Estimate(centre, np.sqrt(variance)[:, None] * self.sd_scale, self.recipe.transform)
+        sd = np.sqrt(variance) * self.sd_factor(places)
+        return Estimate(centre, sd[:, None] * self.sd_scale, self.recipe.transform)
 
     def predict(self, targets: Places, *, threads: int = CORES) -> Estimate:
         """Return the estimate at each target."""

@@ -8,7 +8,7 @@ import pandas as pd
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography.patterns import terrain
-from isohyet.kriging.field import GUIDE, HILLS, MIN_STATIONS, NOISE, Recipe
+from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, Recipe
 from isohyet.kriging.month_shares import Parts
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
@@ -63,8 +63,6 @@ def surface_of(
     findings += _checked(values, gauges["station"], group.quantities, recipe.transform)
     places = known.at(sites.places(gauges))
     findings += checked_variogram(first.group, recipe, places, values[sites.first, 0])
-    if known.terrain:
-        places = places.knowing({HILLS: terrain.hilliness(places.covariates["relief"])})
     # A site's value is the mean of its stations' values.
     variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
     places = places.knowing({NOISE: variances})
@@ -90,7 +88,7 @@ def _recipe(
     land: dict[str, Any] = {}
     if known.terrain:
         land = {
-            "shrunk_drifts": known.terrain.names,
+            "shrunk_drifts": terrain.drifts_among(known.terrain),
             "distance_terms": terrain.DISTANCE_TERMS,
             "roughness": terrain.ROUGHNESS,
         }

@@ -8,15 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 import rasterio
+from scipy.ndimage import gaussian_filter
 
 from isohyet.errors import InputError
 from isohyet.geography.rasters import Stack
+from isohyet.kriging.field import CONTRAST
 
 BUNDLED = Path(__file__).parents[1] / "data" / "background.tif"
 CREDIT = "GPCC Climatology 2015"
 # A year this far from the median is no rainfall.
 DRIEST, WETTEST = 1 / 1000, 50
 YEAR = tuple(range(1, 13))
+# A background's contrast is the SD of its logarithm within this distance, with the least that any land has.
+CONTRAST_DEGREES, LEAST_CONTRAST = 0.25, 0.08
 
 
 class Span(NamedTuple):
@@ -66,7 +70,10 @@ def check_own(stack: Stack, lon: np.ndarray, lat: np.ndarray) -> None:
 
 
 def totals(background: Stack, spans: Iterable[Span]) -> Stack | None:
-    """Return each span's total, or its parts per thousand. A background of the year alone serves no other span."""
+    """Return each span's total, or its parts per thousand. A background of the year alone serves no other span.
+
+    The last band is the year's contrast: where it changes fast, the rain is less sure.
+    """
     year, summed = background.bands.sum(axis=0), {}
     for span in spans:
         if span == Span(YEAR):
@@ -74,4 +81,13 @@ def totals(background: Stack, spans: Iterable[Span]) -> Stack | None:
         elif len(background.bands) == 12:
             total = background.bands[np.array(span.months) - 1].sum(axis=0)
             summed[span.covariate] = 1000 * total / np.maximum(year, 1e-9) if span.as_share else total
-    return replace(background, names=tuple(summed), bands=np.array(list(summed.values()))) if summed else None
+    if not summed:
+        return None
+    summed[CONTRAST] = _contrast(year, CONTRAST_DEGREES / background.step)
+    return replace(background, names=tuple(summed), bands=np.array(list(summed.values())))
+
+
+def _contrast(year: np.ndarray, cells: float) -> np.ndarray:
+    logs = np.log(year + 0.05 * year.mean(), dtype=float)
+    variance = gaussian_filter(logs**2, cells) - gaussian_filter(logs, cells) ** 2
+    return np.log(variance + LEAST_CONTRAST**2) / 2
