@@ -29,6 +29,8 @@ def _year(row: Mapping[str, float]) -> Iterator[str]:
         yield f"It has {counted(int(row['years']), 'complete year')}, {span}."
     elif row.get("years") == 0:
         yield "It has no complete year."
+    elif "years" in row:
+        yield f"Its normal rests on about {counted(round(row['years']), 'year')}."
     if "annual_mean_mm" in row:
         yield f"Its average year brought {row['annual_mean_mm']:,.0f} mm."
     if "annual_sd_mm" in row and "annual_max_mm" in row:
@@ -54,8 +56,9 @@ def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[st
 
 def _days(row: Mapping[str, float]) -> Iterator[str]:
     if "rainy_days_mean" in row:
-        heavy = sum(row[f"{kind}_days_mean"] for kind in ("heavy", "very_heavy", "extremely_heavy"))
-        yield f"A year had {row['rainy_days_mean']:.0f} rainy days, and {heavy:.1f} days with 64.5 mm or more."
+        heavy = sum(row.get(f"{kind}_days_mean", math.nan) for kind in ("heavy", "very_heavy", "extremely_heavy"))
+        more = "" if math.isnan(heavy) else f", and {heavy:.1f} days with 64.5 mm or more"
+        yield f"A year had {row['rainy_days_mean']:.0f} rainy days{more}."
     if "onset_day" in row and "withdrawal_day" in row:
         onset, withdrawal = spell_day(row["onset_day"]), spell_day(row["withdrawal_day"])
         yield f"When they came, its rains started about {onset} and ended about {withdrawal}."

@@ -110,7 +110,10 @@ class Surface:
         if self._own.field.constant:
             raise InputError(f"{self._layer.name} is the same at every station, so it has no variogram.")
         bins = variogram(self._own.field)
-        bins.attrs = {"transform": self._own.recipe.transform, "model": asdict(self._own.field.model.as_in_gstat())}
+        bins.attrs = {
+            "transform": self._own.field.recipe.transform,
+            "model": asdict(self._own.field.model.as_in_gstat()),
+        }
         return bins
 
     @cached_property
@@ -158,7 +161,7 @@ class Surface:
         from isohyet.figures.maps.on_axes import axes_or_new
         from isohyet.figures.variogram_chart import draw_variogram, semivariance_unit
 
-        bins, scale = self.variogram, semivariance_unit(self._layer.unit, self._own.recipe.transform)
+        bins, scale = self.variogram, semivariance_unit(self._layer.unit, self._own.field.recipe.transform)
         draw_variogram(axes := axes_or_new(ax), scale, self._own.field.model, bins)
         return axes
 
@@ -182,7 +185,7 @@ class Surface:
             "Surface": f"{layer.title} ({layer.unit})",
             "Gauges": f"{len(own.places)}, from {own.values.min():.4g} to {own.values.max():.4g}",
             "Model": "a constant" if field.constant else model_in_words(field.model),
-            "Transform": own.recipe.transform.replace("_", " "),
+            "Transform": field.recipe.transform.replace("_", " "),
             "Follows": ", ".join(name for name, is_used in helped_by.items() if is_used) or "the gauges alone",
             "Error": f"{miss:.3g} on average at a gauge that is left out, with this model; cross_validation refits it",
             "Ask it for": "at(points), grid(), mean_over(areas), plot(), plot_variogram(), variogram, cross_validation",

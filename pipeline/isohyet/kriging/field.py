@@ -32,8 +32,8 @@ CONTRAST = "background contrast"
 NOISE = "sampling_variance"
 # The covariate that holds another field's estimate, on its transformed scale.
 GUIDE = "guide"
-# Covariates for doubting stations: how hilly each place is (0 to 1), or the chance that it is false, if that is known.
-HILLS, DOUBT = "hills", "doubt"
+# Covariates for doubting stations: how hilly each place is (0 to 1), its rainy days, or the chance that it is false.
+HILLS, RAINY_DAYS, DOUBT = "hills", "rainy days", "doubt"
 DOUBTING_ROUNDS = 4
 # A background was itself made from gauges, so in hills it errs by more between them than a fit to gauges can show.
 WIDER_IN_HILLS = 0.15
@@ -47,6 +47,7 @@ class Recipe:
     `background` names, for each layer, a covariate that is a first guess of it. That is scaled to the stations'
     level, and what they differ from it by is kriged. It is also a shrunk drift, so that the stations can weaken it.
     With `discount`, the first layer is a mean rainfall, and a station whose value is likely to be false loses weight.
+    With `tries_log`, the cube root may give way to the logarithm: see `Surface`.
     """
 
     transform: str = "none"
@@ -56,6 +57,7 @@ class Recipe:
     roughness: tuple[str, ...] = ()
     background: tuple[str, ...] = ()
     discount: bool = False
+    tries_log: bool = False
     fixed: Fixed = field(default_factory=Fixed)
     engine: str = "auto"
     local_above: int = 1000
@@ -199,12 +201,15 @@ class Field:
         transform, known = TRANSFORMS[self.recipe.transform], self.stations.covariates
         own = self.as_points(self.stations)
         left_out, self.discounts = LeftOut(model, own, self.scaled, self.recipe.local_above), np.zeros(len(own))
+        rain, hills = self.values[:, self.leader], known.get(HILLS, np.ones(len(own)))
+        surplus = gross_errors.surplus_of_days(own.km, rain, known.get(RAINY_DAYS, np.zeros(len(own))))
         for _ in range(DOUBTING_ROUNDS):
             misses, variance = left_out.misses(self.discounts)
             miss = misses[:, self.leader]
-            halving = self._halving(transform.forward(self.values[:, self.leader]) - miss)
-            hills = known.get(HILLS, np.ones(len(own)))
-            self.doubt = known[DOUBT] if DOUBT in known else gross_errors.chance_false(miss, variance, halving, hills)
+            expected = transform.forward(rain) - miss
+            halving = self._halving(expected)
+            odds = gross_errors.odds_from_days(surplus, rain / np.maximum(transform.inverse(expected), TRACE))
+            self.doubt = known.get(DOUBT, gross_errors.chance_false(miss, variance, halving, hills, odds))
             usual_miss = np.sqrt((misses**2).mean(axis=1))
             self.discounts = gross_errors.added_variance(self.doubt, usual_miss, variance, halving)
         self.points = replace(own, noise=own.noise + self.discounts)
@@ -233,6 +238,17 @@ class Field:
         if self.recipe.engine == "auto":
             other.solver = self.solver_for(self.scaled, engine)
             other.tuned = other.solver if issubclass(engine, Tuned) else self.tuned
+        return other
+
+    def from_only(self, rows: np.ndarray) -> "Field":
+        """Return the field that some of its stations give, with the same model, scales and doubts."""
+        other = copy(self)
+        vars(other).pop("_left_out", None)
+        other.stations, other.points = self.stations[rows], self.points[rows]
+        other.values, other.scaled = self.values[rows], self.scaled[rows]
+        other.doubt, other.discounts = self.doubt[rows], self.discounts[rows]
+        with one_blas_thread():
+            other.solver = other.tuned = other.solver_for(other.scaled)
         return other
 
     def _widening(self) -> np.ndarray | float:

@@ -11,6 +11,11 @@ from isohyet.kriging.threads import CORES
 WHOLE = 1000.0
 
 
+def summed(months: np.ndarray, spans: tuple[tuple[int, ...], ...]) -> np.ndarray:
+    """Return the total of each span of months, which count from 1, from places x 12."""
+    return np.column_stack([months[:, np.array(span) - 1].sum(axis=1) for span in spans])
+
+
 @dataclass(frozen=True)
 class Parts:
     """Layers of which the first twelve are the months, and the rest sums of them, as seasons are.
@@ -21,14 +26,10 @@ class Parts:
     spans: tuple[tuple[int, ...], ...]
     year_transform: str
 
-    def summed(self, months: np.ndarray) -> np.ndarray:
-        """Return every layer from the months (places x 12)."""
-        return np.column_stack([months[:, np.array(span) - 1].sum(axis=1) for span in self.spans])
-
     def shares(self, amounts: np.ndarray) -> np.ndarray:
         """Return every layer in parts per WHOLE of the year. A place with no rain at all gets even months."""
         months = np.where(amounts[:, :12].any(axis=1, keepdims=True), amounts[:, :12], 1)
-        return self.summed(WHOLE * months / months.sum(axis=1, keepdims=True))
+        return summed(WHOLE * months / months.sum(axis=1, keepdims=True), self.spans)
 
     def variances(self, shares: Estimate, places: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the amounts' cube roots, and the variances that those get from the shares and from the year."""

@@ -33,11 +33,24 @@ def scores(observed: np.ndarray, estimate: np.ndarray, low: np.ndarray, high: np
     }
 
 
-def is_clearly_better(field: Field, other: Field) -> bool:
-    """Say whether a field misses the same stations by less than another does: by a quarter, or 1.5 standard errors."""
+def misses(field: Field) -> np.ndarray:
+    """Return how far each station is missed by the others, on the field's own scale."""
     observed = TRANSFORMS[field.recipe.transform].forward(field.values)
-    own, others = (np.abs(each.leave_one_out().centre - observed).mean(axis=1) for each in (field, other))
-    gain = others - own
+    return np.abs(field.leave_one_out().centre - observed).mean(axis=1)
+
+
+def quantile_losses(field: Field) -> np.ndarray:
+    """Score each station's estimate and both its bounds, in the quantity's unit, so that transforms can be compared."""
+    left_out, losses = field.leave_one_out(), []
+    for chance in (0.05, 0.5, 0.95):
+        miss = field.values - left_out.value(float(ndtri(chance)))
+        losses.append(np.maximum(chance * miss, (chance - 1) * miss).mean(axis=1))
+    return np.sum(losses, axis=0)
+
+
+def is_clearly_less(losses: np.ndarray, others: np.ndarray) -> bool:
+    """Say whether some stations' losses are under their other losses: by a quarter, or by 1.5 standard errors."""
+    gain = others - losses
     return bool(gain.mean() > min(1.5 * gain.std() / np.sqrt(len(gain) - 1), others.mean() / 4))
 
 

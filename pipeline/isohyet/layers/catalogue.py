@@ -31,6 +31,7 @@ from isohyet.layers.families import (
     spell_persistence,
     trends,
 )
+from isohyet.reading.rainy_day_tables import LAST_COLUMNS, RAINY_DAY_MM, WETTEST_COLUMN
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work
 from isohyet.settings.schema import Data
@@ -109,6 +110,8 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     alternatives = allowed(
         each for each in spell_persistence.alternatives(settings.persistence) if each.name not in given
     )
+    if WETTEST_COLUMN in stations:
+        stations = stations[sorted(stations, key=LAST_COLUMNS.__contains__)]
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
 
 
@@ -152,7 +155,7 @@ def _declared(settings: Settings) -> list[Declaration]:
         *daily_maxima.declare(settings.extremes, season_spans),
         *drought_classes.declare(settings.drought.month_reference, season_spans),
         *counted_years.declare(amounts_mm, dependable),
-        *rainy_days.declare(rainy_mm, dependable, season_spans),
+        *rainy_days.declare(rainy_mm if settings.data.records else RAINY_DAY_MM, dependable, season_spans),
         *crop_weeks.declare(settings.weeks.wet_mm, dependable, season_spans),
         *onset.declare(settings.rains, rainy_mm, season_spans),
         *trends.declare(settings.change, season_spans),

@@ -11,6 +11,7 @@ from isohyet.errors import InputError, suggest
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.positions import DRIFT_COLUMN, position_columns, read_places, read_positions
+from isohyet.reading.rainy_day_tables import rainy_days_in
 from isohyet.reading.series.raw_series import MOST_STATIONS
 from isohyet.reading.table import Table
 from isohyet.reading.units import unit_in
@@ -144,7 +145,7 @@ def read_normals(table: Table) -> pd.DataFrame:
         table.note("no months", detail, "only the year is mapped")
     if (column := table.find("annual_sd")) is not None:
         stations["annual_sd_mm"] = _rainfall(table, column)
-    return _with_years(table, stations)
+    return _with_years(table, stations).assign(**rainy_days_in(table))
 
 
 def _with_months(table: Table, stations: pd.DataFrame, columns: list[int]) -> pd.DataFrame:
@@ -231,7 +232,7 @@ def read_columns(path: Input, context: Context, drift: str | None) -> pd.DataFra
             "Keep one month's rows; or for the year's map, give the table as data.normals to `isohyet run`."
         )
     if any(quantity_of(heading, table.options) == "annual_mean_mm" for heading in headings):
-        stations = _with_years(table, stations)
+        stations = _with_years(table, stations).assign(**rainy_days_in(table))
     values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
     for heading, column in zip(headings, values, strict=True):
         note_empty(table, stations["station"][values[column].isna() & stations["lat"].notna()], heading)

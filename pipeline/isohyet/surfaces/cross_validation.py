@@ -1,13 +1,12 @@
 """Scoring a surface: each gauge is estimated without it, by three schemes. No job pays for this unless it asks."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from isohyet.kriging import validation
-from isohyet.kriging.field import Estimate, Field, Recipe
+from isohyet.kriging.field import Estimate, Field
 from isohyet.parallel import Compute, Meanwhile
 from isohyet.surfaces.surface import Surface, guided
 
@@ -33,7 +32,7 @@ def cross_validate(
 ) -> dict[str, HeldOut]:
     """Return, by surface and scheme, each site's estimate from the sites that the scheme leaves in."""
     folds = list(_folds(surfaces, count))
-    light = {name: surface.at_its_sites() for name, surface in surfaces.items()}
+    light = {name: surface.as_fitted.at_its_sites() for name, surface in surfaces.items()}
     by_fold = compute.map_slow(_estimate_fold, light, folds, "cross-validation", meanwhile)
     found: dict[str, HeldOut] = {name: {} for name in surfaces}
     for fold, estimates in zip(folds, by_fold, strict=True):
@@ -49,7 +48,7 @@ def k_fold(surface: Surface, count: int) -> Estimate:
     """Return each site's estimate by that scheme alone, and by the map's own recipe."""
     centre, sd = np.empty((2, *surface.values.shape))
     for held in validation.folds(surface.places, "k-fold", count):
-        (found,) = _estimate_fold({surface.name: surface}, Fold("k-fold", held, [surface.name]))
+        (found,) = _estimate_fold({surface.name: surface.as_fitted}, Fold("k-fold", held, [surface.name]))
         centre[held], sd[held], transform = found[""]
     return Estimate(centre, sd, transform)
 
@@ -66,35 +65,36 @@ def _folds(surfaces: dict[str, Surface], count: int) -> Iterator[Fold]:
 
 
 def _estimate_fold(surfaces: dict[str, Surface], fold: Fold) -> list[HeldOut]:
-    """The guide loses its gauges at the held sites too, as it has none at an ordinary cell. It keeps its model."""
-    first, guide = surfaces[fold.surfaces[0]], None
-    if first.guide:
-        guide = first.guide.field
-        apart = guide.stations.distance_to(first.places[fold.held]) > SAME_GAUGE_KM
-        if apart.sum() > 2:
-            guide = Field.fit(guide.stations[apart], guide.values[apart], guide.recipe, guide.model)
-    return [held_out(surfaces[name], fold.held, guide) for name in fold.surfaces]
+    """The guides lose their gauges at the held sites too, as they have none at an ordinary cell."""
+    first, guides = surfaces[fold.surfaces[0]], []
+    for field in (guide.field for guide in first.guides):
+        apart = field.stations.distance_to(first.places[fold.held]) > SAME_GAUGE_KM
+        guides.append(field.from_only(apart) if apart.sum() > 2 else field)
+    return [held_out(surfaces[name], fold.held, guides) for name in fold.surfaces]
 
 
-def _recipes(surface: Surface) -> dict[str, Recipe]:
-    """Return the map's recipe, and the same without its background, if it has one and has no guide."""
-    recipe = surface.recipe
-    has_twin = recipe.background and not surface.guide
-    return {"": recipe} | ({WITHOUT_BACKGROUND: replace(recipe, background=())} if has_twin else {})
+def _variants(surface: Surface) -> dict[str, Surface]:
+    """Return the surface as it is mapped, and the same without its background, if it has one and has no guide."""
+    has_twin = surface.recipe.background and not surface.guide
+    return {"": surface} | ({WITHOUT_BACKGROUND: surface.varied(with_background=False)} if has_twin else {})
 
 
-def held_out(surface: Surface, held: np.ndarray, guide: Field | None) -> HeldOut:
-    """Estimate some sites with the whole model chosen and fitted anew without them, by each recipe.
+def held_out(surface: Surface, held: np.ndarray, guides: list[Field]) -> HeldOut:
+    """Estimate some sites with the whole model chosen and fitted anew without them, by each variant.
 
     Each candidate's fit starts where the map's own ended, and runs until it suits the sites that are left.
     """
-    places = surface.sites_guided_by(guide) if guide else surface.places
+    places = surface.sites_guided_by(guides)
+    asked = places[held]
     # A held site knows no more of a drift's column than an ordinary cell does.
-    asked = guided(places[held], guide.predict(places[held]).layer(0)) if guide else places[held]
+    for guide in guides:
+        asked = guided(asked, guide.predict(asked).layer(0))
     kept, found = np.setdiff1d(np.arange(len(places)), held), {}
-    for ending, recipe in _recipes(surface).items():
-        trail = surface.trails[bool(recipe.background)] if surface.trails else None
-        estimate = Field.fit(places[kept], surface.kriged_values[kept], recipe, trail=trail).predict(asked, threads=1)
+    for ending, variant in _variants(surface).items():
+        field = Field.fit(
+            places[kept], surface.kriged_values[kept], variant.recipe, trail=surface.trails.get(variant.choices)
+        )
+        estimate = field.predict(asked, threads=1)
         found[ending] = surface.parts.amounts(estimate, asked) if surface.parts else estimate
     return found
 

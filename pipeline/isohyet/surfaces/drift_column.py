@@ -27,7 +27,7 @@ def guided_by_it(groups: dict[str, Group], stations: pd.DataFrame, options: sche
     if len(known) < MIN_STATIONS:
         raise InputError(f"kriging.drifts: {heading!r} needs {MIN_STATIONS} values, and has {len(known)}. Fill it in.")
     own = Group([COLUMN], known, schema.Model(), None)
-    # A guide cannot have a guide, so what another group would have guided takes the column instead.
+    # A surface has one guide, so what another group would have guided takes the column instead.
     if months := [name for name, group in groups.items() if group.quantities[0].part_of]:
         raise InputError(
             f"kriging.drifts: the column {heading!r} cannot serve {months[0]}, which are shares of the year. "

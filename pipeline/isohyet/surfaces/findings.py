@@ -22,7 +22,7 @@ MEAN_WITHOUT_SKILL = "the kriged mean leans to that mean; Thiessen's follows the
 def suspects_of(surface: Surface, left_out: Estimate, doubt: np.ndarray, names: pd.Series) -> list[Finding]:
     """List the stations that were discounted, then those that were kept although they miss by far."""
     left_out, observed = left_out.layer(0), surface.values[:, 0]
-    transformed = TRANSFORMS[surface.recipe.transform].forward(observed)
+    transformed = TRANSFORMS[left_out.transform].forward(observed)
     discounted = doubt > DISCOUNTED_ABOVE
     kept = validation.suspects(transformed, left_out.centre, left_out.sd) & ~discounted
     expected, findings = left_out.value(), []
@@ -55,7 +55,7 @@ def overruled_background(name: str) -> Finding:
 def remarks_on(surface: Surface, names: pd.Series) -> list[Finding]:
     """Say how a surface was kriged, and return its findings, for a result that has no folder to hold them."""
     field = surface.field
-    log.info("Kriged %s from %d stations (transform: %s).", surface.name, len(surface.places), surface.recipe.transform)
+    log.info("Kriged %s from %d stations (transform: %s).", surface.name, len(surface.places), field.recipe.transform)
     findings = suspects_of(surface, field.leave_one_out(), field.doubt, names) if surface.recipe.discount else []
     if field.background_levels:
         log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')

@@ -12,8 +12,10 @@ from isohyet.kriging.points import Places
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import Layer, Quantity
 from isohyet.layers.families.annual_totals import MEAN
+from isohyet.layers.families.rainy_days import WETTEST_MONTH
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_places
+from isohyet.reading.rainy_day_tables import DAYS_COLUMN, WETTEST_COLUMN, with_bundled_days
 from isohyet.reading.station_tables import quantity_of, read_normals
 from isohyet.settings import bundled, schema
 from isohyet.settings.toml_files import BUNDLED_TABLES
@@ -85,7 +87,17 @@ def _group(quantities: list[Quantity], gauges: pd.DataFrame, options: schema.Kri
             f"kriging.models.{first.group}: months are kriged as shares of the year. Set no guide or transform."
         )
     guide = own.guide or (MEAN.group if first.guided else None)
+    if first.column == DAYS_COLUMN and WETTEST_COLUMN in gauges and gauges[WETTEST_COLUMN].notna().all():
+        quantities = [replace(WETTEST_MONTH, shared_model=first.group), *quantities]
     return Group(quantities, gauges, own, guide, years.figures if years else None)
+
+
+def _guided_by_days(groups: dict[str, Group], days: str | None) -> dict[str, Group]:
+    """Give the spells the wettest month's rainy days for a guide, if there is a surface of those."""
+    return {
+        name: group._replace(guide=days) if days and group.quantities[0].is_of_spells and not group.own.guide else group
+        for name, group in groups.items()
+    }
 
 
 def _guides_first(groups: dict[str, Group]) -> list[str]:
@@ -104,13 +116,13 @@ def _guides_first(groups: dict[str, Group]) -> list[str]:
     return ordered
 
 
-def _bundled_normals(options: schema.Kriging, covariates: Covariates) -> Surface:
-    """Return the bundled normals as a guide. The user's rasters need not reach them, and their findings are no news."""
-    own = _own_model(options, MEAN.group)
-    table = read_places(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), []))
-    group = Group([MEAN], read_normals(table), own, None)
-    first_guess = covariates.background if options.background == "bundled" else None
-    return surface_of(group, None, Covariates(covariates.terrain, (), first_guess), options, [])
+def _bundled_normals(options: schema.Kriging, covariates: Covariates, *, with_days: bool) -> dict[str, Surface]:
+    """Return the bundled normals as guides. The user's rasters need not reach them, and their findings are no news."""
+    table = with_bundled_days(read_normals(read_places(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), []))))
+    known = Covariates(covariates.terrain, (), covariates.background if options.background == "bundled" else None)
+    year = surface_of(Group([MEAN], table, _own_model(options, MEAN.group), None), None, known, options, [])
+    days = [surface_of(Group([WETTEST_MONTH], table, schema.Model(), year.name), year, known, options, [])]
+    return {surface.name: surface for surface in (year, *days[:with_days])}
 
 
 def make_surfaces(
@@ -157,7 +169,8 @@ def _surfaces(
     has_annual: bool,
 ) -> dict[str, Surface]:
     surfaces: dict[str, Surface] = {}
-    groups = drift_column.guided_by_it(groups, stations, options)
+    days = next((name for name, group in groups.items() if group.quantities[0].name == WETTEST_MONTH.name), None)
+    groups = drift_column.guided_by_it(_guided_by_days(groups, days), stations, options)
     wants_annual = any(group.guide == MEAN.group for group in groups.values())
     borrows_normals = wants_annual and not has_annual and mostly_in_india(*stations[["lon", "lat"]].to_numpy().T)
     quantities = [quantity for group in groups.values() for quantity in group.quantities]
@@ -170,16 +183,13 @@ def _surfaces(
         detail = "kriging.background is set, but no mean rainfall is mapped"
         findings.append(Finding("", "unused setting", detail, "not used; kriging.drifts takes a raster for any layer"))
     if borrows_normals:
-        surfaces[MEAN.group] = _bundled_normals(options, covariates)
+        with_days = any(group.quantities[0].is_of_spells and not group.own.guide for group in groups.values())
+        surfaces = _bundled_normals(options, covariates, with_days=with_days)
+        groups = _guided_by_days(groups, WETTEST_MONTH.group)
         action = 'the bundled 1991-2020 normals serve as its drift; kriging.models.NAME.guide = "none" does without'
         findings.append(Finding("", "guide", "the table has no annual rainfall to guide its map", action))
     for name in _guides_first(groups):
         guide = surfaces.get(str(groups[name].guide))
-        if guide and guide.guide:
-            raise InputError(
-                f"{name} is guided by {guide.name}, which has a guide of its own. "
-                f'Set kriging.models.{guide.name}.guide or kriging.models.{name}.guide to "none".'
-            )
         surfaces[name] = surface_of(groups[name], guide, covariates, options, findings)
     return surfaces
 
@@ -187,5 +197,5 @@ def _surfaces(
 def needed_for(layers: list[Layer], surfaces: dict[str, Surface]) -> dict[str, Surface]:
     """Return the surfaces that some layers read, and their guides, in the same order."""
     read = [surfaces[quantity.group] for quantity in quantities_of(layers)]
-    names = {each.name for surface in read for each in (surface, surface.guide) if each}
+    names = {each.name for surface in read for each in (surface, *surface.guides)}
     return {name: surface for name, surface in surfaces.items() if name in names}

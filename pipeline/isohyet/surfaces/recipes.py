@@ -1,5 +1,6 @@
 """Making the surface of one group of quantities: its recipe, its sites, and their values and errors."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,13 +9,15 @@ import pandas as pd
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography.patterns import terrain
-from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, Recipe
-from isohyet.kriging.month_shares import Parts
+from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, RAINY_DAYS, Recipe
+from isohyet.kriging.month_shares import summed
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
 from isohyet.layers.families.annual_totals import MEAN
+from isohyet.layers.families.rainy_days import WETTEST_MONTH
 from isohyet.reading.positions import DRIFT_COLUMN
+from isohyet.reading.rainy_day_tables import DAYS_COLUMN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
 from isohyet.surfaces.covariates import Covariates
@@ -24,6 +27,8 @@ from isohyet.surfaces.surface import Surface
 
 # A gauge with this many times the next highest value is named.
 FAR_ABOVE = 4
+# Fewer sites than this cannot show which transform is the better.
+FEWEST_TO_CHOOSE = 20
 
 
 class Group(NamedTuple):
@@ -49,41 +54,45 @@ def surface_of(
     if first.mean_of and not first.part_of and by_year is not None:
         adjusted = record_periods.for_common_period(first, first.mean_of, gauges, by_year, findings)
         gauges = gauges.assign(**{first.column: adjusted.mean})
-    parts = None
-    if first.part_of and guide:
-        parts = Parts(tuple(quantity.months for quantity in group.quantities), guide.recipe.transform)
+    spans = tuple(quantity.months for quantity in group.quantities) if first.part_of and guide else ()
+    if spans:
         months = record_periods.months_for_common_period(group.quantities[:12], gauges, by_year)
         columns = [quantity.column for quantity in group.quantities]
-        gauges = gauges.assign(**dict(zip(columns, parts.summed(months).T, strict=True)))
+        gauges = gauges.assign(**dict(zip(columns, summed(months, spans).T, strict=True)))
     if dates := [quantity.column for quantity in group.quantities if quantity.is_date]:
         shift = into_one_season(gauges[dates[0]].to_numpy())
         gauges = gauges.assign(**{column: gauges[column] + shift for column in dates})
     values = gauges[[quantity.column for quantity in group.quantities]].to_numpy(float)
     sites = Sites.of(gauges, findings)
     findings += _checked(values, gauges["station"], group.quantities, recipe.transform)
+    if len(sites.first) < FEWEST_TO_CHOOSE or values.min() <= 0:
+        recipe = replace(recipe, tries_log=False)
     places = known.at(sites.places(gauges))
     findings += checked_variogram(first.group, recipe, places, values[sites.first, 0])
     # A site's value is the mean of its stations' values.
     variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
     places = places.knowing({NOISE: variances})
+    if first.name == MEAN.name and DAYS_COLUMN in gauges:
+        places = places.knowing({RAINY_DAYS: sites.mean(gauges[DAYS_COLUMN].to_numpy(float))})
     if guide and guide.name == DRIFT_COLUMN:
         places = places.knowing({DRIFT_COLUMN: sites.mean(gauges[DRIFT_COLUMN].to_numpy(float))})
     moves = None
     if first.fitted_to and by_year is not None:
         moves = sites.mean(record_periods.resampled(group.quantities, gauges, by_year, recipe.transform))
-    period = adjusted.period if adjusted else guide.period if parts and guide else None
+    period = adjusted.period if adjusted else guide.period if spans and guide else None
     names = tuple(quantity.name for quantity in group.quantities)
     site = pd.Series(sites.number, gauges.index)
-    return Surface(first.group, names, site, places, sites.mean(values), recipe, guide, known, moves, parts, period)
+    return Surface(first.group, names, site, places, sites.mean(values), recipe, guide, known, moves, spans, period)
 
 
 def _recipe(
     quantities: list[Quantity], guide: Surface | None, own: schema.Model, options: schema.Kriging, known: Covariates
 ) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
+    first = quantities[0]
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
     rasters = tuple(stack.names[0] for stack in known.drifts)
-    if known.heights and quantities[0].column == DRIFT_COLUMN:
+    if known.heights and first.column == DRIFT_COLUMN:
         rasters += known.heights.names
     land: dict[str, Any] = {}
     if known.terrain:
@@ -93,11 +102,13 @@ def _recipe(
             "roughness": terrain.ROUGHNESS,
         }
     return Recipe(
-        own.transform or quantities[0].scale.transform,
+        own.transform or first.scale.transform,
         (GUIDE, *rasters) if guide else rasters,
         background=_background_of(quantities, known),
         # A nugget that the user fixes is their own word on the gauges' error.
-        discount=options.discount and own.nugget is None and _can_be_doubted(quantities[0], guide),
+        discount=options.discount and own.nugget is None and _can_be_doubted(first, guide),
+        tries_log=bool(first.months)
+        and not (first.part_of or own.transform or own.structures or own.nugget is not None),
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,
@@ -106,8 +117,9 @@ def _recipe(
 
 
 def _can_be_doubted(quantity: Quantity, guide: Surface | None) -> bool:
-    """A gauge is judged by its whole year. Its shorter spans, which can be all but dry, only take that verdict over."""
-    return quantity.name == MEAN.name or bool(quantity.months and guide and guide.recipe.discount)
+    """A gauge is judged by its whole year. Its shorter spans, which can be all but dry, and its days take that over."""
+    is_of_the_year = quantity.months or quantity.name == WETTEST_MONTH.name
+    return quantity.name == MEAN.name or bool(is_of_the_year and guide and guide.recipe.discount)
 
 
 def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, ...]:

@@ -1,9 +1,9 @@
 """Some quantities as one surface through their gauges: its estimate at any point, and its mean over any area."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 from isohyet.geography.area_pieces import Pieces
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Areas, Mapped, mean_and_bounds, shared_error
-from isohyet.kriging.field import DOUBT, GUIDE, Z95, Estimate, Field, Recipe
+from isohyet.kriging.field import DOUBT, GUIDE, NOISE, Z95, Estimate, Field, Recipe
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
@@ -31,7 +31,7 @@ class Surface:
 
     `values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
     The map of `guide` serves as a drift. `model` and `trails` are given where it was fitted before. `moves` says how
-    the values move when the stations' years are resampled, for quantities whose intervals rest on that. With `parts`,
+    the values move when the stations' years are resampled, for quantities whose intervals rest on that. With `spans`,
     the values are kriged as shares of the guide. `period` has the years to which its means were brought.
     """
 
@@ -45,35 +45,71 @@ class Surface:
     # The fit depends only on what `places` know of them.
     covariates: Covariates = attribute(compare=False)
     moves: np.ndarray | None = None
-    parts: Parts | None = None
+    spans: tuple[tuple[int, ...], ...] = ()
     period: tuple[int, int] | None = None
     model: Model | None = None
-    trails: list[Trail] | None = None
+    trails: dict[str, Trail] = attribute(default_factory=dict)
 
     @cached_property
-    def _tried(self) -> dict[bool, Field]:
-        """Its fields, by whether they have the background. A guided surface has that only if its guide has."""
-        places = self.sites_guided_by(self.guide.field) if self.guide else self.places
-        alone = replace(self.recipe, background=())
+    def _own_field(self) -> Field:
+        """The field of its recipe as that stands."""
+        places = self.sites_guided_by([guide.field for guide in self.guides])
+        return Field.fit(places, self.kriged_values, self.recipe, self.model)
+
+    @cached_property
+    def as_fitted(self) -> "Surface":
+        """The same surface with the choices of its own fit.
+
+        Its background is dropped, and then its logarithms are taken, if held-out gauges are clearly the better for
+        that. A guided surface has a background only if its guide has.
+        """
         if self.model:
-            return {bool(self.recipe.background): Field.fit(places, self.kriged_values, self.recipe, self.model)}
-        if not self.recipe.background or (self.guide and not self.guide.field.background_levels):
-            return {False: Field.fit(places, self.kriged_values, alone)}
-        field = Field.fit(places, self.kriged_values, self.recipe)
-        if self.guide or field.constant:
-            return {True: field}
-        return {True: field, False: Field.fit(places, self.kriged_values, alone)}
+            return self
+        guide_lacks = bool(self.guide and not self.guide.field.background_levels)
+        best = self.varied(with_background=not guide_lacks)
+        tried = [best]
 
-    @cached_property
-    def field(self) -> Field:
-        """A background is dropped if the gauges are clearly estimated better without it."""
-        first, *others = self._tried.values()
-        return next((other for other in others if validation.is_clearly_better(other, first)), first)
+        def better(rival: Surface, loss: Callable[[Field], np.ndarray]) -> Surface:
+            tried.append(rival)
+            return rival if validation.is_clearly_less(loss(rival._own_field), loss(best._own_field)) else best
+
+        if best.recipe.background and not self.guide and not best._own_field.constant:
+            best = better(best.varied(with_background=False), validation.misses)
+        if best.recipe.tries_log and not best._own_field.constant:
+            best = better(best.varied(transform="log"), validation.quantile_losses)
+        trails = {each.choices: each._own_field.trail for each in tried}
+        fitted = replace(best, model=best._own_field.model, trails=trails)
+        vars(fitted)["_own_field"] = best._own_field
+        return fitted
 
     @property
-    def own_trails(self) -> list[Trail]:
-        """Where its searches for a model ended: without the background, and with it."""
-        return self.trails or [self._tried[has].trail if has in self._tried else {} for has in (False, True)]
+    def field(self) -> Field:
+        """What estimates it."""
+        return self.as_fitted._own_field
+
+    @property
+    def choices(self) -> str:
+        """Its transform and whether it has a background, in words."""
+        return f"{self.recipe.transform} {'with' if self.recipe.background else 'without'} background"
+
+    def varied(self, *, with_background: bool = True, transform: str | None = None) -> "Surface":
+        """Return the same surface with other choices. Only the cube root gives way to another transform."""
+        recipe, places = self.recipe if with_background else replace(self.recipe, background=()), self.places
+        if transform == "log" != recipe.transform:
+            usual = np.maximum(self.values[:, 0], np.median(self.values[:, 0]))
+            recipe = replace(recipe, transform=transform)
+            places = places.knowing({NOISE: places.covariates[NOISE] * (3 / np.cbrt(usual)) ** 2})
+        return replace(self, recipe=recipe, places=places)
+
+    @property
+    def guides(self) -> "list[Surface]":
+        """Its guide, after any that guide that one in turn."""
+        return [*self.guide.guides, self.guide] if self.guide else []
+
+    @property
+    def parts(self) -> Parts | None:
+        """How its shares of the guide become amounts, if it is kriged as such."""
+        return Parts(self.spans, self.guide.as_fitted.recipe.transform) if self.spans and self.guide else None
 
     @property
     def kriged_values(self) -> np.ndarray:
@@ -87,34 +123,29 @@ class Surface:
             return Shared(self.field, self.parts)
         return self.field if self.moves is None or self.field.constant else Resampled.of(self.field, self.moves)
 
-    def sites_guided_by(self, guide: Field) -> Places:
+    def sites_guided_by(self, guides: list[Field]) -> Places:
         """Return the sites with a guide's estimates. A gauge whose year is doubted has its seasons doubted as much."""
-        places = _with_guide(self.places, guide)
-        if not (self.recipe.discount and guide.recipe.discount):
+        places = reduce(_with_guide, guides, self.places)
+        if not (guides and self.recipe.discount and guides[-1].recipe.discount):
             return places
-        distance, nearest = places.nearest(guide.stations)
-        return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guide.doubt[nearest], 0)})
+        distance, nearest = places.nearest(guides[-1].stations)
+        return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guides[-1].doubt[nearest], 0)})
 
-    def fitted_as(self, model: Model | None, trails: list[Trail], *, with_background: bool) -> "Surface":
+    def fitted_as(
+        self, model: Model | None, trails: dict[str, Trail], *, with_background: bool, transform: str
+    ) -> "Surface":
         """Return the same surface with the choices of a fit. If that fit was its own, it is not solved again."""
-        recipe = self.recipe if with_background else replace(self.recipe, background=())
-        fitted = replace(self, recipe=recipe, model=model, trails=trails)
-        if "field" in vars(self):
-            vars(fitted)["field"] = self.field
+        fitted = replace(self.varied(with_background=with_background, transform=transform), model=model, trails=trails)
+        if "as_fitted" in vars(self):
+            vars(fitted)["_own_field"] = self.field
         return fitted
-
-    @property
-    def as_fitted(self) -> "Surface":
-        """The same surface with the choices of its own fit."""
-        return self.fitted_as(self.field.model, self.own_trails, with_background=bool(self.field.background_levels))
 
     def at_its_sites(self) -> "Surface":
         """Return the same surface without its rasters, which is light to send to another process."""
         return replace(self, guide=self.guide and self.guide.at_its_sites(), covariates=Covariates(None, ()))
 
     def _known_at(self, places: Places) -> Places:
-        places = self.covariates.at(places)
-        return _with_guide(places, self.guide.field) if self.guide else places
+        return reduce(_with_guide, [guide.field for guide in self.guides], self.covariates.at(places))
 
     def at(self, places: Places) -> Estimate:
         """Return the estimate of each quantity at some points."""
@@ -139,7 +170,7 @@ def shared_errors(surfaces: Iterable[Surface], areas: list[Pieces]) -> dict[str,
     edges = accumulate((len(pieces.km2) for pieces in areas), initial=0)
     rows = [slice(start, stop) for start, stop in pairwise(edges)]
     centres, km2 = Places.joined([pieces.centres for pieces in areas]), np.concatenate([own.km2 for own in areas])
-    guides_first = {each.name: each for surface in surfaces for each in (surface.guide, surface) if each}
+    guides_first = {each.name: each for surface in surfaces for each in (*surface.guides, surface)}
     estimates: dict[str, Estimate] = {}
     shares: dict[str, np.ndarray] = {}
     for name, surface in guides_first.items():

@@ -60,6 +60,7 @@ def fit_surfaces(surfaces: dict[str, Surface], products: Products, findings: lis
 
 def _write_fit(path: Path, surface: Surface) -> list[Path]:
     log.info("Fitting %s at %d stations", surface.name, len(surface.places))
+    surface = surface.as_fitted
     field = surface.field
     drifts = surface.recipe.free_drifts + surface.recipe.shrunk_drifts
     described = {
@@ -71,7 +72,7 @@ def _write_fit(path: Path, surface: Surface) -> list[Path]:
         "drifts": [name for name in drifts if name in field.sampled],
         "model": None if field.constant else asdict(field.model.as_in_gstat()),
     }
-    fit = {"described": described, "doubt": field.doubt.tolist(), "trails": surface.own_trails}
+    fit = {"described": described, "doubt": field.doubt.tolist(), "trails": surface.trails}
     if not field.constant:
         fit |= {"model": asdict(field.model), "variogram": variogram(field).to_dict("list")}
     path.write_text(json.dumps(fit))
@@ -82,7 +83,9 @@ def _read_fit(path: Path, surface: Surface) -> Fit:
     fit = json.loads(path.read_bytes())
     described = fit["described"]
     model, bins = (Model.from_dict(fit["model"]), pd.DataFrame(fit["variogram"])) if "model" in fit else (None, None)
-    fitted = surface.fitted_as(model, fit["trails"], with_background=described["background"])
+    fitted = surface.fitted_as(
+        model, fit["trails"], with_background=described["background"], transform=described["transform"]
+    )
     return Fit(fitted, described, bins, {}, np.array(fit["doubt"]))
 
 

@@ -15,6 +15,7 @@ from isohyet.layers.families.spell_persistence import fit_spell_table
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.positions import read_places
+from isohyet.reading.rainy_day_tables import with_bundled_days
 from isohyet.reading.spell_tables import gives_spells, has_spells, read_spells
 from isohyet.reading.station_tables import (
     drift_in,
@@ -74,6 +75,7 @@ def read_station_tables(data: Data, spells: Persistence, drift: str | None, find
     context, sources = Context(data, findings), station_tables(data)
     if "table" in sources:
         parts = [read_columns(sources["table"], context, drift)]
+        parts = [with_bundled_days(parts[0])] if is_bundled("normals", sources["table"]) else parts
     else:
         parts = [_read_table(source, sources, context, spells, drift) for source in dict.fromkeys(sources.values())]
         findings += _samples_mixed_in(data, sources)
@@ -111,7 +113,7 @@ def _read_table(
     stations = placed(table, stations[reduce(or_, has.values())])
     stations = fit_spell_table(stations, spells, context.findings) if "spells" in kinds else stations
     stations.insert(3, "table", named[0])
-    return stations
+    return with_bundled_days(stations) if is_sample and "normals" in named else stations
 
 
 def _unasked(kind: str, table: Table, sources: dict[str, Input]) -> dict[str, pd.DataFrame]:

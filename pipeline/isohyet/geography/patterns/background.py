@@ -19,8 +19,8 @@ CREDIT = "GPCC Climatology 2015"
 # A year this far from the median is no rainfall.
 DRIEST, WETTEST = 1 / 1000, 50
 YEAR = tuple(range(1, 13))
-# A background's contrast is the SD of its logarithm within this distance, with the least that any land has.
-CONTRAST_DEGREES, LEAST_CONTRAST = 0.25, 0.08
+# A background's contrast is the SD of its logarithm within this distance, held between that of plains and hills.
+CONTRAST_DEGREES, LEAST_CONTRAST, MOST_CONTRAST = 0.25, 0.08, 0.3
 
 
 class Span(NamedTuple):
@@ -90,4 +90,4 @@ def totals(background: Stack, spans: Iterable[Span]) -> Stack | None:
 def _contrast(year: np.ndarray, cells: float) -> np.ndarray:
     logs = np.log(year + 0.05 * year.mean(), dtype=float)
     variance = gaussian_filter(logs**2, cells) - gaussian_filter(logs, cells) ** 2
-    return np.log(variance + LEAST_CONTRAST**2) / 2
+    return np.log(np.minimum(variance + LEAST_CONTRAST**2, MOST_CONTRAST**2)) / 2

@@ -24,7 +24,7 @@ REACH_KM = 200
 DISTANCE_TERMS = ("shelter_1", "rise_1", "barrier_1", "inland", "lift_1")
 ROUGHNESS = ("ruggedness",)
 # Past this SD of height within about 20 km, rain is no harder to map. It keeps the Himalaya's intervals of some use.
-MOST_RUGGED_KM = 0.2
+MOST_RUGGED_KM = 0.5
 # The rain that falls with no hills, in mm an hour; and the scale up to which a background lacks the hills' pattern.
 PLAINS_RATE, BROAD_KM = 0.5, 28
 # Land whose height varies by this much within about 20 km is hills.

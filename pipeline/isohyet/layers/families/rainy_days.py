@@ -9,20 +9,24 @@ from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.climatology import day_counts, periods
 from isohyet.layers.declaration import (
     AMOUNT,
-    YEARS,
     Declaration,
     Layer,
     Listing,
     Measured,
     Quantity,
+    Scale,
+    Statistic,
     Topic,
     amount_noise,
     free_name,
     kriged,
+    lacking_years,
 )
+from isohyet.layers.families.annual_totals import years_of
 from isohyet.layers.families.counted_years import dependable_columns
 from isohyet.layers.families.seasons import monthly_moments
 from isohyet.layers.missing_data_rules import A_YEAR, DAYS, MONTHS, Need
+from isohyet.reading.rainy_day_tables import DAYS_COLUMN, WETTEST_COLUMN
 from isohyet.records.record import Record, once_a_record
 
 # The least rain of IMD's classes of a day.
@@ -61,6 +65,16 @@ COUNTED_YEAR = Need(
 NEEDS = (A_YEAR, DAYS, COUNTED_YEAR)
 
 
+def _noise_of_wettest_month(stations: pd.DataFrame) -> np.ndarray:
+    return (COUNT_CV * stations[WETTEST_COLUMN].median()) ** 2 * lacking_years(years_of(stations))
+
+
+# Where a table has it, it is kriged with the year's rainy days. It is no layer, but the best guide to wet spells.
+WETTEST_MONTH = Quantity(
+    "wettest_month_days", Statistic(WETTEST_COLUMN), Scale(0, 31, "none"), noise=_noise_of_wettest_month
+)
+
+
 def declare(threshold: float, dependable_percent: list[float], seasons: Container[str]) -> list[Declaration]:
     """Declare this family. A rainy day has `threshold` mm or more."""
 
@@ -71,7 +85,7 @@ def declare(threshold: float, dependable_percent: list[float], seasons: Containe
         return Measured(f"{name}_mean", mean, NEEDS, caption=caption)
 
     def noise(stations: pd.DataFrame) -> np.ndarray:
-        return amount_noise(stations["rainy_days_mean"], stations[YEARS.column], COUNT_CV)
+        return amount_noise(stations[DAYS_COLUMN], years_of(stations), COUNT_CV)
 
     def layer(name: str, statistic: Measured, title: str, sentence: str, unit: str = "days a year") -> Layer:
         return kriged(

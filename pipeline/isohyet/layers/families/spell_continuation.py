@@ -76,7 +76,7 @@ def _counted_chance(day: int, classes: list[Measured], x: Quantity) -> Quantity:
 
     name = f"rain_day_{day}_counted"
     chance = Derived(f"{name}_pct", percent, uses=tuple(classes))
-    return Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic)
+    return Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic, is_of_spells=True)
 
 
 def _series_chance(day: int, x: Quantity) -> Quantity:
@@ -86,7 +86,7 @@ def _series_chance(day: int, x: Quantity) -> Quantity:
         lambda stations: 100 * persistence.rain_probability(stations[x.column].to_numpy(), day),
         uses=(x.statistic,),
     )
-    return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years)
+    return Quantity(f"rain_day_{day}", chance, PERCENT, shared_model="rain_day", years=x.years, is_of_spells=True)
 
 
 def _layer(day: int, season: str, chance: Quantity, source: str, claim: str, basis: str) -> Layer:

@@ -143,7 +143,7 @@ def x_layer(options: Persistence, kind: str) -> Layer:
         return (4 / spells_a_season.clip(lower=1)).fillna(0).to_numpy() * lacking_years(known[seasons.column])
 
     return kriged(
-        Quantity(_named(kind, "persistence_x"), x, FRACTION, years=seasons, noise=noise),
+        Quantity(_named(kind, "persistence_x"), x, FRACTION, years=seasons, noise=noise, is_of_spells=True),
         title=f"{title}, {options.season}",
         unit="0 to 1",
         colours="YlGnBu" if kind == "wet" else "YlOrBr",

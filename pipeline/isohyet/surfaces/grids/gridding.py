@@ -46,7 +46,7 @@ def on_grid(
             check = json.loads(data.with_suffix(".check").read_bytes())
         else:
             key, (data, check) = "", _in_memory(job, compute)
-        kriged[name] = Kriged(data, key, surface.quantities, surface.recipe.transform, check)
+        kriged[name] = Kriged(data, key, surface.quantities, surface.as_fitted.recipe.transform, check)
     return LayerGrids(grid, kriged)
 
 
