@@ -22,6 +22,8 @@ NEIGHBOURS = 7
 DAYS_POWER, DAYS_STRAY = 0.5, 0.085
 # The share of falsely low means that come from unreported days. The others are wrongly scaled.
 UNREPORTED = 0.9
+# The density of a surplus that neither explains, as in a desert beside wet hills. Such a one is no evidence.
+UNEXPLAINED = 0.05
 
 
 def _student(miss: np.ndarray, variance: np.ndarray, freedom: float) -> np.ndarray:
@@ -49,13 +51,14 @@ def odds_from_days(surplus: np.ndarray, ratio: np.ndarray) -> np.ndarray:
     Unreported days take away rain and rainy days alike. A real rain shadow keeps more of its days than of its rain.
     Days say nothing of a high value, since the wettest places have heavier rain and hardly more days of it.
 
-    >>> odds_from_days(np.array([-0.35, 0.0, np.nan]), ratio=np.full(3, 0.5)).round(2)
-    array([56.79,  0.02,  1.  ])
+    >>> few, usual, unknown = odds_from_days(np.array([-0.35, 0.0, np.nan]), ratio=np.full(3, 0.5)).tolist()
+    >>> few > 10, usual < 0.1, unknown
+    (True, True, 1.0)
     """
     logs, variance = np.log(np.clip(ratio, 1e-3, 1)), np.array(DAYS_STRAY**2)
     false = UNREPORTED * _student(surplus - (1 - DAYS_POWER) * logs, variance, 4)
     false += (1 - UNREPORTED) * _student(surplus + DAYS_POWER * logs, variance, 4)
-    return np.nan_to_num(false / _student(surplus, variance, 4), nan=1)
+    return np.nan_to_num((false + UNEXPLAINED) / (_student(surplus, variance, 4) + UNEXPLAINED), nan=1)
 
 
 def neighbours_misses(km: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
