@@ -48,8 +48,8 @@ def summarise_areas(
         """Return the means, and their bounds if the layer has any."""
         averages = [overlaps @ grids.cells(layer, band) / area for band in layer.bands]
         if layer.has_interval:
-            median, low, high = averages
-            averages = mean_and_bounds(median, low, high, shares[layer.quantities[0].name])
+            (median, low, high), first = averages, layer.quantities[0]
+            averages = mean_and_bounds(median, low, high, shares[first.name], is_mean=first.is_mean)
         return np.clip(averages, layer.scale.lowest, layer.scale.highest).round(layer.decimals + 2)
 
     for layer in layers:

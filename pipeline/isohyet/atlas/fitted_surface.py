@@ -22,14 +22,12 @@ from isohyet.geography.default_region import chosen_region
 from isohyet.kriging.points import Places
 from isohyet.kriging.variogram.empirical import variogram
 from isohyet.layers import catalogue
-from isohyet.layers.declaration import Layer
 from isohyet.parallel import Compute, computing
 from isohyet.reading.context import Context
 from isohyet.reading.positions import read_points
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work, unused_settings
 from isohyet.settings.value_types import Input
-from isohyet.surfaces import surface
 from isohyet.surfaces.cross_validation import k_fold
 from isohyet.surfaces.findings import remarks_on
 from isohyet.surfaces.grids.gridding import on_grid
@@ -50,8 +48,7 @@ class Surface:
     ) -> None:
         tables = summarise(settings, Compute())
         self._settings, self._with_more, self._as_points = settings, with_more, as_points
-        self._table = tables["stations"]
-        declared, findings = catalogue.for_stations(settings, self._table), findings_in(tables)
+        declared, findings = catalogue.for_stations(settings, tables["stations"]), findings_in(tables)
         findings += unused_settings(settings, *declared.work(settings.data), Work.SCORES, Work.GRID, Work.GIS_GRID)
         region = chosen_region(settings.grid.region, Places.of(declared.stations))
         self._stations = screened(declared.stations, region, findings, trusted=settings.data.trust_positions)
@@ -61,7 +58,7 @@ class Surface:
         report(findings + remarks_on(self._own, self._stations["station"]))
 
     def at(self, points: Any) -> pd.DataFrame:
-        """Return `lat`, `lon`, `estimate` (the median), `p05`, `p95` and any `name`, as `krige` does for `at`."""
+        """Return `lat`, `lon`, `estimate`, `p05`, `p95` and any `name`, as `krige` does for `at`."""
         settings, findings = self._settings, list[Finding]()
         table = read_points(self._as_points(points), Context(settings.data, findings), settings.kriging.drift_column)
         found = estimates_at(table, self._layer, self._own, settings.maps.far_km, findings)
@@ -94,7 +91,7 @@ class Surface:
 
     def mean_over(self, areas: Any) -> pd.DataFrame:
         """Return a row an area, as `krige` does for `over`: districts or states, a vector file or a GeoDataFrame."""
-        output, (layer, own) = self._with_more(output__over=areas).output, self._for_means
+        output, layer, own = self._with_more(output__over=areas).output, self._layer, self._own
         basins = Basins.read(output.over, output.polygon_name)
         report(
             checked_against(basins, own.places, self._settings.maps.far_km) + own.covariates.covering(basins.centres)
@@ -178,7 +175,10 @@ class Surface:
 
         own, layer, field = self._own, self._layer, self._own.field
         miss = np.abs(field.leave_one_out().layer(0).value() - own.values[:, 0]).mean()
-        helped_by: dict[str, object] = {"terrain": own.covariates.terrain, "a background": field.background_levels}
+        helped_by: dict[str, object] = {
+            "terrain": own.covariates.terrain and not field.is_proportional,
+            "a background": field.background_levels,
+        }
         helped_by |= dict.fromkeys((Path(name).name for name in self._settings.kriging.drifts), True)
         helped_by |= {"mean annual rainfall": own.guide and not self._settings.kriging.drift_column}
         return {
@@ -190,14 +190,6 @@ class Surface:
             "Error": f"{miss:.3g} on average at a gauge that is left out, with this model; cross_validation refits it",
             "Ask it for": "at(points), grid(), mean_over(areas), plot(), plot_variogram(), variogram, cross_validation",
         }
-
-    @cached_property
-    def _for_means(self) -> tuple[Layer, surface.Surface]:
-        """A storm's means are kriged as amounts, which keeps its volume, and so need a fit of their own."""
-        layer = catalogue.for_stations(self._with_more(output__over="india"), self._table).layers[0]
-        if layer.quantities[0].scale == self._layer.quantities[0].scale:
-            return layer, self._own
-        return layer, make_surfaces(self._stations, [layer], None, self._settings.kriging, [])[layer.group]
 
     def _extent(self, settings: Settings) -> Extent:
         extent = extent_of(settings, self._own.places, None, [])

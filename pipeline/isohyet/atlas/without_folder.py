@@ -48,7 +48,7 @@ def krige_at(settings: Settings, tables: Tables, at: Input, given: object) -> pd
     for layer in declared.layers:
         results.append(estimates_at(points, layer, surfaces[layer.group], settings.maps.far_km, findings))
         findings += remarks_on(surfaces[layer.group], stations["station"])
-    log.info("The estimate is the median.")
+    log.info("The estimate is the %s.", " or the ".join(dict.fromkeys(layer.statistic for layer in declared.layers)))
     report(findings)
     return beside_points(points, side_by_side(results, settings.data.value), given)
 

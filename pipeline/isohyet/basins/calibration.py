@@ -40,7 +40,7 @@ def learn(gauges: Gauges, method: str, step: str, min_gauges: int, threshold_mm:
     history, years = gauges.history, _some_years(gauges.history)
     readings = [year.rain for year in years]
     observed = np.concatenate(readings)
-    model = pooled_model(history.places, np.sqrt(observed, dtype=float))
+    model = pooled_model(history.places, np.sqrt(np.concatenate([year.shares for year in years]), dtype=float))
     roots = list(compute.map(left_out, model, years, len(years), "cross-validation"))
     rainy_mm = threshold_mm if history.step == "day" else None
     months = np.concatenate([year.months for year in years])

@@ -14,9 +14,6 @@ from isohyet.errors import Finding
 from isohyet.parallel import Compute
 from isohyet.records.step_lengths import PRECISIONS
 
-# A gauge's ratio to its neighbours leans towards 1, as if they had also shared this much rain evenly.
-LEANING_MM = 1500
-
 
 @dataclass(frozen=True)
 class Paired:
@@ -57,13 +54,13 @@ def pair_up(history: History, rules: Rules, compute: Compute) -> Paired:
     return Paired(history.names, history.dates(step), *totals)
 
 
-def filled_records(gauges: Gauges, rules: Rules, paired: Paired, compute: Compute) -> pd.DataFrame:
+def filled_records(gauges: Gauges, rules: Rules, compute: Compute) -> pd.DataFrame:
     """Return every gauge's rain from its first year to its last. A gap that cannot be filled is NaN."""
     history, records = gauges.history, gauges.records
     time = records["time"].to_numpy().astype(history.time.dtype)
     offset = int(np.searchsorted(time, history.time[0]))
     observed = records.to_numpy()[:, offset : offset + len(history.time)].T
-    estimated = np.where(gauges.site >= 0, _at_sites(history, rules, paired, compute)[:, gauges.site], np.nan)
+    estimated = np.where(gauges.site >= 0, _at_sites(history, rules, compute)[:, gauges.site], np.nan)
     for column, name in enumerate(records["station"].to_numpy()):
         for first, days, mm in records.attrs["shared"].get(name, ()):
             if offset <= first and first + days <= offset + len(history.time):
@@ -82,14 +79,10 @@ def filled_records(gauges: Gauges, rules: Rules, paired: Paired, compute: Comput
     )
 
 
-def _at_sites(history: History, rules: Rules, paired: Paired, compute: Compute) -> np.ndarray:
-    """Estimate every site at every step. Kriging allows for a gauge that is usually wetter or drier than the rest."""
+def _at_sites(history: History, rules: Rules, compute: Compute) -> np.ndarray:
+    """Estimate every site at every step. Kriging takes each gauge's own usual rain for the month."""
     blocks = in_blocks(history, replace(rules, step=history.step), Spots(history.places, is_exact=True), compute)
-    rain = np.concatenate([block.rain_mm for block in blocks]).astype(float)
-    if rules.method != "kriging":
-        return rain
-    ratio = (paired.own.sum(axis=0) + LEANING_MM) / (paired.neighbours.sum(axis=0) + LEANING_MM)
-    return np.where(np.isfinite(history.rain), rain, rain * ratio)
+    return np.concatenate([block.rain_mm for block in blocks]).astype(float)
 
 
 def _share_out(days: np.ndarray, total_mm: float) -> None:

@@ -16,11 +16,14 @@ from isohyet.records.record import Record
 from isohyet.records.step_lengths import PRECISIONS
 from isohyet.settings import Settings
 from isohyet.settings.schema import Quality
+from isohyet.surfaces.findings import overruled_background
+from isohyet.surfaces.mean_field import USUAL, MeanField, covariates_for, false_gauges, mean_field
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.station_screening import screened
 
 STEPS = list(PRECISIONS)
 ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly"}
+FALSE_GAUGE = "left out; correct its unit or its position, or set kriging.discount = false to trust it"
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,15 @@ class History:
     def months(self) -> np.ndarray:
         """Each step's calendar month, from 0."""
         return self.time.astype("M8[M]").astype(int) % 12
+
+    def usual(self, places: Places, name: str = USUAL) -> np.ndarray:
+        """Return the usual rain at each step (steps x places), at places that know theirs."""
+        return places.covariates[name].T[self.months]
+
+    @property
+    def shares(self) -> np.ndarray:
+        """The rain over the usual rain, which is what is kriged."""
+        return self.rain / self.usual(self.places)
 
     def during(self, steps: slice) -> "History":
         """Return some of the steps."""
@@ -84,6 +96,7 @@ class Gauges:
     site: np.ndarray
     history: History
     reach_km: float
+    mean_field: MeanField
 
 
 def read_gauges(settings: Settings, step: str | None, basins: Basins | None, findings: list[Finding]) -> Gauges:
@@ -110,8 +123,19 @@ def read_gauges(settings: Settings, step: str | None, basins: Basins | None, fin
     wanted = history.time.astype(PRECISIONS[step or history.step])
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
+    known = covariates_for(usable, settings.kriging, findings)
+    months = None if history.step == "year" else history.months
+    if false := false_gauges(history.places, history.rain, months, known) if settings.kriging.discount else {}:
+        for number, ratio in false.items():
+            detail = f"it reads {ratio:.2g} times what its neighbours lead one to expect"
+            findings.append(Finding(history.names[number], "wrong unit or place", detail, FALSE_GAUGE))
+        kept = np.setdiff1d(np.arange(len(history.places)), list(false))
+        history, site = history.of(kept), np.where(np.isin(site, kept), np.searchsorted(kept, site), -1)
+    means = mean_field(history.places, history.rain, months, known, settings.kriging.local_above)
+    if known.usual and not means.pattern:
+        findings.append(overruled_background("these records"))
     reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
-    return Gauges(records, site, history, reach_km)
+    return Gauges(records, site, replace(history, places=means.at_gauges()), reach_km, means)
 
 
 def _placed(records: xr.DataArray, findings: list[Finding]) -> pd.DataFrame:

@@ -44,14 +44,14 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
             paired = pair_up(history, rules, compute)
             later += paired.findings()
         if request.fill:
-            tables["filled"] = filled_records(gauges, rules, paired, compute)
+            tables["filled"] = filled_records(gauges, rules, compute)
             later += _filled(tables["filled"], wanted.step)
         if wanted.targets:
             tables["series"] = _at_places(history, rules, wanted, compute, later)
         report(later)
         if request.out and wanted.grid:
             charts = series_charts(tables.get("series"), wanted, rules, paired, settings.maps.stations)
-            files = {"rain.nc": partial(write_grid, wanted.grid, history, rules, compute)}
+            files = {"rain.nc": partial(write_grid, wanted.grid, gauges, rules, compute)}
             written = tables | {"quality": findings_table(findings + later)}
             write_results(request.out, "series", settings, written, charts, files, rules.summary)
     return tables.get("series", tables.get("filled", tables.get("methods")))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from isohyet.basins.gap_filling import Paired
-from isohyet.basins.gauge_history import ADJECTIVES, History
+from isohyet.basins.gauge_history import ADJECTIVES, Gauges
 from isohyet.basins.series_request import METHODS, Wanted
 from isohyet.basins.series_targets import Spots
 from isohyet.basins.step_estimates import Rules, in_blocks
@@ -35,11 +35,12 @@ def series_charts(
     return charts if series is None else charts | dict(_hyetographs(series, wanted, rules))
 
 
-def write_grid(grid: Grid, history: History, rules: Rules, compute: Compute, path: Path) -> list[Path]:
+def write_grid(grid: Grid, gauges: Gauges, rules: Rules, compute: Compute, path: Path) -> list[Path]:
     """Estimate every cell at every step, into rain.nc."""
     from isohyet.export.rain_grid import write_rain_grid
 
-    cells = Spots(Places(*grid.centres(slice(None))), is_exact=False)
+    history = gauges.history
+    cells = Spots(gauges.mean_field.at(Places(*grid.centres(slice(None)))), is_exact=False)
     about = {
         "title": f"{ADJECTIVES[rules.step].capitalize()} rainfall",
         "source": f"{len(history.places)} rain gauges, by {METHODS[rules.method]}",

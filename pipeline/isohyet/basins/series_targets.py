@@ -54,7 +54,7 @@ def at_points(points: pd.DataFrame, gauges: Gauges) -> Spots:
             f"Point {points['place'].iloc[distance.argmax()]} is {distance.max():,.0f} km from the nearest gauge, and "
             f"series.reach_km is {gauges.reach_km:g}. Check its lat and lon, or leave it out, or raise that setting."
         )
-    return Spots(places, is_exact=True)
+    return Spots(gauges.mean_field.at(places), is_exact=True)
 
 
 def over_polygons(basins: Basins, gauges: Gauges, findings: list[Finding]) -> Polygons:
@@ -62,7 +62,9 @@ def over_polygons(basins: Basins, gauges: Gauges, findings: list[Finding]) -> Po
     places = gauges.history.places
     findings += basins.beyond_reach(places, gauges.reach_km, "series.reach_km")
     reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in basins.pieces]
-    return Polygons(list(basins.polygons.geometry), basins.pieces, reached_km2)
+    findings += gauges.mean_field.covariates.covering(basins.centres)
+    pieces = [Pieces(gauges.mean_field.at(own.centres), own.km2) for own in basins.pieces]
+    return Polygons(list(basins.polygons.geometry), pieces, reached_km2)
 
 
 def neighbourhood(gauges: Places, targets: Places) -> np.ndarray:

@@ -17,6 +17,7 @@ from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_d
 from isohyet.kriging.series.missing_gauges import Gappy
 from isohyet.kriging.variogram.model import Model
 from isohyet.parallel import Compute
+from isohyet.surfaces.mean_field import USUAL_BY_OTHERS
 from isohyet.surfaces.textbook_means import arithmetic_mean, thiessen_mean
 
 DECIMALS = 2
@@ -67,12 +68,12 @@ class _Solvers:
     """Keeps the last neighbourhood's solver, since a small network has only one."""
 
     def __init__(self, model: Model, block: History) -> None:
-        self.model, self.block = model, block
+        self.model, self.block, self.shares = model, block, block.shares
         self._last: tuple[np.ndarray, Gappy] | None = None
 
     def of(self, near: np.ndarray) -> Gappy:
         if not (self._last and np.array_equal(self._last[0], near)):
-            self._last = near, Gappy(self.model, self.block.places[near], as_layers(self.block.rain[:, near]))
+            self._last = near, Gappy(self.model, self.block.places[near], as_layers(self.shares[:, near]))
         return self._last[1]
 
 
@@ -105,7 +106,7 @@ def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:
         places, solver = spots.places[columns], solvers.of(near)
         points = Points.plain(places.xyz)
         weights = solver.weights(rules.model.covariance(solver.gauges, points), rules.model.variance(points))
-        roots = Roots.of(solver.at(weights), dry_around(block.places, block.rain, places))
+        roots = Roots.of(solver.at(weights), block.usual(places), dry_around(block.places, block.rain, places))
         kriged = rules.amounts.rain(roots, block.months)
         variance = rules.amounts.variance(roots, kriged)
         around = block.of(block.places.distance_to(places) <= rules.reach_km)
@@ -138,7 +139,7 @@ def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) ->
     model, points, shares = rules.model, Points.plain(pieces.centres.xyz), pieces.km2 / pieces.km2.sum()
     covariance = model.covariance(solver.gauges, points)
     is_dry = dry_around(block.places, block.rain, pieces.centres)
-    roots = Roots.of(solver.at(solver.weights(covariance, model.variance(points))), is_dry)
+    roots = Roots.of(solver.at(solver.weights(covariance, model.variance(points))), block.usual(pieces.centres), is_dry)
     rain = rules.amounts.rain(roots, block.months)
     groups = np.array_split(np.arange(len(shares)), -(-len(shares) // PIECES_AT_ONCE))
     pieces_variance = sum(shares[rows] @ model.covariance(points[rows], points) @ shares for rows in groups)
@@ -162,7 +163,8 @@ def left_out(model: Model, block: History) -> Roots:
         block = block.of(sites)
         solvers, is_dry = _Solvers(model, block), dry_around(block.places, block.rain, None)
         for columns, near in tiles(block.places, block.places):
-            for whole, own in zip(found, Roots.of(solvers.of(near).left_out(), is_dry[:, near]), strict=True):
+            usual = block.usual(block.places[near], USUAL_BY_OTHERS)
+            for whole, own in zip(found, Roots.of(solvers.of(near).left_out(), usual, is_dry[:, near]), strict=True):
                 whole[:, sites[columns]] = own[:, np.searchsorted(near, columns)]
     return found
 

@@ -1,5 +1,7 @@
 """One storm, or any column of a station table, as a mean over each of some polygons."""
 
+import logging
+
 import pandas as pd
 
 from isohyet.answers.basin_means import checked_against, means_of, means_table
@@ -15,6 +17,8 @@ from isohyet.surfaces.cross_validation import left_out
 from isohyet.surfaces.findings import MEAN_WITHOUT_SKILL, remarks_on, without_skill
 from isohyet.surfaces.groups import make_surfaces
 from isohyet.surfaces.station_screening import screened
+
+log = logging.getLogger("isohyet")
 
 
 def storm_means(settings: Settings, table: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
@@ -33,6 +37,7 @@ def storm_means(settings: Settings, table: pd.DataFrame, findings: list[Finding]
         else:
             findings += remarks_on(surface, stations["station"])
             findings += without_skill(surface, left_out(surface), 0, MEAN_WITHOUT_SKILL)
+    log.info("The estimate is the mean over each area.")
     report(findings)
     means = [means_of(layer, surfaces[layer.group], basins) for layer in declared.layers]
     return means_table(basins, means, settings.data.value)

@@ -42,8 +42,9 @@ def krige(
         overrides: As for `run`.
 
     Returns:
-        With `at`, the points in order with `estimate` (the median), `p05`, `p95`, and `name` if they have names.
-        A DataFrame of points keeps its index.
+        With `at`, the points in order with `estimate`, `p05`, `p95`, and `name` if they have names. The estimate
+        is the mean for a storm or any other amount, and the median for the year, a month and x. A DataFrame of points
+        keeps its index.
         For a list of headings, each has the columns HEADING, HEADING_p05 and HEADING_p95 instead.
         With `over`, a row an area: `name`, `estimate` (the mean), `p05`, `p95`, `thiessen`, `arithmetic`, `area_km2`.
         Otherwise, the layers and their bounds by latitude and longitude.

@@ -43,7 +43,7 @@ def write_geotiffs(
             MemoryFile() as optimized,
         ):
             _describe(raster, layer, band, class_colours)
-            raster.update_tags(**tags, **({"ESTIMATE": "median"} if name == layer.name else {}))
+            raster.update_tags(**tags, **({"ESTIMATE": layer.statistic} if name == layer.name else {}))
             rasterio.shutil.copy(raster, optimized.name, "COG", blocksize=_block_side(raster.shape), **COG_OPTIONS)
             path.write_bytes(optimized.getbuffer())
         written += [path, _class_names(path, layer)] if layer.classes else [path]

@@ -63,16 +63,19 @@ def _shared_by_parts(mapped: Shared, areas: Areas, shares: Estimate, years_share
     return (own * shared_error(mapped.field, areas, shares, years_share) + years * of_years) / (own + years + 1e-30)
 
 
-def mean_and_bounds(median: np.ndarray, low: np.ndarray, high: np.ndarray, share: np.ndarray) -> list[np.ndarray]:
+def mean_and_bounds(
+    median: np.ndarray, low: np.ndarray, high: np.ndarray, share: np.ndarray, *, is_mean: bool = False
+) -> list[np.ndarray]:
     """Turn the averages of cells' medians and 90% bounds into an area's mean and that mean's bounds.
 
     A cell's value is taken as a parabola in its standard error z, through those three figures. Its bend lifts the
     mean above the median. The part of z that the cells share moves the area's mean; the rest averages out.
+    A cell's figure that `is_mean` already is not lifted.
 
     >>> mean_and_bounds(np.array(100.0), np.array(80.0), np.array(120.0), share=np.array(0.25))
     [np.float64(100.0), np.float64(90.0), np.float64(110.0)]
     """
     bend = (low + high - 2 * median) / (2 * Z95**2)
-    mean, reach = median + bend, np.sqrt(share) * (high - low) / 2
-    skew = share * bend * (Z95**2 - 1)
+    mean, reach = median if is_mean else median + bend, np.sqrt(share) * (high - low) / 2
+    skew = share * bend * (Z95**2 - (not is_mean))
     return [mean, mean + skew - reach, mean + skew + reach]

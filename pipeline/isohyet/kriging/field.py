@@ -47,7 +47,9 @@ class Recipe:
     `background` names, for each layer, a covariate that is a first guess of it. That is scaled to the stations'
     level, and what they differ from it by is kriged. It is also a shrunk drift, so that the stations can weaken it.
     With `discount`, the first layer is a mean rainfall, and a station whose value is likely to be false loses weight.
-    With `tries_log`, the cube root may give way to the logarithm: see `Surface`.
+    If it `is_proportional`, the one layer's ratio to its background is kriged instead, and that background stands for
+    the terrain too. If it `keeps_volume`, the estimate is a mean: the values themselves are weighted,
+    by the model of their transforms. With `tries_log`, the cube root may give way to the logarithm: see `Surface`.
     """
 
     transform: str = "none"
@@ -57,6 +59,8 @@ class Recipe:
     roughness: tuple[str, ...] = ()
     background: tuple[str, ...] = ()
     discount: bool = False
+    is_proportional: bool = False
+    keeps_volume: bool = False
     tries_log: bool = False
     fixed: Fixed = field(default_factory=Fixed)
     engine: str = "auto"
@@ -102,7 +106,10 @@ class Field:
         """Bring values (stations x layers) and covariates to standard scales. `fit` gives a field that can predict."""
         self.stations, self.values, self.recipe = stations, values, recipe
         self.background_levels = self._background_levels()
-        transformed = TRANSFORMS[recipe.transform].forward(values) - self._background(stations)
+        self.is_proportional = recipe.is_proportional and bool(self.background_levels)
+        self.usual_mean = stations.covariates[recipe.background[0]].mean() if self.is_proportional else 1.0
+        ratios = values / self._proportion(stations)[:, None]
+        transformed = TRANSFORMS[recipe.transform].forward(ratios) - self._background(stations)
         self.offset = transformed.mean(axis=0)
         spread = np.where(np.ptp(transformed, axis=0) > 0, transformed.std(axis=0), 0)
         self.constant = not spread.any()
@@ -110,6 +117,9 @@ class Field:
         self.leader = int(np.argmax(spread > 0))
         self.scale = spread / (spread[self.leader] or 1)
         self.scaled = (transformed - self.offset) / np.where(spread > 0, self.scale, 1)
+        self.weighted = np.hstack([self.scaled, ratios]) if recipe.keeps_volume else self.scaled
+        # Weights can be negative, but must not take a mean far under all the stations' values.
+        self.least = ratios.min(axis=0) / 2
         self.axes = local_axes(stations.xyz)
         self.sampled = {
             name: Sampled(known.min(), known.max(), known.mean(), known.std())
@@ -152,12 +162,20 @@ class Field:
     def _background(self, places: Places) -> np.ndarray:
         """Return the first guess on the transformed scale (places x layers). It is zero where there is none."""
         guess = np.zeros((len(places), self.values.shape[1]))
-        for layer, level in self.background_levels.items():
+        for layer, level in () if self.is_proportional else self.background_levels.items():
             guess[:, layer] = level * (places.covariates[self.recipe.background[layer]] + TRACE)
             guess[:, layer] = TRANSFORMS[self.recipe.transform].forward(guess[:, layer])
         return guess
 
+    def _proportion(self, places: Places) -> np.ndarray:
+        """Return the background over its mean at the stations, if the values are in proportion to it, or else ones."""
+        if not self.is_proportional:
+            return np.ones(len(places))
+        return places.covariates[self.recipe.background[0]] / self.usual_mean
+
     def _covariates(self, places: Places) -> dict[str, np.ndarray]:
+        if self.is_proportional:
+            return {name: places.covariates[name] for name in self.recipe.free_drifts}
         return places.covariates | {BACKGROUND: self._background(places).mean(axis=1)}
 
     def _best_model(self) -> Model:
@@ -217,12 +235,12 @@ class Field:
 
     def _solve_with(self, model: Model) -> None:
         self.model = model
-        self.tuned = self.solver_for(self.scaled)
+        self.tuned = self.solver_for(self.weighted)
         self.solver: Solver = self.tuned
         if self.recipe.engine == "pykrige":
             from isohyet.kriging.solvers.pykrige_engine import PyKrige
 
-            self.solver = self.solver_for(self.scaled, PyKrige)
+            self.solver = self.solver_for(self.weighted, PyKrige)
         self.sd_scale = self.scale * self._widening() * gross_errors.widening(self.doubt)
         self.slopes = self._slopes()
 
@@ -236,7 +254,7 @@ class Field:
         """Return the same field with another engine, unless the user has chosen one."""
         other = copy(self)
         if self.recipe.engine == "auto":
-            other.solver = self.solver_for(self.scaled, engine)
+            other.solver = self.solver_for(self.weighted, engine)
             other.tuned = other.solver if issubclass(engine, Tuned) else self.tuned
         return other
 
@@ -245,10 +263,10 @@ class Field:
         other = copy(self)
         vars(other).pop("_left_out", None)
         other.stations, other.points = self.stations[rows], self.points[rows]
-        other.values, other.scaled = self.values[rows], self.scaled[rows]
+        other.values, other.scaled, other.weighted = self.values[rows], self.scaled[rows], self.weighted[rows]
         other.doubt, other.discounts = self.doubt[rows], self.discounts[rows]
         with one_blas_thread():
-            other.solver = other.tuned = other.solver_for(other.scaled)
+            other.solver = other.tuned = other.solver_for(other.weighted)
         return other
 
     def _widening(self) -> np.ndarray | float:
@@ -263,7 +281,7 @@ class Field:
         if self.scaled.shape[1] == 1 or self.constant:
             return widening
         estimate, variance = self._left_out
-        misfit = ((estimate - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
+        misfit = ((estimate[:, : self.scaled.shape[1]] - self.scaled) ** 2 / variance[:, None]).mean(axis=0)
         return widening * np.sqrt(misfit / (misfit[self.leader] if given else misfit[self.scale > 0].mean()))
 
     def _slopes(self) -> dict[str, np.ndarray]:
@@ -301,11 +319,19 @@ class Field:
 
     def sd_factor(self, places: Places) -> np.ndarray:
         """Return what multiplies the solver's SD at each place, for every layer."""
-        is_widened = self.background_levels and HILLS in places.covariates
-        return 1 + WIDER_IN_HILLS * places.covariates[HILLS] if is_widened else np.ones(len(places))
+        hills = places.covariates.get(HILLS, 0) if self.background_levels else 0
+        return self._scaled_by_proportion(places) * (1 + WIDER_IN_HILLS * hills)
+
+    def _scaled_by_proportion(self, places: Places) -> np.ndarray:
+        proportion = self._proportion(places)
+        return TRANSFORMS[self.recipe.transform].forward(proportion) if self.is_proportional else proportion
 
     def _estimate(self, places: Places, scaled: np.ndarray, variance: np.ndarray) -> Estimate:
-        centre = self._background(places) + self.offset + scaled * self.scale
+        if self.recipe.keeps_volume:
+            centre = TRANSFORMS[self.recipe.transform].forward(np.maximum(np.hsplit(scaled, 2)[1], self.least))
+        else:
+            centre = self._background(places) + self.offset + scaled * self.scale
+        centre *= self._scaled_by_proportion(places)[:, None]
         sd = np.sqrt(variance) * self.sd_factor(places)
         return Estimate(centre, sd[:, None] * self.sd_scale, self.recipe.transform)
 

@@ -37,6 +37,9 @@ def difference(field: Field, found: Estimate, expected: Estimate) -> Check:
     varies = field.scale > 0
     sd, sill = (field.scale * field.scaled.std(axis=0))[varies], field.model.sill * field.sd_scale[varies] ** 2
     estimate = np.abs(found.centre - expected.centre)[:, varies] / sd
+    if field.recipe.keeps_volume and varies.any():
+        # It is the amounts that are kriged. Their roots would make much of a difference in a trace.
+        estimate = np.abs(found.value() - expected.value()) / field.values.std()
     variance = np.abs(found.sd**2 - expected.sd**2)[:, varies] / sill
     return Check(len(estimate), float(estimate.max(initial=0)), float(variance.max(initial=0)))
 

@@ -75,13 +75,7 @@ def from_records(settings: Settings) -> list[Measured | Listing | Yearly]:
 def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     """Add the statistics that follow from those of a station table, and find the layers that it allows."""
     if settings.data.table and not settings.data.records:
-        stations, layers = own_columns.declare(
-            stations,
-            settings.data,
-            settings.zones.amounts_mm,
-            settings.persistence,
-            for_means=bool(settings.output.over),
-        )
+        stations, layers = own_columns.declare(stations, settings)
         return Catalogue(stations, layers, [], _captions(_statistics(layers)))
     if not settings.data.records:
         stations = stations.rename(columns=seasons.month_columns(settings.annual.seasons))

@@ -109,7 +109,8 @@ class Quantity:
     `noise` gives, from the station table, the variance of each value's sampling error on the scale's transform.
     One that only some stations can give names a statistic that all have, as `among`. It is mapped only if most of those
     stations give it, since the rest may differ from them. An amount of rain in some `months` (1 to 12) follows the
-    background's pattern for those.
+    background's pattern for those. Any other rain, such as a storm's, is in proportion to the usual rain of the months
+    that it `follows`. One that `is_mean` is estimated by its mean, which keeps its volume, and not by its median.
 
     The `mean_of` some yearly figures is brought to the network's common period before it is kriged. One that is
     `fitted_to` some has its interval from resampling their years, and that interval is for its true value. One that is
@@ -129,6 +130,8 @@ class Quantity:
     noise: Callable[[pd.DataFrame], np.ndarray] | None = None
     among: Statistic | None = None
     months: tuple[int, ...] = ()
+    follows: tuple[int, ...] = ()
+    is_mean: bool = False
     mean_of: Yearly | None = None
     fitted_to: FittedTo | None = None
     part_of: "Quantity | None" = None
@@ -286,6 +289,11 @@ class Layer:
     def group(self) -> str:
         """The name of the surface whose gauges its map shows."""
         return self.quantities[0].group
+
+    @property
+    def statistic(self) -> str:
+        """What its estimate at a point is."""
+        return "mean" if self.quantities[0].is_mean else "median"
 
     @property
     def bands(self) -> tuple[str, ...]:

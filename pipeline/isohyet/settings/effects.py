@@ -29,6 +29,7 @@ class Work(Enum):
     QPF = "`isohyet qpf`"
 
 
+OF_THE_MEAN_FIELD = "terrain", "elevation", "winds_from_deg", "background", "drifts", "discount", "local_above"
 # The work that a key is for, or else its section. Any one of several gives it an effect.
 FOR = {
     **dict.fromkeys(("data.normals", "data.spells"), (Work.TABLES, Work.RECORDS)),
@@ -44,6 +45,7 @@ FOR = {
     "grid.region": (Work.KRIGING, Work.SERIES),
     "grid.resolution": (Work.GRID,),
     "kriging": (Work.KRIGING,),
+    **dict.fromkeys(map("kriging.{}".format, OF_THE_MEAN_FIELD), (Work.KRIGING, Work.SERIES)),
     "kriging.folds": (Work.SCORES,),
     "series": (Work.SERIES,),
     **dict.fromkeys(("maps", "output"), (Work.MAPS,)),

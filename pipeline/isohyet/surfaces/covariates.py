@@ -3,7 +3,8 @@
 They depend on the stations alone, so that one place's estimate never depends on which others are asked for.
 """
 
-from dataclasses import dataclass, field
+import calendar
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,9 @@ from isohyet.settings import schema
 MARGIN_DEGREES = 6
 # An area is refused if more than this share of it lies off a raster.
 MOST_OFF = 0.2
+# This share of the gauges' mean month is added to every month's usual rain, since a dry one has no pattern to trust.
+FLOOR_SHARE = 0.1
+WET_SEASON = "the wet season"
 
 
 class OffRasterError(InputError):
@@ -40,6 +44,7 @@ class Covariates:
     """The terrain features and the background's totals, if any, and the rasters that serve as drifts.
 
     `heights` is the land's height, where the stations' own heights are to be mapped. `own` are the user's files.
+    `usual` is the rain to which a storm or a series is taken to be in proportion.
     """
 
     terrain: Stack | None
@@ -47,10 +52,16 @@ class Covariates:
     background: Stack | None = None
     heights: Stack | None = None
     own: tuple[OwnRaster, ...] = field(default=(), compare=False)
+    usual: Stack | None = None
+
+    @property
+    def drift_names(self) -> tuple[str, ...]:
+        """The covariates that the user's rasters give."""
+        return tuple(stack.names[0] for stack in self.drifts)
 
     def at(self, places: Places) -> Places:
         """Return the same places, knowing every covariate."""
-        for stack in filter(None, (self.terrain, self.background, self.heights, *self.drifts)):
+        for stack in filter(None, (self.terrain, self.background, self.usual, self.heights, *self.drifts)):
             places = places.knowing(stack.sample(places.lon, places.lat))
         return places
 
@@ -71,19 +82,59 @@ class Covariates:
 
 
 def read_covariates(
-    options: schema.Kriging, stations: pd.DataFrame, spans: list[background.Span], findings: list[Finding]
+    options: schema.Kriging,
+    stations: pd.DataFrame,
+    spans: list[background.Span],
+    findings: list[Finding],
+    *,
+    with_usual: bool = False,
+    with_land: bool = True,
 ) -> Covariates:
-    """Read all three, the background for some spans of months. The user's elevation is also a drift."""
+    """Read them all: the background for some spans of months, and if it is wanted, the usual rain.
+
+    The user's elevation is also a drift. Without `with_land`, the terrain's features are left to `read_terrain`.
+    """
     places, elevation = Places.of(stations), [options.elevation] if options.terrain and options.elevation else []
     own = [_read(path, stations, findings) for path in dict.fromkeys([*elevation, *options.drift_rasters])]
-    drifts, land = tuple(raster.stack for raster in own), _terrain(options, places, findings)
-    if options.background == "none" or not spans:
-        return Covariates(land, drifts, own=tuple(own))
-    if options.background == "bundled":
-        return Covariates(land, drifts, _bundled_background(places, spans, findings), own=tuple(own))
-    raster = _read(options.background, stations, findings, every_band=True)
-    background.check_own(raster.stack, places.lon, places.lat)
-    return Covariates(land, drifts, background.totals(raster.stack, spans), own=(*own, raster))
+    land = read_terrain(options, places, findings) if with_land else None
+    known = Covariates(land, tuple(raster.stack for raster in own), own=tuple(own))
+    if options.background == "none" or not (spans or with_usual):
+        return known
+    if options.background != "bundled":
+        raster = _read(options.background, stations, findings, every_band=True)
+        background.check_own(raster.stack, places.lon, places.lat)
+        means, usual = background.totals(raster.stack, spans), _usual(raster.stack, places) if with_usual else None
+        return replace(known, background=means, usual=usual, own=(*own, raster))
+    if not terrain.bundled_covers(places.lon, places.lat):
+        action = "kriged from the gauges alone; kriging.background takes a raster of your own"
+        findings += (
+            [Finding("", "no background", "the stations reach beyond the bundled background", action)] if spans else []
+        )
+        return known
+    if spans:
+        known = replace(known, background=background.totals(background.bundled_background(), spans))
+    if with_usual:
+        path = background.MEAN_FIELD if options.terrain else background.BUNDLED
+        known = replace(known, usual=_usual(background.bundled_background(path), places))
+    return known
+
+
+def usual_name(months: tuple[int, ...]) -> str:
+    """Name the covariate that has the usual rain of one month, or of the year's mean month."""
+    return "the year" if months == background.YEAR else calendar.month_name[months[0]]
+
+
+def _usual(means: Stack, stations: Places) -> Stack:
+    """Return each month, their mean, and their mean as weighted by the stations' rain, which is the WET_SEASON's.
+
+    A background of the year alone serves for any month.
+    """
+    at_stations = np.mean(list(means.sample(stations.lon, stations.lat).values()), axis=1)
+    bands = np.empty((14, *means.bands.shape[1:]), np.float32, order="F")
+    bands[:12], bands[12] = means.bands, means.bands.mean(axis=0)
+    bands[13] = (means.bands.T @ (at_stations / at_stations.sum()).astype(np.float32)).T
+    bands += FLOOR_SHARE * at_stations.mean()
+    return replace(means, names=(*calendar.month_name[1:], usual_name(background.YEAR), WET_SEASON), bands=bands)
 
 
 def _around(places: Places) -> Bounds:
@@ -109,7 +160,8 @@ def _read(path: str, stations: pd.DataFrame, findings: list[Finding], *, every_b
     return raster
 
 
-def _terrain(options: schema.Kriging, stations: Places, findings: list[Finding]) -> Stack | None:
+def read_terrain(options: schema.Kriging, stations: Places, findings: list[Finding]) -> Stack | None:
+    """Return the features of the user's elevation or of the bundled one, or say why there are none."""
     if not options.terrain:
         return None
     if options.elevation:
@@ -118,12 +170,4 @@ def _terrain(options: schema.Kriging, stations: Places, findings: list[Finding])
         return terrain.bundled_terrain(tuple(options.winds_from_deg))
     action = "kriged without terrain; name an elevation raster with kriging.elevation"
     findings.append(Finding("", "no terrain", "the stations reach beyond the bundled elevation", action))
-    return None
-
-
-def _bundled_background(stations: Places, spans: list[background.Span], findings: list[Finding]) -> Stack | None:
-    if terrain.bundled_covers(stations.lon, stations.lat):
-        return background.totals(background.bundled_background(), spans)
-    action = "kriged from the gauges alone; kriging.background takes a raster of your own"
-    findings.append(Finding("", "no background", "the stations reach beyond the bundled background", action))
     return None

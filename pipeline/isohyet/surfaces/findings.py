@@ -57,7 +57,12 @@ def remarks_on(surface: Surface, names: pd.Series) -> list[Finding]:
     field = surface.field
     log.info("Kriged %s from %d stations (transform: %s).", surface.name, len(surface.places), field.recipe.transform)
     findings = suspects_of(surface, field.leave_one_out(), field.doubt, names) if surface.recipe.discount else []
-    if field.background_levels:
+    if field.is_proportional:
+        log.info(
+            'Between gauges it follows the usual rain of %s; kriging.background = "none" does without.',
+            field.recipe.background[0],
+        )
+    elif field.background_levels:
         log.info('Its pattern follows a background of mean rainfall; kriging.background = "none" does without.')
     elif surface.recipe.background and not field.constant:
         findings.append(overruled_background(surface.name))

@@ -177,10 +177,11 @@ def _surfaces(
     if borrows_normals and options.background == "bundled":
         quantities.append(MEAN)
     spans = [quantity.span for quantity in quantities if quantity.months]
-    covariates = read_covariates(options, stations, spans, findings)
+    has_storms = any(quantity.follows for quantity in quantities)
+    covariates = read_covariates(options, stations, spans, findings, with_usual=has_storms)
     covariates = replace(covariates, heights=drift_column.heights_for(options, stations))
-    if options.background not in ("bundled", "none") and not spans:
-        detail = "kriging.background is set, but no mean rainfall is mapped"
+    if options.background not in ("bundled", "none") and not (spans or has_storms):
+        detail = "kriging.background is set, but no rainfall is mapped"
         findings.append(Finding("", "unused setting", detail, "not used; kriging.drifts takes a raster for any layer"))
     if borrows_normals:
         with_days = any(group.quantities[0].is_of_spells and not group.own.guide for group in groups.values())

@@ -9,8 +9,10 @@ import pandas as pd
 from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography.patterns import terrain
+from isohyet.geography.patterns.background import YEAR
 from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, RAINY_DAYS, Recipe
 from isohyet.kriging.month_shares import summed
+from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
@@ -20,7 +22,7 @@ from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.reading.rainy_day_tables import DAYS_COLUMN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
-from isohyet.surfaces.covariates import Covariates
+from isohyet.surfaces.covariates import WET_SEASON, Covariates, usual_name
 from isohyet.surfaces.given_variograms import checked_variogram
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.surface import Surface
@@ -29,6 +31,8 @@ from isohyet.surfaces.surface import Surface
 FAR_ABOVE = 4
 # Fewer sites than this cannot show which transform is the better.
 FEWEST_TO_CHOOSE = 20
+# Rain of over so many mean months is taken for a year's.
+MOST_MONTHS_IN_SEASON = 9
 
 
 class Group(NamedTuple):
@@ -48,7 +52,7 @@ def surface_of(
     group: Group, guide: Surface | None, known: Covariates, options: schema.Kriging, findings: list[Finding]
 ) -> Surface:
     first, gauges, by_year = group.quantities[0], group.gauges, group.by_year
-    recipe = _recipe(group.quantities, guide, group.own, options, known)
+    recipe = _recipe(group, guide, options, known)
     noise = first.noise(gauges) if first.noise and recipe.transform == first.scale.transform else np.zeros(len(gauges))
     adjusted = None
     if first.mean_of and not first.part_of and by_year is not None:
@@ -85,26 +89,17 @@ def surface_of(
     return Surface(first.group, names, site, places, sites.mean(values), recipe, guide, known, moves, spans, period)
 
 
-def _recipe(
-    quantities: list[Quantity], guide: Surface | None, own: schema.Model, options: schema.Kriging, known: Covariates
-) -> Recipe:
+def _recipe(group: Group, guide: Surface | None, options: schema.Kriging, known: Covariates) -> Recipe:
     """Return the recipe of a group. The guide and the user's rasters are free drifts; the terrain's are shrunk."""
-    first = quantities[0]
+    first, own = group.quantities[0], group.own
     structures = tuple(FixedStructure(part.kind, part.sill, part.range_km) for part in own.structures)
-    rasters = tuple(stack.names[0] for stack in known.drifts)
+    rasters = known.drift_names
     if known.heights and first.column == DRIFT_COLUMN:
         rasters += known.heights.names
-    land: dict[str, Any] = {}
-    if known.terrain:
-        land = {
-            "shrunk_drifts": terrain.drifts_among(known.terrain),
-            "distance_terms": terrain.DISTANCE_TERMS,
-            "roughness": terrain.ROUGHNESS,
-        }
     return Recipe(
         own.transform or first.scale.transform,
         (GUIDE, *rasters) if guide else rasters,
-        background=_background_of(quantities, known),
+        background=_usual_for(group, known) if first.follows else _background_of(group.quantities, known),
         # A nugget that the user fixes is their own word on the gauges' error.
         discount=options.discount and own.nugget is None and _can_be_doubted(first, guide),
         tries_log=bool(first.months)
@@ -112,8 +107,18 @@ def _recipe(
         fixed=Fixed(structures, own.nugget, own.anisotropy_ratio, own.anisotropy_angle_deg),
         engine=options.engine,
         local_above=options.local_above,
-        **land,
+        is_proportional=bool(first.follows),
+        keeps_volume=first.is_mean,
+        **on_land(known),
     )
+
+
+def on_land(known: Covariates) -> dict[str, Any]:
+    """Return the parts of a recipe that the terrain plays, if there is any."""
+    if not known.terrain:
+        return {}
+    drifts = terrain.drifts_among(known.terrain)
+    return {"shrunk_drifts": drifts, "distance_terms": terrain.DISTANCE_TERMS, "roughness": terrain.ROUGHNESS}
 
 
 def _can_be_doubted(quantity: Quantity, guide: Surface | None) -> bool:
@@ -128,6 +133,16 @@ def _background_of(quantities: list[Quantity], known: Covariates) -> tuple[str, 
     if known.background and len(names) == len(quantities) and set(names) <= set(known.background.names):
         return names
     return ()
+
+
+def _usual_for(group: Group, known: Covariates) -> tuple[str, ...]:
+    """Name the usual rain that a storm follows. One with no date is of the wet season, unless it is a year's rain."""
+    if not known.usual:
+        return ()
+    first, places = group.quantities[0], Places.of(group.gauges)
+    a_month = known.usual.sample(places.lon, places.lat)[usual_name(YEAR)].mean()
+    is_short = group.gauges[first.column].mean() < MOST_MONTHS_IN_SEASON * a_month
+    return (WET_SEASON if first.follows == YEAR and is_short else usual_name(first.follows),)
 
 
 def _checked(values: np.ndarray, names: pd.Series, quantities: list[Quantity], transform: str) -> list[Finding]:

@@ -157,10 +157,8 @@ class Surface:
         estimate = self.at(area.centres).layer(column)
         median, low, high = (np.average(estimate.value(z), weights=area.km2) for z in (0, -Z95, Z95))
         gained_at_zero = np.average(layer.evaluate({layer.name: estimate}), weights=area.km2) - median
-        found = (
-            np.array(mean_and_bounds(median, low, high, shared_errors([self], [area])[self.name][0, column]))
-            + gained_at_zero
-        )
+        share = shared_errors([self], [area])[self.name][0, column]
+        found = np.array(mean_and_bounds(median, low, high, share, is_mean=self.recipe.keeps_volume)) + gained_at_zero
         transform = TRANSFORMS[estimate.transform]
         return np.clip(found, max(transform.lowest, layer.scale.lowest), transform.highest)
 

@@ -46,6 +46,8 @@ def credits_of(
     credits = {}
     for surface in (surfaces[layer.group] for layer in layers):
         source = credit(data, stations.loc[surface.site.index], surface.period)
-        credits[surface.name] = f"{source}; background: {named}" if surface.recipe.background else source
+        is_own_field = surface.recipe.is_proportional and options.background == "bundled" and options.terrain
+        behind = background.MEAN_FIELD_CREDIT if is_own_field else named
+        credits[surface.name] = f"{source}; background: {behind}" if surface.recipe.background else source
         credits[surface.name] += f"; drift: {', '.join(drifts)}" if drifts else ""
     return credits

@@ -15,7 +15,8 @@ from isohyet.geography.rasters import Stack
 from isohyet.kriging.field import CONTRAST
 
 BUNDLED = Path(__file__).parents[1] / "data" / "background.tif"
-CREDIT = "GPCC Climatology 2015"
+MEAN_FIELD = BUNDLED.with_name("mean_field.tif")
+CREDIT, MEAN_FIELD_CREDIT = "GPCC Climatology 2015", "isohyet's map of IMD's normals and GPCC's"
 # A year this far from the median is no rainfall.
 DRIEST, WETTEST = 1 / 1000, 50
 YEAR = tuple(range(1, 13))
@@ -40,9 +41,12 @@ class Span(NamedTuple):
 
 
 @cache
-def bundled_background() -> Stack:
-    """Return the twelve months, in mm, over the same window as the bundled elevation."""
-    with rasterio.open(BUNDLED) as source:
+def bundled_background(path: Path = BUNDLED) -> Stack:
+    """Return the twelve months, in mm, over the same window as the bundled elevation.
+
+    Those of MEAN_FIELD are the default atlas's own, and so have the terrain and the bundled normals in them.
+    """
+    with rasterio.open(path) as source:
         mm = source.read().astype(np.float32) * source.scales[0]
         return Stack(tuple(map(str, YEAR)), mm, source.bounds.left, source.bounds.top, source.res[0])
 

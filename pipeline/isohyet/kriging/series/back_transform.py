@@ -39,11 +39,14 @@ class Roots(NamedTuple):
     variance: np.ndarray
 
     @classmethod
-    def of(cls, kriged: KrigedSteps, is_dry: np.ndarray) -> "Roots":
-        """The scatter is the variance of the neighbours' roots under the kriging weights."""
-        root = np.maximum(kriged.estimates[0], 0) * ~is_dry
-        scatter = np.where(root > 0, np.maximum(kriged.estimates[1] - root**2, 0), 0)
-        return cls(*(figures.astype(np.float32) for figures in (root, kriged.estimates[1], scatter, kriged.variance)))
+    def of(cls, kriged: KrigedSteps, usual: np.ndarray, is_dry: np.ndarray) -> "Roots":
+        """Turn kriged shares of the `usual` rain into mm.
+
+        The scatter is the variance of the neighbours' roots under the kriging weights.
+        """
+        root, amount = np.maximum(kriged.estimates[0], 0) * np.sqrt(usual) * ~is_dry, kriged.estimates[1] * usual
+        scatter = np.where(root > 0, np.maximum(amount - root**2, 0), 0)
+        return cls(*(figures.astype(np.float32) for figures in (root, amount, scatter, kriged.variance)))
 
     def where(self, chosen: np.ndarray) -> "Roots":
         """Return some of the values."""

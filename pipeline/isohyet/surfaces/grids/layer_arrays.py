@@ -55,7 +55,7 @@ def as_dataset(layers: list[Layer], grids: LayerGrids) -> xr.Dataset:
 
 def titled(layers: xr.Dataset, region: str, sources: Iterable[str]) -> xr.Dataset:
     """Say what an atlas's layers are of, and from what."""
-    comment = "Kriged estimates are medians. The _p05 and _p95 variables bound the 90% interval."
+    comment = "Each estimate's `statistic` says what it is. The _p05 and _p95 variables bound the 90% interval."
     return layers.assign_attrs(
         title=f"Rainfall atlas: {region}", source="; ".join(dict.fromkeys(sources)), comment=comment
     )
@@ -95,6 +95,7 @@ def _attributes(layer: Layer, band: str) -> dict[str, object]:
         "comment": layer.basis,
     }
     if layer.has_interval and not band:
+        attributes["statistic"] = layer.statistic
         attributes["ancillary_variables"] = " ".join(layer.name + bound for bound in layer.bands[1:])
     if not layer.classes:
         return attributes | {"units": _cf_unit(layer.unit)}
