@@ -18,7 +18,7 @@ from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model, Structure
-from isohyet.kriging.variogram.model_search import Fixed, Trail, fit_model, refit_model
+from isohyet.kriging.variogram.model_search import Fixed, fit_model, refit_model
 
 MIN_STATIONS = 5
 Z95 = float(ndtri(0.95))
@@ -129,23 +129,11 @@ class Field:
         self.points = self.as_points(stations)
         self.doubt, self.discounts = np.zeros((2, len(stations)))
         self.free_drifts = [name for name in recipe.free_drifts if name in self.sampled]
-        self.trail: Trail = {}
 
     @classmethod
-    def fit(
-        cls,
-        stations: Places,
-        values: np.ndarray,
-        recipe: Recipe,
-        model: Model | None = None,
-        trail: Trail | None = None,
-    ) -> "Field":
-        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given.
-
-        The search for it starts from the `trail` of an earlier one, if that is given.
-        """
+    def fit(cls, stations: Places, values: np.ndarray, recipe: Recipe, model: Model | None = None) -> "Field":
+        """Return the field of values (stations x layers) in their own unit, fitting the model if none is given."""
         kriged = cls(stations, values, recipe)
-        kriged.trail.update(trail or {})
         with one_blas_thread():
             kriged._solve_with(kriged._weighed(model) if model else kriged._best_model())
         return kriged
@@ -183,10 +171,8 @@ class Field:
             return Model((Structure("exponential", 1.0, 100.0),))
         varying = self.scaled[:, self.scale > 0]
         fixed, own = self.recipe.fixed, self.points
-        search = partial(
-            fit_model, values=varying, free_drifts=1 + len(self.free_drifts), fixed=fixed, trail=self.trail
-        )
-        finish = partial(refit_model, values=varying, fixed=fixed, trail=self.trail)
+        search = partial(fit_model, values=varying, free_drifts=1 + len(self.free_drifts), fixed=fixed)
+        finish = partial(refit_model, values=varying, fixed=fixed)
         if not self.recipe.discount:
             return finish(search(own), own).model
         # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.

@@ -48,10 +48,10 @@ def quantile_losses(field: Field) -> np.ndarray:
     return np.sum(losses, axis=0)
 
 
-def is_clearly_less(losses: np.ndarray, others: np.ndarray) -> bool:
-    """Say whether some stations' losses are under their other losses: by a quarter, or by 1.5 standard errors."""
+def is_clearly_less(losses: np.ndarray, others: np.ndarray, *, errors: float = 1.5) -> bool:
+    """Say whether some stations' losses are under their other losses: by a quarter, or by some standard `errors`."""
     gain = others - losses
-    return bool(gain.mean() > min(1.5 * gain.std() / np.sqrt(len(gain) - 1), others.mean() / 4))
+    return bool(gain.mean() > min(errors * gain.std() / np.sqrt(len(gain) - 1), others.mean() / 4))
 
 
 def suspects(observed: np.ndarray, centre: np.ndarray, sd: np.ndarray) -> np.ndarray:

@@ -80,10 +80,7 @@ def _variants(surface: Surface) -> dict[str, Surface]:
 
 
 def held_out(surface: Surface, held: np.ndarray, guides: list[Field]) -> HeldOut:
-    """Estimate some sites with the whole model chosen and fitted anew without them, by each variant.
-
-    Each candidate's fit starts where the map's own ended, and runs until it suits the sites that are left.
-    """
+    """Estimate some sites with the whole model chosen and fitted anew without them, by each variant."""
     places = surface.sites_guided_by(guides)
     asked = places[held]
     # A held site knows no more of a drift's column than an ordinary cell does.
@@ -91,9 +88,7 @@ def held_out(surface: Surface, held: np.ndarray, guides: list[Field]) -> HeldOut
         asked = guided(asked, guide.predict(asked).layer(0))
     kept, found = np.setdiff1d(np.arange(len(places)), held), {}
     for ending, variant in _variants(surface).items():
-        field = Field.fit(
-            places[kept], surface.kriged_values[kept], variant.recipe, trail=surface.trails.get(variant.choices)
-        )
+        field = Field.fit(places[kept], surface.kriged_values[kept], variant.recipe)
         estimate = field.predict(asked, threads=1)
         found[ending] = surface.parts.amounts(estimate, asked) if surface.parts else estimate
     return found

@@ -1,6 +1,6 @@
 """Some quantities as one surface through their gauges: its estimate at any point, and its mean over any area."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from dataclasses import field as attribute
 from functools import cached_property, reduce
@@ -19,10 +19,12 @@ from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
-from isohyet.kriging.variogram.model_search import Trail
 from isohyet.layers.declaration import Layer
 from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.surfaces.covariates import Covariates
+
+# The two transforms differ most where no gauge can test them, so a small gain must not tip a map from one to the other.
+ERRORS_FOR_LOG = 2.5
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Surface:
     """It is fitted on first use. gridding.py puts it on a grid, and cross_validation.py scores it.
 
     `values` are sites x quantities. `site` gives, for each row of the station table that takes part, its site.
-    The map of `guide` serves as a drift. `model` and `trails` are given where it was fitted before. `moves` says how
+    The map of `guide` serves as a drift. `model` is given where it was fitted before. `moves` says how
     the values move when the stations' years are resampled, for quantities whose intervals rest on that. With `spans`,
     the values are kriged as shares of the guide. `period` has the years to which its means were brought.
     """
@@ -48,7 +50,6 @@ class Surface:
     spans: tuple[tuple[int, ...], ...] = ()
     period: tuple[int, int] | None = None
     model: Model | None = None
-    trails: dict[str, Trail] = attribute(default_factory=dict)
 
     @cached_property
     def _own_field(self) -> Field:
@@ -67,18 +68,15 @@ class Surface:
             return self
         guide_lacks = bool(self.guide and not self.guide.field.background_levels)
         best = self.varied(with_background=not guide_lacks)
-        tried = [best]
-
-        def better(rival: Surface, loss: Callable[[Field], np.ndarray]) -> Surface:
-            tried.append(rival)
-            return rival if validation.is_clearly_less(loss(rival._own_field), loss(best._own_field)) else best
-
         if best.recipe.background and not self.guide and not best._own_field.constant:
-            best = better(best.varied(with_background=False), validation.misses)
+            rival = best.varied(with_background=False)
+            losses = (validation.misses(each._own_field) for each in (rival, best))
+            best = rival if validation.is_clearly_less(*losses) else best
         if best.recipe.tries_log and not best._own_field.constant:
-            best = better(best.varied(transform="log"), validation.quantile_losses)
-        trails = {each.choices: each._own_field.trail for each in tried}
-        fitted = replace(best, model=best._own_field.model, trails=trails)
+            rival = best.varied(transform="log")
+            losses = (validation.quantile_losses(each._own_field) for each in (rival, best))
+            best = rival if validation.is_clearly_less(*losses, errors=ERRORS_FOR_LOG) else best
+        fitted = replace(best, model=best._own_field.model)
         vars(fitted)["_own_field"] = best._own_field
         return fitted
 
@@ -86,11 +84,6 @@ class Surface:
     def field(self) -> Field:
         """What estimates it."""
         return self.as_fitted._own_field
-
-    @property
-    def choices(self) -> str:
-        """Its transform and whether it has a background, in words."""
-        return f"{self.recipe.transform} {'with' if self.recipe.background else 'without'} background"
 
     def varied(self, *, with_background: bool = True, transform: str | None = None) -> "Surface":
         """Return the same surface with other choices. Only the cube root gives way to another transform."""
@@ -131,11 +124,9 @@ class Surface:
         distance, nearest = places.nearest(guides[-1].stations)
         return places.knowing({DOUBT: np.where(distance <= SAME_PLACE_KM, guides[-1].doubt[nearest], 0)})
 
-    def fitted_as(
-        self, model: Model | None, trails: dict[str, Trail], *, with_background: bool, transform: str
-    ) -> "Surface":
+    def fitted_as(self, model: Model | None, *, with_background: bool, transform: str) -> "Surface":
         """Return the same surface with the choices of a fit. If that fit was its own, it is not solved again."""
-        fitted = replace(self.varied(with_background=with_background, transform=transform), model=model, trails=trails)
+        fitted = replace(self.varied(with_background=with_background, transform=transform), model=model)
         if "as_fitted" in vars(self):
             vars(fitted)["_own_field"] = self.field
         return fitted

@@ -72,7 +72,7 @@ def _write_fit(path: Path, surface: Surface) -> list[Path]:
         "drifts": [name for name in drifts if name in field.sampled],
         "model": None if field.constant else asdict(field.model.as_in_gstat()),
     }
-    fit = {"described": described, "doubt": field.doubt.tolist(), "trails": surface.trails}
+    fit = {"described": described, "doubt": field.doubt.tolist()}
     if not field.constant:
         fit |= {"model": asdict(field.model), "variogram": variogram(field).to_dict("list")}
     path.write_text(json.dumps(fit))
@@ -83,9 +83,7 @@ def _read_fit(path: Path, surface: Surface) -> Fit:
     fit = json.loads(path.read_bytes())
     described = fit["described"]
     model, bins = (Model.from_dict(fit["model"]), pd.DataFrame(fit["variogram"])) if "model" in fit else (None, None)
-    fitted = surface.fitted_as(
-        model, fit["trails"], with_background=described["background"], transform=described["transform"]
-    )
+    fitted = surface.fitted_as(model, with_background=described["background"], transform=described["transform"])
     return Fit(fitted, described, bins, {}, np.array(fit["doubt"]))
 
 

@@ -122,7 +122,7 @@ class Tuned:
             return reduce(iadd, (part.covariance(stations, rows, self.precision) for part in parts))
 
         # Small areas are taken several at a time, with a column of weights for each.
-        priors, crosses = [], []
+        priors, crosses, areas = [], [], [slice(*rows.indices(len(targets))) for rows in areas]
         for _, run in groupby(areas, lambda rows: rows.start // BATCH_TARGETS):
             batch = list(run)
             sizes = [rows.stop - rows.start for rows in batch]

@@ -20,8 +20,6 @@ RATIO_PRECISION = 2
 HOPELESS_SHARE = 0.5
 # How near to its best log likelihood a fit goes: to be compared with others, and to be used.
 ROUGHLY, FULLY = 0.15, 0.01
-# Where each fit of a search ended. A search of much the same stations starts there, and so needs fewer steps.
-Trail = dict[str, dict[str, float]]
 
 
 class FixedStructure(NamedTuple):
@@ -69,22 +67,14 @@ class Candidate(NamedTuple):
     misfit: Misfit | None = None
 
 
-def fit_model(
-    stations: Points,
-    values: np.ndarray,
-    *,
-    free_drifts: int = 1,
-    fixed: Fixed | None = None,
-    trail: Trail | None = None,
-) -> Candidate:
+def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fixed: Fixed | None = None) -> Candidate:
     """Fit a model to values (stations x layers), adding one feature at a time where it lowers the AICc.
 
     The steps are: one exponential structure; a broad Matern 3/2 with a fine exponential; terrain in the distance
     and the variance; anisotropy. Weak priors keep small networks from degenerate fits. `refit_model` finishes it.
-    Each fit starts from any `trail`, and leaves its own end there.
     """
     fixed = fixed or Fixed()
-    search = _Search(stations, values, free_drifts, fixed, {} if trail is None else trail)
+    search = _Search(stations, values, free_drifts, fixed)
     turned = fixed.anisotropy_ratio not in (None, 1) or fixed.anisotropy_angle_deg is not None
     nested = Form((FixedStructure("matern32"), FixedStructure("exponential")), anisotropic=turned)
     simplest = nested.structures if len(stations) >= NESTED_FROM else (FixedStructure("exponential"),)
@@ -99,10 +89,10 @@ def fit_model(
 
 
 def refit_model(
-    fit: Candidate, stations: Points, values: np.ndarray, *, fixed: Fixed, trail: Trail, is_noisier: bool = False
+    fit: Candidate, stations: Points, values: np.ndarray, *, fixed: Fixed, is_noisier: bool = False
 ) -> Candidate:
     """Finish a fit, with the stations' noise as it now is: from where it stood, unless that noise had swamped it."""
-    search = _Search(stations, values, fit.model.free_drifts, fixed, trail if is_noisier else {})
+    search = _Search(stations, values, fit.model.free_drifts, fixed)
     if is_noisier and search.variance < values.var(axis=0).mean() / 2:
         fit = fit_model(stations, values, free_drifts=fit.model.free_drifts, fixed=fixed)
     return search.fit(fit.form, fit.values, FULLY)
@@ -134,12 +124,12 @@ def _likelihood_blocks(stations: Points) -> list[np.ndarray]:
 class _Search:
     """Fits candidate forms to one set of stations."""
 
-    def __init__(self, stations: Points, values: np.ndarray, free_drifts: int, fixed: Fixed, trail: Trail) -> None:
+    def __init__(self, stations: Points, values: np.ndarray, free_drifts: int, fixed: Fixed) -> None:
         centred = values - values.mean(axis=0)
         self.blocks = [Likelihood(stations[rows], centred[rows]) for rows in _likelihood_blocks(stations)]
         self.count = sum(len(block.values) for block in self.blocks)
         self.variance, self.extent = _variance(values, stations.noise), float(np.ptp(stations.km, axis=0).max())
-        self.free_drifts, self.fixed, self.trail = free_drifts, fixed, trail
+        self.free_drifts, self.fixed = free_drifts, fixed
         self.shrunk_drifts, self.terrain_axes = stations.drift.shape[1] - free_drifts, stations.terrain.shape[1]
 
     def parameters(self, form: Form) -> dict[str, Parameter]:
@@ -197,9 +187,8 @@ class _Search:
         return Misfit(sum(values), names[0], np.sum(gradients, axis=0), np.sum(curvatures, axis=0))
 
     def fit(self, form: Form, start: dict[str, float], settled: float = ROUGHLY) -> Candidate:
-        """Fit one form by Newton's method, from the trail, or else from the values in `start` where it has them."""
-        free, step = self.parameters(form), f"{form} to {settled}"
-        start = self.trail.get(step, start)
+        """Fit one form by Newton's method, from the values in `start` where it has them."""
+        free = self.parameters(form)
         values = {name: start.get(name, parameter.centre) for name, parameter in free.items()}
         if not free:
             return Candidate(form, self.model(form, values), float("nan"), values)
@@ -217,7 +206,7 @@ class _Search:
             return value, gradient + precision * shift, curvature + np.diag(precision), misfit
 
         shift, value, misfit = newton(evaluate, np.clip(list(values.values()) - centre, -reach, reach), reach, settled)
-        values = self.trail[step] = dict(zip(free, (centre + shift).tolist(), strict=True))
+        values = dict(zip(free, (centre + shift).tolist(), strict=True))
         criterion = 2 * value - precision @ shift**2 + self._penalty(form)
         return Candidate(form, self.model(form, values), float(criterion), values, misfit)
 
