@@ -104,7 +104,7 @@ def test_no_districts_answer_contradicts_itself(india_folder):
         seasons = sum(value[f"{name}_mean"] for name in ("kharif", "rabi", "summer"))
         assert seasons == pytest.approx(value["annual_mean"], rel=0.005), place
         figures = said[next(number for number, one in enumerate(said) if "typical place" in one) + 1 : -1]
-        assert len(figures) == 15 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
+        assert len(figures) == 16 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
 
 
 def test_a_districts_places_have_the_maps_figures(india, india_folder):
@@ -116,10 +116,11 @@ def test_a_districts_places_have_the_maps_figures(india, india_folder):
     assert answer["of"][["annual_mean", "annual_exceed_1000mm"]].tolist() == ["area", "typical place"]
 
 
-def test_a_states_mean_is_surer_than_its_cells(india, india_folder):
+def test_a_states_mean_is_surer_than_its_cells_but_shares_much_of_their_error(india, india_folder):
     state = pd.read_csv(india_folder / "tables" / "states.csv", index_col="state").loc["Maharashtra"]
-    cells = (india["annual_mean_p95"] - india["annual_mean_p05"]).sel(lat=slice(21, 17), lon=slice(74, 79))
-    assert state["annual_mean_p95"] - state["annual_mean_p05"] < float(cells.mean()) / 3
+    cells = (india["annual_mean_p95"] - india["annual_mean_p05"]) / india["annual_mean"]
+    cells = float(cells.sel(lat=slice(21, 17), lon=slice(73.5, 79)).mean())
+    assert cells / 2 < (state["annual_mean_p95"] - state["annual_mean_p05"]) / state["annual_mean"] < cells
 
 
 def test_sentences_say_when_no_gauge_is_near(india_folder):

@@ -45,6 +45,11 @@ class SdLine:
         """Return the amount with a probability: mean + z SD, and never below zero."""
         return np.maximum(mean - ndtri(probability) * self.sd(mean), 0)
 
+    def skewed_amount(self, mean: np.ndarray, probability: float) -> np.ndarray:
+        """The same for a gamma distribution with that SD, whose cube root is near normal (Wilson and Hilferty)."""
+        cv = self.sd(mean) / np.maximum(mean, 1e-9)
+        return mean * np.maximum(1 - cv**2 / 9 - ndtri(probability) * cv / 3, 0) ** 3
+
     def mean_for(self, amount_mm: float, probability: float) -> np.ndarray:
         """Return the mean at which an amount has a probability: (A - a z) / (1 + b z), infinite if none reaches it."""
         z = -ndtri(probability)
@@ -91,6 +96,16 @@ class OwnFit:
     def mean_for(self, amount_mm: float, probability: float) -> np.ndarray:
         """Return the mean at which an amount has a probability."""
         return amount_mm / np.maximum(self._factor(probability), 1e-9)
+
+
+def widened(amount: np.ndarray, median: np.ndarray, probability: float, root_sd: np.ndarray) -> np.ndarray:
+    """Move an amount away from the median year, for a mean whose cube root is only known to within `root_sd`.
+
+    >>> widened(np.array(343.0), np.array(1000.0), ndtr(1), root_sd=np.array(4.0)).round()
+    np.float64(125.0)
+    """
+    z, middle = ndtri(probability), np.cbrt(median)
+    return np.maximum(middle - np.sign(z) * np.hypot(middle - np.cbrt(amount), z * root_sd), 0) ** 3
 
 
 def normality(totals: np.ndarray) -> np.ndarray:

@@ -1,12 +1,14 @@
 """The Standardized Precipitation Index (McKee, Doesken and Kleist, 1993). Years run along axis 1."""
 
 import numpy as np
-from scipy.special import digamma, gammainc, ndtri, polygamma
+from scipy.special import digamma, gammainc, ndtri, polygamma, stdtr
 
 # Fewer different totals above zero than this cannot show a distribution.
 FEWEST_WET = 3
 # The index is held within this, where a normal tail is one in a billion.
 FARTHEST = 6.0
+# The index as it is defined needs a normal of this many years.
+FULL_NORMAL_YEARS = 30
 
 
 def running_totals(monthly: np.ndarray, months: int) -> np.ndarray:
@@ -57,3 +59,13 @@ def index(totals: np.ndarray, normals: np.ndarray, fit: str, fewest_years: int) 
     driest = gammainc(shape, np.fmin.reduce(wet, axis=1, keepdims=True) * shape / mean)
     if_dry = np.where(dry == 0, np.minimum(driest, 1 / (known + 1)), dry) / 2
     return np.clip(ndtri(np.where(totals == 0, if_dry, below)), -FARTHEST, FARTHEST)
+
+
+def beyond_short_normal(indices: np.ndarray, normals: np.ndarray, is_beyond: np.ndarray) -> np.ndarray:
+    """Draw in the indices of the years that lie beyond a short normal, which seem extreme far too often.
+
+    A new value's distance from the mean of n, over their SD, follows Student's distribution and not the normal one.
+    """
+    years = np.maximum(np.isfinite(normals).sum(axis=1, keepdims=True), 2)
+    drawn_in = ndtri(stdtr(years - 1, indices * np.sqrt((years - 1) / (years + 1))))
+    return np.where(is_beyond & (years < FULL_NORMAL_YEARS), drawn_in, indices)

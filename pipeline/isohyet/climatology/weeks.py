@@ -6,6 +6,9 @@ from isohyet.climatology.periods import ratio
 
 # Each week's first day in a common year, from 0. Week 9 takes in 29 February, and week 52 has eight days.
 STARTS = 7 * np.arange(52)
+# With fewer years than this, a week's chances take in the two weeks on either side, the more the shorter the record.
+OWN_FROM_YEARS = 30
+NEARBY = {-2: 0.5, -1: 1.0, 1: 1.0, 2: 0.5}
 
 
 def weekly_totals(common_years: np.ndarray) -> np.ndarray:
@@ -27,8 +30,14 @@ def chances(totals: np.ndarray, wet_mm: float) -> dict[str, np.ndarray]:
         moved[:, 0 if by > 0 else -1] = False
         return moved.reshape(state.shape)
 
+    pooling = np.maximum(1 - known.sum(axis=1).max(axis=1, keepdims=True) / OWN_FROM_YEARS, 0)
+
+    def pooled(cases: np.ndarray) -> np.ndarray:
+        counts = cases.sum(axis=1)
+        return counts + pooling * sum(weight * np.roll(counts, by, axis=1) for by, weight in NEARBY.items())
+
     def percent(event: np.ndarray, given: np.ndarray) -> np.ndarray:
-        return ratio(100 * (event & given).sum(axis=1), (given & known).sum(axis=1))
+        return ratio(100 * pooled(event & given), pooled(given & known))
 
     after_wet, after_dry = shifted(wet, 1), shifted(dry, 1)
     return {

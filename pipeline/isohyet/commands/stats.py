@@ -61,7 +61,7 @@ def stats(
     findings, placed = findings_in(tables), stations.dropna(subset=["lat", "lon"])
     if len(placed):
         screened(placed, chosen_region(None, Places.of(placed)), findings, trusted=True)
-    findings += catalogue.cautions(settings, stations)
+    findings += catalogue.cautions(settings, stations, [table])
     report(findings, most=20)
     if line := refitted_line(stations):
         log.info(map_captions.refitted_line(asdict(line)))

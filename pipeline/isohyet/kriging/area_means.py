@@ -12,6 +12,9 @@ from isohyet.kriging.threads import one_blas_thread
 
 # What can give a map its estimates and intervals.
 Mapped = Field | Resampled | Shared
+# This much of the variance of a map with a background never averages out. Gauges that helped to make that background
+# cannot show the errors that it shares with them: those of their sites, their years and their catch.
+ALWAYS_SHARED = 0.5
 
 
 class Areas(NamedTuple):
@@ -52,7 +55,8 @@ def shared_error(mapped: Mapped, areas: Areas, own: Estimate, guides_share: np.n
     if isinstance(mapped, Resampled):
         moves = areas.sums(weights[:, None, None] * mapped.moves_at(areas.places))
         variance = mapped.true_share * variance + (moves**2).sum(axis=2)
-    return np.minimum(variance / (areas.sums(weights[:, None] * estimate.sd) ** 2 + 1e-30), 1)
+    share = np.minimum(variance / (areas.sums(weights[:, None] * estimate.sd) ** 2 + 1e-30), 1)
+    return share + ALWAYS_SHARED * (1 - share) if field.background_levels and not field.is_proportional else share
 
 
 def _shared_by_parts(mapped: Shared, areas: Areas, shares: Estimate, years_share: np.ndarray | None) -> np.ndarray:

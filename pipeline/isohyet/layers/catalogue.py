@@ -4,7 +4,7 @@ A new quantity is one declaration in its family's file. A new family is a file, 
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -109,9 +109,11 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
 
 
-def cautions(settings: Settings, stations: pd.DataFrame) -> list[Finding]:
-    """Name the stations whose statistics are given, but must be read with care."""
+def cautions(settings: Settings, stations: pd.DataFrame, tables: Container[str]) -> list[Finding]:
+    """Name the stations whose statistics, or whose rows in some `tables`, are given but must be read with care."""
     return [
+        *(crop_weeks.pooled_weeks(stations) if "weeks" in tables else ()),
+        *(departures.short_for_spi(stations) if "spi" in tables else ()),
         *pooled_maxima.doubts(stations),
         *onset.failures(stations),
         *departures.short_normals(stations, settings.drought),

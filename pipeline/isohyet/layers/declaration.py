@@ -105,7 +105,8 @@ class Quantity:
 
     Quantities that name one `shared_model` are kriged from the same stations with the same model. If `guided`, the
     map of annual rainfall serves as a drift; or if it `is_of_spells`, that of the wettest month's rainy days, where a
-    table gives those. `years` says how many years stand behind each station's value.
+    table gives those; or that of the quantity that it is `guided_by`.
+    `years` says how many years stand behind each station's value.
     `noise` gives, from the station table, the variance of each value's sampling error on the scale's transform.
     One that only some stations can give names a statistic that all have, as `among`. It is mapped only if most of those
     stations give it, since the rest may differ from them. An amount of rain in some `months` (1 to 12) follows the
@@ -126,6 +127,7 @@ class Quantity:
     shared_model: str | None = None
     guided: bool = True
     is_of_spells: bool = False
+    guided_by: "Quantity | None" = None
     years: Statistic = YEARS
     noise: Callable[[pd.DataFrame], np.ndarray] | None = None
     among: Statistic | None = None

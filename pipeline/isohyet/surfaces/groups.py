@@ -86,7 +86,7 @@ def _group(quantities: list[Quantity], gauges: pd.DataFrame, options: schema.Kri
         raise InputError(
             f"kriging.models.{first.group}: months are kriged as shares of the year. Set no guide or transform."
         )
-    guide = own.guide or (MEAN.group if first.guided else None)
+    guide = own.guide or ((first.guided_by or MEAN).group if first.guided else None)
     if first.column == DAYS_COLUMN and WETTEST_COLUMN in gauges and gauges[WETTEST_COLUMN].notna().all():
         quantities = [replace(WETTEST_MONTH, shared_model=first.group), *quantities]
     return Group(quantities, gauges, own, guide, years.figures if years else None)

@@ -81,7 +81,7 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     usable = screened(declared.stations, region, findings, trusted=data.trust_positions)
     if not data.records or len(gauges) >= MIN_STATIONS:
         require_near(gauges, region)
-    findings += catalogue.cautions(settings, usable)
+    findings += catalogue.cautions(settings, usable, [name for name, table in tables.items() if len(table)])
     years = Years(tables[BY_YEAR], settings.quality.min_years) if data.records else None
     wanted = declared.layers + declared.alternatives
     surfaces = make_surfaces(usable, wanted, extent.some_cells, settings.kriging, findings, years)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import periods
-from isohyet.climatology.annual_distribution import ZONE_EDGES, OwnFit, SdLine
+from isohyet.climatology.annual_distribution import ZONE_EDGES, OwnFit, SdLine, widened
 from isohyet.errors import InputError
 from isohyet.layers.declaration import (
     AMOUNT,
@@ -65,11 +65,20 @@ class Law:
     @property
     def basis(self) -> str:
         """The distribution in words."""
+        return self.basis_as("normal")
+
+    @property
+    def credit(self) -> str:
+        """What tells a figure that is by Singh's chart, just as he defined it."""
+        return ", by Singh's chart" if self.distribution == "singh" else ""
+
+    def basis_as(self, shape: str) -> str:
+        """The same, given the shape that goes with an SD line."""
         if self.uses_cv:
             return f"A {self.distribution} distribution of years, with the kriged mean and CV"
         credit = " (Singh)" if self.distribution == "singh" else ""
         line = f"{self.line.intercept_mm:.4g} + {self.line.slope:.3g} x mean"
-        return f"A normal distribution of years, with SD = {line}{credit}"
+        return f"A {shape} distribution of years, with SD = {line}{credit}"
 
     def layer(self, **declared: Any) -> Layer:
         """Declare a layer that rests on this distribution."""
@@ -84,7 +93,7 @@ class Law:
             **declared,
         )
 
-    def figure(self, column: str, formula: Formula, **declared: Any) -> list[Declaration]:
+    def figure(self, column: str, formula: Formula, **declared: Any) -> tuple[Derived, Layer]:
         """Declare what a formula gives at the stations, as a column, and on the map."""
 
         def at_stations(stations: pd.DataFrame) -> np.ndarray:
@@ -92,7 +101,7 @@ class Law:
             return formula(years, stations[MEAN.column].to_numpy())
 
         layer = self.layer(derive=lambda sample: formula(self.on_map(sample), sample[MEAN]), **declared)
-        return [Derived(column, at_stations, uses=(MEAN.statistic,)), layer]
+        return Derived(column, at_stations, uses=(MEAN.statistic,)), layer
 
 
 def declare(options: Annual, zones: Zones, stations: pd.DataFrame) -> list[Declaration]:
@@ -135,18 +144,18 @@ def line_in_use(stations: pd.DataFrame, distribution: str) -> SdLine:
     return line
 
 
-def _exceedance(law: Law, amount: float) -> list[Declaration]:
+def _exceedance(law: Law, amount: float) -> tuple[Derived, Layer]:
     """Declare the chance of an amount or more, at the stations and on the map."""
     name = f"annual_exceed_{label(amount)}mm"
     return law.figure(
         f"{name}_pct",
         lambda years, mean: 100 * years.exceedance(mean, amount),
         name=name,
-        title=f"Chance of {amount:g} mm or more in a year",
+        title=f"Chance of {amount:g} mm or more in a year{law.credit}",
         unit="percent of years",
         scale=PERCENT,
         observed=counted_years.share_reaching(amount),
-        sentence=f"{amount:g} mm or more in {{years}}.",
+        sentence=f"{amount:g} mm or more in {{years}}{law.credit}.",
         decimals=1,
         edges=(5, 10, 25, 50, 75, 90, 95),
         fixed_edges=True,
@@ -154,11 +163,21 @@ def _exceedance(law: Law, amount: float) -> list[Declaration]:
 
 
 def _dependable(law: Law, percent: float) -> list[Declaration]:
-    """Declare the rainfall that a given share of years reaches, at the stations and on the map."""
-    name = f"annual_dependable_{label(percent)}"
-    return law.figure(
+    """Declare the rainfall that a given share of years reaches, at the stations and on the map.
+
+    People plan on the map's, so it allows for the skew of years, which an SD line lacks, and for the map's own error.
+    """
+    name, share = f"annual_dependable_{label(percent)}", percent / 100
+
+    def on_map(sample: Sample) -> np.ndarray:
+        years, mean, estimate = law.on_map(sample), sample[MEAN], sample.estimates[MEAN.name]
+        amount = years.skewed_amount if isinstance(years, SdLine) else years.amount
+        root_sd = (np.cbrt(estimate.value(1)) - np.cbrt(estimate.value(-1))) / 2
+        return widened(amount(mean, share), amount(mean, 0.5), share, root_sd)
+
+    at_stations, layer = law.figure(
         f"{name}_mm",
-        lambda years, mean: years.amount(mean, percent / 100),
+        lambda years, mean: years.amount(mean, share),
         name=name,
         title=f"Dependable rainfall, reached in {percent:g}% of years",
         unit="mm",
@@ -167,6 +186,8 @@ def _dependable(law: Law, percent: float) -> list[Declaration]:
         edges=RAIN_EDGES,
         observed=counted_years.reached_in(percent),
     )
+    basis = f"{law.basis_as('gamma')}, widened by the map's own error"
+    return [at_stations, replace(layer, derive=on_map, basis=basis)]
 
 
 def _zones(law: Law, amount: float, *, printed: bool) -> list[Layer]:
@@ -178,13 +199,13 @@ def _zones(law: Law, amount: float, *, printed: bool) -> list[Layer]:
 
     zones = law.layer(
         name=f"annual_zone_{label(amount)}mm",
-        title=f"Precipitation zones for {amount:g} mm a year",
+        title=f"Precipitation zones for {amount:g} mm a year{law.credit}",
         unit="percent of years",
         derive=lambda sample: 10 * _limits_reached(sample, limits),
         scale=PERCENT,
         classes=ZONES,
         hatched_from=40,
-        panel=InPanel("annual_zones", "Precipitation zones", f"{amount:g} mm a year"),
+        panel=InPanel("annual_zones", f"Precipitation zones{law.credit}", f"{amount:g} mm a year"),
         observed=counted_years.zone_of(amount),
     )
     if printed:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from isohyet.calendar_words import spell_day
 from isohyet.climatology import periods, weeks
+from isohyet.errors import Finding
 from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged
 from isohyet.layers.families.counted_years import dependable_columns
 from isohyet.layers.missing_data_rules import DAYS, Need
@@ -54,6 +55,14 @@ def declare(wet_mm: float, dependable_percent: list[float], seasons: Container[s
         ),
         Listing("weeks", lambda record: _table(record, wet_mm, dependable_percent), (DAYS,)),
     ]
+
+
+def pooled_weeks(stations: pd.DataFrame) -> list[Finding]:
+    """Say how many stations have weekly chances that are not plain counts."""
+    if not (count := int((stations["years"] < weeks.OWN_FROM_YEARS).sum())):
+        return []
+    detail = f"{count} of {len(stations)} stations have under {weeks.OWN_FROM_YEARS} years"
+    return [Finding("", "short record", detail, "their weekly chances are pooled with the two weeks on either side")]
 
 
 def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd.DataFrame:

@@ -106,15 +106,24 @@ def short_normals(stations: pd.DataFrame, options: Drought) -> list[Finding]:
     ]
 
 
+def short_for_spi(stations: pd.DataFrame) -> list[Finding]:
+    """Say how many stations have too few years for their SPI to tell the rarest droughts."""
+    years = stations["normal_period_years" if "normal_period_years" in stations else "years"]
+    if not (count := int((years < spi.FULL_NORMAL_YEARS).sum())):
+        return []
+    detail = f"an SPI needs {spi.FULL_NORMAL_YEARS} years, and {count} of {len(years)} stations have fewer"
+    return [Finding("", "short record", detail, "given, but too short to tell one of -1.5 from one of -2")]
+
+
 def _spi_table(record: Record, options: Drought) -> pd.DataFrame:
     """Return a row for each month of each station that has any of the indices."""
     indices = {}
     for months in SPI_MONTHS:
         totals = spi.running_totals(record.monthly, months)
         normals = np.where(_is_normal(record, options)[:, None], totals, np.nan)
-        indices[f"spi_{months}"] = (
-            spi.index(totals, normals, options.spi_fit, record.rules.min_years_extremes).round(4).ravel()
-        )
+        index = spi.index(totals, normals, options.spi_fit, record.rules.min_years_extremes)
+        index = spi.beyond_short_normal(index, normals, ~_is_normal(record, options)[:, None])
+        indices[f"spi_{months}"] = index.round(4).ravel()
     months_spelt = [f"{year}-{month:02d}" for year in record.years for month in range(1, 13)]
     rows = pd.MultiIndex.from_product([record.stations, months_spelt], names=["station", "month"])
     return pd.DataFrame(indices, rows).dropna(how="all").reset_index()
@@ -138,7 +147,9 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Dec
 
     def index(record: Record) -> np.ndarray:
         fewest = record.rules.min_years_extremes
-        return spi.index(total(record)[:, None], normals(record), options.spi_fit, fewest)[:, 0]
+        own = spi.index(total(record)[:, None], normals(record), options.spi_fit, fewest)
+        is_beyond = ~_is_normal(record, options)[record.years == event.year].any()
+        return spi.beyond_short_normal(own, normals(record), np.array(is_beyond))[:, 0]
 
     observed = Need(
         lambda record: np.isfinite(total(record)),

@@ -23,6 +23,8 @@ from isohyet.reading.station_tables import SPELL_COLUMNS
 from isohyet.settings.schema import Persistence
 
 FEWEST_SPELLS = 5
+# Few spells reach this day, so the map of its count leans on that of x, which pools spells of every length.
+POOLED_FROM_DAY = 4
 # Every day has this one scale, so that the maps can be compared.
 EDGES = tuple(range(30, 90, 5))
 
@@ -76,7 +78,8 @@ def _counted_chance(day: int, classes: list[Measured], x: Quantity) -> Quantity:
 
     name = f"rain_day_{day}_counted"
     chance = Derived(f"{name}_pct", percent, uses=tuple(classes))
-    return Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic, is_of_spells=True)
+    quantity = Quantity(name, chance, PERCENT, years=x.years, noise=noise, among=x.statistic)
+    return replace(quantity, guided_by=x) if day >= POOLED_FROM_DAY else replace(quantity, is_of_spells=True)
 
 
 def _series_chance(day: int, x: Quantity) -> Quantity:
