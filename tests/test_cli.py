@@ -61,7 +61,7 @@ def test_help_imports_nothing_heavy():
 
 def test_init_then_check_and_never_overwrite(tmp_path):
     assert cli("init", "mine", cwd=tmp_path).returncode == 0
-    assert "474 station records give 37 layers" in cli("check", "mine/isohyet.toml", cwd=tmp_path).stderr
+    assert "474 station records give 38 layers" in cli("check", "mine/isohyet.toml", cwd=tmp_path).stderr
     (tmp_path / "mine" / "isohyet.toml").write_text("# edited")
     before = contents(tmp_path)
     assert cli("init", "mine", cwd=tmp_path).returncode == 2 and contents(tmp_path) == before

@@ -95,7 +95,7 @@ def test_the_readme(tmp_path, india_folder):
     _, pune, _, stats, series, _, _, usage = (shell([line], empty, installed) for line in lines)
 
     india = manifest(empty / "outputs/india")
-    assert len(india["layers"]) == 37 and all("site-packages" in path for path in india["inputs"]["stations"])
+    assert len(india["layers"]) == 38 and all("site-packages" in path for path in india["inputs"]["stations"])
     assert "Pune" in pune and manifest(empty / "outputs/kerala")["region"] == "Kerala"
     assert table(stats)["station"].tolist() == list(rain) and len(table(series)) == len(rain)
     assert [path.name for path in (empty / "paper/maps").glob("*.png")] == ["annual_mean.png"]

@@ -126,13 +126,15 @@ def series(
     fill: Annotated[bool, typer.Option("--fill", help="Fill each gauge's gaps from its neighbours.")] = False,
     compare: Annotated[bool, typer.Option("--compare", help="Rank the methods on your gauges.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a grid (rain.nc), tables and charts.")] = None,
-    step: Annotated[str | None, typer.Option(help="day, month or year. By default, the records' own.")] = None,
+    step: Annotated[str | None, typer.Option(help="day, month, year or total. By default, the records'.")] = None,
     method: Annotated[str, typer.Option(help="kriging, thiessen, idw or arithmetic.")] = "kriging",
+    start: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2016-08-01.")] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last. --out maps their total.")] = None,
     overrides: Set = None,
 ) -> None:
     """Give rain by day, month or year: at points, over polygons, on a grid, or in a gauge's gaps."""
     wanted: dict[str, Any] = {"at": at, "over": over or None, "fill": fill, "compare": compare, "out": out}
-    how: dict[str, Any] = {"step": step, "method": method, "overrides": overrides}
+    how: dict[str, Any] = {"step": step, "method": method, "overrides": overrides, "start": start, "end": end}
     _print_table(isohyet.series(files, sites=sites, years=years, unit=unit, **wanted, **how))
 
 

@@ -25,7 +25,7 @@ def held_out(table, column, folds=10, **overrides):
 
 
 @pytest.mark.parametrize(
-    ("background", "mae", "rmse", "log"), [("bundled", 160, 400, 0.2), ("none", 198.5, 532.5, 0.2765)]
+    ("background", "mae", "rmse", "log"), [("bundled", 145, 355, 0.175), ("none", 195, 526, 0.274)]
 )
 def test_annual_rainfall(background, mae, rmse, log):
     scores = held_out(NORMALS, "annual_mm", **{"kriging.background": background})
@@ -34,7 +34,7 @@ def test_annual_rainfall(background, mae, rmse, log):
 
 def test_x_with_the_guides_gauges_held_out_too(india_folder):
     scores = pd.read_csv(india_folder / "tables" / "validation.csv").set_index(["layer", "scheme"]).sort_index()
-    assert scores.loc[("persistence_x", "k-fold"), "rmse"].item() <= 0.052
+    assert scores.loc[("persistence_x", "k-fold"), "rmse"].item() <= 0.047
 
 
 @needs_records
@@ -74,6 +74,6 @@ def test_the_pattern_in_telangana(india):
 
 
 def test_a_months_column_takes_that_months_background():
-    """A heading that names no month gets none."""
-    table = NORMALS.assign(wettest_mm=NORMALS["jul_mm"])
-    assert held_out(table, "jul_mm", 3)["mae"] < 0.9 * held_out(table, "wettest_mm", 3)["mae"]
+    """A heading that names no month and no unit of rain gets none."""
+    table = NORMALS.assign(wettest=NORMALS["jul_mm"])
+    assert held_out(table, "jul_mm", 3)["mae"] < 0.9 * held_out(table, "wettest", 3)["mae"]

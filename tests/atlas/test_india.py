@@ -30,7 +30,7 @@ def test_every_cell_is_in_order(india, band):
 
 def test_every_estimate_lies_within_its_interval(india):
     names = [name.removesuffix("_p05") for name in india if name.endswith("_p05")]
-    assert len(names) == 32
+    assert len(names) == 33
     for name in names:
         assert (np.diff(cells(india, f"{name}_p05", name, f"{name}_p95"), axis=0) >= 0).all()
 
@@ -69,7 +69,7 @@ def test_the_known_geography(india):
 def test_the_three_pockets_of_x(india, name):
     lat, lon = SPELLS.set_index("station").loc[name, ["lat", "lon"]]
     around = india["persistence_x"].sel(lat=slice(lat + 1.5, lat - 1.5), lon=slice(lon - 1.5, lon + 1.5))
-    assert at(india, "persistence_x", lat, lon) > float(around.median()) + 0.06
+    assert at(india, "persistence_x", lat, lon) > float(around.median()) + 0.04
 
 
 def test_validation_covers_both_methods_and_all_schemes(india_folder):

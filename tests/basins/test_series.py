@@ -48,7 +48,9 @@ def test_even_rain_stays_even_and_too_few_gauges_give_nothing(method, caplog):
     rain.iloc[3, 2:], rain.iloc[4] = np.nan, np.nan
     for where in ({"at": POINTS["inside"]}, {"over": BOX}):
         found = series(rain, method=method, **where)[:5]
-        np.testing.assert_allclose(found["rain_mm"], [0, 1.2, 35, np.nan, np.nan], atol=0.011)
+        # Kriging allows for each gauge's usual rain, which differs a little by chance.
+        within = 0.05 if method == "kriging" else 0
+        np.testing.assert_allclose(found["rain_mm"], [0, 1.2, 35, np.nan, np.nan], rtol=within, atol=0.011)
         assert found["gauges"].tolist() == [40, 40, 40, 2, 0] and found["p95"][3:].isna().all()
     assert series(rain, method=method, over=BOX, step="month")["rain_mm"][:2].isna().tolist() == [True, False]
     assert "too few gauges: 2001-01-04, 2001-01-05" in caplog.text
@@ -188,7 +190,10 @@ def test_a_long_basin_needs_gauges_at_both_ends():
     )
     days = [[10, 11, 9, 12, 50, 52, 48, 55], [0] * 4 + [None] * 4, [3] * 8]
     rain = pd.DataFrame(days, pd.date_range("2020-07-13", periods=3, name="date"), sites["station"].tolist(), float)
-    found = series(rain, sites, over=gpd.GeoSeries([shapely.box(76.9, 17.3, 81.1, 17.7)], crs=4326))["rain_mm"]
+    basin = gpd.GeoSeries([shapely.box(76.9, 17.3, 81.1, 17.7)], crs=4326)
+    found = series(rain, sites, over=basin, overrides={"kriging.background": "none", "kriging.terrain": False})[
+        "rain_mm"
+    ]
     assert found[0] == pytest.approx(rain.iloc[0].mean(), rel=0.1) and np.isnan(found[1])
 
 

@@ -135,12 +135,16 @@ def test_a_change_to_a_side_file_in_capitals_is_seen(tmp_path):
         assert grid["annual_mean"].mean() == pytest.approx(rain, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("names", "guides", "cause"),
-    [(["a", "a_p05"], {}, "Rename 'a_p05'"), (["a", "b", "c"], {"b": "a", "c": "b"}, "a guide of its own")],
-)
-def test_columns_that_cannot_go_together(names, guides, cause):
-    table = synthetic_stations(8).assign(**dict.fromkeys(names, lambda table: table["annual_mm"]))
-    settings = {f"kriging.models.{name}.guide": guide for name, guide in guides.items()}
-    with pytest.raises(InputError, match=cause):
-        isohyet.krige(table, names, at=(18, 79), overrides=settings)
+def test_columns_whose_results_would_share_a_name():
+    table = synthetic_stations(8).assign(a=lambda table: table["annual_mm"], a_p05=lambda table: table["annual_mm"])
+    with pytest.raises(InputError, match="Rename 'a_p05'"):
+        isohyet.krige(table, ["a", "a_p05"], at=(18, 79))
+
+
+def test_a_guide_may_have_a_guide():
+    """Only `a` is known at the point's own gauge, and the others are in step with it."""
+    table = synthetic_stations(40).assign(a=np.random.default_rng(0).uniform(-50, 50, 40))
+    table = table.assign(b=(2 * table["a"])[1:], c=(3 * table["a"])[1:])
+    settings = {"kriging.models.a.nugget": 0, "kriging.models.b.guide": "a", "kriging.models.c.guide": "b"}
+    found = isohyet.krige(table, ["a", "b", "c"], at=table[["lat", "lon"]][:1], overrides=settings)
+    assert found["c"].item() == pytest.approx(3 * table["a"][0], abs=3)

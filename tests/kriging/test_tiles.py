@@ -22,7 +22,7 @@ LAND = terrain.bundled_terrain((250, 190, 70))
 WITH_TERRAIN = Recipe("none", (), LAND.names, terrain.DISTANCE_TERMS, terrain.ROUGHNESS)
 PLAIN = Model((Structure("exponential", 1, 200),), 0.05)
 HILLY = Model(
-    (Structure("matern32", 0.7, 150, (), 0.1), Structure("exponential", 0.3, 30, (0.5, 0.3, 0.4, 0.2), 0.4)), 0.03
+    (Structure("matern32", 0.7, 150, (), 0.1), Structure("exponential", 0.3, 30, (0.5, 0.3, 0.4, 0.2, 0.3), 0.4)), 0.03
 )
 
 

@@ -53,7 +53,7 @@ def assert_matches_the_geotiffs(page, folder, lat, lon):
     shown = page.locator("tr[data-layer]").evaluate_all(
         "rows => rows.map((row) => row.dataset).map((set) => ({...set}))"
     )
-    assert len(shown) == 37
+    assert len(shown) == 38
     for row in shown:
         with rasterio.open(folder / "rasters" / f"{row['layer']}.tif") as raster:
             expected = float(next(raster.sample([(lon, lat)]))[0])

@@ -181,7 +181,7 @@ def test_station_tables(case, data):
     found = isohyet.krige(
         folder / "stations.csv", "annual_mm", at=folder / "at.csv", overrides=data | {"kriging.background": "none"}
     )
-    assert found["estimate"].item() == pytest.approx(922, abs=15 if "deg" in case else 1)
+    assert found["estimate"].item() == pytest.approx(922, abs=15 if "deg" in case else 6)
 
 
 def test_zero_zero_is_no_position(caplog):

@@ -130,7 +130,10 @@ def test_a_stored_storm_reruns_from_its_own_copy_of_the_table(tmp_path):
     storm = unpacked(HERE / "886c3da", tmp_path) / "storm"
     then, before = pd.read_csv(storm / "tables" / "basins.csv"), set(contents(storm))
     isohyet.run(storm / "atlas.toml")
-    pd.testing.assert_frame_equal(pd.read_csv(storm / "tables" / "basins.csv"), then, rtol=0.01)
+    now, kriged = pd.read_csv(storm / "tables" / "basins.csv"), ["estimate", "p05", "p95"]
+    pd.testing.assert_frame_equal(now.drop(columns=kriged), then.drop(columns=kriged), rtol=0.01)
+    # The model of a storm has been corrected since: see upgrading.md.
+    assert list(now) == list(then) and now["estimate"].between(then["p05"], then["p95"]).all()
     assert not {name for name in before - set(contents(storm)) if not name.startswith(".cache/")}
 
 
@@ -140,5 +143,7 @@ def test_a_stored_series_reruns_in_place(tmp_path):
     (records,) = (folder / "inputs").iterdir()
     small = runpy.run_path(str(HERE / "interface.py"))["SMALL"]
     now = isohyet.series(records, unit="mm", over="North Goa", out=folder, overrides=small)
-    assert now["rain_mm"].tolist() == pytest.approx(then["rain_mm"].tolist(), rel=0.01, abs=0.05)
+    # A series now rests on the mean field: see upgrading.md.
+    assert now["rain_mm"].between(then["p05"], then["p95"]).all()
+    assert now["rain_mm"].sum() == pytest.approx(then["rain_mm"].sum(), rel=0.1)
     assert set(contents(folder)) == before

@@ -84,6 +84,15 @@ def sheet_caption(source: str, scores: Sequence[Mapping[str, Any]]) -> str:
     )
 
 
+def spell_caption(source: str, basis: str, misses: Sequence[float]) -> str:
+    """Return the lines below the map of a spell, given the error of each gauge's total when it is left out."""
+    caption = f"Data: {source}\nMethod: {basis}. {SMALL_PRINT}"
+    if not len(misses):
+        return caption
+    error = _figure(sum(map(abs, misses)) / len(misses), "mm")
+    return f"{caption}\nTest: At {len(misses)} gauges, each hidden in turn, the total was out by {error} on average."
+
+
 def significant_at(passed: int, gauges: int, rate_percent: float) -> str:
     """Say how many gauges show a significant change."""
     return f"significant at {passed or 'none'} of {gauges} gauges, at a false discovery rate of {rate_percent:g}%"

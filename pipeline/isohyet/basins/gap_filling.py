@@ -54,8 +54,8 @@ def pair_up(history: History, rules: Rules, compute: Compute) -> Paired:
     return Paired(history.names, history.dates(step), *totals)
 
 
-def filled_records(gauges: Gauges, rules: Rules, compute: Compute) -> pd.DataFrame:
-    """Return every gauge's rain from its first year to its last. A gap that cannot be filled is NaN."""
+def filled_records(gauges: Gauges, wanted: np.ndarray, rules: Rules, compute: Compute) -> pd.DataFrame:
+    """Return each gauge's rain on the `wanted` dates, from its first year to its last. A gap that is left is NaN."""
     history, records = gauges.history, gauges.records
     time = records["time"].to_numpy().astype(history.time.dtype)
     offset = int(np.searchsorted(time, history.time[0]))
@@ -68,7 +68,7 @@ def filled_records(gauges: Gauges, rules: Rules, compute: Compute) -> pd.DataFra
     is_filled = np.isnan(observed) & np.isfinite(estimated)
     rain = np.where(is_filled, estimated.round(DECIMALS), observed.astype(float).round(3))
     dates = history.dates(rules.step)
-    station, row = np.nonzero(_within_its_years(history.time, observed, dates).T)
+    station, row = np.nonzero(_within_its_years(history.time, observed, dates).T & np.isin(dates, wanted))
     return pd.DataFrame(
         {
             "station": records["station"].to_numpy()[station],

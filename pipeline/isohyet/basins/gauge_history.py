@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
 
+from isohyet.basins.grid_cells import outlines_of
 from isohyet.errors import Finding, InputError, counted, describe
 from isohyet.geography.basins import Basins
 from isohyet.geography.default_region import chosen_region
@@ -21,8 +22,10 @@ from isohyet.surfaces.mean_field import USUAL, MeanField, covariates_for, false_
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.station_screening import screened
 
-STEPS = list(PRECISIONS)
-ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly"}
+# The one step that takes in all the dates.
+TOTAL = "total"
+STEPS = [*PRECISIONS, TOTAL]
+ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly", TOTAL: "total"}
 FALSE_GAUGE = "left out; correct its unit or its position, or set kriging.discount = false to trust it"
 
 
@@ -64,10 +67,14 @@ class History:
 
     def starts(self, step: str) -> np.ndarray:
         """Return the row at which each day, month or year starts."""
+        if step == TOTAL:
+            return np.zeros(1, int)
         return np.unique(self.time.astype(PRECISIONS[step]), return_index=True)[1]
 
     def dates(self, step: str) -> np.ndarray:
-        """Return those days, months or years."""
+        """Return those days, months or years. A total has its first and its last, as text."""
+        if step == TOTAL:
+            return np.array(["/".join(dict.fromkeys(self.time[[0, -1]].astype(str)))])
         return self.time[self.starts(step)].astype(PRECISIONS[step])
 
     def summed(self, values: np.ndarray, step: str) -> np.ndarray:
@@ -90,16 +97,22 @@ def spelt(dates: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Gauges:
-    """The records as they were read, each one's site in `history` (-1 if it is not used), and how far they reach."""
+    """The records as they were read, each one's site in `history` (-1 if it is not used), and how far they reach.
+
+    Where they are a grid that is to be taken as it is, `cells` has their outlines.
+    """
 
     records: xr.DataArray
     site: np.ndarray
     history: History
     reach_km: float
     mean_field: MeanField
+    cells: np.ndarray | None = None
 
 
-def read_gauges(settings: Settings, step: str | None, basins: Basins | None, findings: list[Finding]) -> Gauges:
+def read_gauges(
+    settings: Settings, step: str | None, basins: Basins | None, findings: list[Finding], *, takes_cells: bool
+) -> Gauges:
     """Read and screen the records. Their history runs over whole steps, from the first value to the last."""
     data, quality, fewest = settings.data, settings.quality, settings.series.min_gauges
     if not data.records:
@@ -120,9 +133,12 @@ def read_gauges(settings: Settings, step: str | None, basins: Basins | None, fin
     time = records["time"].to_numpy().astype(PRECISIONS[records.attrs["step"]])
     names = usable["station"].to_numpy()[sites.first]
     history = History(names, sites.places(usable), time, np.ascontiguousarray(sites.mean(values).T))
-    wanted = history.time.astype(PRECISIONS[step or history.step])
+    wanted = history.time.astype(PRECISIONS.get(step or TOTAL, history.time.dtype))
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
+    reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
+    if takes_cells and records.attrs["gridded"] and len(history.places) > 1:
+        return Gauges(records, site, history, reach_km, MeanField.flat(history.places), outlines_of(history.places))
     known = covariates_for(usable, settings.kriging, findings)
     months = None if history.step == "year" else history.months
     if false := false_gauges(history.places, history.rain, months, known) if settings.kriging.discount else {}:
@@ -134,7 +150,6 @@ def read_gauges(settings: Settings, step: str | None, basins: Basins | None, fin
     means = mean_field(history.places, history.rain, months, known, settings.kriging.local_above)
     if known.usual and not means.pattern:
         findings.append(overruled_background("these records"))
-    reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
     return Gauges(records, site, replace(history, places=means.at_gauges()), reach_km, means)
 
 

@@ -1,21 +1,24 @@
 """A whole run: read, check what is asked, learn from the gauges, estimate, and write."""
 
 import logging
+from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from isohyet.basins.calibration import learn, ranking
 from isohyet.basins.gap_filling import filled_records, pair_up
-from isohyet.basins.gauge_history import ADJECTIVES, History, read_gauges, spelt
+from isohyet.basins.gauge_history import ADJECTIVES, TOTAL, Gauges, History, read_gauges, spelt
 from isohyet.basins.series_folder import series_charts, write_grid
 from isohyet.basins.series_request import METHODS, Request, Wanted, resolve
-from isohyet.basins.series_targets import Polygons
+from isohyet.basins.series_targets import Polygons, Spots
 from isohyet.basins.step_estimates import DECIMALS, Estimates, Rules, in_blocks
 from isohyet.errors import Finding, InputError, counted, describe, report
 from isohyet.export.csv_files import findings_table
 from isohyet.geography.basins import Basins
+from isohyet.kriging.points import Places
 from isohyet.parallel import Compute, computing
 from isohyet.results_folder import write_results
 from isohyet.settings import Settings
@@ -26,35 +29,79 @@ log = logging.getLogger("isohyet")
 
 def make_series(settings: Settings, request: Request) -> pd.DataFrame:
     """Return the table that is asked for. With a folder alone, that is the ranking of the methods."""
-    findings = unused_settings(settings, Work.RECORDS, Work.SERIES, *((Work.GRID, Work.CHARTS) if request.out else ()))
+    is_mapped = bool(request.out) and (request.has_dates or request.step == TOTAL)
+    outputs = [Work.GRID, Work.CHARTS] * bool(request.out) + [Work.SPELL_MAP] * is_mapped
+    findings = unused_settings(settings, Work.RECORDS, Work.SERIES, *outputs)
     output, min_gauges = settings.output, settings.series.min_gauges
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
-    gauges = read_gauges(settings, request.step, basins, findings)
-    history, wanted = gauges.history, resolve(request, gauges, basins, settings, findings)
+    takes_cells = request.method == "kriging" and not (request.fill or request.compare)
+    gauges = read_gauges(settings, request.step, basins, findings, takes_cells=takes_cells)
+    wanted = resolve(request, gauges, basins, settings, findings)
     report(findings)
-    method, source = METHODS[request.method], counted(len(history.places), "gauge")
-    log.info("Making a %s series by %s from %s.", ADJECTIVES[wanted.step], method, source)
-    log.info("A value needs %d that report within %g km.", min_gauges, gauges.reach_km)
+    _announce(request.method, gauges, wanted.step, min_gauges)
     with computing(settings.compute.scheduler) as compute:
-        lesson = learn(gauges, request.method, wanted.step, min_gauges, settings.persistence.threshold_mm, compute)
-        rules, tables, later = lesson.rules, {}, []
-        if request.compare or request.out:
-            tables["methods"] = ranking(lesson, compute)
-        if request.fill or request.out:
-            paired = pair_up(history, rules, compute)
-            later += paired.findings()
+        tables, later, paired = {}, list[Finding](), None
+        if gauges.cells is not None:
+            rules_at = partial(Rules.for_cells, reach_km=gauges.reach_km, outlines=gauges.cells)
+        else:
+            lesson = learn(gauges, request.method, min_gauges, settings.persistence.threshold_mm, compute)
+            rules_at = partial(lesson.rules_at, length=len(wanted.history.time))
+            if request.compare or request.out:
+                tables["methods"] = ranking(lesson, wanted.step, len(wanted.history.time), compute)
+            if request.fill or request.out:
+                paired = pair_up(gauges.history, lesson.rules, compute)
+                later += paired.findings()
+        rules = rules_at(wanted.step)
         if request.fill:
-            tables["filled"] = filled_records(gauges, rules, compute)
+            tables["filled"] = filled_records(gauges, wanted.dates, rules, compute)
             later += _filled(tables["filled"], wanted.step)
         if wanted.targets:
-            tables["series"] = _at_places(history, rules, wanted, compute, later)
+            tables["series"] = _at_places(wanted.history, rules, wanted, compute, later)
         report(later)
-        if request.out and wanted.grid:
+        if request.out:
             charts = series_charts(tables.get("series"), wanted, rules, paired, settings.maps.stations)
-            files = {"rain.nc": partial(write_grid, wanted.grid, gauges, rules, compute)}
+            files = _grids(wanted, gauges, rules_at, basins, settings, compute, with_map=is_mapped)
             written = tables | {"quality": findings_table(findings + later)}
             write_results(request.out, "series", settings, written, charts, files, rules.summary)
-    return tables.get("series", tables.get("filled", tables.get("methods")))
+    return next((tables[name] for name in ("series", "filled", "methods") if name in tables), pd.DataFrame())
+
+
+def _announce(method: str, gauges: Gauges, step: str, min_gauges: int) -> None:
+    kind, count = "total" if step == TOTAL else f"{ADJECTIVES[step]} series", len(gauges.history.places)
+    if gauges.cells is not None:
+        log.info("Making a %s from the %s of a grid, each a mean over its area.", kind, counted(count, "cell"))
+        log.info("Their own error is not known, so p05 and p95 repeat the value.")
+        return
+    log.info("Making a %s by %s from %s. Each value is a mean.", kind, METHODS[method], counted(count, "gauge"))
+    log.info("A value needs %d that report within %g km.", min_gauges, gauges.reach_km)
+
+
+def _grids(
+    wanted: Wanted,
+    gauges: Gauges,
+    rules_at: Callable[[str], Rules],
+    basins: Basins | None,
+    settings: Settings,
+    compute: Compute,
+    *,
+    with_map: bool,
+) -> dict[str, Callable[[Path], list[Path]]]:
+    """Return what writes rain.nc, and the map and the rasters of its total, by their paths."""
+    assert wanted.grid
+    history, cells = wanted.history, Spots(gauges.mean_field.at(Places(*wanted.grid.centres(slice(None)))), False)
+    by_step = rules_at(history.step if wanted.step == TOTAL else wanted.step)
+    files = {"rain.nc": partial(write_grid, wanted.grid, cells, history, by_step, compute)}
+    if not with_map:
+        return dict(files)
+    from isohyet.basins.spell_map import NAME, SpellMap  # late, as it loads Matplotlib
+
+    rules = rules_at(TOTAL)
+    (found,) = in_blocks(history, rules, cells, compute)
+    if np.isnan(found.rain_mm).all():
+        raise InputError(f"Too few gauges report on every {history.step} of those dates to map them. Choose others.")
+    means = next(in_blocks(history, rules, wanted.targets, compute)).rain_mm[0] if basins and wanted.targets else []
+    spell = SpellMap(wanted, rules, found, basins, np.array(means), settings)
+    return {**files, f"maps/{NAME}": spell.draw, f"rasters/{NAME}": spell.write_rasters}
 
 
 def _at_places(

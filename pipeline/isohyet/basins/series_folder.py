@@ -1,4 +1,4 @@
-"""What the folder of a series holds beside its tables: the grid and the charts."""
+"""What the folder of a series holds beside its tables: the grid, any map, and the charts."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -9,13 +9,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from isohyet.basins.gap_filling import Paired
-from isohyet.basins.gauge_history import ADJECTIVES, Gauges
+from isohyet.basins.gauge_history import ADJECTIVES, History
 from isohyet.basins.series_request import METHODS, Wanted
 from isohyet.basins.series_targets import Spots
-from isohyet.basins.step_estimates import Rules, in_blocks
+from isohyet.basins.step_estimates import CELLS, Rules, in_blocks
 from isohyet.errors import require_known
 from isohyet.geography.grid import Grid
-from isohyet.kriging.points import Places
 from isohyet.parallel import Compute
 from isohyet.settings.value_types import parted
 
@@ -28,22 +27,21 @@ Charts = Iterator[tuple[str, Callable[[], "Figure"]]]
 
 
 def series_charts(
-    series: pd.DataFrame | None, wanted: Wanted, rules: Rules, paired: Paired, gauges: list[str]
+    series: pd.DataFrame | None, wanted: Wanted, rules: Rules, paired: Paired | None, gauges: list[str]
 ) -> dict[str, Callable[[], "Figure"]]:
     """Return what draws each chart, by its name."""
-    charts = dict(_double_mass_curves(paired, gauges))
-    return charts if series is None else charts | dict(_hyetographs(series, wanted, rules))
+    charts = dict(_double_mass_curves(paired, gauges)) if paired else {}
+    return charts if series is None or len(wanted.dates) == 1 else charts | dict(_hyetographs(series, wanted, rules))
 
 
-def write_grid(grid: Grid, gauges: Gauges, rules: Rules, compute: Compute, path: Path) -> list[Path]:
+def write_grid(grid: Grid, cells: Spots, history: History, rules: Rules, compute: Compute, path: Path) -> list[Path]:
     """Estimate every cell at every step, into rain.nc."""
     from isohyet.export.rain_grid import write_rain_grid
 
-    history = gauges.history
-    cells = Spots(gauges.mean_field.at(Places(*grid.centres(slice(None)))), is_exact=False)
+    kind = "cells" if rules.method == CELLS else "rain gauges"
     about = {
         "title": f"{ADJECTIVES[rules.step].capitalize()} rainfall",
-        "source": f"{len(history.places)} rain gauges, by {METHODS[rules.method]}",
+        "source": f"{len(history.places)} {kind}, by {METHODS[rules.method]}",
         "comment": f"A value is missing unless {rules.min_gauges} gauges report within {rules.reach_km:g} km.",
     }
     blocks = in_blocks(history, rules, cells, compute, GRID_BLOCK_STEPS)

@@ -5,11 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from isohyet.basins.gauge_history import STEPS, Gauges
+from isohyet.basins.dates_wanted import When, between
+from isohyet.basins.gauge_history import STEPS, TOTAL, Gauges, History
 from isohyet.basins.series_targets import Targets, at_points, over_polygons
+from isohyet.basins.step_estimates import CELLS
 from isohyet.errors import Finding, InputError, require_known
 from isohyet.geography.basins import Basins
-from isohyet.geography.default_region import chosen_region, usual_step
+from isohyet.geography.boundaries import Region
+from isohyet.geography.default_region import chosen_region, showing_gauges, usual_step
 from isohyet.geography.grid import Grid
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places, thinned
@@ -24,6 +27,8 @@ METHODS = {
     "thiessen": "Thiessen's method",
     "arithmetic": "the arithmetic mean",
 }
+CHOICES = list(METHODS)
+METHODS[CELLS] = "the grid's own cells"
 MOST_ROWS, MOST_GRID_VALUES = 20_000_000, 1_000_000_000
 
 
@@ -37,21 +42,40 @@ class Request:
     out: Path | None
     step: str | None
     method: str
+    start: When = None
+    end: When = None
 
     def __post_init__(self) -> None:
-        require_known([self.method], METHODS, "There is no method {!r}.")
+        require_known([self.method], CHOICES, "There is no method {!r}.")
         require_known([self.step or STEPS[0]], STEPS, "There is no step {!r}.")
+        if self.compare and self.has_dates:
+            raise InputError(
+                "--compare ranks the methods on all the records. Leave out --from and --to, or use --years."
+            )
+        if self.fill and self.step == TOTAL:
+            raise InputError("--fill gives each gauge's record, not a total. Choose --step day, month or year.")
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether it is for a day or a spell of the records."""
+        return self.start is not None or self.end is not None
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The step and its dates, any named places, and any grid."""
+    """The step, the part of the records, any named places, and any grid with its region."""
 
     step: str
-    dates: np.ndarray
+    history: History
     names: list[str]
     targets: Targets | None
     grid: Grid | None
+    region: Region | None
+
+    @property
+    def dates(self) -> np.ndarray:
+        """The date of each step."""
+        return self.history.dates(self.step)
 
 
 def resolve(
@@ -59,7 +83,8 @@ def resolve(
 ) -> Wanted:
     """Read the places, and refuse those that the gauges cannot serve and an output that is too large."""
     step = request.step or gauges.history.step
-    dates, places = gauges.history.dates(step), gauges.history.places
+    history = between(gauges.history, request.start, request.end, step) if request.has_dates else gauges.history
+    dates, places = history.dates(step), history.places
     names: list[str] = []
     targets: Targets | None = None
     if basins:
@@ -69,17 +94,23 @@ def resolve(
         names = [name or str(row) for row, name in enumerate(points.get("name", [""] * len(points)), start=1)]
         targets = at_points(points.assign(place=names), gauges)
     _check_size(len(gauges.records) if request.fill else len(names), len(dates), MOST_ROWS, "fewer places")
-    grid = None
+    grid = region = None
     if request.out:
         is_few = len(places) < MIN_STATIONS and not basins
         region = chosen_region(settings.grid.region or ("stations" if is_few else None), places, basins, findings)
         grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))
-        _check_size(grid.cell_count, len(dates), MOST_GRID_VALUES, "a coarser grid.resolution")
+        _check_size(
+            grid.cell_count,
+            len(history.time if step == TOTAL else dates),
+            MOST_GRID_VALUES,
+            "a coarser grid.resolution",
+        )
         centres = Places(*grid.centres(slice(None)))[thinned(grid.cell_count, at_most=50_000)]
         if (km := centres.distance_to(places).min()) > gauges.reach_km:
             fix = "Check grid.region and the positions."
             raise InputError(f"{region.name} is {km:,.0f} km from the nearest gauge. {fix}")
-    return Wanted(step, dates, names, targets, grid)
+        region = showing_gauges(region, places)
+    return Wanted(step, history, names, targets, grid, region)
 
 
 def _check_size(places: int, dates: int, most: int, smaller: str) -> None:

@@ -9,6 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from isohyet.basins.gauge_history import Gauges
+from isohyet.basins.grid_cells import cells_at, checked_cover
 from isohyet.errors import Finding, InputError
 from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.basins import Basins
@@ -48,6 +49,11 @@ Targets = Spots | Polygons
 def at_points(points: pd.DataFrame, gauges: Gauges) -> Spots:
     """Return points with `place`, `lat` and `lon`, all of which must lie within the gauges' reach."""
     places = Places.of(points)
+    if gauges.cells is not None and (is_off := cells_at(gauges.cells, places) < 0).any():
+        raise InputError(
+            f"Point {points['place'].iloc[is_off.argmax()]} lies in no cell of the grid that has values. "
+            "Check its lat and lon, or use --method idw to estimate it from the nearest."
+        )
     distance = places.distance_to(gauges.history.places)
     if distance.max() > gauges.reach_km:
         raise InputError(
@@ -61,6 +67,9 @@ def over_polygons(basins: Basins, gauges: Gauges, findings: list[Finding]) -> Po
     """Return polygons, none of which may lie wholly beyond the gauges' reach."""
     places = gauges.history.places
     findings += basins.beyond_reach(places, gauges.reach_km, "series.reach_km")
+    if gauges.cells is not None:
+        for name, shape in zip(basins.polygons["name"], basins.polygons.geometry, strict=True):
+            findings += checked_cover(name, shape, gauges.cells)
     reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in basins.pieces]
     findings += gauges.mean_field.covariates.covering(basins.centres)
     pieces = [Pieces(gauges.mean_field.at(own.centres), own.km2) for own in basins.pieces]

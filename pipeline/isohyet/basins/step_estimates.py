@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
+from isohyet.basins import grid_cells
 from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.area_pieces import Pieces
 from isohyet.kriging.points import SAME_PLACE_KM, Points
-from isohyet.kriging.series.back_transform import Amounts, Bounds, Roots, as_layers
+from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots, as_layers
 from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_distance, counts, dry_around
 from isohyet.kriging.series.missing_gauges import Gappy
 from isohyet.kriging.variogram.model import Model
@@ -21,6 +22,8 @@ from isohyet.surfaces.mean_field import USUAL_BY_OTHERS
 from isohyet.surfaces.textbook_means import arithmetic_mean, thiessen_mean
 
 DECIMALS = 2
+# The method that takes a grid's cells as they are.
+CELLS = "cells"
 # Of the part of a polygon that any gauge reaches, this share must be within reach of one that reports.
 LEAST_SERVED = 0.9
 BLOCK_VALUES = 4_000_000
@@ -38,6 +41,12 @@ class Rules:
     model: Model
     amounts: Amounts
     bounds: Bounds
+    cells: np.ndarray | None = None
+
+    @classmethod
+    def for_cells(cls, step: str, reach_km: float, outlines: np.ndarray) -> "Rules":
+        """A grid has nothing to teach. Its own error is not known, so its bounds are its values."""
+        return cls(CELLS, step, 1, reach_km, Model(()), Amounts(np.ones(12), None, 0, 0), NORMAL_BOUNDS, outlines)
 
     @property
     def summary(self) -> dict[str, object]:
@@ -83,11 +92,14 @@ def _estimate_block(shared: tuple[Rules, Targets], block: History) -> Estimates:
     shape = len(block.starts(rules.step)), len(targets)
     rain, low, high = np.full((3, *shape), np.nan, np.float32)
     found = Estimates(rain, low, high, np.zeros(shape, np.int32))
-    block = block.of(np.isfinite(block.rain).any(axis=0))
-    if len(block.places):
-        for part in _at_spots(rules, targets, block) if isinstance(targets, Spots) else _over(rules, targets, block):
-            for whole, own in zip(found, _finished(rules, block, part), strict=True):
-                whole[:, part.columns] = own
+    reporting = block.of(np.isfinite(block.rain).any(axis=0))
+    if rules.cells is not None:
+        parts = _from_cells(rules.cells, targets, block)
+    else:
+        parts = _at_spots(rules, targets, reporting) if isinstance(targets, Spots) else _over(rules, targets, reporting)
+    for part in parts if len(reporting.places) else ():
+        for whole, own in zip(found, _finished(rules, block, part), strict=True):
+            whole[:, part.columns] = own
     return found
 
 
@@ -98,6 +110,19 @@ def _finished(rules: Rules, block: History, part: _Part) -> Estimates:
     low, high = (bound.round(DECIMALS) for bound in rules.bounds.around(kriged, variance))
     fewest = part.gauges if rules.step == block.step else np.minimum.reduceat(part.gauges, block.starts(rules.step))
     return Estimates(rain, np.minimum(low, rain), np.maximum(high, rain), fewest)
+
+
+def _from_cells(outlines: np.ndarray, targets: Targets, block: History) -> Iterator[_Part]:
+    if isinstance(targets, Spots):
+        cells = grid_cells.cells_at(outlines, targets.places)
+        rain = np.where(cells >= 0, block.rain[:, cells], np.nan)
+        yield _Part(np.arange(len(targets)), rain, rain, np.zeros_like(rain), np.isfinite(rain).astype(int))
+        return
+    for column, shape in enumerate(targets.shapes):
+        cells, shares = grid_cells.shares_of(shape, outlines)
+        rain = grid_cells.mean_of_cells(block.rain[:, cells], shares)[:, None]
+        count = np.isfinite(block.rain[:, cells]).sum(axis=1, keepdims=True)
+        yield _Part(np.array([column]), rain, rain, np.zeros_like(rain), count)
 
 
 def _at_spots(rules: Rules, spots: Spots, block: History) -> Iterator[_Part]:

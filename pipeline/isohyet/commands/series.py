@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from isohyet.basins.dates_wanted import When
 from isohyet.basins.series import make_series
 from isohyet.basins.series_request import Request
 from isohyet.commands.arguments import Tabular, points_from, settings_from
@@ -26,6 +27,8 @@ def series(
     step: str | None = None,
     method: str = "kriging",
     overrides: Overrides = None,
+    start: When = None,
+    end: When = None,
 ) -> pd.DataFrame:
     """Estimate rain by day, month or year from gauges that may come and go. A step with too few of them is NaN.
 
@@ -35,9 +38,11 @@ def series(
         fill: Give the gauges' own records instead, with their gaps filled.
         compare: Give the methods' cross-validation instead.
         out: A folder for the grid (rain.nc), the tables and the charts. It may go with any one of those four.
-        step: "day", "month" or "year". By default it is the records' own.
+        step: "day", "month", "year", or "total" for one figure over all the dates. By default it is the records' own.
         method: "kriging", "thiessen", "idw" or "arithmetic".
         overrides: As for `run`.
+        start, end: The first and last day, month or year, as "2016-08-03". With `out`, their total is mapped too.
+            The estimates still learn from all the records.
 
     Returns:
         With `at` or `over`: `place`, `date`, `rain_mm`, `p05`, `p95` and `gauges`.
@@ -50,4 +55,5 @@ def series(
     if sum(chosen) > 1 or not (any(chosen) or out):
         raise InputError("Give one of --at POINTS, --over POLYGONS, --fill and --compare, or --out DIR, or both.")
     points = None if at is None else points_from(at)
-    return make_series(settings, Request(points, fill, compare, None if out is None else Path(out), step, method))
+    folder = None if out is None else Path(out)
+    return make_series(settings, Request(points, fill, compare, folder, step, method, start, end))

@@ -21,6 +21,7 @@ from isohyet.reading.series.raw_series import Series, Station
 from isohyet.reading.series.station_names import settle_names
 from isohyet.records import value_checks
 from isohyet.records.absent_days import refuse_rainy_only
+from isohyet.records.neighbour_checks import check_against_neighbours
 from isohyet.records.screening import Joined, screen
 from isohyet.records.step_lengths import PRECISIONS, step_of
 from isohyet.settings.schema import Data, Quality
@@ -32,6 +33,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     """Return the records as station x time in mm, NaN where missing: an array each for days, months and years.
 
     Its attribute `step` says which, and `shared` has each station's totals over several days.
+    It is `gridded` if every station is a cell of a grid.
     """
     context = Context(data, findings, rules)
     parts = _read_files(context)
@@ -183,7 +185,8 @@ def _as_array(joined: Joined, stations: list[Station], context: Context, finding
     coords["lat"] = "station", np.array([station.lat for station in own], float)
     coords["lon"] = "station", np.array([station.lon for station in own], float)
     values = joined.values if len(kept) == len(joined.values) else joined.values[kept]
-    attributes = {"units": "mm", "step": step, "shared": shared}
+    attributes = {"units": "mm", "step": step, "shared": shared, "gridded": bool(joined.gridded[kept].all())}
     records = xr.DataArray(values, coords | {"time": time.astype("M8[s]")}, ("station", "time"), "rain", attributes)
     findings.extend(value_checks.check_values(records, context.rules))
+    findings.extend([] if attributes["gridded"] else check_against_neighbours(records, context.rules))
     return records

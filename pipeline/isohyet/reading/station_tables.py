@@ -25,6 +25,7 @@ SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
 MONTH_COLUMNS = [f"month {number}" for number in range(1, 13)]
 MOST_ANNUAL_MM = 30_000
 MOST_YEARS = 300
+NINES, CODE_ABOVE = (999, 999.9, 999.99, 9999, 9999.9, 99999), 1.25
 # Months may miss their year by this share, and by half a millimetre each for rounding.
 MONTHS_WITHIN = 0.05
 
@@ -240,6 +241,17 @@ def read_columns(path: Input, context: Context, drift: str | None) -> pd.DataFra
     return placed(table, stations.join(values)[values.notna().any(axis=1)])
 
 
+def _without_codes(table: Table, heading: str, values: np.ndarray) -> np.ndarray:
+    """Take a row of nines as missing, where it stands far above every other value."""
+    is_code = np.isin(values, NINES)
+    is_code &= values > CODE_ABOVE * np.fmax.reduce(values[~is_code], initial=0)
+    for name, code in zip(
+        stations_in(table)["station"][is_code] if is_code.any() else (), values[is_code], strict=True
+    ):
+        table.context.note(name, "missing code", f"{heading} is {code:g}", "taken as missing")
+    return np.where(is_code, np.nan, values)
+
+
 def _any_values(table: Table, heading: str) -> np.ndarray:
     column, quantity = table.need(heading), quantity_of(heading, table.options)
     if quantity == "x":
@@ -254,6 +266,8 @@ def _any_values(table: Table, heading: str) -> np.ndarray:
         if is_rain and not table.options.unit:
             table.note("no unit", f"{heading!r} states none", "used as it is; data.unit puts one on the maps")
     values = table.numbers(column, rain=bool(unit_in(heading) or table.options.unit or is_rain))
+    if is_rain or unit_in(heading) or table.options.unit:
+        values = _without_codes(table, heading, values)
     change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
     if (quantity.endswith("_mm") or heading_meanings.is_rain(heading)) and not change:
         table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")

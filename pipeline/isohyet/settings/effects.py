@@ -24,12 +24,14 @@ class Work(Enum):
     GIS_GRID = "the grid of an atlas or of `krige`"
     MAPS = "the maps and files of an atlas's folder"
     CHARTS = "a folder of charts"
+    SPELL_MAP = "the map of a spell"
     SERIES = "`isohyet series`"
     PENTAD = "`isohyet pentad`"
     QPF = "`isohyet qpf`"
 
 
 OF_THE_MEAN_FIELD = "terrain", "elevation", "winds_from_deg", "background", "drifts", "discount", "local_above"
+OF_ONE_MAP = "titles", "levels", "intervals", "colours", "width_mm", "style", "show_title", "show_footer"
 # The work that a key is for, or else its section. Any one of several gives it an effect.
 FOR = {
     **dict.fromkeys(("data.normals", "data.spells"), (Work.TABLES, Work.RECORDS)),
@@ -50,6 +52,7 @@ FOR = {
     "series": (Work.SERIES,),
     **dict.fromkeys(("maps", "output"), (Work.MAPS,)),
     **dict.fromkeys(("maps.dpi", "maps.formats", "maps.stations"), (Work.MAPS, Work.CHARTS)),
+    **dict.fromkeys(map("maps.{}".format, OF_ONE_MAP), (Work.MAPS, Work.SPELL_MAP)),
     **dict.fromkeys(("maps.far_km", "output.over", "output.polygon_name"), (Work.KRIGING, Work.SERIES)),
     "pentad": (Work.PENTAD,),
     "qpf": (Work.QPF,),

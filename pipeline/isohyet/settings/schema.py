@@ -80,6 +80,7 @@ class Quality(Section):
     filled: Literal["drop", "keep"] = "drop"
     stuck: Literal["drop", "keep"] = "keep"
     implausible: Literal["drop", "keep"] = "drop"
+    shifted: Literal["move", "keep"] = "move"
 
 
 def _box_as_text(region: object) -> object:

@@ -3,7 +3,6 @@
 They depend on the stations alone, so that one place's estimate never depends on which others are asked for.
 """
 
-import calendar
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -13,6 +12,7 @@ import pandas as pd
 from isohyet.errors import Finding, InputError, counted, describe
 from isohyet.geography.own_rasters import OwnRaster, read_own
 from isohyet.geography.patterns import background, terrain
+from isohyet.geography.patterns.usual_rain import Usual
 from isohyet.geography.rasters import Bounds, Stack
 from isohyet.kriging.points import Places
 from isohyet.settings import schema
@@ -21,9 +21,6 @@ from isohyet.settings import schema
 MARGIN_DEGREES = 6
 # An area is refused if more than this share of it lies off a raster.
 MOST_OFF = 0.2
-# This share of the gauges' mean month is added to every month's usual rain, since a dry one has no pattern to trust.
-FLOOR_SHARE = 0.1
-WET_SEASON = "the wet season"
 
 
 class OffRasterError(InputError):
@@ -52,7 +49,7 @@ class Covariates:
     background: Stack | None = None
     heights: Stack | None = None
     own: tuple[OwnRaster, ...] = field(default=(), compare=False)
-    usual: Stack | None = None
+    usual: Usual | None = None
 
     @property
     def drift_names(self) -> tuple[str, ...]:
@@ -103,7 +100,7 @@ def read_covariates(
     if options.background != "bundled":
         raster = _read(options.background, stations, findings, every_band=True)
         background.check_own(raster.stack, places.lon, places.lat)
-        means, usual = background.totals(raster.stack, spans), _usual(raster.stack, places) if with_usual else None
+        means, usual = background.totals(raster.stack, spans), Usual.of(raster.stack, places) if with_usual else None
         return replace(known, background=means, usual=usual, own=(*own, raster))
     if not terrain.bundled_covers(places.lon, places.lat):
         action = "kriged from the gauges alone; kriging.background takes a raster of your own"
@@ -115,26 +112,8 @@ def read_covariates(
         known = replace(known, background=background.totals(background.bundled_background(), spans))
     if with_usual:
         path = background.MEAN_FIELD if options.terrain else background.BUNDLED
-        known = replace(known, usual=_usual(background.bundled_background(path), places))
+        known = replace(known, usual=Usual.of(background.bundled_background(path), places))
     return known
-
-
-def usual_name(months: tuple[int, ...]) -> str:
-    """Name the covariate that has the usual rain of one month, or of the year's mean month."""
-    return "the year" if months == background.YEAR else calendar.month_name[months[0]]
-
-
-def _usual(means: Stack, stations: Places) -> Stack:
-    """Return each month, their mean, and their mean as weighted by the stations' rain, which is the WET_SEASON's.
-
-    A background of the year alone serves for any month.
-    """
-    at_stations = np.mean(list(means.sample(stations.lon, stations.lat).values()), axis=1)
-    bands = np.empty((14, *means.bands.shape[1:]), np.float32, order="F")
-    bands[:12], bands[12] = means.bands, means.bands.mean(axis=0)
-    bands[13] = (means.bands.T @ (at_stations / at_stations.sum()).astype(np.float32)).T
-    bands += FLOOR_SHARE * at_stations.mean()
-    return replace(means, names=(*calendar.month_name[1:], usual_name(background.YEAR), WET_SEASON), bands=bands)
 
 
 def _around(places: Places) -> Bounds:

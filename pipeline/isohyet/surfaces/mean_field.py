@@ -12,12 +12,13 @@ import pandas as pd
 from isohyet.errors import Finding
 from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
+from isohyet.geography.patterns.usual_rain import usual_name
 from isohyet.kriging import validation
 from isohyet.kriging.field import MIN_STATIONS, NOISE, Field, Recipe
 from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.settings import schema
-from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain, usual_name
+from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land
 
 # The covariates, as places x 12, of the usual rain in any one unit; and at a gauge, as the others would have it.
@@ -40,6 +41,11 @@ class MeanField:
     own: np.ndarray
     months: np.ndarray
     field: Field | None
+
+    @classmethod
+    def flat(cls, gauges: Places) -> "MeanField":
+        """Return one that is the same everywhere."""
+        return cls(Covariates(None, ()), (), gauges, np.ones((len(gauges), 12)), np.arange(12), None)
 
     def at(self, places: Places) -> Places:
         """Return places that know their usual rain. One that is at a gauge has that gauge's."""

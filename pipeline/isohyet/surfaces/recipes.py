@@ -10,6 +10,7 @@ from isohyet.climatology.onset import into_one_season
 from isohyet.errors import Finding, InputError
 from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
+from isohyet.geography.patterns.usual_rain import WET_SEASON, usual_name
 from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, RAINY_DAYS, Recipe
 from isohyet.kriging.month_shares import summed
 from isohyet.kriging.points import Places
@@ -22,7 +23,7 @@ from isohyet.reading.positions import DRIFT_COLUMN
 from isohyet.reading.rainy_day_tables import DAYS_COLUMN
 from isohyet.settings import schema
 from isohyet.surfaces import record_periods
-from isohyet.surfaces.covariates import WET_SEASON, Covariates, usual_name
+from isohyet.surfaces.covariates import Covariates
 from isohyet.surfaces.given_variograms import checked_variogram
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.surface import Surface

@@ -30,7 +30,7 @@ from isohyet.export import netcdf
 from isohyet.export.csv_files import findings_table, write_csv
 from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing
-from isohyet.figures.maps.map_maker import USUAL_WIDTH, Design, MapMaker
+from isohyet.figures.maps.map_maker import Design, MapMaker
 from isohyet.layers.catalogue import quantities_of
 from isohyet.layers.declaration import TOPIC_NAMES
 from isohyet.layers.station_statistics import BY_YEAR
@@ -186,10 +186,8 @@ def _pictures(
     """Yield the printed maps, all that belongs to the basins, and the charts of the models."""
     options, basins = settings.maps, plan.basins
     printing = Printing(tuple(options.formats), options.dpi)
-    width = options.width_mm / 25.4 if options.width_mm else USUAL_WIDTH
-    design = Design(width, options.style == "paper", options.show_title, options.show_footer)
     outlines = tuple(basins.polygons.geometry) if basins else ()
-    maker = MapMaker(plan.region, plan.grid, printing, design, options.far_km, outlines, options.generalise)
+    maker = MapMaker(plan.region, plan.grid, printing, Design.of(options), options.far_km, outlines, options.generalise)
     yield from printed_maps(plan, maker, shown, grids, validation, means)
     if basins:
         table = means_table(basins, list(means.values()), settings.data.value)

@@ -22,6 +22,7 @@ from isohyet.geography.boundaries import Region
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
+from isohyet.settings.schema import Maps
 
 USUAL_WIDTH = 7.2
 # Past this many panels, each is too small for more than its classes and its outline.
@@ -36,6 +37,12 @@ class Design(NamedTuple):
     is_paper: bool
     has_title: bool
     has_footer: bool
+
+    @classmethod
+    def of(cls, options: Maps) -> "Design":
+        """Take them from the settings."""
+        width = options.width_mm / 25.4 if options.width_mm else USUAL_WIDTH
+        return cls(width, options.style == "paper", options.show_title, options.show_footer)
 
 
 class Panel(NamedTuple):

@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from matplotlib import patheffects
 
 from isohyet.figures.fonts import has_font
@@ -33,6 +34,11 @@ class Label(NamedTuple):
     words: str
     lon: float
     lat: float
+
+
+def area_label(lines: list[str], shape: shapely.Geometry) -> Label:
+    """Put some lines, of which any may be empty, in the widest part of an area."""
+    return Label("area", "\n".join(filter(None, lines)), *shapely.maximum_inscribed_circle(shape).coords[0])
 
 
 class Lettering:

@@ -47,7 +47,9 @@ def as_dataset(layers: list[Layer], grids: LayerGrids) -> xr.Dataset:
     for layer in layers:
         for band in layer.bands:
             values = indexing.LazilyIndexedArray(_Band(grids.of(layer), layer, band))
-            variables[layer.name + band] = xr.Variable(grids.grid.dims, values, _attributes(layer, band), fastpath=True)
+            variables[layer.name + band] = xr.Variable(
+                grids.grid.dims, values, attributes_of(layer, band), fastpath=True
+            )
     dataset = grids.grid.as_dataset().assign(variables)
     dataset.encoding["made_from"] = [(layer, grids.of(layer)) for layer in layers]
     return dataset
@@ -88,7 +90,8 @@ def _cf_unit(unit: str) -> str:
     return CF_UNITS[amount] + slash + per if amount in CF_UNITS else "1"
 
 
-def _attributes(layer: Layer, band: str) -> dict[str, object]:
+def attributes_of(layer: Layer, band: str) -> dict[str, object]:
+    """Describe a layer's estimate or one of its bounds, by the CF conventions."""
     attributes: dict[str, object] = {
         "long_name": layer.title + BAND_TITLES[band],
         "grid_mapping": "crs",
