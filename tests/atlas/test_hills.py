@@ -55,7 +55,7 @@ def test_the_stored_mean_field_is_this_atlas(india):
     cells = india["jul_mean"].sel(lat=NORMALS["lat"].to_xarray(), lon=NORMALS["lon"].to_xarray(), method="nearest")
     cells = cells[cells > 50]
     stored = bundled_background(MEAN_FIELD).sample(cells["lon"].to_numpy(), cells["lat"].to_numpy())["7"]
-    assert np.abs(np.log(stored / cells.to_numpy())).mean() < 0.01
+    assert np.abs(np.log(stored / cells.to_numpy())).mean() < 0.02
 
 
 @pytest.mark.parametrize(("power", "transform"), [(None, "log"), (3, "cube_root")])

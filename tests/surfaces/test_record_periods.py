@@ -83,7 +83,8 @@ def test_three_dry_years_do_not_dry_the_map(caplog):
 
     def mapped(records):
         options = {"data.records": records, "data.sites": sites, "grid.region": "Maharashtra", "grid.resolution": 0.1}
-        settings = atlas_settings(None, options)
+        # The stations are cells of one degree, so the lie of the land at their centres says nothing of them.
+        settings = atlas_settings(None, options | {"kriging.terrain": False})
         return krige_grid(settings, summarise(settings, Compute()))["annual_mean"]
 
     whole, moved = mapped(years), []

@@ -40,10 +40,10 @@ def misses(field: Field) -> np.ndarray:
 
 
 def quantile_losses(field: Field) -> np.ndarray:
-    """Score each station's estimate and both its bounds, in the quantity's unit, so that transforms can be compared."""
+    """Score each station's estimate and both its bounds, on the cube-root scale whatever the transform."""
     left_out, losses = field.leave_one_out(), []
     for chance in (0.05, 0.5, 0.95):
-        miss = field.values - left_out.value(float(ndtri(chance)))
+        miss = np.cbrt(field.values) - np.cbrt(left_out.value(float(ndtri(chance))))
         losses.append(np.maximum(chance * miss, (chance - 1) * miss).mean(axis=1))
     return np.sum(losses, axis=0)
 
