@@ -148,7 +148,9 @@ def test_a_setting_that_had_no_effect_is_named_by_every_command(tmp_path, caplog
         "kriging.folds": lambda own: isohyet.krige(GAUGES, "annual_mm", over="Nalgonda", overrides=PLAIN | own),
         "weeks.wet_mm": lambda own: isohyet.check(overrides={"data.normals": GAUGES} | own),
         "series.min_gauges": lambda own: isohyet.stats(rain, unit="mm", overrides=own),
-        "change.false_discovery_percent": lambda own: isohyet.series(rain, sites=GAUGES, unit="mm", at=POINTS[:1], overrides=own),
+        "change.false_discovery_percent": lambda own: isohyet.series(
+            rain, sites=GAUGES, unit="mm", at=POINTS[:1], overrides=own
+        ),
     }
     for key, job in jobs.items():
         caplog.clear()

@@ -20,7 +20,7 @@ class Fineness(NamedTuple):
 
 
 # For a mean; and for how much of their error the places of an area share, which needs far fewer.
-FINE, ROUGH = Fineness(0.002, 400, 1500), Fineness(0.016, 24, 300)
+FINE, ROUGH = Fineness(0.002, 400, 1500), Fineness(0.04, 10, 200)
 
 
 class Pieces(NamedTuple):

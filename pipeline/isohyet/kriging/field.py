@@ -176,7 +176,7 @@ class Field:
         if not self.recipe.discount:
             return finish(search(own), own).model
         # A gross error would bend the first fit until it looked ordinary, so it starts with no weight.
-        start = np.zeros(len(own)) if DOUBT in self.stations.covariates else self._gross_misses() ** 2
+        start = self._gross_misses() ** 2
         fit = search(replace(own, noise=own.noise + start))
         self._weighed(fit.model)
         # Lesser false values still inflate that fit, and so hide one another.
@@ -185,9 +185,14 @@ class Field:
         return self._weighed(finish(fit, weighed, is_noisier=bool(is_noisier)).model)
 
     def _gross_misses(self) -> np.ndarray:
-        """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero."""
+        """Return each station's miss from the median of its neighbours, where that is gross, and otherwise zero.
+
+        One that is known to be false is taken to miss by a halving.
+        """
         miss, is_far = gross_errors.neighbours_misses(self.points.km, self.scaled[:, self.leader])
         expected = TRANSFORMS[self.recipe.transform].forward(self.values[:, self.leader]) - miss
+        if (doubt := self.stations.covariates.get(DOUBT)) is not None:
+            return np.where(doubt > gross_errors.DISCOUNTED_ABOVE, self._halving(expected), 0)
         return np.where(is_far & (np.abs(miss) > gross_errors.GROSS_HALVINGS * self._halving(expected)), miss, 0)
 
     def _halving(self, centre: np.ndarray) -> np.ndarray:

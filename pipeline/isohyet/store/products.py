@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,19 +56,9 @@ class Products:
             self.write(product, made_from)
         return self.made[name]
 
-    def make_all(
-        self, wanted: Sequence[Product], run_tasks: RunTasks, label: str, here: Sequence[Product] = ()
-    ) -> None:
-        """Make products side by side. Those in `here` hold too much to send, and are made in this process meanwhile."""
-        stale, own = self.stale_among(wanted), self.stale_among(here)
-
-        @cache
-        def write_own() -> None:
-            for product, key in own:
-                self.write(product, key)
-
-        self.write_all(stale, run_tasks, label, write_own if own else None)
-        write_own()
+    def make_all(self, wanted: Sequence[Product], run_tasks: RunTasks, label: str) -> None:
+        """Make products side by side."""
+        self.write_all(self.stale_among(wanted), run_tasks, label, None)
 
     def write_all(
         self,

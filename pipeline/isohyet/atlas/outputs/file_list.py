@@ -61,25 +61,27 @@ def write_outputs(
 ) -> list[dict[str, Any]]:
     """Write everything but the `charts` of the stations, and return the layers as the manifest has them.
 
-    The helpers write the grids while the scores and styles are worked out here. They draw while the areas are summed
-    up, since the other files hold those figures. In each round the long jobs go first. The index comes last.
+    The helpers write the grids while the areas, scores and styles are worked out here, since the other files hold
+    those. In each round the long jobs go first. The index comes last.
     """
     log.info("Drawing the maps and charts")
     settings, validation = plan.settings, Validation(plan.stations, fits)
     credit_of = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging)
 
+    means = {
+        layer.name: means_of(layer, plan.surfaces[layer.group], plan.basins) for layer in plan.layers if plan.basins
+    }
+
     @cache
     def prepared() -> tuple[Tables, list[Shown]]:
+        products.make_all(_area_tables(settings, plan, grids, means), Compute().map_here, "areas")
         scored = _all_tables(settings, plan, own_tables, validation)
         return scored, list(_shown(settings, plan, scored, fits, grids, credit_of))
 
     products.write_all(products.stale_among(_whole_grids(plan, grids, credit_of)), compute.map_here, "grids", prepared)
     tables, shown = prepared()
-    means = (
-        {each.layer.name: means_of(each.layer, each.fit.surface, plan.basins) for each in shown} if plan.basins else {}
-    )
     pictures = list(_pictures(settings, plan, shown, validation, grids, means)) if shown else []
-    products.make_all(pictures, compute.map_here, "drawing", here=_area_tables(settings, plan, grids, means))
+    products.make_all(pictures, compute.map_here, "drawing")
 
     log.info("Writing the GIS files, tables and page")
     summaries = read_summaries(products.folder, list(plan.areas))

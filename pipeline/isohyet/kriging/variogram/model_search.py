@@ -18,8 +18,8 @@ STATIONS_PER_PARAMETER = 5
 RATIO_PRECISION = 2
 # Anisotropy is not tried if it promises to repay less than this share of its penalty.
 HOPELESS_SHARE = 0.5
-# How near to its best log likelihood a fit goes: to be compared with others, and to be used.
-ROUGHLY, FULLY = 0.15, 0.01
+# How near to its best log likelihood a fit goes: as the start of another, to be compared, and to be used.
+AS_A_START, ROUGHLY, FULLY = 1.0, 0.15, 0.01
 
 
 class FixedStructure(NamedTuple):
@@ -78,7 +78,8 @@ def fit_model(stations: Points, values: np.ndarray, *, free_drifts: int = 1, fix
     turned = fixed.anisotropy_ratio not in (None, 1) or fixed.anisotropy_angle_deg is not None
     nested = Form((FixedStructure("matern32"), FixedStructure("exponential")), anisotropic=turned)
     simplest = nested.structures if len(stations) >= NESTED_FROM else (FixedStructure("exponential"),)
-    best = search.fit(Form(fixed.structures or simplest, anisotropic=turned), {})
+    has_rivals = len(stations) >= NESTED_FROM and stations.terrain.shape[1] and not fixed.structures
+    best = search.fit(Form(fixed.structures or simplest, anisotropic=turned), {}, AS_A_START if has_rivals else ROUGHLY)
     if not fixed.structures and best.form != nested:
         best = search.better(best, nested)
     if not fixed.structures and stations.terrain.shape[1]:
