@@ -12,7 +12,7 @@ from pykrige import OrdinaryKriging, UniversalKriging3D
 
 import isohyet
 from isohyet.geography.patterns import background
-from isohyet.geography.patterns.terrain import bundled_terrain
+from isohyet.geography.patterns.terrain import bundled_terrain, drifts_among
 from isohyet.kriging.field import Z95, Field, Recipe
 from isohyet.kriging.points import Places, local_axes
 from isohyet.kriging.validation import scores
@@ -43,8 +43,9 @@ def _height(places: Places) -> np.ndarray:
 
 
 def _drifts(table: pd.DataFrame) -> pd.DataFrame:
-    drifts = bundled_terrain((250, 190, 70)).sample(table["lon"].to_numpy(), table["lat"].to_numpy())
-    return pd.DataFrame({f"d{number}": drift for number, drift in enumerate(drifts.values())})
+    land = bundled_terrain((250, 190, 70))
+    drifts = land.sample(table["lon"].to_numpy(), table["lat"].to_numpy())
+    return pd.DataFrame({f"d{number}": drifts[name] for number, name in enumerate(drifts_among(land))})
 
 
 def _background(table: pd.DataFrame, column: str) -> np.ndarray:
@@ -125,7 +126,7 @@ def _methods(column: str) -> dict[str, Method]:
         return peers if column == "x" else {"isohyet": by_isohyet} | peers
     # With all the drifts, gstat's fit of x fails in some folds.
     if "gstat" in peers:
-        peers["gstat with our 16 drifts"] = partial(by_gstat, all_drifts=True)
+        peers["gstat with our 13 drifts"] = partial(by_gstat, all_drifts=True)
     return {
         "isohyet": by_isohyet,
         **{name: with_background(method) for name, method in peers.items()},

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import accuracy
 import commands
+import hills
 import records
 import series
 import speed
@@ -19,6 +20,7 @@ import speed
 PARTS = {
     "independent": accuracy.independent,
     "accuracy": accuracy.accuracy,
+    "hills": hills.hills,
     "agreement": accuracy.agreement,
     "speed": speed.speed,
     "statistics": records.statistics,
