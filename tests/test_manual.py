@@ -140,8 +140,11 @@ def test_one_gauge_and_imds_grid(tmp_path):
 
 def test_a_basins_rainfall(tmp_path):
     rain = save_a_basin(tmp_path)
-    (recipe,) = blocks("docs/basins.md")
-    storm, daily = (shell([line], tmp_path) for line in recipe)
+    recipe, of_a_spell = blocks("docs/basins.md")
+    storm, daily, spell = (shell([line], tmp_path) for line in [*recipe, *of_a_spell])
+    days = table(daily).set_index("date")["rain_mm"]
+    assert table(spell)["rain_mm"].item() == pytest.approx(days["2003-07-20":"2003-07-24"].sum(), abs=0.02)
+    assert (tmp_path / "spell/maps/rain.png").exists()
     assert table(storm)["estimate"].item() == pytest.approx(95, abs=4)
     assert daily == (tmp_path / "daily/tables/series.csv").read_text()
     assert (tmp_path / "storm/maps/storm_mm.png").exists()
