@@ -13,6 +13,7 @@ NEEDS_ACTION = (
     "unlike Singh",
     "short normal",
     "drift",
+    "odd reading",
     "a day out",
     "season of zeros",
     "wrong unit or place",

@@ -42,9 +42,17 @@ def test_an_areas_mean_is_the_mean_of_its_points():
     assert surface.mean_over(box)["estimate"].item() == pytest.approx(at_points.mean(), rel=0.01)
 
 
-@pytest.mark.parametrize(("code", "others", "is_missing"), [(999.9, 1, True), (9999, 1, True), (999.9, 14, False)])
-def test_a_row_of_nines_is_missing_only_where_it_stands_apart(code, others, is_missing, caplog):
+@pytest.mark.parametrize(("code", "others", "is_missing"), [(999.9, 14, True), (999, 1, True), (999, 14, False)])
+def test_a_row_of_nines_is_missing_unless_it_could_well_be_rain(code, others, is_missing, caplog):
     table = storm_round(*PLACES["plains"]).assign(station=[f"gauge {number}" for number in range(30)])
     table["storm_mm"] = [code, *table["storm_mm"][1:] * others]
     found = isohyet.fit(table, "storm_mm")
     assert ("gauge 0: missing code" in caplog.text) == is_missing == (len(found.cross_validation) == 29)
+
+
+@pytest.mark.parametrize("factor", [0, 1 / 25.4, 1 / 10, 1])
+def test_a_gauge_that_cannot_be_right_is_named(factor, caplog):
+    table = storm_round(*PLACES["plains"]).assign(station=[f"gauge {number}" for number in range(30)])
+    table["storm_mm"] = np.random.default_rng(0).lognormal(5, 0.2, 30) * [factor, *[1] * 29]
+    isohyet.krige(table, "storm_mm", at=PLACES["plains"])
+    assert caplog.text.count("odd reading") == caplog.text.count("gauge 0: odd reading") == (factor != 1)

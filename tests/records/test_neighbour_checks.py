@@ -43,6 +43,30 @@ def monsoons():
     return pd.DataFrame(rain.round(1), months, SITES["station"][:8].tolist())
 
 
+def test_one_year_that_is_a_day_late_is_moved_alone():
+    rain, sites = synthetic_showers(years=3)
+    late = rain.copy()
+    late.loc["2002", BAD] = rain.loc["2002", BAD].shift(1)
+    assert "its readings of 2002 seem" in checks(late, sites).loc["a day out", "detail"]
+    read = isohyet.stats(late, sites=sites, unit="mm", table="records").query("station == @BAD").set_index("date")
+    np.testing.assert_allclose(read["rain_mm"], rain[BAD].drop(pd.Timestamp("2002-12-31")), atol=1e-3)
+
+
+@pytest.mark.parametrize("factor", [1 / 25.4, 10])
+def test_one_year_in_another_unit_is_missing(factor):
+    rain = monsoons()
+    rain.loc["2007", BAD] *= factor
+    found = checks(rain).loc["wrong unit or place"]
+    assert found["station"] == BAD and "in 2007" in found["detail"] and "missing" in found["action"]
+
+
+def test_a_neighbour_in_inches_hides_no_zeros():
+    rain = monsoons()
+    rain.loc["2004-06":"2004-09", BAD] = 0
+    rain[rain.columns.drop(BAD)[::2]] /= 25.4
+    assert checks(rain).loc["season of zeros", "station"] == BAD
+
+
 @pytest.mark.parametrize("alone", [False, True])
 def test_a_monsoon_of_zeros_is_missing(alone):
     rain = monsoons()[[BAD]] if alone else monsoons()
@@ -63,4 +87,4 @@ def test_a_month_that_was_dry_everywhere_is_kept():
 @pytest.mark.parametrize("state", ["maharashtra", "telangana"])
 def test_sound_networks_raise_no_alarm(state):
     found = checks(RECORDS / state / "daily.csv.gz", RECORDS / state / "sites.csv")
-    assert len(found) and not {"a day out", "season of zeros"} & set(found.index)
+    assert len(found) and not {"a day out", "season of zeros", "wrong unit or place"} & set(found.index)

@@ -19,7 +19,7 @@ def _moment(when: When, flag: str) -> np.datetime64:
         if re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
             return np.datetime64(text)
     except ValueError:
-        pass
+        raise InputError(f"{flag}: {text} is no date in the calendar. Check its month and its day.") from None
     raise InputError(f"{flag}: {str(when)!r} is no date. Write the year first, as 2016-08-03, 2016-08 or 2016.")
 
 
@@ -38,7 +38,10 @@ def between(history: History, start: When, end: When, step: str) -> History:
     for day, flag, side in ((first, "--from", "start"), (after, "--to", "end")):
         if day.astype(PRECISIONS[whole]) != day:
             example = (day if side == "start" else day - 1).astype(PRECISIONS[whole])
-            raise InputError(f"{flag} must be the {side} of a {whole}, as the series has {whole}s. Give {example}.")
+            other = ", or use --step total" if whole != history.step else ""
+            raise InputError(
+                f"{flag} must be the {side} of a {whole}, as the series has {whole}s. Give {example}{other}."
+            )
     return history.during(slice(*np.searchsorted(history.time, np.array([first, after]).astype(history.time.dtype))))
 
 

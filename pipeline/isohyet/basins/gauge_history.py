@@ -20,13 +20,13 @@ from isohyet.settings.schema import Quality
 from isohyet.surfaces.findings import overruled_background
 from isohyet.surfaces.mean_field import USUAL, MeanField, covariates_for, false_gauges, mean_field
 from isohyet.surfaces.sites import Sites
-from isohyet.surfaces.station_screening import screened
+from isohyet.surfaces.station_screening import HOW_TO_GIVE_A_UNIT, screened
 
 # The one step that takes in all the dates.
 TOTAL = "total"
 STEPS = [*PRECISIONS, TOTAL]
 ADJECTIVES = {"day": "daily", "month": "monthly", "year": "yearly", TOTAL: "total"}
-FALSE_GAUGE = "left out; correct its unit or its position, or set kriging.discount = false to trust it"
+FALSE_GAUGE = f"left out; {HOW_TO_GIVE_A_UNIT}, or check its position. kriging.discount = false trusts it"
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
         rules = rules_at(wanted.step)
         if request.fill:
             tables["filled"] = filled_records(gauges, wanted.dates, rules, compute)
-            later += _filled(tables["filled"], wanted.step)
+            later += _filled(tables["filled"], wanted.step, gauges.records["station"].to_numpy().tolist())
         if wanted.targets:
             tables["series"] = _at_places(wanted.history, rules, wanted, compute, later)
         report(later)
@@ -99,8 +99,8 @@ def _grids(
     (found,) = in_blocks(history, rules, cells, compute)
     if np.isnan(found.rain_mm).all():
         raise InputError(f"Too few gauges report on every {history.step} of those dates to map them. Choose others.")
-    means = next(in_blocks(history, rules, wanted.targets, compute)).rain_mm[0] if basins and wanted.targets else []
-    spell = SpellMap(wanted, rules, found, basins, np.array(means), settings)
+    means = next(in_blocks(history, rules, wanted.targets, compute)) if basins and wanted.targets else None
+    spell = SpellMap(wanted, rules, found, basins, means, settings)
     return {**files, f"maps/{NAME}": spell.draw, f"rasters/{NAME}": spell.write_rasters}
 
 
@@ -113,6 +113,7 @@ def _at_places(
     why = f"under {rules.min_gauges} gauges report within {rules.reach_km:g} km (series.min_gauges, series.reach_km)"
     if isinstance(wanted.targets, Polygons):
         why += ", or none inside it" if rules.method == "arithmetic" else ", or none near a part of it"
+    why = "a cell that it needs has no value" if rules.cells is not None else why
     why += f", on some {history.step} of each" if rules.step != history.step else ""
     missing = np.isnan(found.rain_mm)
     if missing.all():
@@ -120,7 +121,9 @@ def _at_places(
         if history.summed(~reported, rules.step).all():
             fix = f"Use --step {history.step}, and add up the rows."
             raise InputError(f"The records cover no whole {rules.step}. {fix}")
-        raise InputError(f"No {rules.step} has a value, since {why}. Add gauges or dates, or change those settings.")
+        fix = "Add gauges or dates, or change those settings"
+        fix = "--method idw estimates it from the cells that have" if rules.cells is not None else fix
+        raise InputError(f"No {rules.step} has a value, since {why}. {fix}.")
     for column in np.flatnonzero(missing.any(axis=0)):
         detail = f"{describe(wanted.dates[missing[:, column]])}: {why}"
         findings.append(Finding(wanted.names[column], "too few gauges", detail, "left empty"))
@@ -130,8 +133,12 @@ def _at_places(
     return pd.DataFrame({"place": place, "date": date} | columns).astype({"gauges": int})
 
 
-def _filled(table: pd.DataFrame, step: str) -> list[Finding]:
+def _filled(table: pd.DataFrame, step: str, stations: list[str]) -> list[Finding]:
     filled, left = int(table["filled"].sum()), int(table["rain_mm"].isna().sum())
     log.info('Filled %s. `isohyet stats` takes them as missing, unless quality.filled = "keep".', counted(filled, step))
     detail = f"{counted(left, step)} at gauges with no position, or with too few neighbours that report"
-    return [Finding("", "not filled", detail, "left empty")] if left else []
+    findings = [Finding("", "not filled", detail, "left empty")] if left else []
+    if absent := sorted(set(stations) - set(table["station"])):
+        detail = f"{describe(absent)}: those dates lie outside their own first and last years"
+        findings.append(Finding("", "not filled", detail, "left out; --at their positions gives an estimate"))
+    return findings

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from isohyet.basins.gauge_history import Gauges
 from isohyet.basins.grid_cells import cells_at, checked_cover
 from isohyet.errors import Finding, InputError
-from isohyet.geography.area_pieces import Pieces
+from isohyet.geography.area_pieces import ROUGH, Pieces, pieces_of
 from isohyet.geography.basins import Basins
 from isohyet.kriging.points import Places, compact_blocks
 
@@ -33,11 +33,15 @@ class Spots:
 
 @dataclass(frozen=True)
 class Polygons:
-    """Areas, each with its pieces, and the area of those that lie within reach of any gauge."""
+    """Areas, each with its pieces, and the area of those that lie within reach of any gauge.
+
+    `errors` has the SD of each one's usual rain, as a share of it.
+    """
 
     shapes: list[shapely.Geometry]
     pieces: list[Pieces]
     reached_km2: list[float]
+    errors: list[float]
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -73,7 +77,8 @@ def over_polygons(basins: Basins, gauges: Gauges, findings: list[Finding]) -> Po
     reached_km2 = [own.km2[own.centres.distance_to(places) <= gauges.reach_km].sum() for own in basins.pieces]
     findings += gauges.mean_field.covariates.covering(basins.centres)
     pieces = [Pieces(gauges.mean_field.at(own.centres), own.km2) for own in basins.pieces]
-    return Polygons(list(basins.polygons.geometry), pieces, reached_km2)
+    errors = [gauges.mean_field.error_over(pieces_of(shape, ROUGH)) for shape in basins.polygons.geometry]
+    return Polygons(list(basins.polygons.geometry), pieces, reached_km2, errors)
 
 
 def neighbourhood(gauges: Places, targets: Places) -> np.ndarray:

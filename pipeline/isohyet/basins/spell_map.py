@@ -1,9 +1,11 @@
 """The rain of one day or spell of the records, as a printed map and as GeoTIFFs. It is the total of rain.nc."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 import xarray as xr
 
 from isohyet.answers.map_captions import spell_caption
@@ -36,14 +38,19 @@ class SpellMap:
     rules: Rules
     found: Estimates
     basins: Basins | None
-    means: np.ndarray
+    means: Estimates | None
     settings: Settings
 
     @property
     def layer(self) -> Layer:
         """It takes the user's title and levels for `rain`."""
         quantity = Quantity(NAME, Statistic(NAME), AMOUNT, is_mean=True)
-        title, basis = f"Rainfall of {in_words(self.wanted.history)}", f"Step by step, by {METHODS[self.rules.method]}"
+        history = self.wanted.history
+        title, basis = (
+            f"Rainfall of {in_words(history)}",
+            f"Each {history.step}'s mean, by {METHODS[self.rules.method]}",
+        )
+        basis += ", added up" if len(history.time) > 1 else ""
         layer = kriged(quantity, title=title, unit="mm", colours="YlGnBu", basis=basis, decimals=1)
         return customised([layer], self.settings.maps)[0]
 
@@ -66,22 +73,40 @@ class SpellMap:
         wanted, options, layer = self.wanted, self.settings.maps, self.layer
         assert wanted.grid and wanted.region
         totals = wanted.history.summed(wanted.history.rain, TOTAL)[0]
-        is_whole = np.isfinite(totals)
-        gauges, labels = wanted.history.places[is_whole if is_whole.any() else slice(None)], list[Label]()
+        gauges = wanted.history.places[np.isfinite(wanted.history.rain).any(axis=0)]
         outlines = tuple(self.basins.polygons.geometry) if self.basins else ()
-        for name, shape, mm in zip(wanted.names, outlines, self.means, strict=False):
-            name = name.partition(",")[0] if name in bundled_districts() else name
-            labels.append(area_label([printable(name, ""), f"mean {mm:,.0f} mm" if np.isfinite(mm) else ""], shape))
-        west, south, east, north = wanted.grid.bounds
-        is_shown = (west < gauges.lon) & (gauges.lon < east) & (south < gauges.lat) & (gauges.lat < north)
-        if is_shown.sum() <= MOST_LABELLED and is_whole.any():
-            shown = zip(totals[is_whole], gauges.lon, gauges.lat, strict=True)
-            labels += [Label("gauge", f"{mm:.0f}", lon, lat) for mm, lon, lat in shown]
+        labels = [*self._area_labels(outlines), *self._gauge_labels(totals)]
         printing = Printing(tuple(options.formats), options.dpi)
         maker = MapMaker(wanted.region, wanted.grid, printing, Design.of(options), options.far_km, outlines, False)
         rain = self.found.rain_mm[0]
         style = style_of(layer, rain[np.isfinite(rain)], options.colours.get(NAME))
         return maker.draw(stem, layer, self.arrays, style, Extras(gauges, {}, labels), self._caption(totals))
+
+    def _area_labels(self, outlines: tuple[shapely.Geometry, ...]) -> Iterator[Label]:
+        for number, (name, shape) in enumerate(zip(self.wanted.names, outlines, strict=False)):
+            mean, low, high = (own[0, number] for own in self.means[:3]) if self.means else [np.nan] * 3
+            name = name.partition(",")[0] if name in bundled_districts() else name
+            figures = [f"mean {mean:,.0f} mm", f"({low:,.0f} to {high:,.0f})" * bool(low < high)]
+            yield area_label([printable(name, ""), *(figures if np.isfinite(mean) else ())], shape)
+
+    def _gauge_labels(self, totals: np.ndarray) -> Iterator[Label]:
+        """A gauge that missed some of the dates has no total."""
+        assert self.wanted.grid
+        history, asked, (west, south, east, north) = (
+            self.wanted.history,
+            self.settings.maps.labels,
+            self.wanted.grid.bounds,
+        )
+        lon, lat = history.places.lon, history.places.lat
+        is_few = ((west < lon) & (lon < east) & (south < lat) & (lat < north)).sum() <= MOST_LABELLED
+        for number in np.flatnonzero(np.isfinite(history.rain).any(axis=0)):
+            has_total = np.isfinite(totals[number]) and (is_few or "values" in asked)
+            words = (
+                printable(history.names[number], "") * ("gauges" in asked),
+                f"{totals[number]:.0f}" * bool(has_total),
+            )
+            if any(words):
+                yield Label("gauge", " ".join(filter(None, words)), lon[number], lat[number])
 
     def _caption(self, totals: np.ndarray) -> str:
         history, rules, data = self.wanted.history, self.rules, self.settings.data

@@ -12,6 +12,7 @@ from isohyet.basins import grid_cells
 from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.area_pieces import Pieces
+from isohyet.kriging.field import Z95
 from isohyet.kriging.points import SAME_PLACE_KM, Points
 from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots, as_layers
 from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_distance, counts, dry_around
@@ -64,13 +65,17 @@ class Estimates(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """Some targets at the records' own step: rain by the method, and by kriging with its variance."""
+    """Some targets at the records' own step: rain by the method, and by kriging with its variance.
+
+    An area's `lasting_error` is that of its usual rain. A point's is in the bounds that the gauges teach.
+    """
 
     columns: np.ndarray
     rain: np.ndarray
     kriged: np.ndarray
     variance: np.ndarray
     gauges: np.ndarray
+    lasting_error: float = 0
 
 
 class _Solvers:
@@ -107,7 +112,11 @@ def _finished(rules: Rules, block: History, part: _Part) -> Estimates:
     """Sum to the step that is wanted. The bounds are kriging's whatever the method, widened to hold its value."""
     rain = np.where((part.gauges >= rules.min_gauges) & np.isfinite(part.kriged), part.rain, np.nan).round(DECIMALS)
     rain, kriged, variance = (block.summed(each, rules.step) for each in (rain, part.kriged, part.variance))
-    low, high = (bound.round(DECIMALS) for bound in rules.bounds.around(kriged, variance))
+    low, high = rules.bounds.around(kriged, variance)
+    if part.lasting_error:
+        lasting = Z95 * part.lasting_error * kriged
+        low, high = np.maximum(kriged - np.hypot(kriged - low, lasting), 0), kriged + np.hypot(high - kriged, lasting)
+    low, high = low.round(DECIMALS), high.round(DECIMALS)
     fewest = part.gauges if rules.step == block.step else np.minimum.reduceat(part.gauges, block.starts(rules.step))
     return Estimates(rain, np.minimum(low, rain), np.maximum(high, rain), fewest)
 
@@ -156,7 +165,9 @@ def _over(rules: Rules, polygons: Polygons, block: History) -> Iterator[_Part]:
         gauges, around = counts(block.rain, within_reach[:, None]), block.of(within_reach)
         is_served = counts(around.rain, cdist(around.places.xyz, pieces.centres.xyz) <= rules.reach_km) > 0
         rain = np.where(is_served @ pieces.km2 >= LEAST_SERVED * polygons.reached_km2[column], rain, np.nan)
-        yield _Part(np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges)
+        yield _Part(
+            np.array([column]), rain[:, None], kriged[:, None], variance[:, None], gauges, polygons.errors[column]
+        )
 
 
 def _kriged_mean(rules: Rules, solver: Gappy, pieces: Pieces, block: History) -> tuple[np.ndarray, np.ndarray]:

@@ -25,7 +25,8 @@ SPELL_COLUMNS = [*(f"spells_{days}" for days in range(1, 11)), "spells_over_10"]
 MONTH_COLUMNS = [f"month {number}" for number in range(1, 13)]
 MOST_ANNUAL_MM = 30_000
 MOST_YEARS = 300
-NINES, CODE_ABOVE = (999, 999.9, 999.99, 9999, 9999.9, 99999), 1.25
+# Codes for a missing value. The whole numbers could be rain, unless they are this many times every other value.
+CODES, WHOLE_CODES, CODE_ABOVE = (999.9, 999.99, 9999.9), (999, 9999, 99999), 1.25
 # Months may miss their year by this share, and by half a millimetre each for rounding.
 MONTHS_WITHIN = 0.05
 
@@ -237,19 +238,27 @@ def read_columns(path: Input, context: Context, drift: str | None) -> pd.DataFra
     values = pd.DataFrame({value_column(number): _any_values(table, name) for number, name in enumerate(headings)})
     for heading, column in zip(headings, values, strict=True):
         note_empty(table, stations["station"][values[column].isna() & stations["lat"].notna()], heading)
+        if _is_rain(table, heading) and quantity_of(heading, table.options) != "annual_mean_mm":
+            is_code = _codes_among(values[column].to_numpy())
+            for name, code in zip(stations["station"][is_code], values[column][is_code], strict=True):
+                context.note(name, "missing code", f"{heading} is {code:g}", "taken as missing")
+            values[column] = values[column].mask(is_code)
     values = values.assign(**drift_in(table, drift))
     return placed(table, stations.join(values)[values.notna().any(axis=1)])
 
 
-def _without_codes(table: Table, heading: str, values: np.ndarray) -> np.ndarray:
-    """Take a row of nines as missing, where it stands far above every other value."""
-    is_code = np.isin(values, NINES)
-    is_code &= values > CODE_ABOVE * np.fmax.reduce(values[~is_code], initial=0)
-    for name, code in zip(
-        stations_in(table)["station"][is_code] if is_code.any() else (), values[is_code], strict=True
-    ):
-        table.context.note(name, "missing code", f"{heading} is {code:g}", "taken as missing")
-    return np.where(is_code, np.nan, values)
+def _codes_among(rain: np.ndarray) -> np.ndarray:
+    is_code, is_whole = np.isin(rain, CODES), np.isin(rain, WHOLE_CODES)
+    return is_code | (is_whole & (rain > CODE_ABOVE * np.fmax.reduce(rain[~(is_code | is_whole)], initial=0)))
+
+
+def _is_rain(table: Table, heading: str) -> bool:
+    return bool(
+        unit_in(heading)
+        or table.options.unit
+        or looks_like_date(heading.casefold())
+        or heading_meanings.is_rain(heading)
+    )
 
 
 def _any_values(table: Table, heading: str) -> np.ndarray:
@@ -260,14 +269,12 @@ def _any_values(table: Table, heading: str) -> np.ndarray:
     if quantity == "annual_mean_mm":
         table.context.used.add("columns annual")
         return _rainfall(table, column)
-    is_rain = looks_like_date(heading.casefold()) or heading_meanings.is_rain(heading)
+    is_rain = _is_rain(table, heading)
     if not unit_in(heading):
         table.context.used.add("unit")
         if is_rain and not table.options.unit:
             table.note("no unit", f"{heading!r} states none", "used as it is; data.unit puts one on the maps")
-    values = table.numbers(column, rain=bool(unit_in(heading) or table.options.unit or is_rain))
-    if is_rain or unit_in(heading) or table.options.unit:
-        values = _without_codes(table, heading, values)
+    values = table.numbers(column, rain=is_rain)
     change = {"change", "anomaly", "trend", "departure", "difference", "error", "bias"} & set(quantity.split("_"))
     if (quantity.endswith("_mm") or heading_meanings.is_rain(heading)) and not change:
         table.refuse(values < 0, column, "is negative rainfall. Correct it, or put 'anomaly' in the heading.")

@@ -1,4 +1,4 @@
-"""Checks of each gauge against its neighbours: readings that are a day out, and a rainy season of zeros."""
+"""Checks of each gauge against its neighbours: a rainy season of zeros, a year in another unit, and a day's shift."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -8,19 +8,19 @@ from scipy.spatial import KDTree
 
 from isohyet.errors import Finding, describe
 from isohyet.kriging.points import cartesian
+from isohyet.records.shifted_days import check_shifts
 from isohyet.settings.schema import Quality
 
 if TYPE_CHECKING:
     import xarray as xr
 
 NEIGHBOURS, FEWEST_NEIGHBOURS, NEIGHBOUR_KM = 6, 3, 150
-# By how much a day's shift must raise the correlation for a gauge to be named, and to be moved; and to what at least.
-NAMED_GAIN, MOVED_GAIN, LEAST_CORRELATION = 0.15, 0.25, 0.55
-FEWEST_WET_DAYS = 40
 # Months of zeros are false if the least that could be expected of them is this much, in all and in each.
 FALSE_ZEROS_MM, FALSE_MONTH_MM = 200, 20
 # With no neighbours, the gauge's other years show what could be expected, if there are so many.
 FEWEST_OTHER_YEARS = 7
+# A year is in another unit if it is out by this factor, when so much was expected of it.
+UNIT_RATIO, LEAST_TO_JUDGE_MM = 6.5, 300
 # A month is judged if it has this share of its days.
 LEAST_REPORTED = 0.8
 
@@ -30,8 +30,8 @@ def check_against_neighbours(records: "xr.DataArray", rules: Quality) -> list[Fi
     if records.attrs["step"] == "year" or not len(records):
         return []
     neighbours = _neighbours(records["lon"].to_numpy(), records["lat"].to_numpy())
-    findings = list(_false_zeros(records, neighbours))
-    return findings + list(_shifts(records, neighbours, rules)) if records.attrs["step"] == "day" else findings
+    findings = list(_check_months(records, neighbours))
+    return findings + list(check_shifts(records, neighbours, rules)) if records.attrs["step"] == "day" else findings
 
 
 def _neighbours(lon: np.ndarray, lat: np.ndarray) -> dict[int, np.ndarray]:
@@ -45,70 +45,28 @@ def _neighbours(lon: np.ndarray, lat: np.ndarray) -> dict[int, np.ndarray]:
     return {int(row): near for row, near in zip(placed, others, strict=True) if len(near) >= FEWEST_NEIGHBOURS}
 
 
-def _shifts(records: "xr.DataArray", neighbours: dict[int, np.ndarray], rules: Quality) -> Iterator[Finding]:
-    """Name the gauges that agree far better with their neighbours a day earlier or later, and move the clear ones."""
-    rain, moves = records.to_numpy(), {}
-    for row, near in neighbours.items():
-        own, theirs = np.sqrt(rain[row]), np.sqrt(rain[near])
-        reporting = np.isfinite(theirs)
-        theirs = np.where(reporting, theirs, 0).sum(axis=0) / np.where(
-            reporting.any(axis=0), reporting.sum(axis=0), np.nan
-        )
-        as_read = _correlation(own, theirs)
-        best, days = max((_correlation(own[1:], theirs[:-1]), -1), (_correlation(own[:-1], theirs[1:]), 1))
-        if best - as_read >= NAMED_GAIN:
-            is_clear = best - as_read >= MOVED_GAIN and best >= LEAST_CORRELATION
-            detail = (
-                f"its readings seem to be dated one day {'late' if days < 0 else 'early'}: their correlation with its "
-                f"neighbours' is {as_read:.2f} as they stand, and {best:.2f} when moved {'back' if days < 0 else 'on'}"
-            )
-            action = "kept; correct its dates, or leave it out with data.exclude"
-            if is_clear and rules.shifted == "move":
-                moves[row], action = days, 'moved by a day; quality.shifted = "keep" leaves its dates alone'
-            yield Finding(records["station"].to_numpy()[row], "a day out", detail, action)
-    for row, days in moves.items():
-        rain[row] = np.roll(rain[row], days)
-        rain[row, 0 if days > 0 else -1] = np.nan
-        for name in {records["station"].to_numpy()[row]} & records.attrs["shared"].keys():
-            totals = records.attrs["shared"][name]
-            totals[:] = [(max(first + days, 0), length, mm) for first, length, mm in totals]
-
-
-def _correlation(own: np.ndarray, theirs: np.ndarray) -> float:
-    """Return zero where there is too little rain to tell."""
-    known = np.isfinite(own + theirs)
-    own, theirs = own[known], theirs[known]
-    if min(np.count_nonzero(own), np.count_nonzero(theirs)) < FEWEST_WET_DAYS:
-        return 0
-    own, theirs = own - own.mean(), theirs - theirs.mean()
-    return float(own @ theirs / max(np.sqrt((own @ own) * (theirs @ theirs)), 1e-9))
-
-
-def _false_zeros(records: "xr.DataArray", neighbours: dict[int, np.ndarray]) -> Iterator[Finding]:
-    """Make missing each run of months without a drop, when much rain must have fallen."""
-    rain = records.to_numpy()
-    months, starts, lengths = np.unique(
-        records["time"].to_numpy().astype("M8[M]"), return_index=True, return_counts=True
-    )
+def _check_months(records: "xr.DataArray", neighbours: dict[int, np.ndarray]) -> Iterator[Finding]:
+    """Make missing the months that cannot be right."""
+    rain, time = records.to_numpy(), records["time"].to_numpy()
+    months, starts, lengths = np.unique(time.astype("M8[M]"), return_index=True, return_counts=True)
     totals = np.array([_monthly(row, starts, lengths) for row in rain])
-    for row, own in enumerate(totals):
-        least = _least_by_neighbours(own, totals[neighbours[row]]) if row in neighbours else _least_by_other_years(own)
-        false = []
-        # A month that is missing does not end a run.
-        for run in (
-            np.split(np.arange(len(own)), np.flatnonzero(own > 0))
-            if np.nansum(least[own == 0]) >= FALSE_ZEROS_MM
-            else ()
-        ):
-            zeros = run[(own[run] == 0) & (least[run] >= FALSE_MONTH_MM)]
-            if least[zeros].sum() >= FALSE_ZEROS_MM:
-                false.append(f"{months[zeros[0]]} to {months[zeros[-1]]}" if len(zeros) > 1 else str(months[zeros[0]]))
-                for month in range(zeros[0], zeros[-1] + 1):
-                    rain[row, starts[month] : starts[month] + lengths[month]] = np.nan
-        if false:
-            witness = "each of its neighbours" if row in neighbours else "each of its other years"
-            detail = f"{describe(false)}: no rain at all, though {witness} had much"
-            yield Finding(records["station"].to_numpy()[row], "season of zeros", detail, "taken as missing")
+    for row, (name, own) in enumerate(zip(records["station"].to_numpy(), totals, strict=True)):
+        expected = _expected_by(totals[neighbours[row]], own) if row in neighbours else None
+        odd_years = {} if expected is None else _years_in_another_unit(own, expected)
+        runs = _false_zeros(own, _least_by_other_years(own) if expected is None else _least_of(expected))
+        for first, last in (*runs, *((12 * year, 12 * year + 11) for year in odd_years)):
+            rain[row, starts[first] : starts[last] + lengths[last]] = np.nan
+        if runs:
+            spelt = [" to ".join(dict.fromkeys(months[list(run)].astype(str))) for run in runs]
+            witness = "other years" if expected is None else "neighbours"
+            detail = f"{describe(spelt)}: no rain at all, though each of its {witness} had much"
+            yield Finding(name, "season of zeros", detail, "taken as missing")
+        if odd_years:
+            years, ratios = months[::12][list(odd_years)].astype("M8[Y]"), np.round(list(odd_years.values()), 2)
+            detail = (
+                f"its rain over what its neighbours and its other years lead one to expect: {describe(years, ratios)}"
+            )
+            yield Finding(name, "wrong unit or place", detail, "taken as missing; check the unit of those years")
 
 
 def _monthly(row: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
@@ -117,16 +75,43 @@ def _monthly(row: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.nda
     return np.where(np.add.reduceat(known, starts, dtype=int) >= LEAST_REPORTED * lengths, totals, np.nan)
 
 
-def _least_by_neighbours(own: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-    """Return each month's least total nearby, passing over one zero as a neighbour may have the same fault.
+def _medians(rows: np.ndarray, fewest: int) -> np.ndarray:
+    """Return the median of each column that has enough values. NumPy's own would warn of the others."""
+    count, rising = np.isfinite(rows).sum(axis=0), np.sort(rows, axis=0)
+    middle = np.take_along_axis(rising, np.maximum([(count - 1) // 2, count // 2], 0), axis=0).mean(axis=0)
+    return np.where(count >= fewest, middle, np.nan)
 
-    It is scaled down for a gauge that is usually drier than they are.
+
+def _by_year(months: np.ndarray, where: np.ndarray) -> np.ndarray:
+    return np.where(where, months, 0).reshape(len(where), -1, 12).sum(axis=2)
+
+
+def _expected_by(theirs: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """Return the gauge's months as each neighbour has them (neighbours x months), by the two's usual ratio.
+
+    A neighbour that is wetter, or is itself in another unit, then misleads no one.
     """
-    is_enough = np.isfinite(theirs).sum(axis=0) >= FEWEST_NEIGHBOURS
-    lowest, second = np.sort(theirs, axis=0)[:2]
-    least = np.where(is_enough, np.where(lowest == 0, second, lowest), np.nan)
-    both = (own > 0) & (least > 0)
-    return least * min(own[both].sum() / least[both].sum(), 1) if both.any() else least * np.nan
+    both = (own > 0) & (theirs > 0)
+    own_years, their_years = _by_year(own, both), _by_year(theirs, both)
+    return theirs * _medians((own_years / np.where(their_years > 0, their_years, np.nan)).T, 1)[:, None]
+
+
+def _years_in_another_unit(own: np.ndarray, expected: np.ndarray) -> dict[int, float]:
+    """Return, by their number, the years whose rain is far from what most neighbours give, with the ratio.
+
+    It takes three years to tell which is the odd one.
+    """
+    both = (own > 0) & np.isfinite(expected)
+    read, wanted = _by_year(own, both), _by_year(expected, both)
+    ratios = _medians(read / np.where(wanted >= LEAST_TO_JUDGE_MM, wanted, np.nan), FEWEST_NEIGHBOURS)
+    is_odd = (np.abs(np.log(ratios)) > np.log(UNIT_RATIO)) & (np.isfinite(ratios).sum() >= 3)
+    return {int(year): float(ratios[year]) for year in np.flatnonzero(is_odd)}
+
+
+def _least_of(expected: np.ndarray) -> np.ndarray:
+    """Return the least that the neighbours give for each month, passing over one that may be at fault itself."""
+    count, (lowest, second) = np.isfinite(expected).sum(axis=0), np.sort(expected, axis=0)[:2]
+    return np.where(count >= FEWEST_NEIGHBOURS, np.where(lowest < second / UNIT_RATIO, second, lowest), np.nan)
 
 
 def _least_by_other_years(own: np.ndarray) -> np.ndarray:
@@ -135,3 +120,10 @@ def _least_by_other_years(own: np.ndarray) -> np.ndarray:
     wet, known = (by_year > 0).sum(axis=0), np.isfinite(by_year).sum(axis=0)
     least = np.fmin.reduce(np.where(by_year > 0, by_year, np.nan), axis=0)
     return np.tile(np.where((wet >= FEWEST_OTHER_YEARS) & (wet >= 0.8 * known), least / 2, np.nan), len(by_year))
+
+
+def _false_zeros(own: np.ndarray, least: np.ndarray) -> list[tuple[int, int]]:
+    """Return the first and last month of each run without a drop in which much must have fallen. A gap ends no run."""
+    zeros = np.flatnonzero((own == 0) & (least >= FALSE_MONTH_MM))
+    runs = np.split(zeros, np.flatnonzero(np.diff(np.cumsum(own > 0)[zeros])) + 1)
+    return [(run[0], run[-1]) for run in runs if least[run].sum() >= FALSE_ZEROS_MM]

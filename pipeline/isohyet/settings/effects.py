@@ -31,7 +31,7 @@ class Work(Enum):
 
 
 OF_THE_MEAN_FIELD = "terrain", "elevation", "winds_from_deg", "background", "drifts", "discount", "local_above"
-OF_ONE_MAP = "titles", "levels", "intervals", "colours", "width_mm", "style", "show_title", "show_footer"
+OF_ONE_MAP = "labels", "titles", "levels", "intervals", "colours", "width_mm", "style", "show_title", "show_footer"
 # The work that a key is for, or else its section. Any one of several gives it an effect.
 FOR = {
     **dict.fromkeys(("data.normals", "data.spells"), (Work.TABLES, Work.RECORDS)),

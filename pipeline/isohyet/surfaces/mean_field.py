@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding
+from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
 from isohyet.geography.patterns.usual_rain import usual_name
@@ -20,6 +21,7 @@ from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.settings import schema
 from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land
+from isohyet.surfaces.station_screening import GROSS_RATIO
 
 # The covariates, as places x 12, of the usual rain in any one unit; and at a gauge, as the others would have it.
 USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
@@ -27,8 +29,8 @@ USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
 LEANING_MM, MONTHS_LEANING_MM = 500, 400
 # The variance of the logarithm of a ratio that no gauge has measured.
 UNKNOWN_VARIANCE = 0.1
-# A gauge is false if it reads this many times more or less than its neighbours, where they lead one to expect so much.
-GROSS_RATIO, LEAST_TO_JUDGE_MM, FEWEST_TO_JUDGE = 6.5, 300, 4
+# A gauge is judged false only where this much was expected of it, and among so many.
+LEAST_TO_JUDGE_MM, FEWEST_TO_JUDGE = 300, 4
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,17 @@ class MeanField:
         km, nearest = places.nearest(self.gauges)
         ratios[km <= SAME_PLACE_KM] = self.own[nearest[km <= SAME_PLACE_KM]]
         return places.knowing({USUAL: (_pattern_at(known, self.pattern) * ratios).astype(np.float32)})
+
+    def error_over(self, area: Pieces) -> float:
+        """Return the SD of an area's usual rain, as a share of it. It is the same every day."""
+        if not self.field or self.field.constant:
+            return 0
+        places = self.covariates.at(area.centres)
+        ratios = self.field.predict(places)
+        rain = area.km2[:, None] * _pattern_at(places, self.pattern)[:, self.months] * ratios.value()
+        weights = rain.sum(axis=1) / rain.sum()
+        variance = self.field.tuned.variance_of_means(self.field.as_points(places), weights, [slice(None)])[0]
+        return float(np.sqrt(variance) * np.average(self.field.sd_scale, weights=rain.sum(axis=0)))
 
     def at_gauges(self) -> Places:
         """Return the gauges with their own usual rain, and with what the others make of it."""

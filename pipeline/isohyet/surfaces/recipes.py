@@ -12,6 +12,7 @@ from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
 from isohyet.geography.patterns.usual_rain import WET_SEASON, usual_name
 from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, RAINY_DAYS, Recipe
+from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.month_shares import summed
 from isohyet.kriging.points import Places
 from isohyet.kriging.transforms import TRANSFORMS
@@ -30,6 +31,8 @@ from isohyet.surfaces.surface import Surface
 
 # A gauge with this many times the next highest value is named.
 FAR_ABOVE = 4
+# So is one that is out by this factor from its neighbours in a storm.
+ODD_IN_A_STORM = 5
 # Fewer sites than this cannot show which transform is the better.
 FEWEST_TO_CHOOSE = 20
 # Rain of over so many mean months is taken for a year's.
@@ -73,6 +76,7 @@ def surface_of(
     if len(sites.first) < FEWEST_TO_CHOOSE or values.min() <= 0:
         recipe = replace(recipe, tries_log=False)
     places = known.at(sites.places(gauges))
+    findings += _odd_in_a_storm(first, gauges["station"].iloc[sites.first], places, sites.mean(values)[:, 0], recipe)
     findings += checked_variogram(first.group, recipe, places, values[sites.first, 0])
     # A site's value is the mean of its stations' values.
     variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
@@ -144,6 +148,24 @@ def _usual_for(group: Group, known: Covariates) -> tuple[str, ...]:
     a_month = known.usual.sample(places.lon, places.lat)[usual_name(YEAR)].mean()
     is_short = group.gauges[first.column].mean() < MOST_MONTHS_IN_SEASON * a_month
     return (WET_SEASON if first.follows == YEAR and is_short else usual_name(first.follows),)
+
+
+def _odd_in_a_storm(
+    quantity: Quantity, names: pd.Series, places: Places, rain: np.ndarray, recipe: Recipe
+) -> list[Finding]:
+    """Name a gauge that has a small part of what its neighbours all had, or many times it, when those agree."""
+    if not quantity.follows or len(rain) < MIN_STATIONS:
+        return []
+    usual = places.covariates[recipe.background[0]] if recipe.background else np.ones(len(rain))
+    logs = np.log((rain + rain.mean() / ODD_IN_A_STORM**2 + 1e-9) / usual)
+    miss, is_far = neighbours_misses(places.xyz, logs)
+    expected = np.exp(logs - miss) * usual
+    is_odd = is_far & (np.abs(miss) > np.log(ODD_IN_A_STORM)) & (expected > rain.mean() / 2)
+    action = "kept; a shower can do this, and so can a wrong unit or a missed reading. data.exclude drops it"
+    return [
+        Finding(name, "odd reading", f"it has {own:g}, where its neighbours give about {others:.0f}", action)
+        for name, own, others in zip(names[is_odd], rain[is_odd], expected[is_odd], strict=True)
+    ]
 
 
 def _checked(values: np.ndarray, names: pd.Series, quantities: list[Quantity], transform: str) -> list[Finding]:

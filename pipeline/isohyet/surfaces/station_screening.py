@@ -15,6 +15,9 @@ LEFT_OUT = 'left out of all estimates; correct its position, or set grid.region 
 # A gauge is alone if its nearest neighbour is over FARTHEST_KM away, and this many times as far as is usual.
 ALONE_RATIO = 10
 NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3
+# In records, a gauge that is out by this factor is most likely in another unit.
+GROSS_RATIO = 6.5
+HOW_TO_GIVE_A_UNIT = 'give its unit in its heading, as "NAME (inches)"'
 
 
 def screened(stations: pd.DataFrame, region: Region, findings: list[Finding], *, trusted: bool) -> pd.DataFrame:
@@ -79,5 +82,10 @@ def _at_odds(stations: pd.DataFrame) -> list[Finding]:
         if len(others) >= 3 and not (usual := np.median(others)) / ODD_RATIO <= mean[row] <= usual * ODD_RATIO:
             detail = f"{mean[row]:,.0f} mm a year against {usual:,.0f} mm at its {len(others)} neighbours"
             action = "kept; hills can cause this, and so can a wrong unit or position"
-            findings.append(Finding(name, "at odds with neighbours", detail, action))
+            is_gross = "first_year" in stations and not np.min(others) / GROSS_RATIO < mean[row] < usual * GROSS_RATIO
+            findings.append(
+                Finding(name, "at odds with neighbours", detail, action)
+                if not is_gross
+                else Finding(name, "wrong unit or place", detail, f"kept; {HOW_TO_GIVE_A_UNIT}, or use data.exclude")
+            )
     return findings

@@ -182,7 +182,7 @@ def _dependable(law: Law, percent: float) -> list[Declaration]:
         title=f"Dependable rainfall, reached in {percent:g}% of years",
         unit="mm",
         scale=AMOUNT,
-        sentence=f"{percent:g}% of years bring at least {{value}} mm{{range}}.",
+        sentence=f"{percent:g}% of years bring at least {{value}} mm{{range}}, allowing for the map's own error.",
         edges=RAIN_EDGES,
         observed=counted_years.reached_in(percent),
     )

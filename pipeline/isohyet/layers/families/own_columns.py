@@ -104,6 +104,7 @@ def _plain_layer(heading: str, name: str, column: pd.Series, given_unit: str | N
         title=_spoken(heading),
         unit=unit,
         colours="viridis_r",
+        basis="Kriged from the stations' values" + ", as a mean" * is_mean,
         sentence=_spoken(heading).replace("{", "(").replace("}", ")")
         + (" is {value} mm{range}." if unit == "mm" else " is {value}{range}."),
         decimals=int(np.clip(3 - magnitude, 0, 12)),
@@ -120,4 +121,4 @@ def _as_modelled(layer: Layer, own: Model, *, for_means: bool) -> Layer:
     quantity = replace(quantity, scale=scale, follows=(), is_mean=False)
     # The scale is only inferred, so it must not bind a user who chooses another transform.
     limits = scale if for_means and scale.transform == "none" else SIGNED
-    return replace(layer, quantities=(quantity,), scale=limits)
+    return replace(layer, quantities=(quantity,), scale=limits, basis=layer.basis.removesuffix(", as a mean"))
