@@ -57,7 +57,7 @@ def test_one_year_in_another_unit_is_missing(factor):
     rain = monsoons()
     rain.loc["2007", BAD] *= factor
     found = checks(rain).loc["wrong unit or place"]
-    assert found["station"] == BAD and "in 2007" in found["detail"] and "missing" in found["action"]
+    assert found["station"] == BAD and ": 2007 (" in found["detail"] and "missing" in found["action"]
 
 
 def test_a_neighbour_in_inches_hides_no_zeros():

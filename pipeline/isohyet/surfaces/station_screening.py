@@ -82,7 +82,7 @@ def _at_odds(stations: pd.DataFrame) -> list[Finding]:
         if len(others) >= 3 and not (usual := np.median(others)) / ODD_RATIO <= mean[row] <= usual * ODD_RATIO:
             detail = f"{mean[row]:,.0f} mm a year against {usual:,.0f} mm at its {len(others)} neighbours"
             action = "kept; hills can cause this, and so can a wrong unit or position"
-            is_gross = "first_year" in stations and not np.min(others) / GROSS_RATIO < mean[row] < usual * GROSS_RATIO
+            is_gross = "first_year" in stations and not usual / GROSS_RATIO < mean[row] < usual * GROSS_RATIO
             findings.append(
                 Finding(name, "at odds with neighbours", detail, action)
                 if not is_gross
