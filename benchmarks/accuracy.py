@@ -13,8 +13,10 @@ from pykrige import OrdinaryKriging, UniversalKriging3D
 import isohyet
 from isohyet.geography.patterns import background
 from isohyet.geography.patterns.terrain import bundled_terrain, drifts_among
-from isohyet.kriging.field import Z95, Field, Recipe
+from isohyet.kriging.estimate import Z95
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, local_axes
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.validation import scores
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.settings import bundled

@@ -12,9 +12,11 @@ from pykrige import OrdinaryKriging
 from isohyet.atlas.plan.plan import make_plan
 from isohyet.atlas.stations.record_statistics import summarise
 from isohyet.commands.arguments import atlas_settings
-from isohyet.kriging.field import Estimate, Field, Recipe
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.peer_check import difference
 from isohyet.kriging.points import Places, local_axes
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure

@@ -19,8 +19,9 @@ from isohyet.commands.arguments import atlas_settings
 from isohyet.export.csv_files import findings_table
 from isohyet.geography.boundaries import bundled_areas
 from isohyet.geography.cell_overlaps import overlaps_km2
-from isohyet.kriging.field import Field, Recipe
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, cartesian
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.parallel import Compute
 from isohyet.surfaces.grids.gridding import on_grid

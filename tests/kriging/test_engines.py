@@ -11,8 +11,9 @@ import pytest
 from pykrige import OrdinaryKriging, UniversalKriging3D
 
 from isohyet.geography.patterns import terrain
-from isohyet.kriging.field import Field, Recipe
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, Points
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.solvers.exact import Tuned
 from isohyet.kriging.variogram.model import Model, Structure
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure

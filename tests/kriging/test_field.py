@@ -8,8 +8,10 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from isohyet.kriging import validation
-from isohyet.kriging.field import NOISE, Z95, Field, Recipe
+from isohyet.kriging.estimate import Z95
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, Points
+from isohyet.kriging.recipe import NOISE, Recipe
 from isohyet.kriging.variogram.likelihood import Likelihood
 from isohyet.kriging.variogram.model import Model, Structure
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure

@@ -12,8 +12,9 @@ from pykrige import OrdinaryKriging
 
 import isohyet
 from isohyet import InputError
-from isohyet.kriging.field import Field, Recipe
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.variogram.empirical import variogram
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 

@@ -5,8 +5,10 @@ import pytest
 from scipy import stats
 
 from isohyet.kriging import gross_errors
-from isohyet.kriging.field import DOUBT, HILLS, Z95, Field, Recipe
+from isohyet.kriging.estimate import Z95
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
+from isohyet.kriging.recipe import DOUBT, HILLS, Recipe
 
 RECIPE = Recipe("cube_root", discount=True)
 

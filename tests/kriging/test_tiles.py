@@ -7,8 +7,9 @@ import pytest
 
 import isohyet
 from isohyet.geography.patterns import terrain
-from isohyet.kriging.field import Field, Recipe
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.solvers import tiles
 from isohyet.kriging.solvers.exact import Tuned
 from isohyet.kriging.solvers.tiles import Tiled

@@ -11,7 +11,7 @@ from isohyet.atlas.stations.record_statistics import summarise
 from isohyet.atlas.without_folder import krige_grid
 from isohyet.climatology import common_period
 from isohyet.commands.arguments import atlas_settings
-from isohyet.kriging.field import Z95
+from isohyet.kriging.estimate import Z95
 from isohyet.kriging.points import Places, cartesian
 from isohyet.layers import catalogue
 from isohyet.layers.families.daily_maxima import MAXIMA

@@ -12,7 +12,7 @@ from isohyet.basins import grid_cells
 from isohyet.basins.gauge_history import History
 from isohyet.basins.series_targets import Polygons, Spots, Targets, neighbourhood, tiles
 from isohyet.geography.area_pieces import Pieces
-from isohyet.kriging.field import Z95
+from isohyet.kriging.estimate import Z95
 from isohyet.kriging.points import SAME_PLACE_KM, Points
 from isohyet.kriging.series.back_transform import NORMAL_BOUNDS, Amounts, Bounds, Roots, as_layers
 from isohyet.kriging.series.inverse_distance import NEIGHBOURS, arithmetic, by_distance, counts, dry_around

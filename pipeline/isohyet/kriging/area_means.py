@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.kriging.field import Z95, Estimate, Field
+from isohyet.kriging.estimate import Z95, Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Shared
 from isohyet.kriging.points import Places

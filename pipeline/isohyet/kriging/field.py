@@ -3,84 +3,33 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from isohyet.kriging import gross_errors
+from isohyet.kriging.estimate import Z95, Estimate
 from isohyet.kriging.points import Places, Points, local_axes, thinned
+from isohyet.kriging.recipe import CONTRAST, DOUBT, HILLS, NOISE, RAINY_DAYS, Recipe
 from isohyet.kriging.solvers.exact import Solver, Tuned
 from isohyet.kriging.solvers.leave_one_out import LeftOut
 from isohyet.kriging.solvers.patches import Patches
 from isohyet.kriging.threads import CORES, one_blas_thread
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model, Structure
-from isohyet.kriging.variogram.model_search import Fixed, fit_model, refit_model
+from isohyet.kriging.variogram.model_search import fit_model, refit_model
 
 MIN_STATIONS = 5
-Z95 = float(ndtri(0.95))
 CHUNK_TARGETS = 70_000
 # Added to a background, so that its zeros can be scaled and transformed.
 TRACE = 0.1
 BACKGROUND = "transformed background"
-# The covariate that says how fast the background changes. Where that is used, it adds to the roughness.
-CONTRAST = "background contrast"
-# The covariate that holds the variance of a value's sampling error, on the transformed scale. Places may lack it.
-NOISE = "sampling_variance"
-# The covariate that holds another field's estimate, on its transformed scale.
-GUIDE = "guide"
-# Covariates for doubting stations: how hilly each place is (0 to 1), its rainy days, or the chance that it is false.
-HILLS, RAINY_DAYS, DOUBT = "hills", "rainy days", "doubt"
 DOUBTING_ROUNDS = 4
 # A background was itself made from gauges, so in hills it errs by more between them than a fit to gauges can show.
 WIDER_IN_HILLS = 0.15
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """How to krige a quantity. The four tuples of names say which covariates play which part.
-
-    A free drift that is itself an estimate may come with its SD, as the covariate of its name plus "_sd".
-    `background` names, for each layer, a covariate that is a first guess of it. That is scaled to the stations'
-    level, and what they differ from it by is kriged. It is also a shrunk drift, so that the stations can weaken it.
-    With `discount`, the first layer is a mean rainfall, and a station whose value is likely to be false loses weight.
-    If it `is_proportional`, the one layer's ratio to its background is kriged instead, and that background stands for
-    the terrain too. If it `keeps_volume`, the estimate is a mean: the values themselves are weighted,
-    by the model of their transforms. With `tries_log`, the cube root may give way to the logarithm: see `Surface`.
-    """
-
-    transform: str = "none"
-    free_drifts: tuple[str, ...] = ()
-    shrunk_drifts: tuple[str, ...] = ()
-    distance_terms: tuple[str, ...] = ()
-    roughness: tuple[str, ...] = ()
-    background: tuple[str, ...] = ()
-    discount: bool = False
-    is_proportional: bool = False
-    keeps_volume: bool = False
-    tries_log: bool = False
-    fixed: Fixed = field(default_factory=Fixed)
-    engine: str = "auto"
-    local_above: int = 1000
-
-
-class Estimate(NamedTuple):
-    """A normal distribution on the transformed scale at each target, for each layer (targets x layers)."""
-
-    centre: np.ndarray
-    sd: np.ndarray
-    transform: str
-
-    def layer(self, column: int, rows: np.ndarray | slice = slice(None)) -> "Estimate":
-        """Return the estimate of one layer, at some targets or at all."""
-        return Estimate(self.centre[rows, column], self.sd[rows, column], self.transform)
-
-    def value(self, z: float = 0.0) -> np.ndarray:
-        """Return the median in the quantity's own unit, or the quantile that lies z SDs from it."""
-        return TRANSFORMS[self.transform].inverse(self.centre + z * self.sd)
 
 
 class Sampled(NamedTuple):

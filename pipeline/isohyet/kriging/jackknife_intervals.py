@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import stdtrit
 
-from isohyet.kriging.field import Z95, Estimate, Field
+from isohyet.kriging.estimate import Z95, Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
 from isohyet.kriging.solvers.exact import Tuned
 from isohyet.kriging.solvers.patches import Patches

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isohyet.kriging.field import GUIDE, Estimate, Field
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
+from isohyet.kriging.recipe import GUIDE
 from isohyet.kriging.threads import CORES
 
 WHOLE = 1000.0

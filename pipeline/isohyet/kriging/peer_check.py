@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.kriging.field import Estimate, Field
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
 
 # The largest difference that passes: in the estimate as a share of the field's SD, in the variance of the sill.

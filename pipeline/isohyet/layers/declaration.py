@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from isohyet.calendar_words import spell_day
 from isohyet.geography.patterns.background import Span
-from isohyet.kriging.field import Z95, Estimate
+from isohyet.kriging.estimate import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.missing_data_rules import Need
 from isohyet.records.record import Record

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from isohyet.kriging import validation
-from isohyet.kriging.field import Estimate, Field
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import Field
 from isohyet.parallel import Compute, Meanwhile
 from isohyet.surfaces.surface import Surface, guided
 

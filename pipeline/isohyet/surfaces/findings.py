@@ -7,7 +7,7 @@ import pandas as pd
 
 from isohyet.errors import Finding
 from isohyet.kriging import validation
-from isohyet.kriging.field import Estimate
+from isohyet.kriging.estimate import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.skill import Skill
 from isohyet.kriging.transforms import TRANSFORMS

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from isohyet.errors import Finding, InputError
-from isohyet.kriging.field import Recipe
 from isohyet.kriging.points import Places, thinned
+from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model, Structure
 

@@ -15,9 +15,10 @@ from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
 from isohyet.geography.patterns.usual_rain import usual_name
 from isohyet.kriging import validation
-from isohyet.kriging.field import MIN_STATIONS, NOISE, Field, Recipe
+from isohyet.kriging.field import MIN_STATIONS, Field
 from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.points import SAME_PLACE_KM, Places
+from isohyet.kriging.recipe import NOISE, Recipe
 from isohyet.settings import schema
 from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land

@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology.onset import into_one_season
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding
 from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR
 from isohyet.geography.patterns.usual_rain import WET_SEASON, usual_name
-from isohyet.kriging.field import GUIDE, MIN_STATIONS, NOISE, RAINY_DAYS, Recipe
-from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.month_shares import summed
 from isohyet.kriging.points import Places
-from isohyet.kriging.transforms import TRANSFORMS
+from isohyet.kriging.recipe import GUIDE, NOISE, RAINY_DAYS, Recipe
 from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 from isohyet.layers.declaration import Quantity
 from isohyet.layers.families.annual_totals import MEAN
@@ -26,13 +24,10 @@ from isohyet.settings import schema
 from isohyet.surfaces import record_periods
 from isohyet.surfaces.covariates import Covariates
 from isohyet.surfaces.given_variograms import checked_variogram
+from isohyet.surfaces.odd_values import checked_values, odd_in_a_storm
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.surface import Surface
 
-# A gauge with this many times the next highest value is named.
-FAR_ABOVE = 4
-# So is one that is out by this factor from its neighbours in a storm.
-ODD_IN_A_STORM = 5
 # Fewer sites than this cannot show which transform is the better.
 FEWEST_TO_CHOOSE = 20
 # Rain of over so many mean months is taken for a year's.
@@ -72,11 +67,11 @@ def surface_of(
         gauges = gauges.assign(**{column: gauges[column] + shift for column in dates})
     values = gauges[[quantity.column for quantity in group.quantities]].to_numpy(float)
     sites = Sites.of(gauges, findings)
-    findings += _checked(values, gauges["station"], group.quantities, recipe.transform)
+    findings += checked_values(values, gauges["station"], group.quantities, recipe.transform)
     if len(sites.first) < FEWEST_TO_CHOOSE or values.min() <= 0:
         recipe = replace(recipe, tries_log=False)
     places = known.at(sites.places(gauges))
-    findings += _odd_in_a_storm(first, gauges["station"].iloc[sites.first], places, sites.mean(values)[:, 0], recipe)
+    findings += odd_in_a_storm(first, gauges["station"].iloc[sites.first], places, sites.mean(values)[:, 0], recipe)
     findings += checked_variogram(first.group, recipe, places, values[sites.first, 0])
     # A site's value is the mean of its stations' values.
     variances = sites.mean(adjusted.noise(recipe.transform) if adjusted else noise) / np.bincount(sites.number)
@@ -148,43 +143,3 @@ def _usual_for(group: Group, known: Covariates) -> tuple[str, ...]:
     a_month = known.usual.sample(places.lon, places.lat)[usual_name(YEAR)].mean()
     is_short = group.gauges[first.column].mean() < MOST_MONTHS_IN_SEASON * a_month
     return (WET_SEASON if first.follows == YEAR and is_short else usual_name(first.follows),)
-
-
-def _odd_in_a_storm(
-    quantity: Quantity, names: pd.Series, places: Places, rain: np.ndarray, recipe: Recipe
-) -> list[Finding]:
-    """Name a gauge that has a small part of what its neighbours all had, or many times it, when those agree."""
-    if not quantity.follows or len(rain) < MIN_STATIONS:
-        return []
-    usual = places.covariates[recipe.background[0]] if recipe.background else np.ones(len(rain))
-    logs = np.log((rain + rain.mean() / ODD_IN_A_STORM**2 + 1e-9) / usual)
-    miss, is_far = neighbours_misses(places.xyz, logs)
-    expected = np.exp(logs - miss) * usual
-    is_odd = is_far & (np.abs(miss) > np.log(ODD_IN_A_STORM)) & (expected > rain.mean() / 2)
-    action = "kept; a shower can do this, and so can a wrong unit or a missed reading. data.exclude drops it"
-    return [
-        Finding(name, "odd reading", f"it has {own:g}, where its neighbours give about {others:.0f}", action)
-        for name, own, others in zip(names[is_odd], rain[is_odd], expected[is_odd], strict=True)
-    ]
-
-
-def _checked(values: np.ndarray, names: pd.Series, quantities: list[Quantity], transform: str) -> list[Finding]:
-    """Refuse a value that the transform cannot take, and note what will make an odd map."""
-    scale, group = TRANSFORMS[transform], quantities[0].group
-    if len(outside := np.argwhere((values < scale.lowest) | (values > scale.highest))):
-        row, column = outside[0]
-        raise InputError(
-            f"{quantities[column].name} at {names.iloc[row]} is {values[row, column]:g}, which the "
-            f"{transform} transform cannot take. Choose another kriging.models.{group}.transform."
-        )
-    if not np.ptp(values, axis=0).any():
-        return [Finding("", "constant", f"{group} is {values[0, 0]:g} at every station", "mapped as that constant")]
-    second, highest = np.sort(values[:, 0])[-2:] if len(values) >= MIN_STATIONS else (0, 0)
-    if quantities[0].scale.lowest == 0 and highest > FAR_ABOVE * second > 0:
-        detail = f"{group} is {highest:.5g}, and {second:.5g} at the next highest gauge"
-        action = "kept; if a decimal point has slipped, correct it or leave it out with data.exclude"
-        return [Finding(names.iloc[values[:, 0].argmax()], "far above the others", detail, action)]
-    if (values == 0).all(axis=1).mean() > 0.5:
-        detail = f"{quantities[0].column} is zero at most stations"
-        return [Finding("", "mostly zero", detail, "mapped; its intervals are rough")]
-    return []

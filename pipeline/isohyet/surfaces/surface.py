@@ -12,10 +12,12 @@ import pandas as pd
 from isohyet.geography.area_pieces import Pieces
 from isohyet.kriging import validation
 from isohyet.kriging.area_means import Areas, Mapped, mean_and_bounds, shared_error
-from isohyet.kriging.field import DOUBT, GUIDE, NOISE, Z95, Estimate, Field, Recipe
+from isohyet.kriging.estimate import Z95, Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
+from isohyet.kriging.recipe import DOUBT, GUIDE, NOISE, Recipe
 from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding
-from isohyet.kriging.field import Estimate
+from isohyet.kriging.estimate import Estimate
 from isohyet.kriging.gross_errors import DISCOUNTED_ABOVE
 from isohyet.kriging.variogram.empirical import variogram
 from isohyet.kriging.variogram.model import Model

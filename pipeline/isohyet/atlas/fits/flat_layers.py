@@ -7,7 +7,7 @@ from scipy.special import stdtrit
 
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.errors import Finding
-from isohyet.kriging.field import Z95, Estimate
+from isohyet.kriging.estimate import Z95, Estimate
 from isohyet.kriging.skill import SKILLED_BELOW
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of

@@ -9,7 +9,8 @@ import pandas as pd
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.geography.boundaries import Region, distance_km
 from isohyet.kriging import validation
-from isohyet.kriging.field import MIN_STATIONS, Estimate
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.skill import Skill
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Layer

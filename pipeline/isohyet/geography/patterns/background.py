@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 
 from isohyet.errors import InputError
 from isohyet.geography.rasters import Stack
-from isohyet.kriging.field import CONTRAST
+from isohyet.kriging.recipe import CONTRAST
 
 BUNDLED = Path(__file__).parents[1] / "data" / "background.tif"
 MEAN_FIELD = BUNDLED.with_name("mean_field.tif")

@@ -12,7 +12,7 @@ from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.own_rasters import read_raster
 from isohyet.geography.patterns.orographic_rain import rain_rates
 from isohyet.geography.rasters import Bounds, Stack
-from isohyet.kriging.field import HILLS
+from isohyet.kriging.recipe import HILLS
 
 BUNDLED = Path(__file__).parents[1] / "data" / "elevation.tif"
 BUNDLED_BOUNDS = (60, 0, 105, 42)

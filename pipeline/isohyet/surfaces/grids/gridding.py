@@ -13,7 +13,8 @@ import numpy as np
 from isohyet.geography.cells import Cells
 from isohyet.kriging import peer_check
 from isohyet.kriging.area_means import Mapped
-from isohyet.kriging.field import Estimate, Field
+from isohyet.kriging.estimate import Estimate
+from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places
 from isohyet.kriging.solvers.exact import Tuned
 from isohyet.kriging.solvers.tiles import Tiled

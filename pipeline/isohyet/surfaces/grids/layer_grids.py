@@ -13,7 +13,7 @@ import numpy as np
 
 from isohyet.geography.cells import TILE_CELLS, Cells
 from isohyet.geography.grid import Grid
-from isohyet.kriging.field import Estimate
+from isohyet.kriging.estimate import Estimate
 from isohyet.layers.declaration import Layer, Quantity
 
 
