@@ -100,7 +100,9 @@ def test_no_districts_answer_contradicts_itself(india_folder):
             sentence = next(one for one in said if one.startswith(f"{amount} mm or more"))
             years = 10 if "nearly every" in sentence else 0 if "hardly any" in sentence else numbers(sentence)[1]
             assert abs(10 * years - chance) <= 5.001, place
-            assert years >= 7 if dependable[1] >= amount else years <= 8, place
+            # The dependable amount allows for the map's error, and Singh's chart does not. Each says so.
+            assert years >= 7 or dependable[1] < amount, place
+            assert years <= 8 or dependable[3] >= amount, place
             assert years >= 5 if typical[0] >= amount else years <= 5, place
         seasons = sum(value[f"{name}_mean"] for name in ("kharif", "rabi", "summer"))
         assert seasons == pytest.approx(value["annual_mean"], rel=0.005), place

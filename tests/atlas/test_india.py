@@ -35,13 +35,23 @@ def test_every_estimate_lies_within_its_interval(india):
         assert (np.diff(cells(india, f"{name}_p05", name, f"{name}_p95"), axis=0) >= 0).all()
 
 
+def test_the_dependable_amount_is_that_of_gamma_years_about_an_uncertain_mean(india):
+    random = np.random.default_rng(0)
+    for lat, lon in ((18.5, 74.5), (23, 80), (27, 72), (11.5, 76.2)):
+        low, mean, high = (at(india, f"annual_mean{band}", lat, lon) for band in ("_p05", "", "_p95"))
+        means = random.normal(np.cbrt(mean), (np.cbrt(high) - np.cbrt(low)) / 3.29, 200_000) ** 3
+        sds = 100 + 0.165 * means
+        years = random.gamma((means / sds) ** 2, sds**2 / means)
+        assert (years >= at(india, "annual_dependable_75", lat, lon)).mean() == pytest.approx(0.75, abs=0.01)
+
+
 def test_derived_layers_follow_singh(india):
     mean, chance, zone, dependable, band = cells(
         india, "annual_mean", "annual_exceed_1000mm", "annual_zone_1000mm", "annual_dependable_75", "annual_band"
     )
     law = norm(mean, 100 + 0.165 * mean)
     np.testing.assert_allclose(chance, 100 * law.sf(1000), atol=1e-3)
-    np.testing.assert_allclose(dependable, np.maximum(law.isf(0.75), 0), atol=0.01)
+    assert (dependable < mean).all()
     assert np.abs(zone - chance).max() <= 5.001 and (band == np.digitize(mean.round(3), AMOUNTS)).all()
 
 
@@ -129,7 +139,8 @@ def test_query(india, india_folder):
     low, years, high = (
         round(at(india, f"annual_exceed_1000mm{band}", 21.12, 79.07) / 10) for band in ("_p05", "", "_p95")
     )
-    assert f"1000 mm or more in about {years} years of 10 (likely {low} to {high})." in point.attrs["sentences"]
+    said = f"1000 mm or more in about {years} years of 10 (likely {low} to {high}), by Singh's chart."
+    assert said in point.attrs["sentences"]
     row = pd.read_csv(india_folder / "tables" / "districts.csv").query("district == 'Aurangabad' and state == 'Bihar'")
     assert (
         isohyet.query(india_folder, district="aurangabad, bihar").loc["annual_mean", "value"]

@@ -188,7 +188,8 @@ def test_the_formulas_are_scored_against_the_years(tmp_path):
     assert (scores["against"] == "observations").all() and scores.loc["annual_zone_1000mm", "class_right_pct"] == 0
     singh = stats.norm(1050, 100 + 0.165 * 1050)
     assert scores.loc["annual_exceed_1000mm", "bias"] == pytest.approx(100 * singh.sf(1000) - 99.4, abs=1.5)
-    assert scores.loc["annual_dependable_75", "bias"] == pytest.approx(singh.isf(0.75) - 1036.5, abs=5)
+    skewed = stats.gamma((1050 / singh.std()) ** 2, scale=singh.var() / 1050)
+    assert scores.loc["annual_dependable_75", "bias"] == pytest.approx(skewed.isf(0.75) - 1036.5, abs=5)
 
 
 def test_units_in_the_workbook_and_in_netcdf(from_records):

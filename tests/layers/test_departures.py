@@ -62,6 +62,8 @@ def test_a_named_season_across_the_new_year():
     assert found["rabi_2001_total_mm"] == pytest.approx(rabi[2001])
     assert found["rabi_2001_departure_pct"] == pytest.approx(100 * (rabi[2001] / normals.mean() - 1))
     chance = stats.gamma.cdf(rabi[2001], *stats.gamma.fit(normals, floc=0))
+    # The year lies beyond a normal of only twenty.
+    chance = stats.t.cdf(stats.norm.ppf(chance) * (19 / 21) ** 0.5, 19)
     assert found["rabi_2001_spi"] == pytest.approx(stats.norm.ppf(chance), abs=1e-4)
     totals = [months.loc[when, "Pune"].sum() for when in ("2002-07", "2005")]
     assert found[["jul_2002_total_mm", "annual_2005_total_mm"]].tolist() == pytest.approx(totals)

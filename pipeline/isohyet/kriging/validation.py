@@ -7,6 +7,9 @@ from isohyet.kriging.field import Field
 from isohyet.kriging.points import Places, compact_blocks
 from isohyet.kriging.transforms import TRANSFORMS
 
+# So many standard errors make a gain clear.
+CLEARLY = 1.5
+
 
 def folds(stations: Places, scheme: str, count: int) -> list[np.ndarray]:
     """Return the stations that each fold holds out: every count-th ("k-fold") or a compact block ("blocks")."""
@@ -48,7 +51,7 @@ def quantile_losses(field: Field) -> np.ndarray:
     return np.sum(losses, axis=0)
 
 
-def is_clearly_less(losses: np.ndarray, others: np.ndarray, *, errors: float = 1.5) -> bool:
+def is_clearly_less(losses: np.ndarray, others: np.ndarray, *, errors: float = CLEARLY) -> bool:
     """Say whether some stations' losses are under their other losses: by a quarter, or by some standard `errors`."""
     gain = others - losses
     return bool(gain.mean() > min(errors * gain.std() / np.sqrt(len(gain) - 1), others.mean() / 4))

@@ -17,7 +17,7 @@ from isohyet.kriging.field import Field
 from isohyet.kriging.jackknife_intervals import Resampled
 from isohyet.kriging.month_shares import Parts, Shared
 from isohyet.kriging.points import SAME_PLACE_KM, Places
-from isohyet.kriging.recipe import DOUBT, GUIDE, NOISE, Recipe
+from isohyet.kriging.recipe import DOUBT, GUIDE, HILLS, NOISE, Recipe
 from isohyet.kriging.solvers.tiles import Tiled
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.kriging.variogram.model import Model
@@ -27,6 +27,7 @@ from isohyet.surfaces.covariates import Covariates
 
 # The two transforms differ most where no gauge can test them, so a small gain must not tip a map from one to the other.
 ERRORS_FOR_LOG = 2.5
+IN_HILLS = 0.5
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,9 @@ class Surface:
         if best.recipe.background and not self.guide and not best._own_field.constant:
             rival = best.varied(with_background=False)
             losses = (validation.misses(each._own_field) for each in (rival, best))
-            best = rival if validation.is_clearly_less(*losses) else best
+            # On a plain, a storm owes little to the usual rain, which then gets no benefit of the doubt.
+            is_open = best.recipe.is_proportional and np.max(self.places.covariates.get(HILLS, 1)) < IN_HILLS
+            best = rival if validation.is_clearly_less(*losses, errors=0 if is_open else validation.CLEARLY) else best
         if best.recipe.tries_log and not best._own_field.constant:
             rival = best.varied(transform="log")
             losses = (validation.quantile_losses(each._own_field) for each in (rival, best))
