@@ -176,7 +176,7 @@ class Surface:
         own, layer, field = self._own, self._layer, self._own.field
         miss = np.abs(field.leave_one_out().layer(0).value() - own.values[:, 0]).mean()
         helped_by: dict[str, object] = {
-            "terrain": own.covariates.terrain and not field.is_proportional,
+            "terrain": field.recipe.shrunk_drifts and not field.is_proportional,
             "a background": field.background_levels,
         }
         helped_by |= dict.fromkeys((Path(name).name for name in self._settings.kriging.drifts), True)

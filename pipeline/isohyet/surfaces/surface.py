@@ -93,6 +93,9 @@ class Surface:
     def varied(self, *, with_background: bool = True, transform: str | None = None) -> "Surface":
         """Return the same surface with other choices. Only the cube root gives way to another transform."""
         recipe, places = self.recipe if with_background else replace(self.recipe, background=()), self.places
+        if self.recipe.is_proportional and self.recipe.background and not with_background:
+            # The usual rain stood for the terrain, which one storm cannot teach.
+            recipe = replace(recipe, shrunk_drifts=(), distance_terms=(), roughness=())
         if transform == "log" != recipe.transform:
             usual = np.maximum(self.values[:, 0], np.median(self.values[:, 0]))
             recipe = replace(recipe, transform=transform)
