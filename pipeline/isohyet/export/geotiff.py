@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -50,6 +51,11 @@ def write_geotiffs(
     return written
 
 
+@cache
+def _for_gdal(wkt: str) -> CRS:
+    return CRS.from_wkt(wkt)
+
+
 def _block_side(shape: tuple[int, int]) -> int:
     """Return the side of up to 512 cells that leaves the least of the last blocks empty, as that is packed too.
 
@@ -65,7 +71,7 @@ def _as_raster(band: xr.Variable, grid: Cells) -> Iterator[DatasetWriter]:
     """Open a band in memory, on the grid that it was kriged on."""
     (height, width), is_classes = band.shape, "flag_values" in band.attrs
     kind = {"dtype": "uint8", "nodata": NO_CLASS} if is_classes else {"dtype": "float32", "nodata": NO_VALUE}
-    place = {"width": width, "height": height, "crs": CRS.from_user_input(grid.crs), "transform": grid.transform}
+    place = {"width": width, "height": height, "crs": _for_gdal(grid.crs.to_wkt()), "transform": grid.transform}
     with rasterio.open("plain", "w+", driver="MEM", count=1, **kind, **place) as raster:
         for rows, tile in row_bands(band, raster.nodata):
             raster.write(tile.astype(raster.dtypes[0], copy=False), 1, window=Window.from_slices(rows, (0, width)))

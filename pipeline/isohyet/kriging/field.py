@@ -206,7 +206,11 @@ class Field:
         other.values, other.scaled, other.weighted = self.values[rows], self.scaled[rows], self.weighted[rows]
         other.doubt, other.discounts = self.doubt[rows], self.discounts[rows]
         with one_blas_thread():
-            other.solver = other.tuned = other.solver_for(other.weighted)
+            if isinstance(self.tuned, Tuned):
+                other.tuned = Tuned(self.model, other.points, other.weighted, self.tuned.covariance[np.ix_(rows, rows)])
+            else:
+                other.tuned = other.solver_for(other.weighted)
+        other.solver = other.tuned
         return other
 
     def _widening(self) -> np.ndarray | float:
@@ -230,7 +234,10 @@ class Field:
         if not uncertain:
             return {}
         rows = thinned(len(self.points), at_most=self.recipe.local_above)
-        coefficients = Tuned(self.model, self.points[rows], self.scaled[rows]).coefficients[1:] * self.scale
+        system = (
+            self.tuned if isinstance(self.tuned, Tuned) else Tuned(self.model, self.points[rows], self.scaled[rows])
+        )
+        coefficients = system.coefficients[1:, : len(self.scale)] * self.scale
         return {
             sd: coefficients[self.free_drifts.index(name)] / self.sampled[name].sd for sd, name in uncertain.items()
         }

@@ -47,12 +47,11 @@ def inverse_factor(matrix: np.ndarray, out: np.ndarray | None = None) -> np.ndar
     return out
 
 
-def _gauge_covariance(model: Model, stations: Points) -> np.ndarray:
+def _with_noise(covariance: np.ndarray, model: Model, stations: Points) -> np.ndarray:
     """Return the covariance of the stations' values, with the nugget and each one's own noise."""
-    covariance = model.covariance(stations, stations)
-    nugget = max(model.nugget, 1e-12 * covariance.diagonal().max())
-    covariance[np.diag_indices(len(stations))] += nugget + stations.noise
-    return covariance
+    noisy = covariance.copy()
+    noisy[np.diag_indices(len(stations))] += max(model.nugget, 1e-12 * covariance.diagonal().max()) + stations.noise
+    return noisy
 
 
 class Tuned:
@@ -66,9 +65,13 @@ class Tuned:
     # That of the covariances with the targets.
     precision: type = np.float64
 
-    def __init__(self, model: Model, stations: Points, values: np.ndarray) -> None:
+    def __init__(
+        self, model: Model, stations: Points, values: np.ndarray, covariance: np.ndarray | None = None
+    ) -> None:
+        """The model's `covariance` between the stations may be given, if it is at hand."""
         self.model, self.stations, self.values = model, stations, values
-        self.whiten = inverse_factor(_gauge_covariance(model, stations))
+        self.covariance = model.covariance(stations, stations) if covariance is None else covariance
+        self.whiten = inverse_factor(_with_noise(self.covariance, model, stations))
         drift, white = self.whiten @ stations.drift, self.whiten @ values
         self.drift_whiten = inverse_factor(drift.T @ drift + np.diag(model.drift_precision(drift.shape[1])))
         basis = drift @ self.drift_whiten.T

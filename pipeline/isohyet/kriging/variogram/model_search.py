@@ -19,7 +19,7 @@ RATIO_PRECISION = 2
 # Anisotropy is not tried if it promises to repay less than this share of its penalty.
 HOPELESS_SHARE = 0.5
 # How near to its best log likelihood a fit goes: as the start of another, to be compared, and to be used.
-AS_A_START, ROUGHLY, FULLY = 1.0, 0.15, 0.01
+AS_A_START, ROUGHLY, FULLY = 1.0, 0.15, 0.03
 
 
 class FixedStructure(NamedTuple):
