@@ -87,11 +87,13 @@ def test_the_engines_agree_on_x(tmp_path):
     np.testing.assert_allclose(auto.drop(columns="name"), pykrige.drop(columns="name"), atol=5e-4)
 
 
-def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
+@pytest.mark.parametrize("folds_share_models", [False, True])
+def test_a_held_out_value_cannot_reach_its_own_estimate(folds_share_models, tmp_path, monkeypatch):
+    monkeypatch.setattr(cross_validation, "SHARED_FROM", 10 if folds_share_models else 200)
     seen, held_out = [], cross_validation.held_out
 
-    def watch(surface, held, guide):
-        result = held_out(surface, held, guide)
+    def watch(surface, held, *more):
+        result = held_out(surface, held, *more)
         if 0 in held:
             seen.append(result[""].centre)
         return result
@@ -104,7 +106,7 @@ def test_a_held_out_value_cannot_reach_its_own_estimate(tmp_path, monkeypatch):
             save(tmp_path / "t.csv", table),
             "annual_mm",
             out=tmp_path / "out",
-            overrides=QUICK | {"compute.scheduler": "synchronous", "kriging.background": "none"},
+            overrides=QUICK | {"compute.scheduler": "synchronous", "kriging.background": "none", "kriging.folds": 10},
         )
     np.testing.assert_array_equal(np.vstack(seen[:2]), np.vstack(seen[2:]))
     assert "gauge 0,suspect" in (tmp_path / "out" / "tables" / "quality.csv").read_text()
