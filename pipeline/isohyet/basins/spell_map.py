@@ -20,7 +20,6 @@ from isohyet.figures.maps.map_maker import Design, MapMaker
 from isohyet.figures.maps.painter import Extras
 from isohyet.figures.maps.place_labels import Label, area_label
 from isohyet.geography.basins import Basins
-from isohyet.geography.boundaries import bundled_districts
 from isohyet.layers.declaration import AMOUNT, Layer, Quantity, Statistic, kriged
 from isohyet.layers.styles import customised, style_of
 from isohyet.settings import Settings
@@ -46,10 +45,8 @@ class SpellMap:
         """It takes the user's title and levels for `rain`."""
         quantity = Quantity(NAME, Statistic(NAME), AMOUNT, is_mean=True)
         history = self.wanted.history
-        title, basis = (
-            f"Rainfall of {in_words(history)}",
-            f"Each {history.step}'s mean, by {METHODS[self.rules.method]}",
-        )
+        title = f"Rainfall of {in_words(history)}"
+        basis = f"Each {history.step}'s mean, by {METHODS[self.rules.method]}"
         basis += ", added up" if len(history.time) > 1 else ""
         layer = kriged(quantity, title=title, unit="mm", colours="YlGnBu", basis=basis, decimals=1)
         return customised([layer], self.settings.maps)[0]
@@ -85,18 +82,14 @@ class SpellMap:
     def _area_labels(self, outlines: tuple[shapely.Geometry, ...]) -> Iterator[Label]:
         for number, (name, shape) in enumerate(zip(self.wanted.names, outlines, strict=False)):
             mean, low, high = (own[0, number] for own in self.means[:3]) if self.means else [np.nan] * 3
-            name = name.partition(",")[0] if name in bundled_districts() else name
             figures = [f"mean {mean:,.0f} mm", f"({low:,.0f} to {high:,.0f})" * bool(low < high)]
-            yield area_label([printable(name, ""), *(figures if np.isfinite(mean) else ())], shape)
+            yield area_label(name, figures if np.isfinite(mean) else [], shape)
 
     def _gauge_labels(self, totals: np.ndarray) -> Iterator[Label]:
         """A gauge that missed some of the dates has no total."""
         assert self.wanted.grid
-        history, asked, (west, south, east, north) = (
-            self.wanted.history,
-            self.settings.maps.labels,
-            self.wanted.grid.bounds,
-        )
+        history, asked = self.wanted.history, self.settings.maps.labels
+        west, south, east, north = self.wanted.grid.bounds
         lon, lat = history.places.lon, history.places.lat
         is_few = ((west < lon) & (lon < east) & (south < lat) & (lat < north)).sum() <= MOST_LABELLED
         for number in np.flatnonzero(np.isfinite(history.rain).any(axis=0)):

@@ -166,8 +166,11 @@ class Field:
             miss = misses[:, self.leader]
             expected = transform.forward(rain) - miss
             halving = self._halving(expected)
-            odds = gross_errors.odds_from_days(surplus, rain / np.maximum(transform.inverse(expected), TRACE))
-            self.doubt = known.get(DOUBT, gross_errors.chance_false(miss, variance, halving, hills, odds))
+            if DOUBT in known:
+                self.doubt = known[DOUBT]
+            else:
+                odds = gross_errors.odds_from_days(surplus, rain / np.maximum(transform.inverse(expected), TRACE))
+                self.doubt = gross_errors.chance_false(miss, variance, halving, hills, odds)
             usual_miss = np.sqrt((misses**2).mean(axis=1))
             self.discounts = gross_errors.added_variance(self.doubt, usual_miss, variance, halving)
         self.points = replace(own, noise=own.noise + self.discounts)

@@ -19,7 +19,7 @@ NEIGHBOURS, FEWEST_NEIGHBOURS, NEIGHBOUR_KM = 6, 3, 150
 FALSE_ZEROS_MM, FALSE_MONTH_MM = 200, 20
 # With no neighbours, the gauge's other years show what could be expected, if there are so many.
 FEWEST_OTHER_YEARS = 7
-# A year is in another unit if it is out by this factor, when so much was expected of it.
+# A year or a whole record is in another unit if it is out by this factor, when so much was expected of it.
 UNIT_RATIO, LEAST_TO_JUDGE_MM = 6.5, 300
 # A month is judged if it has this share of its days.
 LEAST_REPORTED = 0.8

@@ -103,10 +103,9 @@ def read_covariates(
         means, usual = background.totals(raster.stack, spans), Usual.of(raster.stack, places) if with_usual else None
         return replace(known, background=means, usual=usual, own=(*own, raster))
     if not terrain.bundled_covers(places.lon, places.lat):
-        action = "kriged from the gauges alone; kriging.background takes a raster of your own"
-        findings += (
-            [Finding("", "no background", "the stations reach beyond the bundled background", action)] if spans else []
-        )
+        if spans:
+            action = "kriged from the gauges alone; kriging.background takes a raster of your own"
+            findings.append(Finding("", "no background", "the stations reach beyond the bundled background", action))
         return known
     if spans:
         known = replace(known, background=background.totals(background.bundled_background(), spans))

@@ -121,8 +121,10 @@ def _bundled_normals(options: schema.Kriging, covariates: Covariates, *, with_da
     table = with_bundled_days(read_normals(read_places(bundled(BUNDLED_TABLES["normals"]), Context(schema.Data(), []))))
     known = Covariates(covariates.terrain, (), covariates.background if options.background == "bundled" else None)
     year = surface_of(Group([MEAN], table, _own_model(options, MEAN.group), None), None, known, options, [])
-    days = [surface_of(Group([WETTEST_MONTH], table, schema.Model(), year.name), year, known, options, [])]
-    return {surface.name: surface for surface in (year, *days[:with_days])}
+    if not with_days:
+        return {year.name: year}
+    days = surface_of(Group([WETTEST_MONTH], table, schema.Model(), year.name), year, known, options, [])
+    return {year.name: year, days.name: days}
 
 
 def make_surfaces(

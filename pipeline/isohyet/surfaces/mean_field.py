@@ -19,10 +19,10 @@ from isohyet.kriging.field import MIN_STATIONS, Field
 from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.recipe import NOISE, Recipe
+from isohyet.records.neighbour_checks import LEAST_TO_JUDGE_MM, UNIT_RATIO
 from isohyet.settings import schema
 from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land
-from isohyet.surfaces.station_screening import GROSS_RATIO
 
 # The covariates, as places x 12, of the usual rain in any one unit; and at a gauge, as the others would have it.
 USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
@@ -30,8 +30,8 @@ USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
 LEANING_MM, MONTHS_LEANING_MM = 500, 400
 # The variance of the logarithm of a ratio that no gauge has measured.
 UNKNOWN_VARIANCE = 0.1
-# A gauge is judged false only where this much was expected of it, and among so many.
-LEAST_TO_JUDGE_MM, FEWEST_TO_JUDGE = 300, 4
+# A gauge is judged false only among so many.
+FEWEST_TO_JUDGE = 4
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def false_gauges(gauges: Places, rain: np.ndarray, months: np.ndarray | None, kn
     if len(judged) < FEWEST_TO_JUDGE:
         return {}
     miss, is_far = neighbours_misses(gauges.xyz[judged], np.log((read[judged] + 1) / expected[judged]))
-    is_false = is_far & (np.abs(miss) > np.log(GROSS_RATIO))
+    is_false = is_far & (np.abs(miss) > np.log(UNIT_RATIO))
     return dict(zip(judged[is_false].tolist(), np.exp(miss[is_false]).tolist(), strict=True))
 
 
@@ -161,10 +161,8 @@ def _pattern_at(places: Places, pattern: tuple[str, ...]) -> np.ndarray:
 
 def _is_better_without(places: Places, pattern: np.ndarray, readings: Readings) -> bool:
     """Krige the record's totals as a storm's are, with the pattern and without."""
-    usual, (read, expected) = (
-        pattern @ (readings.expected / pattern).mean(axis=0),
-        (each.sum(axis=1) for each in readings),
-    )
+    usual = pattern @ (readings.expected / pattern).mean(axis=0)
+    read, expected = readings.read.sum(axis=1), readings.expected.sum(axis=1)
     if (is_read := expected > 0).sum() < MIN_STATIONS:
         return False
     totals = (usual * read)[is_read, None] / expected[is_read, None]

@@ -9,14 +9,13 @@ from isohyet.geography.boundaries import Region, distance_km, india
 from isohyet.geography.default_region import FARTHEST_KM
 from isohyet.kriging.points import Places
 from isohyet.reading.positions import SWAPPED, in_india_box
+from isohyet.records.neighbour_checks import UNIT_RATIO
 
 OFFSHORE_KM = 30
 LEFT_OUT = 'left out of all estimates; correct its position, or set grid.region = "stations" to use it'
 # A gauge is alone if its nearest neighbour is over FARTHEST_KM away, and this many times as far as is usual.
 ALONE_RATIO = 10
 NEIGHBOURS, NEIGHBOUR_KM, ODD_RATIO = 6, 300, 3
-# In records, a gauge that is out by this factor is most likely in another unit.
-GROSS_RATIO = 6.5
 HOW_TO_GIVE_A_UNIT = 'give its unit in its heading, as "NAME (inches)"'
 
 
@@ -82,7 +81,7 @@ def _at_odds(stations: pd.DataFrame) -> list[Finding]:
         if len(others) >= 3 and not (usual := np.median(others)) / ODD_RATIO <= mean[row] <= usual * ODD_RATIO:
             detail = f"{mean[row]:,.0f} mm a year against {usual:,.0f} mm at its {len(others)} neighbours"
             action = "kept; hills can cause this, and so can a wrong unit or position"
-            is_gross = "first_year" in stations and not usual / GROSS_RATIO < mean[row] < usual * GROSS_RATIO
+            is_gross = "first_year" in stations and not usual / UNIT_RATIO < mean[row] < usual * UNIT_RATIO
             findings.append(
                 Finding(name, "at odds with neighbours", detail, action)
                 if not is_gross

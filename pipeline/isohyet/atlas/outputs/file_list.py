@@ -74,7 +74,8 @@ def write_outputs(
 
     @cache
     def prepared() -> tuple[Tables, list[Shown]]:
-        products.make_all(_area_tables(settings, plan, grids, means), Compute().map_here, "areas")
+        for name, target, write, arguments in _area_tables(settings, plan, grids, means):
+            products.make(name, target, write, *arguments)
         scored = _all_tables(settings, plan, own_tables, validation)
         return scored, list(_shown(settings, plan, scored, fits, grids, credit_of))
 

@@ -13,12 +13,12 @@ from isohyet.atlas.outputs.shown_layers import Shown
 from isohyet.atlas.plan.plan import Plan
 from isohyet.calendar_words import spell_day
 from isohyet.errors import Finding
-from isohyet.figures.fonts import has_font, printable, what_to_install
+from isohyet.figures.fonts import has_font, what_to_install
 from isohyet.figures.maps.map_maker import MapMaker, Panel
 from isohyet.figures.maps.painter import Extras
 from isohyet.figures.maps.place_labels import Label, area_label
 from isohyet.geography.basins import Basins
-from isohyet.geography.boundaries import Region, bundled_districts, towns_in
+from isohyet.geography.boundaries import Region, towns_in
 from isohyet.layers.declaration import DATE, Layer
 from isohyet.layers.styles import as_printed, style_of
 from isohyet.settings.schema import Maps
@@ -98,9 +98,7 @@ def _area_labels(basins: Basins, layer: Layer, means: pd.DataFrame) -> list[Labe
     """Return each area's name with its kriged mean."""
     labels, unit = [], " mm" * (layer.unit == "mm")
     for name, shape, mean in zip(basins.polygons["name"], basins.polygons.geometry, means["estimate"], strict=True):
-        name = name.partition(",")[0] if name in bundled_districts() else name
-        lines = [printable(name, ""), f"mean {mean:,.{max(layer.decimals - 1, 0)}f}{unit}"]
-        labels.append(area_label(lines, shape))
+        labels.append(area_label(name, [f"mean {mean:,.{max(layer.decimals - 1, 0)}f}{unit}"], shape))
     return labels
 
 

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from matplotlib import patheffects
 
-from isohyet.figures.fonts import has_font
+from isohyet.figures.fonts import has_font, printable
 from isohyet.figures.maps.basemap import INK, Basemap
+from isohyet.geography.boundaries import bundled_districts
 
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 # Where a name may stand beside its point, the best first.
@@ -36,9 +37,11 @@ class Label(NamedTuple):
     lat: float
 
 
-def area_label(lines: list[str], shape: shapely.Geometry) -> Label:
-    """Put some lines, of which any may be empty, in the widest part of an area."""
-    return Label("area", "\n".join(filter(None, lines)), *shapely.maximum_inscribed_circle(shape).coords[0])
+def area_label(name: str, figures: list[str], shape: shapely.Geometry) -> Label:
+    """Put an area's name and some lines, of which any may be empty, in its widest part. A district drops its state."""
+    name = name.partition(",")[0] if name in bundled_districts() else name
+    words = "\n".join(filter(None, [printable(name, ""), *figures]))
+    return Label("area", words, *shapely.maximum_inscribed_circle(shape).coords[0])
 
 
 class Lettering:
