@@ -1,9 +1,8 @@
 """Contour lines and class polygons from rasters."""
 
-import json
 from collections.abc import Sequence
 from functools import reduce
-from itertools import pairwise
+from itertools import chain, pairwise
 from operator import or_
 from typing import Any
 
@@ -73,36 +72,43 @@ def contour_lines(
     """Return the contours within a region, a row a line, with their `level`."""
     tracer = _tracer(raster)
     traced = [(level, line) for level in levels for line in tracer.lines(level) if len(line) > 1]
-    level = np.array([level for level, _ in traced], dtype=float)
+    level, sizes = np.array([level for level, _ in traced], dtype=float), [len(line) for _, line in traced]
     points = grid.to_degrees(np.concatenate([np.empty((0, 2)), *(line for _, line in traced)]))
-    lines = shapely.linestrings(points, indices=np.repeat(np.arange(len(traced)), [len(line) for _, line in traced]))
+    lines = shapely.linestrings(points, indices=np.repeat(np.arange(len(traced)), sizes))
     shapely.prepare(region)
     is_whole = shapely.contains(region, lines)
-    pieces, cut_from = _cut_to(region, lines[~is_whole])
-    level, lines = np.append(level[is_whole], level[~is_whole][cut_from]), np.append(lines[is_whole], pieces)
+    pieces, their_level = _cut_to(region, lines[~is_whole], level[~is_whole])
+    level, lines = np.append(level[is_whole], their_level), np.append(lines[is_whole], pieces)
     frame = gpd.GeoDataFrame({"level": level}, geometry=lines, crs=4326)
     return frame[shapely.length(lines) > 0].sort_values("level", kind="stable", ignore_index=True)
 
 
-def _cut_to(region: shapely.Geometry, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the pieces of lines that never cross, within a region, and the line that each piece is of.
+def _cut_to(region: shapely.Geometry, lines: np.ndarray, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pieces of lines that never cross, within a region, and the level of each.
 
-    One cut of them all takes a fifth of the time of a cut for each.
+    One cut of them all takes a fifth of the time of a cut for each. A line's level goes through it as its height.
     """
-    pieces = shapely.get_parts(shapely.intersection(shapely.multilinestrings(lines), region))
+    levels, rank = np.unique(level, return_inverse=True)
+    pieces = shapely.get_parts(shapely.intersection(shapely.multilinestrings(shapely.force_3d(lines, rank)), region))
     pieces = pieces[shapely.length(pieces) > 0]
-    middles = shapely.line_interpolate_point(pieces, 0.5, normalized=True)
-    return pieces, shapely.STRtree(lines).query_nearest(middles, all_matches=False)[1]
+    return shapely.force_2d(pieces), levels[shapely.get_z(shapely.get_point(pieces, 0)).round().astype(int)]
 
 
 def _polygons_within(region: shapely.Geometry, shape: shapely.Geometry) -> shapely.MultiPolygon:
-    """Cut polygons to a region. Only those that cross its edge are cut, and only to the parts that they meet."""
+    """Cut polygons to a region. Only those that cross its edge are cut, and only to the parts near them."""
     shapely.prepare(region)
     parts, lands = shapely.get_parts(polygonal(shape)), shapely.get_parts(region)
     is_whole = shapely.contains(region, parts)
-    met = np.unique(shapely.STRtree(lands).query(parts[~is_whole], "intersects")[1])
+    met = np.unique(shapely.STRtree(lands).query(parts[~is_whole])[1])
     cut = shapely.intersection(shapely.multipolygons(parts[~is_whole]), shapely.multipolygons(lands[met]))
     return shapely.multipolygons(np.append(parts[is_whole], shapely.get_parts(polygonal(cut))))
+
+
+def _as_polygons(outlines: list[list[list[tuple[float, float]]]]) -> np.ndarray:
+    """Make polygons from each one's rings of points, all in one call."""
+    rings = list(chain.from_iterable(outlines))
+    ends = [np.cumsum([0, *map(len, each)]) for each in (rings, outlines)]
+    return shapely.from_ragged_array(shapely.GeometryType.POLYGON, np.array(list(chain.from_iterable(rings))), ends)
 
 
 def class_polygons(raster: np.ndarray, grid: Cells, region: shapely.Geometry) -> gpd.GeoDataFrame:
@@ -110,17 +116,15 @@ def class_polygons(raster: np.ndarray, grid: Cells, region: shapely.Geometry) ->
 
     The polygons follow the cells' edges, so they agree with the raster exactly, and are cut to the region.
     """
-    pieces: dict[int, list[str]] = {}
     codes = np.fmax(raster, 0).astype(np.uint8)
     # The outlines come in whole cells, from 1 since GDAL takes the identity for no transform at all.
-    for outline, code in shapes(codes, mask=grid.mask, transform=Affine.translation(1, 1)):
-        pieces.setdefault(int(code), []).append(json.dumps(outline))
-    zones = sorted(pieces)
+    outlines, of_zone = zip(*shapes(codes, mask=grid.mask, transform=Affine.translation(1, 1)), strict=True)
+    zones, number = np.unique(of_zone, return_inverse=True)
+    polygons = _as_polygons([outline["coordinates"] for outline in outlines])
+    wholes = [shapely.multipolygons(polygons[number == each]) for each in range(len(zones))]
     # With a corner at every cell, neighbours share their vertices, and so still meet in any other CRS.
-    joined = shapely.segmentize(
-        [shapely.make_valid(shapely.multipolygons(shapely.from_geojson(pieces[zone]))) for zone in zones], 1
-    )
+    joined = shapely.segmentize(shapely.make_valid(wholes), 1)
     placed = shapely.transform(joined, lambda xy: grid.to_degrees(xy.round() - 1))
     cut = [_polygons_within(region, shape) for shape in placed]
-    frame = gpd.GeoDataFrame({"zone": np.array(zones, dtype=np.int32)}, geometry=cut, crs=4326)
+    frame = gpd.GeoDataFrame({"zone": zones.astype(np.int32)}, geometry=cut, crs=4326)
     return frame[~frame.is_empty]

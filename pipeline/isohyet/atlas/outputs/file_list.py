@@ -61,10 +61,10 @@ def write_outputs(
 ) -> list[dict[str, Any]]:
     """Write everything but the `charts` of the stations, and return the layers as the manifest has them.
 
-    The helpers write the grids while the areas, scores and styles are worked out here, since the other files hold
-    those. In each round the long jobs go first. The index comes last.
+    The helpers write the grids and chart the models while the areas, scores and styles are worked out here, since
+    the other files hold those. In each round the long jobs go first. The index comes last.
     """
-    log.info("Drawing the maps and charts")
+    log.info("Drawing the maps, and writing the GIS files, tables and page")
     settings, validation = plan.settings, Validation(plan.stations, fits)
     credit_of = credits_of(plan.layers, plan.surfaces, plan.stations, settings.data, settings.kriging)
 
@@ -79,12 +79,11 @@ def write_outputs(
         scored = _all_tables(settings, plan, own_tables, validation)
         return scored, list(_shown(settings, plan, scored, fits, grids, credit_of))
 
-    products.write_all(products.stale_among(_whole_grids(plan, grids, credit_of)), compute.map_here, "grids", prepared)
+    of_models = list(charts_of_models(plan.layers, validation, settings.kriging.folds, settings.maps))
+    early = [*_whole_grids(plan, grids, credit_of), *of_models]
+    products.write_all(products.stale_among(early), compute.map_here, "grids", prepared)
     tables, shown = prepared()
     pictures = list(_pictures(settings, plan, shown, validation, grids, means)) if shown else []
-    products.make_all(pictures, compute.map_here, "drawing")
-
-    log.info("Writing the GIS files, tables and page")
     summaries = read_summaries(products.folder, list(plan.areas))
     areas = {kind: gpd.GeoDataFrame(summaries[kind].whole, geometry=own.geometry) for kind, own in plan.areas.items()}
     places = {kind: summary.places for kind, summary in summaries.items()}
@@ -98,7 +97,8 @@ def write_outputs(
         sheets = tables | {kind: summary.whole for kind, summary in summaries.items()}
         files.insert(1, Product("workbook", "tables.xlsx", write_workbook, (sheets, plan.unstyled, sources)))
     files += [Product(f"table:{name}", f"tables/{name}.csv", write_csv, (table,)) for name, table in tables.items()]
-    products.make_all(files, compute.map_here, "writing")
+    # The GeoPackage and the workbook take longest, so they go first.
+    products.make_all([*files[:2], *pictures, *files[2:]], compute.map_here, "writing")
     if shown:
         listed = (products.folder / PLACES_FILE).read_bytes()
         styled = [each.for_the_page for each in shown]
@@ -120,7 +120,7 @@ def write_outputs(
         "version": __version__,
         "files": products.files,
         # The galleries follow the order of the layers and of the charts.
-        "first": [f"{product.target}.png" for product in (*charts, *pictures)],
+        "first": [f"{product.target}.png" for product in (*charts, *pictures, *of_models)],
     }
     products.make("index.html", "index.html", index_page.write_index, index)
     return [each.described for each in shown]
@@ -186,7 +186,7 @@ def _pictures(
     grids: LayerGrids,
     means: dict[str, pd.DataFrame],
 ) -> Iterator[Product]:
-    """Yield the printed maps, all that belongs to the basins, and the charts of the models."""
+    """Yield the printed maps, and all that belongs to the basins."""
     options, basins = settings.maps, plan.basins
     printing = Printing(tuple(options.formats), options.dpi)
     outlines = tuple(basins.polygons.geometry) if basins else ()
@@ -195,7 +195,6 @@ def _pictures(
     if basins:
         table = means_table(basins, list(means.values()), settings.data.value)
         yield from basin_files(basins, table, shown, grids, plan.stations["station"], maker, plan.crs)
-    yield from charts_of_models(plan.layers, validation, settings.kriging.folds, options)
 
 
 def _whole_grids(plan: Plan, grids: LayerGrids, credits: dict[str, str]) -> list[Product]:
