@@ -3,6 +3,8 @@
 import json
 import logging
 import os
+import shlex
+import subprocess
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import isohyet
-from isohyet.errors import FolderInUseError
+from isohyet.errors import FolderInUseError, Offer
 from isohyet.memory import tune_memory
 from isohyet.terminal import reporting_to_stderr
 
@@ -186,6 +188,12 @@ def qpf(
     _print_table(isohyet.qpf(soundings, profile=profile, verify=verify, out=out, overrides=overrides))
 
 
+def _with_offer(offer: Offer) -> str:
+    """Return this command with an offer's settings, ready to paste."""
+    words = ["isohyet", *sys.argv[1:], *offer.flags]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
 def main() -> None:
     """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
     for stream in (sys.stdout, sys.stderr):
@@ -197,7 +205,7 @@ def main() -> None:
         with reporting_to_stderr():
             app()
     except isohyet.InputError as error:
-        print(f"Error: {error.args[0]}", file=sys.stderr)
+        print(f"Error: {error.args[0]}{error.advice(_with_offer)}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
         print("Error: out of memory. Use fewer stations or years, or a coarser grid.", file=sys.stderr)

@@ -1,8 +1,9 @@
 """The errors that bad input and failed writes raise, and the findings that do not stop a run."""
 
+import json
 import logging
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, NamedTuple
@@ -15,14 +16,46 @@ FLAG = re.compile(
 )
 
 
+class Offer(NamedTuple):
+    """Some settings that may get past an error, and what they gave when they were tried."""
+
+    settings: dict[str, Any]
+    gives: str = ""
+
+    @property
+    def flags(self) -> list[str]:
+        """The settings as words of a command line."""
+        spelt = {key: json.dumps(value, ensure_ascii=False) for key, value in self.settings.items()}
+        bare = {key: text[1:-1] for key, text in spelt.items() if re.fullmatch(r'"[^\W\d][\w /()-]*"', text)}
+        return [word for key, text in (spelt | bare).items() for word in ("--set", f"{key}={text}")]
+
+
+def offering(key: str, *values: Any) -> list[Offer]:
+    """Return an offer for each of some values of a key under `data`."""
+    return [Offer({f"data.{key}": value}) for value in values]
+
+
 class InputError(ValueError):
     """Input that cannot be used. The message gives the place, the cause and the fix.
 
     It is written for the command line, as `args[0]`. As text, it names Python's arguments in place of flags.
+    `offers` has what would do in place of that fix: each has `settings` for `overrides`, and says what it `gives`.
     """
 
+    def __init__(self, *args: object, offers: Iterable[Offer] = ()) -> None:
+        super().__init__(*args)
+        self.offers = list(offers)
+
     def __str__(self) -> str:
-        return in_python_words(super().__str__())
+        advice = self.advice(lambda offer: f"overrides={json.dumps(offer.settings, ensure_ascii=False)}")
+        return in_python_words(super().__str__()) + advice
+
+    def advice(self, spell: Callable[[Offer], str]) -> str:
+        """Return the lines that follow the message."""
+        lines = ["", f"Or leave it as it is, and use {'this' if len(self.offers) == 1 else 'the right one of these'}:"]
+        for offer in self.offers:
+            lines += [f"  {spell(offer)}", *[f"    That reads as {offer.gives}."] * bool(offer.gives)]
+        return "\n".join(lines) if self.offers else ""
 
 
 def in_python_words(message: str) -> str:

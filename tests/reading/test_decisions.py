@@ -66,7 +66,6 @@ AMBIGUOUS = {
     "water years by their start": ({"water_year": "start"}, *water_years(0)),
     "water years by their end": ({"water_year": "end"}, *water_years(1)),
     "24 hours or 24 gauges": ({"layout": "hours_across", "unit": "mm"}, *hour_columns()),
-    "a reading a week": ({"step": "day", "absent_days": "missing"}, RAIN[::7].reset_index(), RAIN[::7]),
     "two columns of rain": (
         {"columns": {"rain": "rf_mm"}},
         RAIN.reset_index().assign(station="A", rf_mm=RAIN.to_numpy(), rain_mm=RAIN.to_numpy()[::-1]),
@@ -78,7 +77,7 @@ AMBIGUOUS = {
         RAIN,
     ),
     "gauges beside other weather": (
-        {"ignore": "Tmax", "unit": "mm"},
+        {"layout": "stations_across", "unit": "mm"},
         BOTH[["Pune"]].assign(Tmax=SEASON).reset_index(),
         RAIN,
     ),
@@ -93,6 +92,13 @@ def test_refused_with_advice_that_works(tmp_path, case):
         read(path := save(tmp_path / "a.csv", table))
     found = read(path, **settings)[0].dropna()
     assert found.iloc[:, 0].tolist() == right.tolist() and (found.index == right.index).all()
+
+
+def test_a_reading_a_week_is_refused_unless_each_is_said_to_be_a_days(tmp_path):
+    with pytest.raises(InputError, match="7 days apart") as refusal:
+        read(path := save(tmp_path / "a.csv", RAIN[::7].reset_index()))
+    assert not refusal.value.offers
+    assert read(path, step="day", absent_days="missing")[0].dropna().iloc[:, 0].tolist() == RAIN[::7].tolist()
 
 
 def test_two_gauges_of_one_name_are_not_cancelled_out(tmp_path):
@@ -138,9 +144,10 @@ def test_what_cannot_be_rain_is_set_aside_by_name(tmp_path, values, why):
     assert list(found) == ["Pune", "Satara"]
     assert [why in finding.detail for finding in findings if finding.station == "Wai"] == [True]
     alone = save(tmp_path / "b.csv", BOTH.assign(rain_mm=values)[["rain_mm"]].reset_index())
-    with pytest.raises(InputError, match=rf"cannot be rain, as .*{why}.*quality\.implausible"):
+    with pytest.raises(InputError, match=rf"cannot be rain, as .*{why}"):
         read(alone)
-    assert isohyet.stats(alone, overrides={"quality.implausible": "keep"})["station"].item() == "b"
+    if np.mean(values) * 365 < 30_000:  # no setting keeps more than any place on Earth gets
+        assert isohyet.stats(alone, overrides={"quality.implausible": "keep"})["station"].item() == "b"
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,7 @@ def test_colaba_droughts():
 
 
 def test_ghcn_folder_needs_the_exports_unit():
-    with pytest.raises(InputError, match=r"cdo-export-mm.csv.*data\.unit"):
+    with pytest.raises(InputError, match=r"(?s)cdo-export-mm.csv.*data\.unit"):
         read(RECORDS / "ghcn")
     found, _ = read(RECORDS / "ghcn", unit="mm")
     assert np.isnan(found.loc["1930-09-10", "IN012070300"]) and found.loc["2008-01-01", "USW00014733"] == 8.9

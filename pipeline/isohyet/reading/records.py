@@ -1,5 +1,6 @@
 """Reading rain records of any layout into checked arrays: read, name, bring to totals in mm, join and check."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,11 +11,13 @@ import xarray as xr
 from isohyet.errors import Finding, InputError
 from isohyet.progress import with_progress
 from isohyet.reading import sites
+from isohyet.reading.advice import Trial, advising
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.formats import read_file
 from isohyet.reading.layouts.column_roles import NoRecordError
 from isohyet.reading.progress_lines import give_account
+from isohyet.reading.record_trials import outcome_of, sample_of
 from isohyet.reading.series import step_totals, unstated_units
 from isohyet.reading.series.joined_files import join
 from isohyet.reading.series.raw_series import Series, Station
@@ -22,11 +25,14 @@ from isohyet.reading.series.station_names import settle_names
 from isohyet.records import value_checks
 from isohyet.records.absent_days import refuse_rainy_only
 from isohyet.records.neighbour_checks import check_against_neighbours
+from isohyet.records.plausibility import RUNNING
 from isohyet.records.screening import Joined, screen
 from isohyet.records.step_lengths import PRECISIONS, step_of
 from isohyet.settings.schema import Data, Quality
 from isohyet.store.record_files import record_files, unread_folders
-from isohyet.tables.files import open_files
+from isohyet.tables.files import File, open_files
+
+Account = Callable[[list[Series], Context], None]
 
 
 def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr.DataArray]:
@@ -36,9 +42,31 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     It is `gridded` if every station is a cell of a grid.
     """
     context = Context(data, findings, rules)
-    parts = _read_files(context)
+    for folder in unread_folders(data.records):
+        context.note("", "other folder", f"{folder} is a folder within a folder of records", "skipped; name it too")
+    with advising(data, lambda error: trial_of(data, rules, error.args[0])):
+        return _read(_files(data), context, give_account)
+
+
+def trial_of(data: Data, rules: Quality, complaint: str) -> Trial:
+    """Return what tries other settings on a sample of the records."""
+    sample = sample_of(_files(data), complaint)
+    return lambda other: outcome_of(_read(sample, Context(other, [], rules), lambda *_: None), rules)
+
+
+def _files(data: Data) -> Iterator[File]:
+    paths = [path for path in record_files(data.records) if str(path) != data.sites]
+    for path in with_progress(paths, len(paths), "reading"):
+        yield from open_files(path)
+
+
+def _read(files: Iterable[File], context: Context, tell: Account) -> list[xr.DataArray]:
+    data, findings = context.options, context.findings
+    parts = _read_files(files, context)
     stations = _name_stations(parts, context)
     parts = _without(excluded_among([station.name for station in stations], context), parts)
+    parts = step_totals.pooled(parts)
+    tell(parts, context)
     _to_totals(parts, context)
     if data.sites:
         stations = sites.place(stations, sites.read_sites(data.sites, context), context)
@@ -51,7 +79,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     findings.extend(judged)
     if not any(map(len, arrays)):
         first = next(finding for finding in judged if finding.check == "not rain")
-        fix = 'Check the column and its unit, or set quality.implausible = "keep" if it is rain.'
+        fix = "Give the fall between readings." if first.detail == RUNNING else "Check the column and its unit."
         raise InputError(f"{joined[0].sources[0]}: {first.station} cannot be rain, as {first.detail}. {fix}")
     if any(finding.check == "absent days" for finding in judged):
         context.used.add("absent_days")
@@ -74,30 +102,26 @@ def as_rows(arrays: list[xr.DataArray]) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def _read_files(context: Context) -> list[Series]:
+def _read_files(files: Iterable[File], context: Context) -> list[Series]:
     """Read every file. One that surely holds no record is skipped by name, if any other holds one."""
     data = context.options
-    for folder in unread_folders(data.records):
-        context.note("", "other folder", f"{folder} is a folder within a folder of records", "skipped; name it too")
-    paths = [path for path in record_files(data.records) if str(path) != data.sites]
     parts: list[Series] = []
     unread: list[NoRecordError] = []
-    for path in with_progress(paths, len(paths), "reading"):
-        for file in open_files(path):
-            own = replace(context, findings=[])
-            try:
-                found = read_file(file, own)
-            except NoRecordError as error:
-                if not error.reason:
-                    raise
-                unread.append(error)
-                context.note("", "other file", f"{Path(file.name).name} is no record, as {error.reason}", "skipped")
-                continue
-            parts += found
-            if any(np.isfinite(series.values).any() for series in found):
-                context.findings.extend(own.findings)
-            elif not data.years:
-                context.note("", "empty record", f"{Path(file.name).name} holds no values", "left out")
+    for file in files:
+        own = replace(context, findings=[])
+        try:
+            found = read_file(file, own)
+        except NoRecordError as error:
+            if not error.reason:
+                raise
+            unread.append(error)
+            context.note("", "other file", f"{Path(file.name).name} is no record, as {error.reason}", "skipped")
+            continue
+        parts += found
+        if any(np.isfinite(series.values).any() for series in found):
+            context.findings.extend(own.findings)
+        elif not data.years:
+            context.note("", "empty record", f"{Path(file.name).name} holds no values", "left out")
     if unread and not parts:
         raise unread[0]
     filled = [series for series in parts if np.isfinite(series.values).any()]
@@ -139,8 +163,6 @@ def _without(names: set[str], parts: list[Series]) -> list[Series]:
 
 def _to_totals(parts: list[Series], context: Context) -> None:
     """Bring each series to totals in mm for consecutive days, months or years, in place so that memory is freed."""
-    parts[:] = step_totals.pooled(parts)
-    give_account(parts, context)
     unstated = []
     for place, series in enumerate(parts):
         unit = unstated_units.unit_for(series, context)

@@ -10,11 +10,12 @@ import pandas as pd
 from isohyet.errors import InputError, suggest
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
+from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.positions import DRIFT_COLUMN, position_columns, read_places, read_positions
 from isohyet.reading.rainy_day_tables import rainy_days_in
 from isohyet.reading.series.raw_series import MOST_STATIONS
 from isohyet.reading.table import Table
-from isohyet.reading.units import unit_in
+from isohyet.reading.units import UNITS_TO_OFFER, unit_in
 from isohyet.settings.schema import Data
 from isohyet.settings.value_types import Input, as_list
 from isohyet.tables.dates import looks_like_date, read_month
@@ -66,7 +67,7 @@ def _rainfall(table: Table, column: int, like: int | None = None) -> np.ndarray:
         table.context.used.add("unit")
     unit = unit_in(stated or table.options.unit or "")
     if unit is None:
-        raise table.error(f"the heading {table.headings[column]!r} gives no unit. End it in _mm, or set data.unit.")
+        raise table.error(f"the heading {table.headings[column]!r} gives no unit. End it in _mm.", UNITS_TO_OFFER)
     if unit.per not in (None, "month", "year"):
         raise table.error(f"{table.headings[column]!r} is in {unit}, a rate. Give totals, in mm.")
     if (coded := np.isin(values, (9999, 9999.9, 99999))).any():
@@ -125,6 +126,14 @@ def has_normals(table: Table) -> bool:
     return _annual_column(table) is not None or _month_columns(table)[1]
 
 
+def _unclaimed_figures(table: Table) -> list[int]:
+    """Return the columns of figures that no heading shows to be anything but a year's rain."""
+    claimed = {*position_columns(table), *(table.find(role) for role in ("elevation", "code", "station", "year"))}
+    senses = {at: heading_meanings.sense_of(text) for at, text in enumerate(table.headings) if not month_number(text)}
+    likely = [at for at, sense in senses.items() if sense.meaning is not Meaning.WEATHER and not sense.seasonal]
+    return [column for column in likely if column not in claimed and table.usual_kind(column) == Kind.NUMBER]
+
+
 def is_by_month(table: Table) -> bool:
     """Say whether a table of normals has a row for each month of each station."""
     return table.find("month") is not None and _annual_column(table) is None
@@ -136,7 +145,8 @@ def read_normals(table: Table) -> pd.DataFrame:
         return _normals_by_month(table)
     if not has_normals(table):
         hint = suggest("annual_mm", filter(None, table.headings))
-        raise table.error(f"there is no column 'annual_mm'. {hint} Name yours with data.columns.annual.")
+        offers = table.offer_as("annual", _unclaimed_figures(table))
+        raise table.error(f"there is no column 'annual_mm'. {hint} Give one of them that heading.", offers)
     annual, (months, has_months) = _annual_column(table), _month_columns(table)
     columns = months if annual is None else [annual]
     stations = stations_in(table).assign(annual_mean_mm=sum(_rainfall(table, column) for column in columns))
@@ -187,7 +197,10 @@ def _normals_by_month(table: Table) -> pd.DataFrame:
     rain = rain or [at for at, heading in enumerate(table.headings) if heading_meanings.is_rain(heading)]
     rain = rain or [at for at in range(len(table.headings)) if table.unit_of(at) and at not in position_columns(table)]
     if len(rain) != 1:
-        raise table.error("it is not clear which column holds the rainfall. Name it with data.columns.rain.")
+        raise table.error(
+            "it is not clear which column holds the rainfall. Head it Rainfall.",
+            table.offer_as("rain", rain or _unclaimed_figures(table)),
+        )
     rows = stations_in(table).assign(month=table.each(table.need("month"), read_month), mm=_rainfall(table, rain[0]))
     place = ["lat", "lon"] if table.find("station") is None else ["station", "lat", "lon"]
     again = "is given twice for its station. Give normals; a record of several years belongs in data.records."

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import InputError, suggest
+from isohyet.errors import InputError, Offer, offering, suggest
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.units import unit_in
 from isohyet.records.missing_marks import CARRIED, UNKNOWN
-from isohyet.settings.value_types import Input, as_list
+from isohyet.settings.value_types import ROLES, Input, as_list
 from isohyet.tables import dates, numbers
 from isohyet.tables.blocks import Block, blocks_in
 from isohyet.tables.file_types import sheets_in
@@ -123,27 +123,36 @@ class Table:
         """Record a finding about this table."""
         self.context.note("", check, f"{Path(self.name).name}: {detail}", action)
 
-    def error(self, problem: str) -> InputError:
+    def error(self, problem: str, offers: Iterable[Offer] = ()) -> InputError:
         """Return an error about this table as a whole."""
-        return InputError(f"{self.name}: {problem}")
+        return InputError(f"{self.name}: {problem}", offers=offers)
+
+    def label(self, column: int) -> str:
+        """Return what messages call a column. The settings take that too."""
+        return " / ".join(self.parts[column]) or f"column {column + 1}"
+
+    def offer_as(self, role: str, columns: Iterable[int]) -> list[Offer]:
+        """Offer each of some columns for a role."""
+        return offering(f"columns.{role}", *map(self.label, columns))
 
     def place(self, row: int) -> str:
         """Return where a row is, for a message."""
         return f"{self.name}, {self.sheet.row_word} {self.sheet.lines[row]}"
 
-    def refuse(self, rows: np.ndarray, column: int, problem: str) -> None:
+    def refuse(self, rows: np.ndarray, column: int, problem: str, offers: Iterable[Offer] = ()) -> None:
         """Raise an error that points at the first of the marked rows, if any is marked."""
         if rows.any():
             row = int(rows.argmax())
             cell = self.column(column).cell(row)
-            raise InputError(f"{self.place(row)}, column {self.headings[column]!r}: {cell!r} {problem}")
+            raise InputError(f"{self.place(row)}, column {self.headings[column]!r}: {cell!r} {problem}", offers=offers)
 
     def headed(self, heading: str) -> list[int]:
         """Return the columns that have a heading: exactly, or else but for case, punctuation or a unit."""
         spells: tuple[Callable[[str], str], ...] = (str, plain, heading_meanings.bare)
+        labels = [[self.label(column)] for column in range(len(self.parts))]
         for spell in spells:
             wanted = heading if spell is str else plain(heading)
-            for names in ([[name] for name in self.headings], self.parts):
+            for names in ([[name] for name in self.headings], self.parts, labels):
                 if found := [column for column, parts in enumerate(names) if wanted in map(spell, parts)]:
                     return found
         return []
@@ -189,8 +198,10 @@ class Table:
         """Return the column that plays a role, or raise an error that says how to name it."""
         if (column := self.find(role)) is not None:
             return column
-        fix = f" Rename one, or set data.columns.{role}." if role in ("lat", "lon", "date", "station", "rain") else ""
-        raise self.error(f"there is no column {role!r}. {suggest(role, filter(None, self.headings))}{fix}")
+        hint = suggest(role, filter(None, self.headings))
+        near = [column for column, heading in enumerate(self.headings) if repr(heading) in hint]
+        offers = self.offer_as(role, near) if role in ROLES else []
+        raise self.error(f"there is no column {role!r}. {hint} Give one of them that heading.", offers)
 
     def unit_of(self, column: int) -> str | None:
         """Return the part of a column's headings that states a unit. A lone M is March or May, not metres."""
@@ -234,7 +245,7 @@ class Table:
         try:
             return parse(texts)[codes]
         except numbers.CellError as error:
-            self.refuse(codes == error.index, column, error.problem)
+            self.refuse(codes == error.index, column, error.problem, error.offers)
             raise
 
     def each(self, column: int, read: Callable[[str], object]) -> np.ndarray:
@@ -383,9 +394,10 @@ def read_table(source: Input, context: Context, *needed: str, hints: Iterable[st
     fitting = [table for table in tables if all(table.find(role) is not None for role in needed)]
     fitting = [table for table in fitting if any(table.find(role) is not None for role in hints)] or fitting
     if len(fitting) > 1:
+        sheets = [table.sheet.title for table in fitting]
         raise InputError(
-            f"{fitting[0].name} and {fitting[1].name} both hold such a table. Save the one to use by itself, "
-            "or name the other sheet in data.ignore."
+            f"{fitting[0].name} and {fitting[1].name} both hold such a table. Save the one to use by itself.",
+            offers=offering("ignore", *([other for other in sheets if other != own] for own in sheets if own)),
         )
     if len(tables) > 1 and (absent := [role for role in needed if all(own.find(role) is None for own in tables)]):
         lists = [f"{Path(own.name).name} has {_listed(own.headings)}" for own in tables]

@@ -5,6 +5,9 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
+from isohyet.errors import offering
+
+UNITS_TO_OFFER = offering("unit", "mm", "cm", "inches", "tenths_mm")
 SECONDS_IN = {"s": 1, "min": 60, "hr": 3600, "day": 86_400}
 _MM = r"mms?|m m|mil+imet(?:er|re)s?|मिमी|मि मी"
 _INCH = r"inch(?:es)?|इंच"

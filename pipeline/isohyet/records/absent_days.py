@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from isohyet.errors import Finding, InputError, counted, describe
+from isohyet.errors import Finding, InputError, counted, describe, offering
 from isohyet.records.step_lengths import step_of
 
 WET_MONTH_MM = 100
@@ -21,8 +21,9 @@ def refuse_rainy_only(source: str, name: str, row: np.ndarray) -> None:
     """Stop at a daily record that seems to leave its dry days out."""
     if lists_only_rainy_days(row) and np.median(np.diff(np.flatnonzero(~np.isnan(row)))) < 28:
         raise InputError(
-            f"{source}: {name} has many absent days and no dry ones. "
-            'Set data.absent_days to "dry" if only rainy days were written down, or else to "missing".'
+            f"{source}: {name} has many absent days and no dry ones, as when only rainy days are written down. "
+            "Add the dry days, as 0.",
+            offers=offering("absent_days", "dry", "missing"),
         )
 
 

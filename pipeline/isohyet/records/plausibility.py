@@ -11,6 +11,7 @@ YEARLY_MM = (1.5, IMPOSSIBLE_MM["year"])
 # After a wet day or month, the next is at least as wet about half the time at the most.
 RISING_SHARE = 0.8
 SAMPLE = 5000
+RUNNING = "it keeps rising, as running totals do"
 
 
 def is_running_total(values: np.ndarray) -> bool:
@@ -44,7 +45,7 @@ def why_not_rain(values: np.ndarray, time: np.ndarray, step: str, *, surely_rain
     if len(known) >= 20 and (known < 0).mean() > 0.1:
         return f"{(known < 0).mean():.0%} of its values are negative"
     if (step != "year" or not surely_rain) and is_running_total(known):
-        return "it keeps rising, as running totals do"
+        return RUNNING
     if step == "day" and len(known) >= 12 and len(known) < len(values) / 20:
         days = time[measured]
         if (days == days.astype("M8[M]")).all() or (days + 1 == days.astype("M8[M]") + 1).all():

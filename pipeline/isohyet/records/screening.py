@@ -6,9 +6,9 @@ import numpy as np
 
 from isohyet.errors import Finding
 from isohyet.records.absent_days import fill_dry, note_omitted_dry_days
-from isohyet.records.plausibility import why_not_rain
+from isohyet.records.plausibility import RUNNING, YEARLY_MM, why_not_rain
 from isohyet.records.shared_totals import Shared, shared_totals
-from isohyet.records.step_lengths import step_of
+from isohyet.records.step_lengths import STEPS_A_YEAR, step_of
 from isohyet.settings.schema import Quality
 
 
@@ -43,8 +43,11 @@ def screen(
             note_omitted_dry_days(name, time, values, findings)
         values[np.isinf(values)] = np.nan
         why = why_not_rain(values, time, step, surely_rain=joined.surely_rain[row])
-        if why and rules.implausible == "drop":
-            findings.append(Finding(name, "not rain", why, 'set aside; quality.implausible = "keep" keeps it'))
+        # No setting keeps a year that is wetter than any on Earth.
+        is_impossible = why and np.nanmean(values, dtype=float) * STEPS_A_YEAR[step] > YEARLY_MM[1]
+        if why and (rules.implausible == "drop" or is_impossible):
+            remedy = "" if is_impossible or why == RUNNING else '; quality.implausible = "keep" keeps it'
+            findings.append(Finding(name, "not rain", why, f"set aside{remedy}"))
             continue
         if why:
             findings.append(Finding(name, "not rain", why, "kept, as set"))

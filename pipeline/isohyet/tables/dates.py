@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from isohyet.errors import InputError, offering
 from isohyet.tables.numbers import CellError, read_each, western
 from isohyet.tables.words import month_number
 
@@ -23,8 +24,9 @@ _COMPACT = re.compile(rf"({_YEAR})([01]\d)([0-3]\d)(?:[t _:]?([0-2]\d)([0-5]\d)?
 _SERIAL = re.compile(r"\d{1,5}(\.\d+)?")
 _SPLIT_YEAR = re.compile(rf"({_YEAR})\s*(?:[-–/_]|to)\s*(\d\d|\d{{4}})")
 _IN_FIGURES = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_YEAR}[-/–]\d{{1,4}}|\d\d?[-/]{_YEAR}")
-_NOT_A_DATE = "is not a date. Write dates as 1951-06-30, or check data.date_order."
-_NO_CENTURY = "has no century. Set data.two_digit_years_from to the record's first year."
+_NOT_A_DATE = "is not a date. Write dates as 1951-06-30."
+# Two-digit years are the latest that are not in the future, or else all of the last century.
+CENTURIES = offering("two_digit_years_from", datetime.date.today().year - 99, 1900)
 
 
 class Fields(NamedTuple):
@@ -114,13 +116,14 @@ def _shown_order(unsure: dict[int, tuple[str, ...]]) -> str:
     month_first = [index for index, numbers in unsure.items() if int(numbers[1]) > 12]
     if day_first and month_first:
         odd = min(day_first, month_first, key=len)[0]
-        raise CellError(odd, "has day and month the other way round from other rows. Correct it; see data.date_order.")
+        raise CellError(odd, "has day and month the other way round from other rows. Correct it.")
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
     firsts, seconds = ({int(numbers[place]) for numbers in unsure.values()} for place in (0, 1))
     if len(unsure) > 12 and sorted([firsts, seconds], key=len) == [{1}, set(range(1, 13))]:
         return "dmy" if firsts == {1} else "mdy"
-    raise CellError(min(unsure), 'may be day first or month first. Set data.date_order to "dmy" or "mdy".')
+    problem = "may be day first or month first. Write dates as 1951-06-30."
+    raise CellError(min(unsure), problem, offering("date_order", "dmy", "mdy"))
 
 
 def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None) -> np.ndarray:
@@ -171,7 +174,7 @@ def full_year(text: str, two_digit_years_from: int | None) -> int:
     year = int(text)
     if len(text) <= 2:
         if two_digit_years_from is None:
-            raise ValueError(_NO_CENTURY)
+            raise InputError("has no century. Write years with four digits.", offers=CENTURIES)
         year = two_digit_years_from + (year - two_digit_years_from) % 100
     if not FIRST_YEAR <= year <= LAST_YEAR:
         raise ValueError(f"lies outside the years {FIRST_YEAR} to {LAST_YEAR}. Correct it.")

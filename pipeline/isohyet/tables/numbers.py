@@ -7,6 +7,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from isohyet.errors import InputError, Offer, offering
+
 MISSING_WORDS = {
     "",
     "na",
@@ -51,8 +53,8 @@ Value = TypeVar("Value")
 class CellError(Exception):
     """A complaint about one of a column's distinct texts. The table adds the file and the line."""
 
-    def __init__(self, index: int, problem: str) -> None:
-        self.index, self.problem = index, problem
+    def __init__(self, index: int, problem: str, offers: Iterable[Offer] = ()) -> None:
+        self.index, self.problem, self.offers = index, problem, list(offers)
 
 
 def read_each(cells: Iterable[Cell], read: Callable[[Cell], Value]) -> list[Value]:
@@ -62,7 +64,7 @@ def read_each(cells: Iterable[Cell], read: Callable[[Cell], Value]) -> list[Valu
         for cell in cells:
             values.append(read(cell))
     except ValueError as error:
-        raise CellError(len(values), str(error)) from None
+        raise CellError(len(values), error.args[0], getattr(error, "offers", ())) from None
     return values
 
 
@@ -106,17 +108,18 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
     found = mark if isinstance(mark, str) else _mark_of_column(texts, mark)
     own_missing = {western(word) for word in missing}
 
-    def read(text: str) -> float:
-        if found == "." and text.replace(".", "", 1).isdecimal():
-            return float(text)
-        text = western(text)
+    def read(cell: str) -> float:
+        if found == "." and cell.replace(".", "", 1).isdecimal():
+            return float(cell)
+        text = western(cell)
         if _is_missing(text) or text in own_missing:
             return np.nan
         if rain and text in DRY_WORDS:
             return 0
         own = found if isinstance(mark, str) else decimal_mark([text]) or found
         if own is None and "," in text and not re.search("[a-z]", text):
-            raise ValueError('may have a decimal comma or a thousands comma. Set data.decimal to "," or ".".')
+            problem = "may have a decimal comma or a thousands comma. Write decimals with a point, and no commas."
+            raise InputError(problem, offers=offering("decimal", ",", "."))
         text = re.sub(r"[. ']" if own == "," else r"[, ']", "_", text).replace(",", ".")
         if text == '"':
             fix = "Give each day its own value, or empty them all."
@@ -124,7 +127,8 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
         if re.fullmatch(r"[\d.]+_?[*#†]+", text):
             raise ValueError("has a mark after its number. Remove the marks, or empty the cells that are unsound.")
         if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
-            raise ValueError("is not a number. Correct it, or list it in data.missing if it marks a missing value.")
+            problem = "is not a number. Correct it, write 0 if it means no rain, or empty the cell if it means missing."
+            raise InputError(problem, offers=offering("missing", [cell]))
         return float(text)
 
     return np.array(read_each(texts, read), dtype=float)

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import pandas as pd
 
 from isohyet.atlas.input_files import is_bundled, station_tables
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding, InputError, counted
 from isohyet.kriging.field import MIN_STATIONS
 from isohyet.layers.families.spell_persistence import fit_spell_table
+from isohyet.reading.advice import BELIEVABLE_MM, Outcome, advising
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.positions import read_places
@@ -72,6 +73,20 @@ def read_blocks(data: Data, rules: Quality, findings: list[Finding]) -> "list[xr
 
 def read_station_tables(data: Data, spells: Persistence, drift: str | None, findings: list[Finding]) -> pd.DataFrame:
     """Return the stations of the tables in use, one table below the other."""
+    with advising(data, lambda _: lambda other: _outcome_of(_read_tables(other, spells, drift, []))):
+        return _read_tables(data, spells, drift, findings)
+
+
+def _outcome_of(stations: pd.DataFrame) -> Outcome | None:
+    words = counted(len(stations), "station")
+    if "annual_mean_mm" in stations:
+        if not BELIEVABLE_MM[0] <= (usual := stations["annual_mean_mm"].median()) <= BELIEVABLE_MM[1]:
+            return None
+        words += f", usually of {usual:,.0f} mm a year"
+    return Outcome(words, stations.to_csv().encode())
+
+
+def _read_tables(data: Data, spells: Persistence, drift: str | None, findings: list[Finding]) -> pd.DataFrame:
     context, sources = Context(data, findings), station_tables(data)
     if "table" in sources:
         parts = [read_columns(sources["table"], context, drift)]

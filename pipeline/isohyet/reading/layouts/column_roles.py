@@ -1,12 +1,13 @@
 """Giving every column of a record a role. One that is left over is skipped by name, or stops the read."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from isohyet.errors import InputError
+from isohyet.errors import InputError, Offer, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.layouts import total_rows
@@ -32,8 +33,8 @@ _WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d_]+)")
 class NoRecordError(InputError):
     """A table that surely holds no record of rain, and may be skipped if others do. `reason` says why in brief."""
 
-    def __init__(self, message: str, reason: str = "") -> None:
-        super().__init__(message)
+    def __init__(self, message: str, reason: str = "", offers: Iterable[Offer] = ()) -> None:
+        super().__init__(message, offers=offers)
         self.reason = reason
 
 
@@ -56,7 +57,7 @@ def assign_roles(table: Table) -> Roles:
     if not len(table):
         raise NoRecordError(f"{table.name}: there are no rows below the headings. Add the data.", "it has no rows")
     used = [column for column in range(len(table.parts)) if table.parts[column] or table.usual_kind(column)]
-    ignored = [at for at in used if at in table.set_aside or any(map(table.context.ignores, table.parts[at]))]
+    ignored = [at for at in used if at in table.set_aside or _is_ignored(table, at)]
     free = [column for column in used if column not in ignored]
     own = [column for role in ("rain", "station") for column in table.named_by_user(role)]
     time = time_columns(table, [column for column in free if column not in own])
@@ -81,8 +82,12 @@ def assign_roles(table: Table) -> Roles:
     roles.surely_rain |= roles.element is not None
     roles.across = {column: across.times[column] for column in roles.rain if column in across.times}
     left = [column for column in (*free, *ignored) if column not in (*roles.rain, *roles.places.values())]
-    roles.skipped = [" / ".join(table.parts[column]) or f"column {column + 1}" for column in sorted(left)]
+    roles.skipped = [table.label(column) for column in sorted(left)]
     return roles
+
+
+def _is_ignored(table: Table, column: int) -> bool:
+    return any(map(table.context.ignores, {*table.parts[column], table.label(column)}))
 
 
 def _lift_unit(table: Table, column: int) -> None:
@@ -173,9 +178,11 @@ def _keep_rain_rows(table: Table, free: list[int]) -> int | None:
     chosen = own or rain or amounts
     if len({text.casefold() for text in chosen}) != 1:
         error = InputError if chosen or len(texts) > 1 else NoRecordError
+        unknown = [text for text, sense in zip(texts, senses, strict=True) if sense.meaning is Meaning.NAME]
         raise error(
             f"{table.name}: it is not clear which {table.headings[column]} is the rainfall, of "
-            f"{', '.join(texts[:20])}. Name it with data.columns.rain."
+            f"{', '.join(texts[:20])}. Keep the rows of rainfall alone, and call them Rainfall.",
+            offers=offering("columns.rain", *(chosen or unknown)),
         )
     if own:
         table.context.used.add("columns rain")
@@ -219,19 +226,19 @@ def _check_timed(table: Table, roles: Roles, across: Across, figures: list[int])
     if roles.time.keys() - {"hour", "minute"} or across.times:
         return
     listed = ", ".join(filter(None, table.headings[:12])) + (", ..." if len(table.headings) > 12 else "")
+    problem = f"no column holds the time, of {listed}. Head the dates Date, or their parts Year, Month and Day."
     if not table.block.levels:
-        problem = 'it has no row of headings. Add one, or name columns by number, as in data.columns.year = "column 1".'
-    else:
-        problem = (
-            f"no column holds the time, of {listed}. A record needs a date column, or year and month columns. "
-            "Name them with data.columns, as in data.columns.date."
-        )
+        problem = "it has no row of headings. Add one, such as Date and Rainfall, or Year and the months."
     count = sum(np.count_nonzero(table.column(column).kinds == Kind.NUMBER) for column in figures)
     a_list = "station" in roles.places or position_columns(table)
+    # A spreadsheet's day numbers, from 1908 on.
+    serials = [at for at in figures if all(re.fullmatch(r"[3-9]\d{3}|\d{5}", text) for text in table.distinct(at))]
+    dated = table.offer_as("date", [at for at in serials if len(table.distinct(at)) >= min(len(table), LONG_RUN)])
     if count < FEWEST_FIGURES or (a_list and len(figures) < LONG_RUN):
-        raise NoRecordError(f"{table.name}: {problem}", "it has no dates")
-    skip = f' To skip the sheet, set data.ignore = "{table.sheet.title}".' if table.sheet.title else ""
-    raise table.error(f"{problem}{skip}")
+        raise NoRecordError(f"{table.name}: {problem}", "it has no dates", dated)
+    raise table.error(
+        problem, dated + (offering("ignore", [table.sheet.title]) if table.name != table.file.name else [])
+    )
 
 
 def _places_vary(table: Table, roles: Roles) -> bool:
@@ -262,7 +269,8 @@ def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
             heading = table.headings[column]
             raise table.error(
                 f"the column {heading!r} may name the stations ({names[0]}, {names[1]}). "
-                f'Set data.columns.station = "{heading}" if it does, or else data.ignore = "{heading}".'
+                "Head it Station if it does, or else remove it.",
+                table.offer_as("station", [column]) + offering("ignore", [table.label(column)]),
             )
 
 

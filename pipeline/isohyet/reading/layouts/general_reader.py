@@ -4,15 +4,16 @@ import re
 
 import numpy as np
 
+from isohyet.errors import Offer, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.layouts import station_columns
 from isohyet.reading.layouts.column_roles import NoRecordError, Roles, assign_roles
-from isohyet.reading.layouts.period_headings import refuse_other_spans
+from isohyet.reading.layouts.period_headings import refuse_other_periods, refuse_other_spans
 from isohyet.reading.layouts.timestamps import Moments, future_cells, moments_of
 from isohyet.reading.series.raw_series import Origin, Series
-from isohyet.reading.series.repeated_times import Observations, gather, series_of
+from isohyet.reading.series.repeated_times import Observations, TwoValuesError, gather, series_of
 from isohyet.reading.table import Table
-from isohyet.reading.units import Unit, unit_beside_name, unit_in
+from isohyet.reading.units import UNITS_TO_OFFER, Unit, unit_beside_name, unit_in
 from isohyet.records.missing_marks import CARRIED, UNKNOWN
 from isohyet.tables.words import plain
 
@@ -32,10 +33,11 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
     roles = assign_roles(table)
     if roles.captions.of_other_weather and not roles.surely_rain:
         raise NoRecordError(
-            f"{table.name}: by its title it holds no rainfall. If it does, name the column with data.columns.rain.",
+            f"{table.name}: by its title it holds no rainfall. If it does, head the column Rainfall.",
             "its title names another quantity",
         )
     moments = moments_of(table, roles)
+    refuse_other_periods(table, roles, moments)
     refuse_other_spans(table, roles, moments)
     # One gauge alone may have flags beside it, which `_observe` reads.
     gauges = len(roles.rain) > 1 and any(roles.rain.values()) and not roles.across
@@ -44,7 +46,20 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
     observations, rows = _observe(table, roles, moments, layout, unit)
     if (span := table.find("span")) is not None and len(roles.rain) == 1:
         observations = _with_spans(observations, table.numbers(span)[rows])
-    return gather(observations, table.context)
+    try:
+        return gather(observations, table.context)
+    except TwoValuesError as error:
+        error.offers = _telling_apart(table, roles)
+        raise
+
+
+def _telling_apart(table: Table, roles: Roles) -> list[Offer]:
+    """Offer each column that was skipped, and has only a few values, as part of the stations' names."""
+    skipped = [column for column in range(len(table.parts)) if table.label(column) in roles.skipped]
+    few = [table.label(column) for column in skipped if 1 < len(table.distinct(column)) <= len(table) / 2]
+    names = [name for name in few if heading_meanings.sense_of(name).meaning is not heading_meanings.Meaning.WEATHER]
+    coarser = [table.label(column) for column in reversed(roles.places.values())]
+    return offering("columns.station", *([*coarser, name] if coarser else name for name in names))
 
 
 def _origin(table: Table, roles: Roles, moments: Moments, layout: str | None, unit: Unit | None) -> Origin:
@@ -78,8 +93,8 @@ def _for_every_gauge(table: Table, stated: list[Unit | None], of_table: Unit | N
     other = of_table or unit_in(table.options.unit or "") or (own if own.mm == 1 else None)
     if other is None:
         raise table.error(
-            f"some gauges are in {own.in_words}, and the others state no unit. "
-            "Set data.unit to that of the others, or put it in their headings."
+            f"some gauges are in {own.in_words}, and the others state no unit. Put it in their headings.",
+            UNITS_TO_OFFER,
         )
     if other != own:
         table.note("unit", f"some gauges are in {own.in_words}", f"the others are read in {other.in_words}")

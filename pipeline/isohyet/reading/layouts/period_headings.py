@@ -4,11 +4,17 @@ import re
 
 import numpy as np
 
+from isohyet.errors import offering
 from isohyet.reading.heading_meanings import sense_of
 from isohyet.reading.layouts.column_roles import Roles
 from isohyet.reading.layouts.timestamps import Moments
 from isohyet.reading.table import Table
+from isohyet.tables.words import plain
 
+AS_GAUGES, GIVE_MONTHS = offering("layout", "stations_across"), "Give daily or monthly rainfall."
+_OTHER_PERIOD = re.compile(
+    r"(?P<weekly>(\w+_)?(week|wk|smw)(_?(no|number))?)|(?P<quarterly>quarter|qtr)|(?P<seasonal>season)"
+)
 _PART_OF_DAY = re.compile(r"\b(morning|evening|night|day|am|pm|[0-2]\d:?[03]0)\b", re.IGNORECASE)
 
 
@@ -24,19 +30,25 @@ def refuse_other_spans(table: Table, roles: Roles, moments: Moments) -> None:
         return
     if moments.time.dtype == np.dtype("M8[Y]") and not roles.across:
         if len(headings) > 3 and headings == [str(number + 1) for number in range(len(headings))]:
-            raise table.error(
-                f"its {len(headings)} numbered columns may be weeks, which make up neither days nor "
-                'months. Give daily or monthly rainfall; or if they are gauges, set data.layout = "stations_across".'
-            )
+            problem = f"its {len(headings)} numbered columns may be weeks, which make up neither days nor months."
+            raise table.error(f"{problem} {GIVE_MONTHS} If they are gauges, name them.", AS_GAUGES)
         if seasonal := [text for text in headings if sense_of(text).seasonal]:
-            raise table.error(f"{seasonal[0]!r} is a season's total, not a year's. Give months or years.")
+            raise table.error(f"{seasonal[0]!r} is a season's total, not a year's. {GIVE_MONTHS}")
     if len(headings) > 1 and not roles.across and all(map(_PART_OF_DAY.search, headings)):
-        raise table.error(
-            f"{headings[0]!r} and {headings[1]!r} may be parts of one gauge's day. Head them with their "
-            'times, as 08:30 and 17:30; or if they are gauges, set data.layout = "stations_across".'
-        )
+        problem = f"{headings[0]!r} and {headings[1]!r} may be parts of one gauge's day."
+        raise table.error(f"{problem} Head them with their times alone, as 08:30 and 17:30.")
     if re.search(r"24\W?h", headings[0], re.IGNORECASE) and not roles.across and _has_hours(moments):
         raise table.error(
-            f"{headings[0]!r} covers a day, but there are several readings a day. Keep one a day, or "
-            'set data.step = "hour" if each is the fall since the one before.'
+            f"{headings[0]!r} covers a day, but there are several readings a day. Keep one a day, or head the "
+            "column Rainfall if each is the fall since the one before."
         )
+
+
+def refuse_other_periods(table: Table, roles: Roles, moments: Moments) -> None:
+    """Stop at a column that cuts each year or month into weeks, seasons or the like, whatever role it was given."""
+    if moments.time.dtype not in (np.dtype("M8[Y]"), np.dtype("M8[M]")) or roles.across:
+        return
+    for column, heading in enumerate(table.headings):
+        if (period := _OTHER_PERIOD.fullmatch(plain(heading))) and len(table.distinct(column)) > 1:
+            problem = f"its rows are {period.lastgroup} totals, by the column {heading!r}"
+            raise table.error(f"{problem}, and those make up neither days nor months. {GIVE_MONTHS}")

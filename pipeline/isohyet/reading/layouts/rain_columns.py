@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.errors import InputError
+from isohyet.errors import InputError, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning, Sense
 from isohyet.reading.layouts.time_headings import Across
@@ -64,11 +64,18 @@ def _named(table: Table, columns: list[int], rest: dict[int, list[str]]) -> dict
 
 
 def _unclear(table: Table, columns: list[int], *, may_be_gauges: bool = False) -> InputError:
-    listed = ", ".join(" / ".join(table.parts[column]) or f"column {column + 1}" for column in columns[:30])
-    gauges = " If each column is a gauge, list those that are not in data.ignore." if may_be_gauges else ""
+    senses = {column: _sense(table, column, list(table.parts[column])) for column in columns}
+    if senses and all(sense.seasonal for sense in senses.values()):
+        listed = ", ".join(map(table.label, columns))
+        return table.error(f"its columns are seasons' totals ({listed}). Give each month's rainfall, or the year's.")
+    possible = [column for column, sense in senses.items() if sense.meaning not in NOT_RAIN and not sense.seasonal]
+    # So many columns with no headings are times, and any one of them would give a part for the whole.
+    offers = table.offer_as("rain", possible) if table.block.levels or len(columns) < 12 else []
+    listed = ", ".join(map(table.label, columns[:30])) or "none"
     return table.error(
-        f"it is not clear which column holds the rainfall. It may be: {listed or 'none'}. "
-        f"Name it with data.columns.rain.{gauges}"
+        f"it is not clear which column holds the rainfall. It may be: {listed}. "
+        + ("Head it Rainfall." if table.block.levels else "Add a row of headings."),
+        offering("layout", "stations_across") + offers if may_be_gauges else offers,
     )
 
 
@@ -96,7 +103,8 @@ def choose_rain(table: Table, captions: Captions, across: Across, figures: list[
     if candidates.running and not candidates.names:
         raise table.error(
             f"the column {table.headings[candidates.running[0]]!r} holds running totals, not each day's "
-            "fall. Add a column of the differences. If it is no running total, name it with data.columns.rain."
+            "fall. Add a column of the differences.",
+            table.offer_as("rain", candidates.running),
         )
     if rows_named or candidates.weather or not candidates.names or table.options.layout == "rows":
         raise _unclear(table, figures, may_be_gauges=bool(candidates.names) and not rows_named)
@@ -158,8 +166,8 @@ def _refuse_unheaded(table: Table, columns: list[int], figures: int) -> None:
             continue
         if _like_rain(table, [column]) and filled.mean() > 0.5 and column:
             raise table.error(
-                f"column {column + 1} holds figures but has no heading. "
-                f'Give it one, or set data.ignore = "column {column + 1}".'
+                f"column {column + 1} holds figures but has no heading. Give it one.",
+                offering("ignore", [table.label(column)]),
             )
 
 
@@ -236,7 +244,8 @@ def _headed_as_rain(
     if len(beside) > (0 if sense.named or sense.summed else 1):
         raise table.error(
             f"{table.headings[column]!r} may be the only rainfall, or {table.headings[beside[0]]!r} may "
-            'be a gauge too. Name the one with data.columns.rain, or set data.layout = "stations_across".'
+            "be a gauge too. Put Rainfall in each gauge's heading, or remove the other columns.",
+            offering("layout", "stations_across") + table.offer_as("rain", [column]),
         )
     if rivals:
         raise _unclear(table, sorted([column, *rivals]))
@@ -272,5 +281,6 @@ def _of_times(table: Table, across: Across, senses: dict[int, Sense], rows_named
     among = [at for at in strange if min(timed) - 1 <= at <= max(timed) + 1 and _like_rain(table, [at])]
     if among and (0 < len(months) < 12 or any(min(timed) < at < max(timed) for at in among)):
         listed = ", ".join(repr(table.headings[column]) for column in among[:6])
-        raise table.error(f"{listed} stands among the times but is none. Correct it, or list it in data.ignore.")
+        offers = offering("ignore", [*map(table.label, among)]) if len(months) in (0, 12) else []
+        raise table.error(f"{listed} stands among the times but is none. Correct it.", offers)
     return named, any(senses[column].meaning is Meaning.RAIN for column in timed)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from isohyet.errors import offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.table import Table
 from isohyet.tables import dates
@@ -53,7 +54,8 @@ def _refuse_second_date(table: Table, columns: list[int], free: list[int]) -> No
             heading = table.headings[column]
             raise table.error(
                 f"{heading!r} is a second column of dates. If it starts another table, head it "
-                f'{table.headings[columns[0]]!r} too. If not, set data.ignore = "{heading}".'
+                f"{table.headings[columns[0]]!r} too. If not, remove it.",
+                offering("ignore", [heading]),
             )
 
 

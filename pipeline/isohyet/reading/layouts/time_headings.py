@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from isohyet.calendar_words import MONTH_NAMES
+from isohyet.errors import offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.table import Table
@@ -102,7 +103,8 @@ def _hours(table: Table, texts: dict[int, str]) -> Found:
         hours |= bare
     elif sorted(bare.values()) in (list(range(24)), list(range(1, 25))):
         raise table.error(
-            'the 24 numbered columns may be hours or stations. Set data.layout to "hours_across" or "stations_across".'
+            "the 24 numbered columns may be hours or stations. Head them H01 to H24, or with the stations' names.",
+            offering("layout", "hours_across", "stations_across"),
         )
     steps = set(np.diff(sorted(hours.values())).tolist())
     whole_day = len(steps) == 1 and min(steps) * len(hours) in (24, 2400)
@@ -131,7 +133,7 @@ def _dates(table: Table, texts: dict[int, str], *, has_year: bool) -> Found:
     try:
         moments = dates.parse(np.array(headings), table.options.date_order, table.options.two_digit_years_from)
     except numbers.CellError as error:
-        raise table.error(f"the heading {headings[error.index]!r} {error.problem}") from None
+        raise table.error(f"the heading {headings[error.index]!r} {error.problem}", error.offers) from None
     table.context.used.update(("date_order", "two_digit_years_from"))
     return {column: ({"date": moment}, rest[column]) for column, moment in zip(dated, moments, strict=True)}
 

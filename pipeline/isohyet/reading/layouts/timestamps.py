@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from isohyet.errors import InputError
+from isohyet.errors import InputError, offering
 from isohyet.reading.layouts.column_roles import NoRecordError, Roles
 from isohyet.reading.layouts.time_headings import ordinal
 from isohyet.reading.layouts.titles import Period, period_of
@@ -121,11 +121,11 @@ def _add_titles(table: Table, parts: Parts) -> bool:
     for part in lacking:
         if (value := getattr(period, part)) is None:
             normals = " A table of normals belongs in data.normals." if parts.keys() <= {"month"} else ""
-            short = " For a name such as Jan 91, set data.two_digit_years_from." if part == "year" else ""
             error = NoRecordError if normals else InputError
             raise error(
                 f"{table.name}: nothing says which {part} this table is for. Add a {part.capitalize()} column, or put "
-                f"the {part} in a title above it, in the sheet's name or in the file's name.{normals or short}"
+                f"the {part} in a title above it, in the sheet's name or in the file's name.{normals}",
+                offers=dates.CENTURIES,  # for a name such as Jan 91
             )
         parts[part] = np.array([[value]])
     if "year" in lacking:
@@ -190,9 +190,9 @@ def _years_on(table: Table, parts: Parts) -> np.ndarray | int:
         return 0
     if not split and not chosen:
         raise table.error(
-            "its months run on past December, so a row may span two years. Set data.water_year to "
-            '"start" if the year given is that of the first month, "end" if it is that of January, or "calendar" if '
-            "all the months are in that year."
+            "its months run on past December, so a row may span two years. Write its years as 1990-91. The year "
+            "given may be that of the row's start, of its end, or the calendar year of all its months.",
+            offering("water_year", "start", "end", "calendar"),
         )
     return (parts["month"] < first).astype(int) - (chosen == "end" and not split)
 

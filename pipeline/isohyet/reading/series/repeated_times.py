@@ -16,6 +16,10 @@ FEWEST_CLASHES = 10
 NAMED_SPACINGS = {"ten_days": Spacing("part", 3)}
 
 
+class TwoValuesError(InputError):
+    """One station has two values for many of its times."""
+
+
 class Observations(NamedTuple):
     """Readings, each with its time and its number among the `stations`. `step` is given if the layout shows it."""
 
@@ -120,10 +124,9 @@ def settle_repeats(
     fewest = np.clip(np.isfinite(row).sum() / 2, 3, FEWEST_CLASHES)
     many = len(differing) >= max(fewest, 0.05 * np.count_nonzero(row > 0))
     if many and len(differing) > wet_and_same:
-        raise InputError(
+        raise TwoValuesError(
             f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges, quantities "
-            "or times are taken for one. Name every column that tells them apart in data.columns.station, or a column "
-            "of hours in data.columns.hour. If no column does, give the gauges different names."
+            "or times are taken for one. Give the gauges different names, or head the column of times Hour."
         )
     row[differing] = UNKNOWN
     if len(same):

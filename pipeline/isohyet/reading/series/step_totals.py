@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isohyet.errors import InputError, describe
+from isohyet.errors import InputError, describe, offering
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Series, empty
 from isohyet.reading.series.time_step import MONTH_PARTS, Spacing, distinct_times, spacing_of
@@ -53,11 +53,11 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
     if spacing.step == "days":
         raise InputError(
             f"{source}: its dates are {spacing.size} days apart, and such totals make up neither days nor months. "
-            'Give daily or monthly rainfall, or set data.step = "day" if each value is one day\'s.'
+            "Give daily or monthly rainfall."
         )
     if per in ("month", "year") and per != spacing.step:
-        fix = "Correct the unit, or set data.step."
-        raise InputError(f"{source}: its unit is {unit}, but its values are {spacing}. {fix}")
+        problem = f"{source}: its unit is {unit}, but its values are {spacing}. Correct the unit."
+        raise InputError(problem, offers=offering("step", per))
     if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
         _refuse_running_totals(series)
     if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):
@@ -99,7 +99,7 @@ def _refuse_running_totals(series: Series) -> None:
         if is_running_total(row) or (series.spacing == Spacing("hour") and restarts_daily(row, series.time)):
             raise InputError(
                 f"{series.origin.source}: the values of {station.name} keep rising, as running totals do. "
-                'Give the fall between readings, or set quality.implausible = "keep" if they are that.'
+                "Give the fall between readings."
             )
 
 
@@ -195,8 +195,9 @@ def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[n
             complete = _whole_days(time[entered], day[entered], len(days))
             if complete is None or (may_omit_dry and entered.sum() > 20 and not (row == 0).any()):
                 raise InputError(
-                    f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry. Set "
-                    'data.absent_days = "dry" if amounts were written down only when it rained; or give daily totals.'
+                    f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry, as "
+                    "when amounts are written down only when it rains. Give daily totals.",
+                    offers=offering("absent_days", "dry"),
                 )
             whole &= complete
         if per in SECONDS_IN:

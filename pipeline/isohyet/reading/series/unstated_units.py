@@ -4,13 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from isohyet.errors import InputError, counted
+from isohyet.errors import InputError, counted, offering
 from isohyet.kriging.points import thinned
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Series
-from isohyet.reading.units import Unit, unit_in
+from isohyet.reading.units import UNITS_TO_OFFER, Unit, unit_in
 from isohyet.records.absent_days import lists_only_rainy_days
 from isohyet.records.step_lengths import STEPS_A_YEAR, step_of
+from isohyet.records.value_checks import IMPOSSIBLE_MM
 
 # A yearly total in this range, read as mm, is beyond belief in inches or cm. Whole numbers may be tenths of a mm.
 SURELY_MM = (450, 6000)
@@ -34,6 +35,9 @@ def _yearly_total(group: list[Series], context: Context) -> tuple[float, bool]:
         rows = thinned(len(series.values), at_most=200)
         for station, row in zip(series.stations[rows], series.values[rows], strict=True):
             known = np.flatnonzero(np.isfinite(row) & (row >= 0))
+            # A few impossible values are faults, and say nothing of the unit.
+            is_possible = row[known] <= IMPOSSIBLE_MM[step_of(series.time)]
+            known = known[is_possible] if is_possible.sum() > 0.98 * len(known) else known
             if len(known):
                 steps = np.ptp(known) + 1 if context.options.absent_days and lists_only_rainy_days(row) else len(known)
                 years = steps / STEPS_A_YEAR[step_of(series.time)]
@@ -57,7 +61,8 @@ def confirm_mm(unstated: list[Series], context: Context) -> None:
         if not surely_mm:
             raise InputError(
                 f"{source}: it states no unit, and its values, about {total:,.0f} a year, "
-                'do not settle it. Set data.unit (or --unit) to "mm", "cm", "inches" or "tenths_mm".'
+                "do not settle it. Put the unit in the heading, as in Rainfall (mm).",
+                offers=UNITS_TO_OFFER + (offering("unit", "m", "mm/day", "mm/hr") if total < SURELY_MM[0] / 20 else []),
             )
         others = f", like {counted(len(group) - 1, 'other table')}," if len(group) > 1 else ""
         detail = f"{Path(source).name}{others} states no unit; its values add up to about {total:,.0f} a year"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from isohyet.errors import InputError
+from isohyet.errors import InputError, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.formats.grid_cells import mark_codes
@@ -93,7 +93,8 @@ def _rain_variable(file: File, dataset: xr.Dataset, time: str, context: Context)
         return dataset[chosen].to_dataarray("station").assign_attrs(dated[chosen[0]].attrs or dataset.attrs)
     raise InputError(
         f"{file.name}: it is not clear which variable is the rainfall, of {', '.join(dated) or 'none by time'}. "
-        "Name it with data.columns.rain."
+        "Keep that one alone.",
+        offers=offering("columns.rain", *chosen),
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from isohyet.errors import offering
 from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp, without_flagged
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table
@@ -25,7 +26,8 @@ def read(table: Table) -> Series:
     if not in_tenths and table.options.unit is None:
         raise table.error(
             "a Climate Data Online export does not say whether it is in mm or in inches. "
-            'Set data.unit (or --unit) to "mm" or "inches", or to "tenths_mm" for GHCN-Daily without its flags.'
+            "Download the station's own file, with its flags.",
+            offering("unit", "mm", "inches", "tenths_mm"),
         )
     observations = observe_prcp(table, "GHCN-Daily", unit_in("tenths of mm") if in_tenths else None)
     unsure = flags_of(table, lambda flags: flags.split(",")[0].strip() == "P")

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from isohyet.errors import offering
 from isohyet.reading.formats.noaa import ghcn_tables
 from isohyet.reading.formats.noaa.quality_flags import flags_of, observe_prcp
 from isohyet.reading.series.raw_series import Series
@@ -26,7 +27,8 @@ def read(table: Table) -> Series:
     # Millimetres are given to one decimal, and inches to two.
     in_mm = not any(re.search(r"\.\d\d", text) for text in texts) and any("." in text for text in texts)
     if not in_mm and table.options.unit is None:
-        raise table.error('it does not say whether it is in mm or in inches. Set data.unit to "mm" or "inches".')
+        problem = "it does not say whether it is in mm or in inches. Download the station's own file, which is in mm."
+        raise table.error(problem, offering("unit", "mm", "inches"))
     observations = observe_prcp(table, "GSOM", unit_in("mm") if in_mm and not table.options.unit else None)
     lacking = flags_of(table, lambda flags: int(found[0]) if (found := re.match(r"\d+(?=,)", flags)) else 0)
     incomplete = 100 * lacking > 31 * table.context.rules.max_missing_percent
