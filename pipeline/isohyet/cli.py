@@ -1,5 +1,6 @@
 """The command line: arguments, progress and exit codes. Each command imports its work late, so --help is quick."""
 
+import io
 import json
 import logging
 import os
@@ -14,7 +15,7 @@ import typer
 import isohyet
 from isohyet.errors import FolderInUseError, Offer
 from isohyet.memory import tune_memory
-from isohyet.terminal import reporting_to_stderr
+from isohyet.terminal import has_noted, reporting_to_stderr
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,9 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to wri
 Records = Annotated[list[str], typer.Argument(metavar="FILE...", help="Files, folders or globs of records.")]
 Sites = Annotated[Path | None, typer.Option(metavar="FILE", help="The stations' positions.")]
 Years = Annotated[str | None, typer.Option(metavar="1951-1960", help="The years to use.")]
-Unit = Annotated[str | None, typer.Option(help="mm, cm, inches or tenths_mm, for files that state none.")]
+Unit = Annotated[
+    str | None, typer.Option(help="mm, cm, inches, tenths_mm, or a rate such as mm/hr, for files that state none.")
+]
 Points = Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")]
 Place = Annotated[str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state or polygon.")]
 Over = Annotated[
@@ -41,6 +44,12 @@ def _print_table(table: "pd.DataFrame") -> None:
     from isohyet.export.csv_files import csv_text
 
     sys.stdout.write(csv_text(table))
+
+
+def _fail_without_a_year() -> None:
+    """Whatever could be made has been, but a script must not take it for a whole result."""
+    if has_noted("no usable year"):
+        raise isohyet.InputError("the records hold no usable year. The last note above says why.")
 
 
 def _version(wanted: bool) -> None:
@@ -68,6 +77,7 @@ def run(
     from isohyet.commands.run import run_to_folder
 
     print(run_to_folder(config, out, overrides, force=force, only=only or None).summary())
+    _fail_without_a_year()
 
 
 @app.command()
@@ -81,6 +91,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to 
 def check(config: Config = None, overrides: Set = None) -> None:
     """Check a configuration and its inputs, and map nothing."""
     _print_table(isohyet.check(config, overrides=overrides))
+    _fail_without_a_year()
 
 
 @app.command()
@@ -94,6 +105,8 @@ def stats(
 ) -> None:
     """Print each station's statistics as CSV."""
     _print_table(isohyet.stats(files, sites=sites, years=years, unit=unit, table=table, overrides=overrides))
+    if table not in ("months", "weeks", "quality"):
+        _fail_without_a_year()
 
 
 @app.command()
@@ -194,11 +207,20 @@ def _with_offer(offer: Offer) -> str:
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
-def main() -> None:
-    """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
+def _prepare_streams() -> None:
+    """Write UTF-8, and through a buffer: without one, Python does not notice a write that is cut short."""
+    if sys.stdout is None:
+        sys.exit("Error: the output is closed, so nothing can be written. Send it to a terminal or a file.")
+    if isinstance(raw := getattr(sys.stdout, "buffer", None), io.RawIOBase):
+        sys.stdout = io.TextIOWrapper(io.BufferedWriter(raw))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
+
+
+def main() -> None:
+    """Run a command. Bad input exits 2; a failure of the machine, such as a full disk, exits 1."""
+    _prepare_streams()
     tune_memory()
     os.environ.setdefault("PROJ_NETWORK", "OFF")
     try:
@@ -216,4 +238,10 @@ def main() -> None:
     except OSError as error:
         fix = "Make room or allow writing there, and run it again; an earlier atlas is still whole."
         print(f"Error: {error}. {fix}", file=sys.stderr)
+        sys.stdout = None  # or Python would try to write the rest on its way out
         sys.exit(1)
+    except Exception as error:
+        if os.environ.get("ISOHYET_TRACEBACK"):
+            raise
+        fix = "Please report it, with the input and what the command prints with ISOHYET_TRACEBACK=1."
+        sys.exit(f"Error: isohyet met something that it did not expect ({type(error).__name__}: {error}). {fix}")

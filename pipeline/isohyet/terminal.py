@@ -34,7 +34,11 @@ NEEDS_ACTION = (
     "no site",
     "no position",
     "unused setting",
+    "no shape",
     "not rain",
+    "taken for months",
+    "taken for stations",
+    "part of the year",
     "no usable year",
     "dry days left out",
 )
@@ -83,6 +87,11 @@ class _Reporter(logging.Handler):
             print("To look at:" if needs_action else "Notes:", file=sys.stderr)
             for note in dict.fromkeys(note for kind in own for note in self.notes[kind]):
                 print(textwrap.indent(note, "  "), file=sys.stderr)
+
+
+def has_noted(check: str) -> bool:
+    """Say whether this command has made a finding of some kind."""
+    return any(check in getattr(handler, "notes", ()) for handler in logging.getLogger("isohyet").handlers)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import calendar
 import csv
 import datetime
 import random
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,8 @@ UNITS = {"mm": 1, "cm": 10, "cms": 10, "inches": 25.4}
 DATE_FORMATS = ["%Y-%m-%d", "%d/%m/%Y", "%d-%b-%Y", "%m/%d/%Y", "%d.%m.%Y", "%Y%m%d", "%d %B %Y", "%Y-%m-%d 08:30"]
 MONTH_FORMATS = ["%Y-%m", "%b-%Y", "%B %Y", "%Y-%m-%d", "%m/%Y", "%Y%m"]
 TITLES = ["Government of Maharashtra", "Rainfall statement", "Compiled by the Revenue Department, 2020", "Table 4"]
+MARATHI = "जानेवारी फेब्रुवारी मार्च एप्रिल मे जून जुलै ऑगस्ट सप्टेंबर ऑक्टोबर नोव्हेंबर डिसेंबर".split()
+SPANISH = "Ene Feb Mar Abr May Jun Jul Ago Sep Oct Nov Dic".split()
 FOOTERS = ["Source: IMD", "Note: T is a trace", "Prepared by the district office"]
 
 
@@ -312,7 +315,26 @@ def _text(cell, missing, dry, comma):
     return cell
 
 
-def write(folder, seed):
+def _made_awkward(mess, tables):
+    """Spoil the tables in ways that only a setting, or the table's shape, can put right."""
+    words = {"Year": "Tahun"} if mess.chance("a foreign year") else {}
+    if mess.chance("an unknown heading of rain", 0.5):
+        words |= {form.format(old): form.format("Hujan") for old in RAIN_HEADINGS for form in ("{}", "{} (mm)")}
+    if mess.chance("foreign months"):
+        local = mess.pick(MARATHI, SPANISH)
+        for spelt in (calendar.month_abbr, calendar.month_name):
+            words |= {case(spelt[month]): local[month - 1] for month in range(1, 13) for case in (str, str.upper)}
+    shorten = mess.rain.index[0].year >= 1950 and mess.chance("years of two digits", 0.5)
+
+    def spoilt(cell):
+        if not isinstance(cell, str):
+            return cell
+        return re.sub(r"^(\d\d/\d\d/)\d\d(\d\d)$", r"\1\2", cell) if shorten and "/" in cell else words.get(cell, cell)
+
+    return {name: [list(map(spoilt, row)) for row in rows] for name, rows in tables.items()}
+
+
+def write(folder, seed, awkward=False):
     """Write a folder of files, and return the Mess that they hold."""
     chooser = random.Random(seed)
     step = chooser.choice(["day"] * 6 + ["month"] * 3 + ["year"])
@@ -329,6 +351,8 @@ def write(folder, seed):
     below = [[], [mess.pick(*FOOTERS)]] if mess.chance("a footer") else []
     tables = {name: above + rows + below for name, rows in layout(mess).items()}
     missing, dry = mess.pick("", "", "NA", "-99.9", "-"), mess.pick("0", "0.0", "NIL", "0")
+    if awkward:
+        tables, missing = _made_awkward(mess, tables), mess.pick(missing, missing, "broken", "#DIV/0!")
     if mess.chance("a workbook"):
         book = openpyxl.Workbook(write_only=True)
         for name, rows in tables.items():

@@ -174,3 +174,62 @@ def test_wyomings_text_page(tmp_path):
         26,
     ]
     assert level["wind_speed_ms"] == pytest.approx(10 * 1852 / 3600)
+
+
+def damaged(content, random):
+    """Yield a file cut short, and with bytes changed, dropped or doubled, most of all near its start."""
+    for _ in range(12):
+        at = int(len(content) * random.random() ** 4)
+        yield content[:at]
+        yield content[:at] + random.choice([b"x", b",", b"-", b"\n", b" ", b"\xff", b"99999"]) + content[at + 1 :]
+        yield content[:at] + content[at + int(random.integers(1, 60)) :]
+        yield content[: at + 30] + content[at:]
+
+
+def sample_of(name, folder):
+    if name in PLACED | UNPLACED:
+        return "a.txt", "\n".join((PLACED | UNPLACED)[name].split("\n")[:60]).encode()
+    if name in ("orthogonal", "contiguous", "indexed"):
+        series_dataset(name).to_netcdf(folder / "a.nc", format="NETCDF4" if name == "indexed" else "NETCDF3_CLASSIC")
+        return "a.nc", (folder / "a.nc").read_bytes()
+    if name == "IMD":
+        return "rain_21_07_15.grd", np.where(np.arange(129 * 135) % 999, -999, 4).astype("<f4").tobytes()
+    return "a.txt", NOAA[name].encode()
+
+
+NOAA = {
+    "dly": "".join(f"IN0120708002003{month:02d}PRCP" + "   15  I" * 31 + "\n" for month in range(1, 13)),
+    "GHCN long": lines("IN012070800,{day:%Y%m%d},PRCP,15,,,I,", RAIN[:40]),
+    "GHCN wide": "STATION,DATE,PRCP,PRCP_ATTRIBUTES\n" + lines('IN012070800,{day:%F},15,",,I"', RAIN[:40]),
+    "GSOM": "STATION,DATE,PRCP,PRCP_ATTRIBUTES\n" + lines('IN012070800,{day:%Y-%m},{mm},",,,I"', MONTHS["Pune"]),
+    "GSOD": "STATION,DATE,PRCP,PRCP_ATTRIBUTES,FRSHTT\n" + lines("43057099999,{day:%F},0.12,G,010000", RAIN[:40]),
+    "GSOD .op": "STN--- WBAN   YEARMODA\n" + lines("430570 99999  {day:%Y%m%d}" + " " * 96 + " 0.12G", RAIN[:40]),
+}
+
+
+@pytest.mark.parametrize("name", [*PLACED, *UNPLACED, *NOAA, "orthogonal", "contiguous", "indexed", "IMD"])
+def test_a_damaged_file_is_read_or_refused_with_its_name(tmp_path, name):
+    file_name, content = sample_of(name, tmp_path)
+    assert len(isohyet.stats(save(tmp_path / file_name, content), table="records"))
+    for spoilt in damaged(content, np.random.default_rng(len(content))):
+        try:
+            isohyet.stats(save(tmp_path / file_name, spoilt), table="records")
+        except InputError as error:
+            assert file_name in str(error) or "data.records" in str(error)
+
+
+def era5(path, mm, time, degrees):
+    attributes = {"units": "m", "long_name": "Total precipitation", "GRIB_iDirectionIncrementInDegrees": degrees}
+    rain = (("valid_time", "latitude", "longitude"), np.reshape(mm, (-1, 1, 1)) / 1000, attributes)
+    xr.Dataset({"tp": rain}, {"valid_time": time, "latitude": [18.5], "longitude": [74.0]}).to_netcdf(path)
+    return read(path)[0].iloc[:, 0].dropna()
+
+
+def test_era5s_hours_end_at_their_times_and_its_lands_add_up_from_midnight(tmp_path):
+    days = RAIN[:60]
+    hours, hourly = pd.date_range("2003-01-01 01:00", periods=24 * 60, freq="h"), np.outer(days, np.arange(24) / 276)
+    for mm, time, degrees in (hourly, hours, 0.25), (hourly.cumsum(axis=1), hours, 0.1), (days, hours[23::24], 0.1):
+        found = era5(tmp_path / "a.nc", np.asarray(mm), time, degrees)
+        assert (found.index == days.index).all() and np.allclose(found, days, atol=0.002)
+    with pytest.raises(InputError, match="all 24 hours"):
+        era5(tmp_path / "a.nc", hourly[:, 5::6], hours[5::6], 0.25)

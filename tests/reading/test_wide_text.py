@@ -45,6 +45,12 @@ def test_an_even_table_needs_no_pandas(monkeypatch):
     assert delimited.read_delimited("t.csv", PLAIN.encode()).columns[1].cell(1) == "1.5"
 
 
+def test_nor_does_one_with_a_title_and_a_note(monkeypatch):
+    monkeypatch.delattr(delimited, "_of_any_shape")
+    text = "A title\n\n" + PLAIN + "2001-06-04,1,2\n" * 100 + "Source: ours"
+    assert delimited.read_delimited("t.csv", text.encode()).columns[1].cell(3) == "1.5"
+
+
 def test_an_open_quotation_mark_swallows_no_rows():
     with pytest.raises(InputError, match="quotation mark"):
         delimited.read_delimited("t.csv", b'date,a,b\n2001-06-01,1,"2\n2001-06-02,3,4\n')

@@ -13,6 +13,7 @@ from isohyet.kriging.field import MIN_STATIONS
 from isohyet.kriging.points import Places
 from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style
+from isohyet.progress import with_progress
 from isohyet.surfaces.surface import Surface
 from isohyet.surfaces.textbook_means import arithmetic_mean, gauges_inside, thiessen_mean
 
@@ -29,7 +30,8 @@ def checked_against(basins: Basins, gauges: Places, far_km: float) -> list[Findi
 def means_of(layer: Layer, surface: Surface, basins: Basins) -> pd.DataFrame:
     """Return a row a polygon. With too few gauges to krige, it has the textbook's means alone."""
     rows, gauges, rain = [], surface.places, surface.values.T
-    for shape, pieces in zip(basins.polygons.geometry, basins.pieces, strict=True):
+    areas = zip(basins.polygons.geometry, basins.pieces, strict=True)
+    for shape, pieces in with_progress(areas, len(basins.pieces), "polygons"):
         kriged = surface.mean_over(pieces, layer) if len(gauges) >= MIN_STATIONS else np.full(3, np.nan)
         rows.append([*kriged, *thiessen_mean(shape, gauges, rain), *arithmetic_mean(shape, gauges, rain)])
     return pd.DataFrame(rows, columns=["estimate", "p05", "p95", "thiessen", "arithmetic"])

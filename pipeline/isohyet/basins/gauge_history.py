@@ -134,6 +134,9 @@ def read_gauges(
     names = usable["station"].to_numpy()[sites.first]
     history = History(names, sites.places(usable), time, np.ascontiguousarray(sites.mean(values).T))
     wanted = history.time.astype(PRECISIONS.get(step or TOTAL, history.time.dtype))
+    if np.isnan(history.rain).all():
+        why = next((f" {own.station}: {own.detail} ({own.action})." for own in findings if "missing" in own.action), "")
+        raise InputError(f"No usable value is left in the records.{why} Give records that hold some rain.")
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
     reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)

@@ -51,7 +51,11 @@ def query(
     from isohyet.reading.positions import read_points
     from isohyet.settings.schema import Data
 
-    atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Context(Data(), []))
+    try:
+        atlas, points = StoredAtlas.open(Path(folder)), read_points(points_from(at), Context(Data(), []))
+    except InputError as error:
+        error.offers = []  # a query takes no settings
+        raise
     tables = [_as_table(about_point(atlas, point.lat, point.lon, after)) for point in points.itertuples()]
     places = points["name"].tolist() if "name" in points else [table.attrs["place"] for table in tables]
     if len(set(places)) < len(places):

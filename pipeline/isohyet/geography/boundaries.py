@@ -1,6 +1,7 @@
 """The bundled boundaries, the user's own, and the region to map."""
 
 import re
+import warnings
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cache
@@ -12,12 +13,13 @@ import numpy as np
 import pyogrio
 import shapely
 
-from isohyet.errors import InputError, suggest
+from isohyet.errors import Finding, InputError, counted, describe, report, suggest
 from isohyet.geography.grid import KM_A_DEGREE
 from isohyet.geography.place_names import Town, districts_called, letters, names_of, similar_districts, towns
 from isohyet.settings.value_types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
+MOST_POLYGONS = 20_000
 
 
 @cache
@@ -41,28 +43,31 @@ def bundled_districts() -> dict[str, str]:
 def polygonal(geometry: shapely.Geometry) -> shapely.MultiPolygon:
     """Return the polygons of a geometry, without the lines and points that an intersection leaves."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
-    return shapely.multipolygons(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
+    return (
+        shapely.multipolygons(parts[(shapely.get_type_id(parts) == 3) & ~shapely.is_empty(parts)])
+        or shapely.MultiPolygon()
+    )
 
 
 def read_polygons(path: Input) -> gpd.GeoDataFrame:
-    """Read the user's polygons, from any vector format and CRS, as valid polygons in degrees."""
+    """Read the user's features, from any vector format and CRS, as valid polygons in degrees. Some may be empty."""
     file = path.content if isinstance(path, InMemory) else path
     try:
         layers = [name for name, kind in pyogrio.list_layers(file) if kind and not kind.startswith(("Point", "Line"))]
         if len(layers) > 1:
             raise InputError(f"{path}: it holds several layers ({', '.join(layers)}). Save the one to use by itself.")
-        frame = pyogrio.read_dataframe(file, layer=layers[0]) if layers else None
+        with warnings.catch_warnings(action="ignore"):  # of an outline that is not closed, which this mends
+            frame = pyogrio.read_dataframe(file, layer=layers[0], on_invalid="fix") if layers else None
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Give a GeoPackage, Shapefile or GeoJSON.") from None
     if frame is not None:
         if frame.crs is None or frame.crs.is_engineering or frame.crs.name.lower().startswith("undefined"):
             raise InputError(f"{path}: the boundary has no CRS. Assign one in a GIS; a Shapefile needs its .prj file.")
-        frame = frame[frame.geometry.notna()].to_crs(4326)
-        if not (np.abs(frame.total_bounds) <= [180, 90, 180, 90]).all():
+        frame = frame.to_crs(4326)
+        if (np.abs(frame.total_bounds) > [180, 90, 180, 90]).any():
             raise InputError(f"{path}: the coordinates do not fit the CRS that the file states. Assign the right CRS.")
         frame.geometry = [polygonal(shape) for shape in frame.force_2d().make_valid()]
-        frame = frame[~frame.is_empty].reset_index(drop=True)
-    if frame is None or frame.empty:
+    if frame is None or not shapely.area(frame.geometry.to_numpy()).any():
         raise InputError(f"{path}: it holds no polygons. Give an area, not points or lines.")
     return frame
 
@@ -73,11 +78,28 @@ def named_polygons(path: Input, field: str | None, unnamed: str = "polygon {}") 
     fields = [str(name) for name in frame if name != "geometry"]
     if field is not None and field not in fields:
         raise InputError(f"output.polygon_name: {path} has no field {field!r}. {suggest(field, fields)}")
-    texts = sorted((name for name in fields if frame[name].dtype.kind == "O"), key=lambda name: name.lower() != "name")
-    field = field or next(iter(texts), None)
-    given = frame[field].astype(object).fillna("") if field else [""] * len(frame)
-    names = [str(name) or unnamed.format(number) for number, name in enumerate(given, start=1)]
-    return gpd.GeoDataFrame({"name": names}, geometry=frame.geometry)
+    if len(frame) > MOST_POLYGONS:
+        problem = f"its {len(frame):,} polygons are past the limit of {MOST_POLYGONS:,}"
+        raise InputError(f"{path}: {problem}. Split the file, or give small plots as points with --at.")
+    headed = [name for name in fields if name.lower() == "name" and frame[name].notna().any()]
+    field = field or next(iter(headed + [name for name in fields if frame[name].dtype.kind == "O"]), None)
+    given = [_as_name(name) for name in frame[field].astype(object).fillna("")] if field else [""] * len(frame)
+    names = np.array([name or unnamed.format(number) for number, name in enumerate(given, start=1)], dtype=object)
+    findings, empty = [], frame.is_empty.to_numpy()
+    if "" in given and len(given) > 1:
+        detail = f"{Path(str(path)).name} has no name for {counted(given.count(''), 'polygon')}"
+        findings.append(Finding("", "no name", detail, "called by their rows; output.polygon_name chooses a field"))
+    if empty.any():
+        findings.append(
+            Finding("", "no shape", f"{Path(str(path)).name} has no area for {describe(names[empty])}", "left out")
+        )
+    report(findings)
+    return gpd.GeoDataFrame({"name": names}, geometry=frame.geometry)[~empty].reset_index(drop=True)
+
+
+def _as_name(name: object) -> str:
+    """Return a field's value as a name. A whole number may be stored with a decimal point."""
+    return f"{name:.15g}" if isinstance(name, float) else str(name)
 
 
 @dataclass(frozen=True)

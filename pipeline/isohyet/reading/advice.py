@@ -5,7 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from isohyet.errors import InputError, Offer
+import pandas as pd
+
+from isohyet.errors import InputError, Offer, counted
+from isohyet.reading.context import Context
 from isohyet.settings.schema import Data
 
 MOST_TRIALS, MOST_OFFERS = 30, 5
@@ -78,3 +81,14 @@ def advising(data: Data, trial_for: Callable[[InputError], Trial]) -> Iterator[N
             if obstacle and not error.offers and obstacle.args != error.args:
                 error.args = (f"{error.args[0]}\nIt may have another fault too. {obstacle.args[0]}",)
         raise
+
+
+def advised(read: Callable[[Context], pd.DataFrame], context: Context, noun: str) -> pd.DataFrame:
+    """Read a small table, of which all that can be said is how many rows it has."""
+
+    def trial(other: Data) -> Outcome:
+        table = read(Context(other, []))
+        return Outcome(counted(len(table), noun), table.to_csv().encode())
+
+    with advising(context.options, lambda _: trial):
+        return read(context)

@@ -19,7 +19,7 @@ TIME_ROLES = {
     "day_of_year": "doy day_of_year dayofyear yday jday julian_day julian",
     "dekad": "dekad decad dekade dek",
     "fortnight": "fortnight",
-    "hour": "hour hr hh hours_ist clock hora",
+    "hour": "hour hr hh hours_ist clock hora hour_ending hr_ending hour_end",
     "minute": "minute",
 }
 # From the finest to the coarsest.

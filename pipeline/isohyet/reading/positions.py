@@ -9,6 +9,7 @@ import pandas as pd
 
 from isohyet.errors import InputError
 from isohyet.reading import heading_meanings
+from isohyet.reading.advice import advised
 from isohyet.reading.context import Context
 from isohyet.reading.table import Table, read_table
 from isohyet.settings.value_types import InMemory, Input
@@ -16,6 +17,7 @@ from isohyet.tables import numbers
 from isohyet.tables.blocks import Block
 from isohyet.tables.files import File
 from isohyet.tables.sheets import sheet_of
+from isohyet.tables.station_lists import ghcn_stations
 from isohyet.tables.vector_points import with_degrees
 
 VECTOR_SUFFIXES = {".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gml", ".sqlite", ".tab"}
@@ -171,7 +173,9 @@ def _read_vectors(path: Path) -> pd.DataFrame:
     try:
         with warnings.catch_warnings(action="ignore"):
             layers = [name for name, kind in pyogrio.list_layers(path) if kind]
-            frames = [frame for name in layers if len(frame := pyogrio.read_dataframe(path, layer=name))]
+            frames = [
+                frame for name in layers if len(frame := pyogrio.read_dataframe(path, layer=name, on_invalid="fix"))
+            ]
     except RuntimeError as error:
         raise InputError(f"{path}: cannot be read as a vector file ({error}). Check the path and format.") from None
     points = [frame for frame in frames if frame.geom_type.str.contains("Point").any()] or frames
@@ -182,15 +186,19 @@ def _read_vectors(path: Path) -> pd.DataFrame:
 
 def read_places(source: Input, context: Context, *needed: str) -> Table:
     """Read a table with positions, or a vector file, whose points (or areas' inner points) give them."""
-    if not _is_vector_file(source):
+    frame = _read_vectors(Path(str(source))) if _is_vector_file(source) else ghcn_stations(source)
+    if frame is None:
         return read_table(source, context, *needed, hints=("lat", "lon"))
-    sheet = sheet_of(str(source), _read_vectors(Path(str(source))))
+    sheet = sheet_of(str(source), frame)
     return Table(Block(sheet, slice(None), sheet.headings), File(str(source), b""), context)
 
 
 def read_points(source: Input, context: Context, drift: str | None = None) -> pd.DataFrame:
     """Return the lat and lon of points to estimate at, and any `name` and column of a drift that they have."""
-    table = read_places(source, context)
+    return advised(lambda own: _points_in(read_places(source, own), drift), context, "point")
+
+
+def _points_in(table: Table, drift: str | None) -> pd.DataFrame:
     lat, lon = read_positions(table)
     table.refuse(np.isnan(lat), position_columns(table)[0], "is no position, with a 0 beside it. Correct it.")
     points = pd.DataFrame({"lat": lat, "lon": lon})

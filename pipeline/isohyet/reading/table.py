@@ -12,6 +12,7 @@ import pandas as pd
 from isohyet.errors import InputError, Offer, offering, suggest
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
+from isohyet.reading.legend import Legend
 from isohyet.reading.units import unit_in
 from isohyet.records.missing_marks import CARRIED, UNKNOWN
 from isohyet.settings.value_types import ROLES, Input, as_list
@@ -47,18 +48,6 @@ def _chief_heading(cell: str, parts: tuple[str, ...]) -> str:
     return cell if cell in parts else (parts[-1] if parts else "")
 
 
-def _codes_in_titles(block: Block) -> list[str]:
-    """Return the numbers that a title or a note gives as codes: "Missing value: 999.9", or "-1 = no data"."""
-    code, gone = r"(-?\d+(?:\.\d+)?)", r"(?:missing|no[ _]?data|not available)"
-    equals = r"(?:[:=]|  | (?:is|are|as) |(?:marked|coded|shown) (?:as|by))"
-    stated = rf"{gone}(?: (?:values?|data|days?|code))*\s*{equals}\s*{code}(?![\d%])"
-    meant = rf"(?<![\w.]){code}\s*(?:[:=]|means|denotes|indicates|is|for)\s*(?:a )?{gone}"
-    texts = [title.text for title in (*block.titles, *block.inherited, *block.footers)]
-    found = [match[1] for text in texts for form in (stated, meant) for match in re.finditer(form, text, re.IGNORECASE)]
-    # A small number there is a count of missing days.
-    return [text for text in found if float(text) < 0 or re.fullmatch(r"99(\.0)?|(\d)\2(\2+(\.0)?|\2*\.\2+)", text)]
-
-
 class Table:
     """A block whose columns are found by role and parsed on request, each distinct cell once.
 
@@ -72,7 +61,8 @@ class Table:
         self.sheet = block.sheet.select(block.rows)
         self.name = self.sheet.name
         self.own: dict[str, str | list[str]] = {str(role): item for role, item in self.options.columns.items()}
-        self.missing = [*self.options.missing, *_codes_in_titles(block)]
+        self.legend = Legend.of(title.text for title in (*block.titles, *block.inherited, *block.footers))
+        self.missing = [*self.options.missing, *self.legend.missing]
         self.set_aside: set[int] = set()
         self.facts: dict[str, list[str]] = {}
         levels = []
@@ -117,6 +107,13 @@ class Table:
         self.levels = [[*level, heading] for level in self.levels]
         self.headings.append(heading)
         self.parts.append((heading,))
+        self.__dict__.pop("_by_spelling", None)
+
+    def rename(self, column: int, heading: str) -> None:
+        """Give a column another chief heading."""
+        old, self.headings[column] = self.headings[column], heading
+        self.parts[column] = tuple(heading if part == old else part for part in self.parts[column]) or (heading,)
+        next((level for level in reversed(self.levels) if level[column] == old), self.levels[-1])[column] = heading
         self.__dict__.pop("_by_spelling", None)
 
     def note(self, check: str, detail: str, action: str) -> None:
@@ -261,17 +258,28 @@ class Table:
     def _marked(self, texts: np.ndarray, *, rain: bool) -> np.ndarray:
         """Read numbers, with UNKNOWN for a value that is said to be missing, and CARRIED for one in the next."""
         missing = self.missing
+        if self.legend.marks or self.legend.dry:
+            texts = np.array([self._unmarked(text) for text in texts], dtype=object)
         values = numbers.parse(texts, self.options.decimal or (lambda: self.decimal_mark), missing, rain=rain)
         own = {numbers.western(word): word for word in missing}
         for index in np.flatnonzero(np.isnan(values)):
             text = numbers.western(texts[index])
             if text in own:
                 self.context.used.add(f"missing {own[text]}")
-            if text in own or text in SAID_MISSING:
+            if text in numbers.SHEET_ERRORS:
+                self.note("missing code", f"some cells hold the spreadsheet's error {texts[index]}", "taken as missing")
+            if text in own or text in SAID_MISSING or text in numbers.SHEET_ERRORS:
                 values[index] = UNKNOWN
             elif text in numbers.CARRIED_WORDS:
                 values[index] = CARRIED
         return values
+
+    def _unmarked(self, cell: str) -> str:
+        text, meaning = self.legend.unmarked(cell)
+        if meaning:
+            action = "taken as missing" if text in SAID_MISSING else "read as they stand"
+            self.note("marked values", f"some values have the note {meaning[:60]!r}", action)
+        return text
 
     def readings(self, column: int, *, rain: bool = True) -> np.ndarray:
         """Return a column as numbers: NaN where it is empty, or a mark. In rainfall, a trace and NIL are zero."""
@@ -281,6 +289,10 @@ class Table:
             self.refuse(np.isinf(values), column, "is not a finite number. Correct it, or leave the cell empty.")
         else:
             values = self.parsed(column, lambda texts: self._marked(texts, rain=rain))
+        if rain and self.legend.dry:
+            values = np.where(
+                np.isin(values, [float(code) for code in self.legend.dry if not code.isalpha()]), 0, values
+            )
         coded = numbers.missing_codes(values, self.missing)
         if len(coded):
             found = numbers.codes_among(values[coded], self.options.missing)
@@ -295,6 +307,17 @@ class Table:
         """Return a column as numbers, NaN where missing."""
         values = self.readings(column, rain=rain)
         return np.where(np.isinf(values), np.nan, values)
+
+    def rough_numbers(self, column: int) -> np.ndarray:
+        """Return a column's first numbers for a rough look, without a finding or an error."""
+        cells = self.column(column)[slice(0, 20_000)]
+        if cells.codes is None:  # stored as numbers
+            values = np.where(np.isfinite(cells.values), cells.values.astype(float), np.nan)
+        else:
+            codes, texts = cells.coded()
+            found = [re.fullmatch(r"-?\d+([.,]\d*)?", text) for text in texts]
+            values = np.array([float(number[0].replace(",", ".")) if number else np.nan for number in found])[codes]
+        return np.where(values > -90, values, np.nan)
 
     def rainfall(self, column: int) -> np.ndarray:
         """Return a column of rainfall in which a negative value is an error."""

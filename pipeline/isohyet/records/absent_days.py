@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from isohyet.calendar_words import MONTH_NAMES
 from isohyet.errors import Finding, InputError, counted, describe, offering
 from isohyet.records.step_lengths import step_of
 
@@ -27,6 +28,16 @@ def refuse_rainy_only(source: str, name: str, row: np.ndarray) -> None:
         )
 
 
+def months_covered(marked: np.ndarray) -> str:
+    """Name the marked months of twelve, if they are one run that leaves some out.
+
+    >>> months_covered(np.isin(np.arange(12), [10, 11, 0])), months_covered(np.isin(np.arange(12), [2, 4]))
+    ('November to January', '')
+    """
+    firsts, lasts = (np.flatnonzero(marked & ~np.roll(marked, step)) for step in (1, -1))
+    return " to ".join(dict.fromkeys(MONTH_NAMES[at[0]].title() for at in (firsts, lasts))) if len(firsts) == 1 else ""
+
+
 def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, findings: list[Finding]) -> None:
     """Make absent days or months dry, in the years that have entries. A silent month that is usually wet stays missing.
 
@@ -47,6 +58,11 @@ def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, findin
     if dry.any():
         detail = f"{counted(int(dry.sum()), step_of(time))} without an entry"
         findings.append(Finding(name, "absent days", detail, "taken as dry, as set"))
+    # A desert's list of rainy days may well have none in some months.
+    if dry.any() and (given := entries.sum(axis=0) > 0).sum() <= (6 if daily else 11):
+        own = months_covered(given) or counted(int(given.sum()), "month")
+        action = "the rest are dry, as set, so the annual figures hold those months alone"
+        findings.append(Finding(name, "part of the year", f"only {own} ever have an entry", action))
     if silent.any():
         months = describe(time[0].astype("M8[M]") + np.flatnonzero(silent))
         findings.append(Finding(name, "silent months", f"no entry in the usually wet {months}", "left missing"))

@@ -5,6 +5,7 @@ import glob
 import os
 import re
 import reprlib
+import shlex
 import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -30,6 +31,7 @@ PATH_KEYS = (
 LISTS_OF_PATHS = ("records", "drifts", "over", "files", "soundings")
 # Those that also take the name of an area or of a column.
 NAMES_TOO = ("grid.region", "output.over", "kriging.drifts")
+DATA_SUFFIXES = ".csv .tsv .xlsx .xlsm .xls .ods .parquet .nc .nc4 .grd .dly .wth .pcp .zip .gz".split()
 _BRIEF = reprlib.Repr()
 _BRIEF.maxstring = 200
 BUNDLED_TABLES = {"normals": "stations/normals_1991_2020.csv", "spells": "stations/wet_spells_1951_1960.csv"}
@@ -106,6 +108,14 @@ def _blamed(fault: Mapping[str, Any], overridden: list[str], given: list[str], f
 
 
 def _read(path: Path) -> dict[str, Any]:
+    if path.is_dir() or (path.suffix.lower() in DATA_SUFFIXES and path.exists()):
+        name = shlex.quote(str(path))
+        raise InputError(
+            f"{path}: this is data, not a configuration. Use one of these:\n"
+            f"  isohyet stats {name}\n    gives the statistics of records by day, month or year.\n"
+            f"  isohyet run --set data.records={name}\n    maps such records, if they have positions.\n"
+            f"  isohyet run --set data.normals={name}\n    maps a table with a row a station and its mean rainfall."
+        )
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -213,7 +223,7 @@ def _absolute(name: str | os.PathLike[str], folder: Path, key: str) -> str:
     )
     if is_name or name == "bundled" or (key, name) == ("kriging.background", "none"):
         return str(name)
-    return str((folder / path.expanduser()).resolve())
+    return str((folder / os.path.expanduser(path)).resolve())  # noqa: PTH111, as Path's raises for an unknown user
 
 
 def inputs_of(value: Any, parts: tuple[str, ...] = ()) -> Iterator[str | InMemory]:

@@ -18,6 +18,8 @@ DAY_MINUTES = 1440
 _YEAR = r"(?:1[7-9]|2[01])\d\d"
 _ZONE = r"(?:z|utc|gmt|ist|hrs?|[-+]\d\d(?::?\d\d)?)"
 _CLOCK = re.compile(rf"(?:^|[t ,_]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc|\s*[ap]m))\s*([ap]m)?\s*{_ZONE}?$")
+_FOUR_FIGURES = re.compile(rf"(\d+[-/.]\w+[-/.]\d+)[t _]+([0-2]\d)([0-5]\d) ?{_ZONE}?")
+_PART_OF_MONTH = re.compile(rf"{_YEAR}(0[1-9]|1[0-2])[1-6]")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
 _ISO_DAYS = re.compile(rf"(?:{_YEAR}-\d\d-\d\d)++", re.ASCII)
 _COMPACT = re.compile(rf"({_YEAR})([01]\d)([0-3]\d)(?:[t _:]?([0-2]\d)([0-5]\d)?(?:[0-5]\d)?z?)?")
@@ -40,7 +42,8 @@ class Fields(NamedTuple):
 def _without_clock(text: str) -> tuple[str, int]:
     clock = _CLOCK.search(text)
     if not clock:
-        return text, 0
+        four_figures = _FOUR_FIGURES.fullmatch(text)
+        return (four_figures[1], 60 * int(four_figures[2]) + int(four_figures[3])) if four_figures else (text, 0)
     hour = int(clock[1])
     if clock[3]:
         hour = hour % 12 + (12 if clock[3] == "pm" else 0)
@@ -140,6 +143,10 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
     if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
         return np.datetime64("1899-12-30T00:00") + np.round(DAY_MINUTES * days).astype("m8[m]")
+    if all(map(_PART_OF_MONTH.fullmatch, texts)) and len({text[:6] for text in texts}) > 1:
+        # A month and its ten-day or five-day period. Days of the year would end in other figures too.
+        length = 10 if max(text[6] for text in texts) <= "3" else 5
+        texts = np.array([f"{text[:6]}{1 + length * (int(text[6]) - 1):02d}" for text in texts])
     split = read_each(texts, _fields)
     unsure = {index: fields.numbers for index, fields in enumerate(split) if fields.order is None}
     if unsure and order is None:
@@ -223,7 +230,7 @@ def split_year(text: str) -> int | None:
 
 def read_year(text: str, two_digit_years_from: int | None) -> int:
     """Read a year. A split year is its first."""
-    digits = western(text).removesuffix(".0")
+    digits = re.sub(r"^([12])[,. ](?=\d{3}$)", r"\1", western(text).removesuffix(".0"))
     if not (split_year(text) or digits.isdecimal()):
         raise ValueError("is not a year. Correct it or remove the row.")
     return split_year(text) or full_year(digits, two_digit_years_from)

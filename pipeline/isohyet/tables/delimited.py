@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from isohyet.tables.sheets import Column, Kind, Sheet, kind_of
 
 SAMPLE_LINES = 300
 SEPARATORS = ",;\t|"
-WIDE = 100
+WIDE, EDGE_LINES = 100, 30
 CATEGORIES_FROM_BYTES = 2**22
 ARROW_BLOCK_BYTES = 2**25
 _QUOTED = re.compile(r'"[^"]*"')
@@ -74,10 +75,27 @@ def _widest(content: bytes, separator: str) -> int:
     return widest + 1
 
 
+def _evened(content: bytes, separator: str, width: int) -> bytes:
+    """Fill out the short lines at the top and at the foot, which are titles and notes."""
+
+    def fills(lines: Iterable[bytes]) -> Iterator[bytes]:
+        for line in lines:
+            lacking = width - 1 - _QUOTED.sub("", line.decode()).count(separator)
+            yield line.rstrip(b"\n") + separator.encode() * lacking + b"\n"
+
+    start, stop = 0, len(content)
+    for _ in range(EDGE_LINES):
+        start, stop = content.find(b"\n", start) + 1 or len(content), content.rfind(b"\n", 0, max(stop - 1, 0)) + 1
+    stop = max(start, stop)
+    top, foot = (b"".join(fills(io.BytesIO(part))) for part in (content[:start], content[stop:]))
+    is_even = len(top) + len(foot) <= start + len(content) - stop + 1
+    return content if is_even else b"".join([top, memoryview(content)[start:stop], foot])
+
+
 def _of_wide_rectangle(content: bytes, separator: str, rows: int, width: int) -> list[Column] | None:
     """Read a large, wide table with Arrow, which is far quicker at that than pandas.
 
-    Return None for any other, and wherever the two might differ: at uneven lines, or at odd quotation marks.
+    Return None for any other, and wherever the two might differ: at uneven rows, or at odd quotation marks.
     """
     if width < WIDE or len(content) <= CATEGORIES_FROM_BYTES or separator == " ":
         return None
@@ -86,7 +104,7 @@ def _of_wide_rectangle(content: bytes, separator: str, rows: int, width: int) ->
     names, texts = list(map(str, range(width))), pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
     try:
         table = pyarrow.csv.read_csv(
-            pyarrow.py_buffer(content),
+            pyarrow.py_buffer(_evened(content, separator, width)),
             pyarrow.csv.ReadOptions(column_names=names, block_size=ARROW_BLOCK_BYTES),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, texts)),

@@ -119,7 +119,8 @@ def as_utf8(file: File, encoding: str | None, findings: list[Finding]) -> bytes:
             action = "read as Windows-1252; if names look wrong, set data.encoding"
             findings.append(Finding("", "encoding", f"{Path(file.name).name} is not UTF-8", action))
         content = text.replace("\ufeff", "").encode()
-    content = content.rstrip(b"\x00\x1a")
+    # Old programs end a file with Ctrl-Z, and editors may add a line end after it.
+    content = content.rstrip(b"\x00\x1a\r\n" if b"\x1a" in content[-4:] else b"\x00\x1a")
     if b"\x00" in content:
         raise InputError(f"{file.name}: it holds NUL bytes, so it is no text table. Give CSV, TSV, Excel or Parquet.")
     return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content

@@ -31,7 +31,22 @@ MISSING_WORDS = {
 }
 # Marks of a day whose amount is included in the next reading.
 CARRIED_WORDS = {"*", "acc", "accum", "accumulated", "→", "->", "↓"}
-DRY_WORDS = {"t", "tr", "tr.", "trace", "traces", "nil", "dry"}
+DRY_WORDS = {
+    "t",
+    "tr",
+    "tr.",
+    "trace",
+    "traces",
+    "nil",
+    "dry",
+    "no rain",
+    "no rainfall",
+    "norain",
+    "zero",
+    "निरंक",
+    "शून्य",
+}
+SHEET_ERRORS = {"#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!", "#spill!", "#calc!", "#error!"}
 MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 _SHOWS = {
     mark: re.compile(
@@ -82,7 +97,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def _is_missing(text: str) -> bool:
-    return text in MISSING_WORDS or text in CARRIED_WORDS or not text.strip("-—*.")
+    return text in MISSING_WORDS or text in CARRIED_WORDS or text in SHEET_ERRORS or not text.strip("-—*.")
 
 
 def is_filler(text: str) -> bool:
@@ -125,7 +140,7 @@ def parse(texts: np.ndarray, mark: str | Callable[[], str | None], missing: list
             fix = "Give each day its own value, or empty them all."
             raise ValueError(f"stands for a cell that is merged with the one before. {fix}")
         if re.fullmatch(r"[\d.]+_?[*#†]+", text):
-            raise ValueError("has a mark after its number. Remove the marks, or empty the cells that are unsound.")
+            raise ValueError('has a mark after its number. Remove it, or explain it in a last line, as "* estimated".')
         if not (_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text)):
             problem = "is not a number. Correct it, write 0 if it means no rain, or empty the cell if it means missing."
             raise InputError(problem, offers=offering("missing", [cell]))

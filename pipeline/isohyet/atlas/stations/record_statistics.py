@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
+from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year
 from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted
 from isohyet.export.csv_files import findings_table
@@ -16,7 +16,6 @@ from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
 from isohyet.layers.station_statistics import Summary, Wanted, measure
 from isohyet.parallel import Compute
-from isohyet.records.record import Record
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Persistence, Quality
 from isohyet.store.products import Products
@@ -82,23 +81,9 @@ def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) 
     findings += [finding for part in parts for finding in part.unsupported]
     tables = {name: pd.concat([part.tables[name] for part in parts], ignore_index=True) for name in parts[0].tables}
     if not tables["stations"]["years"].any():
-        findings.append(_no_usable_year(blocks, rules))
+        findings.append(why_no_year(blocks, data, rules))
+    findings += months_as_stations(blocks)
     return tables | {"quality": findings_table(findings)}
-
-
-def _no_usable_year(blocks: "list[xr.DataArray]", rules: Quality) -> Finding:
-    """Say why no station has a whole year, with the figures of the one that comes nearest."""
-    best = max(blocks, key=lambda block: int(block.count("time").max()))
-    record = Record.of(best, rules)
-    months = np.isfinite(record.monthly).sum(axis=2)
-    row, year = np.unravel_index(months.argmax(), months.shape)
-    detail = (
-        f"no station has a year with all 12 months; at best, {record.stations[row]} has {months[row, year]} in "
-        f"{record.years[year]}. A month may lack {rules.max_missing_percent:g}% of its days"
-        " (quality.max_missing_percent)"
-    )
-    action = 'the yearly statistics are empty; if absent days were dry, set data.absent_days = "dry"'
-    return Finding("", "no usable year", detail, action)
 
 
 def _summarise_block(shared: tuple[Quality, Wanted], rain: "xr.DataArray") -> Summary:

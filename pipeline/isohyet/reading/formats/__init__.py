@@ -4,7 +4,8 @@ Each has `recognises` and `read`. One of FILE_FORMATS is given the file, and one
 Any other table goes to the general reader.
 """
 
-import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,12 +27,12 @@ from isohyet.reading.formats.noaa import ghcn_files, ghcn_tables, gsod_files, gs
 from isohyet.reading.layouts.column_roles import NoRecordError
 from isohyet.reading.layouts.general_reader import read_rain
 from isohyet.reading.layouts.titles import captions_of, period_in, place_words
+from isohyet.reading.series.abstracts import without_abstracts
 from isohyet.reading.series.raw_series import Series
 from isohyet.reading.table import Table, blocks_of
 from isohyet.tables.blocks import Block
 from isohyet.tables.files import File
 
-_ABSTRACT = re.compile("abstract|summary", re.IGNORECASE)
 FILE_FORMATS = (cf, imd_grd, ghcn_files, gsod_files, dssat, swat, cdt, open_meteo)
 TABLE_FORMATS = (isohyet_series, gsod_tables, gsom, ghcn_tables, nasa_power, earth_engine, rclimdex)
 
@@ -40,8 +41,29 @@ def read_file(file: File, context: Context) -> list[Series]:
     """Return the series in a file."""
     for named in FILE_FORMATS:
         if named.recognises(file):
-            return named.read(file, context)
+            with _blaming(file):
+                return named.read(file, context)
     return read_tables(file, context)
+
+
+@contextmanager
+def _blaming(file: File) -> Iterator[None]:
+    """A named format's reader takes its layout on trust, so whatever trips it up is damage to the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, LookupError, OverflowError, StopIteration) as error:
+        problem = f"it starts as a known format does, but is cut short or damaged ({error})"
+        raise InputError(f"{file.name}: {problem}. Fetch or export it again.") from None
+
+
+def _read_table(table: Table) -> Series:
+    for named in TABLE_FORMATS:
+        if named.recognises(table):
+            with _blaming(table.file):
+                return named.read(table)
+    return read_rain(table)
 
 
 def read_tables(file: File, context: Context) -> list[Series]:
@@ -52,8 +74,7 @@ def read_tables(file: File, context: Context) -> list[Series]:
         for number, block in enumerate(blocks):
             table = Table(replace(block, alone=len(blocks) == 1), file, context)
             try:
-                reader = next((named.read for named in TABLE_FORMATS if named.recognises(table)), read_rain)
-                found.append(series := reader(table))
+                found.append(series := _read_table(table))
             except NoRecordError as error:
                 unread.append(error)
                 if len(table) or block.levels:
@@ -65,28 +86,7 @@ def read_tables(file: File, context: Context) -> list[Series]:
                 _account_for_titles(table, series, blocks[0])
     if not found:
         raise unread[0] if unread else NoRecordError(f"{file.name}: it holds no table.", "it holds no table")
-    return _without_abstracts(found, context)
-
-
-def _without_abstracts(found: list[Series], context: Context) -> list[Series]:
-    """Leave out a file's tables of years or months that only sum up its other tables."""
-    coarseness = [{"month": 1, "year": 2}.get(series.spacing.step, 0) if series.spacing else 0 for series in found]
-    kept = []
-    for series, own in zip(found, coarseness, strict=True):
-        finer = [other for other, theirs in zip(found, coarseness, strict=True) if theirs < own] if own else []
-        names = {station.name.casefold() for other in finer for station in other.stations}
-        known = all(
-            station.name.casefold() in names or not place_words(station.name) or _ABSTRACT.search(station.name)
-            for station in series.stations
-        )
-        years = [year for other in finer for year in other.span]
-        covered = finer and min(years) <= series.span[0] and series.span[1] <= max(years)
-        if known and covered:
-            detail = f"the {series.spacing} table of {Path(series.origin.source).name} sums up the others"
-            context.note("", "other table", detail, "skipped")
-        else:
-            kept.append(series)
-    return kept
+    return without_abstracts(found, context)
 
 
 def _account_for_titles(table: Table, series: Series, first: Block) -> None:

@@ -1,7 +1,6 @@
 """The station format of IRI's Climate Data Tool: rows of ids, longitudes, latitudes and perhaps heights, then dates."""
 
 import re
-from functools import partial
 
 from isohyet.reading.context import Context
 from isohyet.reading.layouts.general_reader import read_rain
@@ -13,18 +12,13 @@ from isohyet.tables.file_types import sheets_in
 from isohyet.tables.files import File, head_of
 from isohyet.tables.sheets import Kind
 
-_LABELS = re.compile(rb'(?im)^"?lon\w*"?[,;\t ].*\n"?(?:\w+/lat\w*"?[,;\t ]|lat\w*"?[,;\t ].*\n"?\w+/elev)')
-PART_DAYS = {"dekad": 10, "pentad": 5}
+_LABELS = re.compile(rb'(?im)^"?lon\w*"?[,;\t ].*\n"?(?:\w+/lat\w*"?[,;\t ]|lat\w*"?[,;\t ].*\n"?\w+/ele?v)')
 
 
 def recognises(file: File) -> bool:
     """Say whether the last row of positions has the time step in its label, as DAILY/LAT does."""
     head = head_of(file, 2**20)
     return b"/" in head and b"lat" in head.lower() and bool(_LABELS.search(head))
-
-
-def _first_day(period: str, days: int) -> str:
-    return f"{period[:6]}{1 + days * (int(period[6]) - 1):02d}" if re.fullmatch(r"\d{7}", period) else period
 
 
 def read(file: File, context: Context) -> list[Series]:
@@ -36,6 +30,4 @@ def read(file: File, context: Context) -> list[Series]:
     last = next(row for row, label in enumerate(labels) if row > top and "/" in label)
     levels = [[label, *sheet.row(top + below)[1:]] for below, label in enumerate(("date", "lon", "lat"))]
     table = Table(Block(sheet, slice(last + 1, None), levels), file, context)
-    if days := next((days for word, days in PART_DAYS.items() if labels[last].startswith(word)), 0):
-        table.put(0, table.rewritten(0, partial(_first_day, days=days)))
     return [read_rain(table, layout="CDT", unit=None if context.options.unit else unit_in("mm"))]

@@ -35,6 +35,6 @@ def read(table: Table) -> Series:
     elif not unit and "PARAMETER" in table.headings:
         unit = unit_in("mm/day")
     # The header's other lines could be misread.
-    position = tuple(title for title in table.block.titles if "Latitude" in title.text)
+    position = tuple(title for title in table.block.titles if "latitude" in title.text.casefold())
     table.block = replace(table.block, titles=position, inherited=())
     return read_rain(table, layout="NASA POWER", unit=unit)

@@ -14,7 +14,9 @@ from isohyet.tables.dates import day_of_year
 from isohyet.tables.files import File, as_utf8, head_of
 
 FIXED = re.compile(rb".*\nLati\b.*\nLong\b.*\nElev\b.*\n\d{4}[ \d]{3}", re.IGNORECASE)
-PLUS = re.compile(rb".*\n *nbyr +tstep +lat +lon\b", re.IGNORECASE)
+PLUS = re.compile(
+    rb".*\n(?:\s*nbyr\b|.*\n\s*\d+\s+0(?:[ \t]+-?[\d.]+){3}\s*\n\s*\d{4}\s+\d+\s+[-\d.]+\s*\n)", re.IGNORECASE
+)
 EDITOR = re.compile(rb"(?:1[89]|2[01])\d\d[01]\d[0-3]\d *\n(?: *-?\d{1,4}(?:\.\d*)? *\n){5}")
 DATE_WIDTH, VALUE_WIDTH = 7, 5
 MISSING = -99
@@ -50,6 +52,8 @@ def read(file: File, context: Context) -> list[Series]:
     """Read a daily file. A gauge's temperatures have the same forms, and fail the last check on the values."""
     lines = as_utf8(file, context.options.encoding, context.findings).decode().rstrip().split("\n")
     head, days, rain, number = head_of(file, 2**20), [], [], 0
+    if len(lines) < 4:
+        raise InputError(f"{file.name}: it holds no days, only SWAT's headings. Export it again.")
     try:
         if FIXED.match(head):
             stations = _fixed_stations(file, lines)

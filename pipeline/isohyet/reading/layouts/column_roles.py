@@ -10,7 +10,7 @@ import numpy as np
 from isohyet.errors import InputError, Offer, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
-from isohyet.reading.layouts import total_rows
+from isohyet.reading.layouts import shapes, total_rows
 from isohyet.reading.layouts.rain_columns import choose_rain
 from isohyet.reading.layouts.time_columns import time_columns
 from isohyet.reading.layouts.time_headings import LAYOUT_PARTS, Across, times_across
@@ -57,9 +57,12 @@ def assign_roles(table: Table) -> Roles:
     if not len(table):
         raise NoRecordError(f"{table.name}: there are no rows below the headings. Add the data.", "it has no rows")
     used = [column for column in range(len(table.parts)) if table.parts[column] or table.usual_kind(column)]
-    ignored = [at for at in used if at in table.set_aside or _is_ignored(table, at)]
-    free = [column for column in used if column not in ignored]
     own = [column for role in ("rain", "station") for column in table.named_by_user(role)]
+    table.set_aside |= {column for column in used if _is_ignored(table, column)}
+    for rule in (shapes.read_shape, shapes.join_halves):
+        rule(table, [column for column in used if column not in table.set_aside and column not in own])
+    ignored = [column for column in used if column in table.set_aside]
+    free = [column for column in used if column not in table.set_aside]
     time = time_columns(table, [column for column in free if column not in own])
     free = [column for column in free if column not in time.values()]
     roles = Roles(captions_of(table), time, _place_columns(table, free))

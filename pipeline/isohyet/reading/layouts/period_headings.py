@@ -7,6 +7,7 @@ import numpy as np
 from isohyet.errors import offering
 from isohyet.reading.heading_meanings import sense_of
 from isohyet.reading.layouts.column_roles import Roles
+from isohyet.reading.layouts.shapes import PART_OF_DAY
 from isohyet.reading.layouts.timestamps import Moments
 from isohyet.reading.table import Table
 from isohyet.tables.words import plain
@@ -15,7 +16,6 @@ AS_GAUGES, GIVE_MONTHS = offering("layout", "stations_across"), "Give daily or m
 _OTHER_PERIOD = re.compile(
     r"(?P<weekly>(\w+_)?(week|wk|smw)(_?(no|number))?)|(?P<quarterly>quarter|qtr)|(?P<seasonal>season)"
 )
-_PART_OF_DAY = re.compile(r"\b(morning|evening|night|day|am|pm|[0-2]\d:?[03]0)\b", re.IGNORECASE)
 
 
 def _has_hours(moments: Moments) -> bool:
@@ -34,7 +34,7 @@ def refuse_other_spans(table: Table, roles: Roles, moments: Moments) -> None:
             raise table.error(f"{problem} {GIVE_MONTHS} If they are gauges, name them.", AS_GAUGES)
         if seasonal := [text for text in headings if sense_of(text).seasonal]:
             raise table.error(f"{seasonal[0]!r} is a season's total, not a year's. {GIVE_MONTHS}")
-    if len(headings) > 1 and not roles.across and all(map(_PART_OF_DAY.search, headings)):
+    if len(headings) > 1 and not roles.across and all(map(PART_OF_DAY.search, headings)):
         problem = f"{headings[0]!r} and {headings[1]!r} may be parts of one gauge's day."
         raise table.error(f"{problem} Head them with their times alone, as 08:30 and 17:30.")
     if re.search(r"24\W?h", headings[0], re.IGNORECASE) and not roles.across and _has_hours(moments):

@@ -171,18 +171,6 @@ def _refuse_unheaded(table: Table, columns: list[int], figures: int) -> None:
             )
 
 
-def _values(table: Table, column: int) -> np.ndarray:
-    """Return a column's numbers for a rough look, without a finding or an error."""
-    cells = table.column(column)[slice(0, 20_000)]
-    if cells.codes is None:  # stored as numbers
-        values = np.where(np.isfinite(cells.values), cells.values.astype(float), np.nan)
-    else:
-        codes, texts = cells.coded()
-        plain = [re.fullmatch(r"-?\d+([.,]\d*)?", text) for text in texts]
-        values = np.array([float(found[0].replace(",", ".")) if found else np.nan for found in plain])[codes]
-    return np.where(values > -90, values, np.nan)
-
-
 def _like_rain(table: Table, columns: list[int]) -> list[int]:
     """Return the columns that might be rainfall: none negative, some zero, and not just flags or counts."""
 
@@ -190,7 +178,7 @@ def _like_rain(table: Table, columns: list[int]) -> list[int]:
         values = values[~np.isnan(values)]
         return len(values) > 0 and values.min() == 0 and (values.max() > 31 or bool((values % 1).any()))
 
-    return [column for column in columns if like(_values(table, column))]
+    return [column for column in columns if like(table.rough_numbers(column))]
 
 
 def _worked_out(table: Table, gauges: list[int], senses: dict[int, Sense]) -> list[int]:
@@ -208,7 +196,7 @@ def _worked_out(table: Table, gauges: list[int], senses: dict[int, Sense]) -> li
 
 def _is_combination(table: Table, column: int, others: list[int]) -> bool:
     """Say whether a column is the sum of some others, or a weighted mean of them."""
-    values, own = np.column_stack([_values(table, at) for at in others]), _values(table, column)
+    values, own = np.column_stack([table.rough_numbers(at) for at in others]), table.rough_numbers(column)
     rows = (own > 0) & np.isfinite(values).all(axis=1)
     if rows.sum() < max(10, 2 * len(others)):
         return False

@@ -11,7 +11,7 @@ from isohyet.tables import dates
 from isohyet.tables.sheets import Kind
 
 _CLOCK_ONLY = re.compile(r"\d\d?(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m|\d\d ?[a-z])\D*", re.IGNORECASE)
-_UNNAMED = re.compile(r"|index|id|unnamed.*|column_\d+|level_\d")
+_UNNAMED = re.compile(r"|index|id|stations|unnamed.*|column_\d+|level_\d")
 DAY_PARTS = ("date", "day", "day_of_year", "month_day")
 NUMBER_RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 2400), "year": (0, dates.LAST_YEAR)}
 
@@ -111,7 +111,7 @@ def _of_numbers(texts: list[str], said: str | None, *, weak: bool) -> str | None
     whole = not (values % 1).any()
     are_years = whole and low >= dates.FIRST_YEAR and high <= dates.LAST_YEAR
     if said is None:
-        if whole and all(re.fullmatch(r"(1[7-9]|2[01])\d\d[01]\d[0-3]\d", text) for text in texts):
+        if whole and all(re.fullmatch(r"(1[7-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d|[1-6])?", text) for text in texts):
             return "date"
         return "year" if are_years and (np.abs(np.diff(values)) == 1).mean() > 0.8 else None
     if weak:

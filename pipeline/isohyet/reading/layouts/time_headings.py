@@ -2,20 +2,16 @@
 
 import re
 from dataclasses import dataclass, field
-from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
 
-from isohyet.calendar_words import MONTH_NAMES
 from isohyet.errors import offering
-from isohyet.reading import heading_meanings
-from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.table import Table
 from isohyet.reading.units import without_unit
 from isohyet.tables import dates, numbers
 from isohyet.tables.sheets import Kind, kind_of
-from isohyet.tables.words import month_number, plain, words_of
+from isohyet.tables.words import month_number, plain
 
 _NUMBERED = re.compile(r"(?P<prefix>[a-z]*?)_?(?P<number>\d{1,4})(?:_0|st|nd|rd|th|_?(?P<suffix>h|hrs?))?")
 _PREFIXES = {
@@ -151,9 +147,7 @@ def _months(texts: dict[int, str]) -> Found:
             found[column] = {"month": month_number(named[0]), "dekad": dekad}, ""
         elif len(named) == 1:
             found[column] = {"month": month_number(named[0])}, " ".join(others)
-    if len({given["month"] for given, _ in found.values()}) < 3:
-        return {}
-    return found | _misspelt(texts, found)
+    return found if len({given["month"] for given, _ in found.values()}) >= 3 else {}
 
 
 def ordinal(text: str) -> int:
@@ -163,20 +157,6 @@ def ordinal(text: str) -> int:
 
 def _dekad(text: str) -> int:
     return ordinal(text) if ordinal(text) <= 3 else 0
-
-
-def _misspelt(texts: dict[int, str], found: Found) -> Found:
-    """Return the headings that stand just where a month is lacking, and are spelt somewhat like it."""
-    mended: Found = {}
-    for column, text in texts.items():
-        due = {(found[column + step][0]["month"] - step - 1) % 12 + 1 for step in (-1, 1) if column + step in found}
-        if column not in found and len(due) == 1 and len(words_of(without_unit(text))) == 1:
-            month, word = due.pop(), words_of(without_unit(text))[0]
-            name = MONTH_NAMES[month - 1]
-            alike = max(SequenceMatcher(None, word, spelt).ratio() for spelt in (name, name[:3], name[:4]))
-            if alike >= 0.65 and word[0] == name[0] and heading_meanings.sense_of(text).meaning is Meaning.NAME:
-                mended[column] = {"month": month}, ""
-    return mended
 
 
 def _years(table: Table, texts: dict[int, str], *, alone: bool) -> Found:

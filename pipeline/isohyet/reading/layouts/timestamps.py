@@ -14,6 +14,7 @@ from isohyet.reading.layouts.titles import Period, period_of
 from isohyet.reading.table import Table
 from isohyet.tables import dates
 from isohyet.tables.sheets import Kind
+from isohyet.tables.words import words_of
 
 Parts = dict[str, np.ndarray]
 PROJECTION_DAYS = 700
@@ -43,10 +44,13 @@ def moments_of(table: Table, roles: Roles) -> Moments:
         minutes = parts["hour"] + parts.get("minute", 0)
         time = time.astype("M8[D]") + minutes.astype("m8[m]") if minutes.any() else time
     step = "ten_days" if "dekad" in parts and "day" not in parts else None
-    return Moments(time, real, step, titled, _has_hour_24(table, roles, parts))
+    return Moments(time, real, step, titled, _times_end_readings(table, roles, parts))
 
 
-def _has_hour_24(table: Table, roles: Roles, parts: Parts) -> bool:
+def _times_end_readings(table: Table, roles: Roles, parts: Parts) -> bool:
+    """Say whether a heading such as "Hour ending", or a time of 24:00, shows that each time ends its reading."""
+    if any({"end", "ending", "ended"} & set(words_of(table.headings[column])) for column in roles.time.values()):
+        return True
     if "hour" in parts:
         return bool((parts["hour"] == dates.DAY_MINUTES).any())
     if "date" not in parts or "date" not in roles.time or parts["date"].dtype != np.dtype("M8[m]"):

@@ -9,6 +9,7 @@ import numpy as np
 
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
+from isohyet.reading.legend import about_rain
 from isohyet.reading.table import Table
 from isohyet.reading.units import Unit, unit_in_title
 from isohyet.tables import dates, numbers
@@ -153,9 +154,7 @@ def captions_of(table: Table) -> Captions:
     asides = [text for text in nearest if heading_meanings.sense_of(text).meaning is Meaning.ASIDE]
     counts_days = any(map(_NOT_TOTALS.search, asides)) and "station" not in _labelled_places(nearest)
     footers = [title.text for title in table.block.footers if re.search("unit|values|rain|figures", title.text, re.I)]
-    # A line about other weather does not state the unit of rain.
-    lines = [*texts, *footers, table.sheet.title]
-    stating = [text for text in lines if _says_rain(text) or not _of_other_weather(text)]
+    stating = map(about_rain, [*texts, *footers, table.sheet.title])
     return Captions(
         places=places,
         bare=names[0] if names else "",

@@ -58,6 +58,10 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
     if per in ("month", "year") and per != spacing.step:
         problem = f"{source}: its unit is {unit}, but its values are {spacing}. Correct the unit."
         raise InputError(problem, offers=offering("step", per))
+    is_dated = series.time.dtype != np.dtype("M8[Y]") and not context.options.step
+    if per in SECONDS_IN and spacing.step == "year" and is_dated and series.time[0].astype("M8[M]").astype(int) % 12:
+        problem = f"{source}: it has one rate a year, which may be a year's or one month's. Give its times bounds."
+        raise InputError(problem, offers=offering("step", "month", "year"))
     if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
         _refuse_running_totals(series)
     if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):

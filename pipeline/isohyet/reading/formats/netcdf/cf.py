@@ -10,7 +10,7 @@ from isohyet.errors import InputError, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.context import Context
 from isohyet.reading.formats.grid_cells import mark_codes
-from isohyet.reading.formats.netcdf import cf_places
+from isohyet.reading.formats.netcdf import cf_places, era5
 from isohyet.reading.formats.netcdf.cf_time import Times, read_times, time_variable
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.series.raw_series import Origin, Series, Station
@@ -33,10 +33,12 @@ def recognises(file: File) -> bool:
 
 
 def open_netcdf(content: bytes, **options: Any) -> xr.Dataset:
-    """Open a NetCDF file's bytes."""
+    """Open a NetCDF file's bytes. If all its variables stand in one group, as IMERG's do, open that."""
     import netCDF4
 
-    return xr.open_dataset(xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content)), **options)
+    root = netCDF4.Dataset("memory", memory=content)
+    group = next(iter(root.groups)) if not root.variables and len(root.groups) == 1 else None
+    return xr.open_dataset(xr.backends.NetCDF4DataStore(root, group=group), **options)
 
 
 def read(file: File, context: Context) -> list[Series]:
@@ -55,7 +57,8 @@ def _check_sizes(file: File) -> None:
     import netCDF4
 
     with netCDF4.Dataset("memory", memory=file.content) as dataset:
-        largest = max((int(np.prod(item.shape, dtype=float)) for item in dataset.variables.values()), default=0)
+        variables = [item for group in (dataset, *dataset.groups.values()) for item in group.variables.values()]
+        largest = max((int(np.prod(item.shape, dtype=float)) for item in variables), default=0)
     if largest > MOST_VALUES:
         raise InputError(f"{file.name}: it holds more than the limit of {MOST_VALUES:,} values. Cut it to your region.")
     if not file.in_memory:
@@ -120,6 +123,8 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
     if (name := time_variable(dataset)) is None:
         raise InputError(f"{file.name}: it has no time axis, such as one in days since 1950-01-01. Add one.")
     times, rain = read_times(dataset, name, file.name), _rain_variable(file, dataset, name, context)
+    if "3B-MO" in f"{file.stem} {dataset.attrs.get('FileHeader', '')}":  # IMERG's months, which may lack their bounds
+        times = Times(times.time.astype("M8[M]"))
     if dataset[name].ndim == 0:
         rain = rain.expand_dims(axis := "one time")
     else:
@@ -139,7 +144,9 @@ def _read(file: File, dataset: xr.Dataset, context: Context) -> Series:
     mark_codes(file, values, context)
     # Models leave amounts a hair below zero.
     values[(values < 0) & (values > -1e-6 * np.max(values, initial=0, where=np.isfinite(values)))] = 0
-    origin = origin._replace(unit=_unit(file, rain, times, values, context))
+    if era5.is_accumulated(rain, times):
+        times, values = era5.periods_of(file, rain, times, values, context)
+    origin = origin._replace(unit=_unit(file, rain, times, values, context), ends_at_midnight=times.step == "hour")
     if is_grid:
         origin = origin._replace(layout="NetCDF grid", lists_dry_days=True, gridded=True)
     if times.thirty_day_months:
