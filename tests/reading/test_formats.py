@@ -198,7 +198,7 @@ def sample_of(name, folder):
 
 
 NOAA = {
-    "dly": "".join(f"IN0120708002003{month:02d}PRCP" + "   15  I" * 31 + "\n" for month in range(1, 13)),
+    "dly": "".join(f"IN0120708002003{month:02d}PRCP" + "   15  I" + "    0  I" * 30 + "\n" for month in range(1, 13)),
     "GHCN long": lines("IN012070800,{day:%Y%m%d},PRCP,15,,,I,", RAIN[:40]),
     "GHCN wide": "STATION,DATE,PRCP,PRCP_ATTRIBUTES\n" + lines('IN012070800,{day:%F},15,",,I"', RAIN[:40]),
     "GSOM": "STATION,DATE,PRCP,PRCP_ATTRIBUTES\n" + lines('IN012070800,{day:%Y-%m},{mm},",,,I"', MONTHS["Pune"]),
@@ -227,7 +227,10 @@ def era5(path, mm, time, degrees):
 
 def test_era5s_hours_end_at_their_times_and_its_lands_add_up_from_midnight(tmp_path):
     days = RAIN[:60]
-    hours, hourly = pd.date_range("2003-01-01 01:00", periods=24 * 60, freq="h"), np.outer(days, np.arange(24) / 276)
+    hours, hourly = (
+        pd.date_range("2003-01-01 01:00", periods=24 * 60, freq="h"),
+        np.outer(days, np.roll(np.arange(24), 3) / 276),
+    )
     for mm, time, degrees in (hourly, hours, 0.25), (hourly.cumsum(axis=1), hours, 0.1), (days, hours[23::24], 0.1):
         found = era5(tmp_path / "a.nc", np.asarray(mm), time, degrees)
         assert (found.index == days.index).all() and np.allclose(found, days, atol=0.002)

@@ -192,7 +192,7 @@ def test_grd(tmp_path, shape, step, lead):
     found, findings = read(save(tmp_path / "rain_2004.grd", lead + cube.tobytes()))
     np.testing.assert_array_equal(found[f"{6.5 + 12 * step:g}N {66.5 + 7 * step:g}E"], rain)
     assert found.iloc[:, 1].isna().all() and "all-zero year" in [finding.check for finding in findings]
-    with pytest.raises(InputError, match="Check the year"):
+    with pytest.raises(InputError, match="Check the date"):
         read(save(tmp_path / "rain_2003.grd", cube.tobytes()))
 
 

@@ -122,7 +122,7 @@ REFUSED = {
     "a season for a year": ("Year,Monsoon rainfall\n2003,700\n2004,820\n2005,640\n", "a season's total"),
     "a mark after a number": (
         daily(rain=RAIN.astype(str).mask(RAIN.index == "2003-07-04", "52.9*")),
-        "Remove the marks",
+        "Remove it, or explain it",
     ),
 }
 

@@ -91,3 +91,9 @@ def test_no_usable_year_is_no_success_and_an_absent_month_is_never_called_dry(tm
 def test_a_table_in_place_of_a_configuration(tmp_path):
     with pytest.raises(InputError, match=r"isohyet stats .*a\.csv"):
         isohyet.check(save(tmp_path / "a.csv", DAYS.to_csv()))
+
+
+def test_days_and_months_that_a_spreadsheet_exchanged_are_put_back_in_text_too(tmp_path):
+    dates = [f"{day:%Y-%d-%m}" if day.day <= 12 else f"{day:%F}" for day in DAYS.index]
+    table = pd.DataFrame({"date": dates, "rain_mmday": DAYS})
+    assert read(save(tmp_path / "Pune.csv", table))[0]["Pune"].tolist() == DAYS.tolist()

@@ -9,7 +9,7 @@ from isohyet.tables.words import words_of
 
 _GONE, _DRY = r"(?:missing|no[ _]?data|not available)", r"(?:traces?|no rain(?:fall)?|nil)"
 _CODE = r"(-?\d+(?:\.\d+)?|(?-i:[A-Z]{1,2})\b)"
-_EQUALS = r"(?:[:=]|  | (?:is|are|as) |(?:marked|coded|shown|given) (?:as|by))"
+_EQUALS = r"(?:[:=]|  | (?:is|are|as) |(?:is |are )?(?:marked|coded|shown|given) (?:as|by))"
 _MEANS = r"(?:[:=]|means|denotes|indicates|is|for)"
 _MARKED = re.compile(r"([\d.,]+) ?([*#†]+)")
 _UNSOUND = re.compile(

@@ -16,8 +16,8 @@ from isohyet.tables.files import File
 SAMPLE_BYTES = 2**21
 
 
-def sample_of(files: Iterable[File], complaint: str) -> list[File]:
-    """Return all of a few small files, or else the start of the one that a complaint names."""
+def sample_of(files: Iterable[File], complaint: str) -> tuple[list[File], bool]:
+    """Return all of a few small files, or else the start of the one that a complaint names; and whether it is all."""
     sample: list[File] = []
     size = 0
     for file in files:
@@ -27,8 +27,8 @@ def sample_of(files: Iterable[File], complaint: str) -> list[File]:
         if size > SAMPLE_BYTES and any(own.name in complaint for own in sample):
             break
     if size <= SAMPLE_BYTES:
-        return sample
-    return [_start_of(next((file for file in sample if file.name in complaint), sample[0]))]
+        return sample, True
+    return [_start_of(next((file for file in sample if file.name in complaint), sample[0]))], False
 
 
 def _start_of(file: File) -> File:

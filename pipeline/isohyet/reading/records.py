@@ -11,7 +11,7 @@ import xarray as xr
 from isohyet.errors import Finding, InputError
 from isohyet.progress import with_progress
 from isohyet.reading import sites
-from isohyet.reading.advice import Trial, advising
+from isohyet.reading.advice import Outcome, Trial, advising
 from isohyet.reading.context import Context
 from isohyet.reading.excluded_stations import excluded_among
 from isohyet.reading.formats import read_file
@@ -50,8 +50,13 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
 
 def trial_of(data: Data, rules: Quality, complaint: str) -> Trial:
     """Return what tries other settings on a sample of the records."""
-    sample = sample_of(_files(data), complaint)
-    return lambda other: outcome_of(_read(sample, Context(other, [], rules), lambda *_: None), rules)
+    sample, is_whole = sample_of(_files(data), complaint)
+
+    def trial(other: Data) -> Outcome | None:
+        found = outcome_of(_read(sample, Context(other, [], rules), lambda *_: None), rules)
+        return found._replace(words=f"{found.words}, in a sample") if found and not is_whole else found
+
+    return trial
 
 
 def _files(data: Data) -> Iterator[File]:

@@ -343,7 +343,7 @@ class Table:
             if not re.search(r"\d{4}", first):
                 self.context.used.add("two_digit_years_from")
             moments = dates.parse(texts, order, self.options.two_digit_years_from)
-            mended = dates.with_days_and_months_mended(moments, texts) if self.sheet.typed else moments
+            mended = dates.with_days_and_months_mended(moments, texts)
             if mended is not moments:
                 self.note("exchanged dates", "the spreadsheet took the days up to the 12th for months", "put back")
             return mended

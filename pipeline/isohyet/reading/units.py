@@ -53,6 +53,7 @@ class Unit(NamedTuple):
 
 def _spaced(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{3})(?=MM\b|Inch)", " ", unicodedata.normalize("NFKC", text)).casefold()
+    text = re.sub(r"(?<![a-z])mm(?=(?:per)?(?:day|d|hr|h|hour)(?![a-z]))(per)?", "mm ", text)
     text = _THRESHOLD.sub(" ", _DATE_FORMAT.sub(" ", text))
     return " ".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())
 

@@ -163,17 +163,16 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
 def with_days_and_months_mended(moments: np.ndarray, texts: np.ndarray) -> np.ndarray:
     """Undo what a spreadsheet does in the wrong locale: it converts the dates that it can, month for day.
 
-    Those are then all on days up to the 12th, and the rest are still text. Exchanging them must put the dates in order.
+    Those are all on days up to the 12th. Exchanging them must put nearly all the dates in order.
     """
-    converted = np.array([bool(re.match(r"\d{4}-", text)) for text in texts])
-    months = moments.astype("M8[M]")
-    day = (moments.astype("M8[D]") - months).astype(int)
-    if converted.all() or not converted.any() or (day[converted] > 11).any() or (day[~converted] < 12).any():
+    if moments.dtype == np.dtype("M8[M]") or not (backward := (np.diff(moments).astype(int) < 0).sum()):
         return moments
-    month = months.astype(int) % 12
+    months = moments.astype("M8[M]")
+    day, month = (moments.astype("M8[D]") - months).astype(int), months.astype(int) % 12
+    converted = np.array([bool(re.match(r"\d{4}-", text)) for text in texts]) & (day < 12)
     exchanged = (months - month + day).astype("M8[D]") + month + (moments - moments.astype("M8[D]"))
     mended = np.where(converted, exchanged, moments)
-    return mended if (np.diff(mended).astype(int) < 0).sum() < (np.diff(moments).astype(int) < 0).sum() else moments
+    return mended if (day >= 12).any() and (np.diff(mended).astype(int) < 0).sum() < backward / 4 else moments
 
 
 def full_year(text: str, two_digit_years_from: int | None) -> int:

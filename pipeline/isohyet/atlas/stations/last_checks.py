@@ -24,7 +24,8 @@ def why_no_year(blocks: "list[xr.DataArray]", data: Data, rules: Quality) -> Fin
     whole = np.isfinite(record.monthly)
     row, year = np.unravel_index(whole.sum(axis=2).argmax(), whole.shape[:2])
     recurring = whole[row].sum(axis=0) >= 2
-    if recurring.sum() <= 9 and (recurring == whole.any(axis=(0, 1))).all() and (season := months_covered(recurring)):
+    entered = np.unique(blocks[0]["time"].dt.month[blocks[0].notnull().any("station")])
+    if len(entered) <= min(9, recurring.sum() + 2 * record.is_daily) and (season := months_covered(recurring)):
         return Finding("", "part of the year", f"the records cover {season} alone", "the yearly statistics are empty")
     detail = (
         f"no station has a year with all 12 months; at best, {record.stations[row]} has {whole[row, year].sum()} in "
@@ -33,7 +34,6 @@ def why_no_year(blocks: "list[xr.DataArray]", data: Data, rules: Quality) -> Fin
     )
     action = "the yearly statistics are empty"
     # A month that is never given is a column that was not understood, or a season that was not kept.
-    entered = np.unique(blocks[0]["time"].dt.month[blocks[0].notnull().any("station")])
     if not data.absent_days and len(entered) >= (8 if record.is_daily else 12):
         offers, _ = tried(offering("absent_days", "dry"), data, trial_of(data, rules, ""))
         for offer in (offer for offer in offers if "whole year" in offer.gives):

@@ -1,9 +1,12 @@
 """A table of pentads with their predictors."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
+from isohyet.reading.advice import advised
 from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
 from isohyet.settings.schema import Data
@@ -18,7 +21,11 @@ def read_cases(
     path: Input, predictors: list[str], options: Data, findings: list[Finding], *, need_rain: bool
 ) -> pd.DataFrame:
     """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors."""
-    table = read_table(path, Context(options, findings), "date", *(["rain_mm"] if need_rain else []), *predictors)
+    return advised(partial(_cases_in, path, predictors, need_rain), Context(options, findings), "case")
+
+
+def _cases_in(path: Input, predictors: list[str], need_rain: bool, context: Context) -> pd.DataFrame:
+    table = read_table(path, context, "date", *(["rain_mm"] if need_rain else []), *predictors)
     dates = table.times(table.need("date")).astype("M8[D]")
     table.refuse(pd.Index(dates).duplicated(), table.need("date"), "is listed twice. Keep one case for each date.")
     rain = table.find("rain_mm")

@@ -49,7 +49,7 @@ def read_rain(table: Table, *, layout: str | None = None, unit: Unit | None = No
     try:
         return gather(observations, table.context)
     except TwoValuesError as error:
-        error.offers = _telling_apart(table, roles)
+        error.offers += _telling_apart(table, roles)
         raise
 
 

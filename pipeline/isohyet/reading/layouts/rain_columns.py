@@ -52,6 +52,9 @@ def _station_in(table: Table, column: int, parts: list[str], *, repeated: bool) 
 
 
 def _named(table: Table, columns: list[int], rest: dict[int, list[str]]) -> dict[int, str]:
+    # A heading that all the gauges have is none's name.
+    common = set.intersection(*(set(rest[column]) for column in columns)) if len(columns) > 1 else set()
+    rest = {column: [part for part in rest[column] if part not in common] or rest[column] for column in columns}
     plain = {column: _station_in(table, column, rest[column], repeated=False) for column in columns}
     counts: dict[str, set[tuple[str, ...]]] = {}
     for column, name in plain.items():
@@ -71,6 +74,8 @@ def _unclear(table: Table, columns: list[int], *, may_be_gauges: bool = False) -
     possible = [column for column, sense in senses.items() if sense.meaning not in NOT_RAIN and not sense.seasonal]
     # So many columns with no headings are times, and any one of them would give a part for the whole.
     offers = table.offer_as("rain", possible) if table.block.levels or len(columns) < 12 else []
+    lowest = Counter(table.parts[column][-1] for column in possible if table.parts[column])
+    offers = offering("columns.rain", *(heading for heading in lowest if lowest[heading] > 1)) or offers
     listed = ", ".join(map(table.label, columns[:30])) or "none"
     return table.error(
         f"it is not clear which column holds the rainfall. It may be: {listed}. "
@@ -153,7 +158,8 @@ def _only_amount(
         among_gauges = not (rows_named or weather) and _like_rain(table, names)
         if not among_gauges and (not weather or table.unit_of(amounts[0]) or captions.of_rain):
             return amounts[0]
-    if rows_named and len(names) == 1 and not (weather or amounts) and (table.unit_of(names[0]) or captions.of_rain):
+    is_named = rows_named or "station" in captions.places or (captions.bare and not table.block.alone)
+    if is_named and len(names) == 1 and not (weather or amounts) and (table.unit_of(names[0]) or captions.of_rain):
         return names[0]
     return None
 

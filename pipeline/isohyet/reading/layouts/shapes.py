@@ -28,12 +28,13 @@ def read_shape(table: Table, free: list[int]) -> None:
     if len(free) > MOST_COLUMNS:
         return
     time = time_columns(table, free)
+    if "date" not in time:
+        _translate_months(table, free)
     if not time.keys() & {"date", "year"}:
         _head_calendar(table, [column for column in free if _is_unknown(table, column)])
         time = time_columns(table, free)
     figures = [at for at in free if at not in time.values() and table.usual_kind(at) in (Kind.NUMBER, Kind.FILLER)]
     if "month" not in time and "date" not in time and table.options.layout in (None, "months_across"):
-        _translate_months(table, free)
         _complete_months(table, [column for column in free if column not in time.values()])
         if time.keys() == {"year"}:
             _head_twelve(table, [column for column in figures if column > time["year"]])
@@ -67,7 +68,7 @@ def _head_calendar(table: Table, unknown: list[int]) -> None:
                 if after - 1 in headings and after in unknown:
                     counts = set(table.rough_numbers(after).tolist()) == set(range(1, most + 1))
                     headings |= {after: part} if counts else {}
-            if len(headings) > 1 or (len(years) > 2 and (np.diff(years) == 1).mean() > 0.7):
+            if len(headings) > 1 or (len(years) > 1 and (np.diff(years) == 1).mean() > 0.7):
                 return _give(table, headings)
     return None
 
@@ -75,7 +76,7 @@ def _head_calendar(table: Table, unknown: list[int]) -> None:
 def _translate_months(table: Table, free: list[int]) -> None:
     """Put months that are named in another language, among the headings or down a column, into English."""
     unknown = [column for column in free if _is_unknown(table, column)]
-    if table.block.levels and len(unknown) >= 2 and len(free) >= 10:
+    if table.block.levels and len(unknown) >= 2 and 10 <= len(free) <= 30:
         months = months_of_a_language([table.headings[column] for column in free])
         for column in (column for column in free if table.headings[column] in months):
             table.rename(column, SHORT_MONTHS[months[table.headings[column]] - 1])

@@ -113,7 +113,7 @@ def _of_numbers(texts: list[str], said: str | None, *, weak: bool) -> str | None
     if said is None:
         if whole and all(re.fullmatch(r"(1[7-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d|[1-6])?", text) for text in texts):
             return "date"
-        return "year" if are_years and (np.abs(np.diff(values)) == 1).mean() > 0.8 else None
+        return "year" if are_years and len(values) > 1 and (np.abs(np.diff(values)) == 1).mean() > 0.8 else None
     if weak:
         lowest, highest = NUMBER_RANGES[said]
         return said if whole and lowest <= low and high <= highest else None

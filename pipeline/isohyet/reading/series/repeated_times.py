@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import InputError, describe
+from isohyet.errors import InputError, describe, offering
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Origin, Series, Station, empty
 from isohyet.reading.series.time_step import Spacing, distinct_times, spacing_of
@@ -126,7 +126,8 @@ def settle_repeats(
     if many and len(differing) > wet_and_same:
         raise TwoValuesError(
             f"{source}: {name} has two different values for {describe(time[differing])}, so two gauges, quantities "
-            "or times are taken for one. Give the gauges different names, or head the column of times Hour."
+            "or times are taken for one. Give the gauges different names, or head the column of times Hour.",
+            offers=offering("columns.rain", name),  # if the name is an unknown word for rain
         )
     row[differing] = UNKNOWN
     if len(same):

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from isohyet.errors import InputError, counted, offering
+from isohyet.errors import InputError, Offer, counted, offering
 from isohyet.kriging.points import thinned
 from isohyet.reading.context import Context
 from isohyet.reading.series.raw_series import Series
-from isohyet.reading.units import UNITS_TO_OFFER, Unit, unit_in
+from isohyet.reading.series.time_step import Spacing
+from isohyet.reading.units import Unit, unit_in
 from isohyet.records.absent_days import lists_only_rainy_days
 from isohyet.records.step_lengths import STEPS_A_YEAR, step_of
 from isohyet.records.value_checks import IMPOSSIBLE_MM
@@ -47,6 +48,15 @@ def _yearly_total(group: list[Series], context: Context) -> tuple[float, bool]:
     return usual, SURELY_MM[0] <= usual <= (SURELY_MM_IF_WHOLE if whole else SURELY_MM[1])
 
 
+def _units_to_offer(series: Series, total: float) -> list[Offer]:
+    """Tenths are whole numbers. Rates are usual within a day, and in months that add up to very little."""
+    values = series.values[:200]
+    units = ["mm", "cm", "inches", *([] if (values[np.isfinite(values)] % 1).any() else ["tenths_mm"])]
+    units += ["m"] if total < SURELY_MM[0] / 20 else []
+    units += ["mm/day", "mm/hr"] if total < SURELY_MM[0] / 5 or series.spacing == Spacing("hour") else []
+    return offering("unit", *units)
+
+
 def confirm_mm(unstated: list[Series], context: Context) -> None:
     """Take series that state no unit as mm if nothing else can be believed, and otherwise stop.
 
@@ -62,7 +72,7 @@ def confirm_mm(unstated: list[Series], context: Context) -> None:
             raise InputError(
                 f"{source}: it states no unit, and its values, about {total:,.0f} a year, "
                 "do not settle it. Put the unit in the heading, as in Rainfall (mm).",
-                offers=UNITS_TO_OFFER + (offering("unit", "m", "mm/day", "mm/hr") if total < SURELY_MM[0] / 20 else []),
+                offers=_units_to_offer(group[0], total),
             )
         others = f", like {counted(len(group) - 1, 'other table')}," if len(group) > 1 else ""
         detail = f"{Path(source).name}{others} states no unit; its values add up to about {total:,.0f} a year"

@@ -38,7 +38,8 @@ def periods_of(
     at_midnight = minutes % DAY_MINUTES == 0
     same_day = np.diff((minutes - 1) // DAY_MINUTES) == 0
     steps = np.diff(values[:200], axis=1)[:, same_day]
-    adds_up = (steps > 1e-6).any() and not (steps < -1e-5).any() and same_day.sum() > 20
+    # Hours of rain fall as well as rise, somewhere in a file of more than a day.
+    adds_up = (steps > 1e-6).any() and not (steps < -1e-5).any() and same_day.sum() > 23
     if at_midnight.any() and (adds_up or (at_midnight.all() and _is_of_land(rain))):
         detail = f"{file.stem} looks like ERA5-Land, whose value at 00 UTC is the total of the day before"
         context.note("", "time", detail, "read so")
