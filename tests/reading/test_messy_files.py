@@ -23,6 +23,8 @@ def outcome(folder, seed, mess, settings, steps=0):
             return f"wrong: seed {seed}, {mess.story}: the advice runs in a loop: {error}"
         ends = [outcome(folder, seed, mess, settings | offer.settings, steps + 1) for offer in error.offers]
         return "right" if "right" in ends else max(ends)
+    # An unknown word for rain may stand in a gauge's name, as in "Hujan (Pune)".
+    rows["station"] = rows["station"].str.replace(r"^Hujan \((.*)\)$", r"\1", regex=True)
     found = rows.assign(date=pd.to_datetime(rows["date"])).pivot(index="date", columns="station", values="rain_mm")
     known = mess.rain.dropna(how="all")
     same_places = sorted(found) == sorted(known) and found.index.tolist() == known.index.tolist()
@@ -49,4 +51,4 @@ def test_advice_leads_to_the_right_records_or_to_none(tmp_path_factory, first):
         mess = write(folder := tmp_path_factory.mktemp("mess"), seed, awkward=True)
         outcomes.append(outcome(folder, seed, mess, {}))
     assert [text for text in outcomes if text.startswith("wrong")] == []
-    assert outcomes.count("right") >= 75, [text for text in outcomes if text != "right"]
+    assert outcomes.count("right") >= 90, [text for text in outcomes if text != "right"]

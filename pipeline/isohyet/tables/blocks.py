@@ -250,7 +250,8 @@ class _Strip:
         # A few words over a table that is far wider are a title, whatever they say.
         mains = [row for row in mains if self._rank(row, 0)[0] or scores[row] > KEY]
         if (not mains or self._holds_data(mains[0])) and (unknown := self._unknown_headings()) is not None:
-            mains = sorted({unknown, *mains})
+            wordy = np.flatnonzero(self.profile.figures == 0)[:MOST_BLOCKS].tolist()
+            mains = sorted({*mains, *(row for row in wordy if self.sheet.row(row) == self.sheet.row(unknown))})
         bands: list[_Band] = []
         for main, following in pairwise([*mains, len(self.sheet)]):
             floor = bands[-1].rows[-1] + 1 if bands else 0
