@@ -32,6 +32,26 @@ QUICK = {
     "extremes.durations_days": [2],
 }
 
+NAMES_AS_TYPED = {
+    "Nagpur district": "Nagpur, Maharashtra",
+    "Baramati taluk": "Baramati (town",
+    "Vidarbha": "Vidarbha (region)",
+    "konkan coast": "Konkan (region)",
+    "Coastal AP": "Coastal Andhra Pradesh (region)",
+    "MH": "Maharashtra",
+    "Aurangabad MH": "Chhatrapati Sambhaji Nagar, Maharashtra",
+    "Bilaspur, H.P.": "Bilaspur, Himachal Pradesh",
+    "पुणे": "Pune",
+    "सातारा जिल्हा": "Satara, Maharashtra",
+    "மதுரை": "Madurai",
+    "विदर्भ": "Vidarbha",
+    "Mawsynram": "Mawsynram (town",
+    "Ooty hill station": "Ooty (town",
+    "Vishakapatnam": "Visakhapatnam, Andhra Pradesh",
+    "Colaba": "Mumbai Colaba (gauge)",
+    "Pune city": "Pune (town",
+}
+
 
 def cli(*arguments, cwd=None, **options):
     line = [sys.executable, "-m", "isohyet", *map(str, arguments)]

@@ -19,13 +19,28 @@ if TYPE_CHECKING:
     from isohyet.commands.pentad import pentad
     from isohyet.commands.qpf import qpf
     from isohyet.commands.query import query
+    from isohyet.commands.report import report
     from isohyet.commands.run import run
     from isohyet.commands.series import series
     from isohyet.commands.stats import stats
     from isohyet.errors import InputError
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Surface", "check", "fit", "init", "krige", "pentad", "qpf", "query", "run", "series", "stats"]
+__all__ = [
+    "InputError",
+    "Surface",
+    "check",
+    "fit",
+    "init",
+    "krige",
+    "pentad",
+    "qpf",
+    "query",
+    "report",
+    "run",
+    "series",
+    "stats",
+]
 
 
 def __getattr__(name: str) -> "Any":

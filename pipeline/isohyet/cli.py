@@ -2,7 +2,6 @@
 
 import io
 import json
-import logging
 import os
 import shlex
 import subprocess
@@ -15,7 +14,7 @@ import typer
 import isohyet
 from isohyet.errors import FolderInUseError, Offer
 from isohyet.memory import tune_memory
-from isohyet.terminal import has_noted, reporting_to_stderr
+from isohyet.terminal import has_noted, keep_few_notes, reporting_to_stderr
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,16 +33,16 @@ Unit = Annotated[
     str | None, typer.Option(help="mm, cm, inches, tenths_mm, or a rate such as mm/hr, for files that state none.")
 ]
 Points = Annotated[Path | None, typer.Option(metavar="POINTS", help="A table of points with lat and lon.")]
-Place = Annotated[str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state or polygon.")]
+Place = Annotated[str | None, typer.Option(metavar="NAME", help="A town, gauge, district, state, region or polygon.")]
 Over = Annotated[
     list[str] | None, typer.Option(metavar="POLYGONS", help="A vector file, a district or a state. May be repeated.")
 ]
 
 
 def _print_table(table: "pd.DataFrame") -> None:
-    from isohyet.export.csv_files import csv_text
+    from isohyet.export.csv_files import csv_text, for_reading
 
-    sys.stdout.write(csv_text(table))
+    sys.stdout.write(csv_text(for_reading(table) if sys.stdout.isatty() else table))
 
 
 def _fail_without_a_year() -> None:
@@ -76,7 +75,9 @@ def run(
     """Make an atlas, or bring one up to date."""
     from isohyet.commands.run import run_to_folder
 
-    print(run_to_folder(config, out, overrides, force=force, only=only or None).summary())
+    outcome = run_to_folder(config, out, overrides, force=force, only=only or None)
+    keep_few_notes(0 if outcome.is_of_bundled_gauges else 4)
+    print(outcome.summary())
     _fail_without_a_year()
 
 
@@ -161,15 +162,35 @@ def query(
     district: Annotated[str | None, typer.Option(metavar="NAME", help='A district, or "district, state".')] = None,
     after: Annotated[int | None, typer.Option(metavar="N", help="Give the chance of rain after N rainy days.")] = None,
     as_json: Json = False,
+    everything: Annotated[bool, typer.Option("--all", help="Add a table of every figure, with its range.")] = False,
 ) -> None:
     """Ask an atlas about a place."""
-    from isohyet.commands.query import answer
+    from isohyet.commands.query import answer, every_figure, say_which
 
     found = answer(folder, at, district, after, place)
     print(json.dumps(found, indent=1) if as_json else "\n  ".join([f"{found['place']}:", *found["sentences"]]))
-    if found.get("also") and not as_json:
-        others = ", ".join(f'"{label}"' for label in found["also"][:6])
-        logging.getLogger("isohyet").info("Also of that name: %s.", others)
+    if not as_json:
+        sys.stdout.write(f"\n{every_figure(folder, found)}\n" if everything else "")
+        say_which(found, place or district)
+
+
+@app.command()
+def report(
+    source: Annotated[list[str], typer.Argument(metavar="SOURCE...", help="An atlas's folder, or files of records.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The sheet to write, as .pdf or .html.")],
+    place: Place = None,
+    at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
+    station: Annotated[str | None, typer.Option(metavar="NAME", help="A gauge, by name or code.")] = None,
+    kind: Annotated[str, typer.Option("--for", help="overview.")] = "overview",
+    sites: Sites = None,
+    years: Years = None,
+    unit: Unit = None,
+    overrides: Set = None,
+) -> None:
+    """Write one sheet of A4 on a place or a gauge."""
+    asked: dict[str, Any] = {"place": place, "at": at, "station": station, "kind": kind}
+    written = isohyet.report(source, out, sites=sites, years=years, unit=unit, overrides=overrides, **asked)
+    print(f"The sheet is {written}.")
 
 
 @app.command()

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 log = logging.getLogger("isohyet")
-ARGUMENTS = {"set": "overrides", "pair": "pairs", "from": "start", "to": "end"}
+ARGUMENTS = {"for": "kind", "set": "overrides", "pair": "pairs", "from": "start", "to": "end"}
 FLAG = re.compile(
     r"(?<!\w)'[^'\n]*'|`[^`]*`|\bisohyet run .*|(?<![^\s(])--(?P<flag>[a-z]{2,})"
     r"(?: [A-Z,]{3,}\b| (?P<value>day|month|year|total|\d{4}-\d{4})\b)?"

@@ -42,6 +42,8 @@ NEEDS_ACTION = (
     "no usable year",
     "dry days left out",
 )
+# The other kinds that a run's few notes give first.
+CHANGES_NUMBERS = ("unit", "suspect", "headings", "off the map", "no map")
 
 
 class _Reporter(logging.Handler):
@@ -49,6 +51,7 @@ class _Reporter(logging.Handler):
         super().__init__()
         self.notes: dict[str, list[str]] = {}
         self.bar: Any = None
+        self.most_kinds: int | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
@@ -78,15 +81,32 @@ class _Reporter(logging.Handler):
             self.bar.stop()
             self.bar = None
 
+    def _keep_few_notes(self, most: int) -> None:
+        plain = [kind for kind in self.notes if kind not in NEEDS_ACTION]
+        plain.sort(key=lambda kind: kind not in CHANGES_NUMBERS)
+        for number, kind in enumerate(plain):
+            self.notes[kind] = self.notes[kind][:1]
+            if number >= most:
+                del self.notes[kind]
+
     def finish(self) -> None:
         """Print the notes, those of one kind together."""
         self._clear_bar()
         sys.stdout.flush()
+        if self.most_kinds is not None:
+            self._keep_few_notes(self.most_kinds)
         kinds = sorted(self.notes, key=lambda kind: NEEDS_ACTION.index(kind) if kind in NEEDS_ACTION else -1)
         for needs_action, own in groupby(kinds, lambda kind: kind in NEEDS_ACTION):
             print("To look at:" if needs_action else "Notes:", file=sys.stderr)
             for note in dict.fromkeys(note for kind in own for note in self.notes[kind]):
                 print(textwrap.indent(note, "  "), file=sys.stderr)
+
+
+def keep_few_notes(most: int) -> None:
+    """Print one note each of only so many kinds, besides those that need action. The atlas's page has them all."""
+    for handler in logging.getLogger("isohyet").handlers:
+        if isinstance(handler, _Reporter):
+            handler.most_kinds = most
 
 
 def has_noted(check: str) -> bool:

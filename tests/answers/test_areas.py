@@ -90,32 +90,34 @@ def test_no_districts_answer_contradicts_itself(india_folder):
         ends = [answer["places"][role]["layers"]["annual_mean"]["value"] for role in ("low", "typical", "high")]
         assert ends == sorted(ends) and value["annual_band"] == np.digitize(ends[1], [500, 1000, 1500, 2000]), place
 
-        typical, dependable = (
-            numbers(next(one for one in said if one.startswith(start))) for start in ("An average", "75%")
-        )
-        assert typical[0] == pytest.approx(ends[1], abs=0.51) and dependable[1] < typical[0], place
+        text = " ".join(said)
+        assert len(f"{place} {text}".split()) <= 120 and not re.search(r"\d\.\d", text), place
+        (mean, *_), (low, high, *more) = numbers(said[0].partition(" gets ")[2]), numbers(said[-1].partition(". ")[0])
+        typical = next((numbers(one.rpartition(" gets ")[2])[0] for one in said if one.startswith("A typical")), mean)
+        assert mean == pytest.approx(value["annual_mean"], rel=0.05, abs=3) and low <= mean <= high, place
+        assert typical == pytest.approx(ends[1], rel=0.05, abs=3) and (not more or more[0] <= typical <= more[1]), place
+        if " from " in said[0]:
+            dry, wet = (float(mm.replace(",", "")) for mm in re.findall(r"(?:from|to) ([\d,]+)", said[0]))
+            assert dry <= typical <= wet and dry <= mean <= wet, place
+        assert all(numbers(one)[-1] <= typical for one in said if "at least" in one), place
+        zone = next(one for one in said if "zone" in one)
+        limits = [0] * ("under" in zone) + numbers(zone) + [np.inf] * ("over" in zone)
+        assert limits[0] <= typical <= limits[1], place
         for amount in (500, 1000, 1500, 2000):
-            chance = value[f"annual_exceed_{amount}mm"]
-            assert abs(value[f"annual_zone_{amount}mm"] - chance) <= 5.001, place
-            sentence = next(one for one in said if one.startswith(f"{amount} mm or more"))
-            years = 10 if "nearly every" in sentence else 0 if "hardly any" in sentence else numbers(sentence)[1]
-            assert abs(10 * years - chance) <= 5.001, place
-            # The dependable amount allows for the map's error, and Singh's chart does not. Each says so.
-            assert years >= 7 or dependable[1] < amount, place
-            assert years <= 8 or dependable[3] >= amount, place
-            assert years >= 5 if typical[0] >= amount else years <= 5, place
+            assert abs(value[f"annual_zone_{amount}mm"] - value[f"annual_exceed_{amount}mm"]) <= 5.001, place
         seasons = sum(value[f"{name}_mean"] for name in ("kharif", "rabi", "summer"))
         assert seasons == pytest.approx(value["annual_mean"], rel=0.005), place
-        figures = said[next(number for number, one in enumerate(said) if "typical place" in one) + 1 : -1]
-        assert len(figures) == 16 and all("(likely " in one for one in figures) and "nearest" in said[-1], place
+        assert text.count("How sure") == 1 and "(1991-2020)" in said[-1] and "nearest" in said[-1], place
 
 
 def test_a_districts_places_have_the_maps_figures(india, india_folder):
     answer = isohyet.query(india_folder, district="Pune")
     low, typical, high = (answer.attrs["places"][role] for role in ("low", "typical", "high"))
     assert high["lon"] < 73.7 < typical["lon"] and low["lon"] > 74.2
-    at_point = isohyet.query(india_folder, at=(typical["lat"], typical["lon"])).attrs["sentences"]
-    assert answer.attrs["sentences"][-len(at_point) :] == at_point
+    at_point = isohyet.query(india_folder, at=(typical["lat"], typical["lon"])).attrs
+    assert (
+        answer.attrs["details"] == at_point["details"] and answer.attrs["sentences"][2:5] == at_point["sentences"][1:4]
+    )
     assert answer["of"][["annual_mean", "annual_exceed_1000mm"]].tolist() == ["area", "typical place"]
 
 
@@ -128,10 +130,8 @@ def test_a_states_mean_is_surer_than_its_cells_but_shares_much_of_their_error(in
 
 def test_sentences_say_when_no_gauge_is_near(india_folder):
     far, near = (isohyet.query(india_folder, at=point).attrs["sentences"] for point in ((35.9, 75), (18.53, 73.85)))
-    assert all("no gauge is near" in sentence.lower() for sentence in far)
-    assert re.fullmatch(r"The nearest gauge in use, Pune, is (under )?\d km away.", near[-1]) and "no gauge" not in str(
-        near
-    )
+    assert "No gauge is near" in far[-1] and "No gauge" not in str(near)
+    assert re.search(r"The nearest gauge is Pune, (under )?\d km away \(1991-2020\).$", near[-1])
     assert "Hanamkonda" not in isohyet.query(india_folder, at=(18.02, 79.57)).attrs["sentences"][-1]
 
 

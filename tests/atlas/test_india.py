@@ -106,7 +106,7 @@ def test_the_chance_of_rain_is_scored_against_the_counted_spells(india_folder):
 
 
 def test_sentences_use_the_counts_where_most_stations_have_them(india, india_folder):
-    sentences = " ".join(isohyet.query(india_folder, at=(21.12, 79.07)).attrs["sentences"])
+    sentences = " ".join(isohyet.query(india_folder, at=(21.12, 79.07)).attrs["details"])
     chance = at(india, "rain_day_2_counted", 21.12, 79.07)
     assert f"After a spell's first rainy day in May-Oct, the chance of another is {chance:.0f}%" in sentences
     assert sentences.count("After a spell's first rainy day") == 1
@@ -140,7 +140,7 @@ def test_query(india, india_folder):
         round(at(india, f"annual_exceed_1000mm{band}", 21.12, 79.07) / 10) for band in ("_p05", "", "_p95")
     )
     said = f"1000 mm or more in about {years} years of 10 (likely {low} to {high}), by Singh's chart."
-    assert said in point.attrs["sentences"]
+    assert said in point.attrs["details"]
     row = pd.read_csv(india_folder / "tables" / "districts.csv").query("district == 'Aurangabad' and state == 'Bihar'")
     assert (
         isohyet.query(india_folder, district="aurangabad, bihar").loc["annual_mean", "value"]
@@ -162,7 +162,7 @@ def test_a_districts_present_name_outranks_anothers_former_one(india_folder, nam
 
 
 def test_a_district_that_straddles_the_ghats_says_so(india_folder):
-    first = {name: isohyet.query(india_folder, district=name).attrs["sentences"][0] for name in ("Pune", "Nagpur")}
+    first = {name: isohyet.query(india_folder, district=name).attrs["details"][0] for name in ("Pune", "Nagpur")}
     assert "varies widely" in first["Pune"] and "varies widely" not in first["Nagpur"]
 
 

@@ -190,7 +190,7 @@ def test_both_forecasts(tmp_path):
 def test_errors_name_the_cause_and_do_not_dump_the_data(call, message):
     with pytest.raises(InputError, match=message) as caught:
         call()
-    assert len(str(caught.value)) < 250
+    assert len(caught.value.args[0]) < 250
 
 
 def examples():

@@ -78,7 +78,7 @@ def test_a_new_signed_quantity_reaches_every_output(data, tmp_path, monkeypatch)
 
     answer = isohyet.query(out, at=(lat, lon))
     assert answer.loc["annual_change", "value"] == expected and answer.loc["annual_change", "p95"] < 0
-    assert re.fullmatch(r"It changed by -1\d\d mm \(likely -\d+ to -\d+\)\.", answer.attrs["sentences"][-2])
+    assert re.fullmatch(r"It changed by -1\d\d mm \(likely -\d+ to -\d+\)\.", answer.attrs["details"][-1])
 
     page = json.loads((out / "page" / "atlas.js").read_text().removeprefix("const ATLAS = ").rstrip(";\n"))
     assert page["layers"][-1]["name"] == "annual_change" and page["layers"][-1]["edges"][0] < 0

@@ -153,5 +153,5 @@ def test_winter_rains_are_mapped_across_the_new_year_and_failures_count(tmp_path
     assert onset.sel(lat=18.1, lon=79.1, method="nearest") == pytest.approx(305 + 16 * 1.7, abs=7)
     desert = pd.read_csv(tmp_path / "tables" / "stations.csv", index_col="station").loc["desert"]
     assert desert["rains_failed_pct"] == pytest.approx(200 / 3) and desert["rains_length_75_days"] == 0
-    there, elsewhere = (" ".join(isohyet.query(tmp_path, at=at).attrs["sentences"]) for at in ((22, 79), (17, 79)))
+    there, elsewhere = (" ".join(isohyet.query(tmp_path, at=at).attrs["details"]) for at in ((22, 79), (17, 79)))
     assert "3 years of 4" in elsewhere and "3 years of 4" not in there and "The rains fail to come in about" in there

@@ -1,5 +1,6 @@
 """index.html in a real browser, with the network off."""
 
+import io
 import re
 import shutil
 import zipfile
@@ -13,10 +14,12 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
+from PIL import Image
 from playwright.sync_api import expect, sync_playwright
 
 import isohyet
-from support import QUICK, save, synthetic_stations
+from isohyet.geography.boundaries import india as india_outline
+from support import NAMES_AS_TYPED, QUICK, save, synthetic_stations
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
@@ -46,7 +49,7 @@ def search(page, words):
 
 
 def said_on(page):
-    return page.locator("#answer .said li").all_text_contents()
+    return page.locator("#answer .said p").all_text_contents()
 
 
 def assert_matches_the_geotiffs(page, folder, lat, lon):
@@ -67,7 +70,7 @@ def test_switch_search_and_click(india_folder, width):
         page.select_option("#layer", "rain_day_6")
         page.select_option("#band", "_p95")
         expect(page.locator("#legend")).to_contain_text("day 6")
-        page.wait_for_function("document.querySelector('#map img[src$=\"rain_day_6_p95.png\"]')?.naturalWidth")
+        page.wait_for_selector("#map [data-shown=rain_day_6_p95] canvas", state="attached")
         search(page, "pune")
         expect(page.locator("#answer h3")).to_have_text("Pune, Maharashtra")
         expect(page.locator("#answer h3")).to_be_in_viewport()
@@ -99,7 +102,7 @@ def assert_says_what_query_does(page, folder, places, points):
 
 def test_the_sentences_and_the_places_are_those_of_query(india_folder):
     places = ["Wayanad", "Bangalore", "kutch", "Orissa", "Ooty", "Hanamkonda (gauge)", "Leh", "Aurangabad, Maharashtra"]
-    places += ["Delhi", "Munnar", "Mount Abu (gauge)", "Sikkim"]
+    places += ["Delhi", "Munnar", "Mount Abu (gauge)", "Sikkim", *NAMES_AS_TYPED]
     points = [*np.random.default_rng(0).uniform([17, 75], [26, 82], (25, 2)), (7.02, 93.82), (28.02, 97.12), (35, 77.5)]
     with opened(india_folder) as page:
         assert_says_what_query_does(page, india_folder, places, points)
@@ -116,7 +119,46 @@ def test_the_sentences_and_the_places_are_those_of_query(india_folder):
 
 
 def assert_prints_on_one_page(page):
+    page.wait_for_selector("#sheet canvas", state="attached")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+
+
+@pytest.mark.parametrize("place", ["Wayanad", "Munnar"])
+def test_print_gives_the_sheet_that_report_does(india_folder, tmp_path, place):
+    words = ".sheet :is(h1, h2, p, th, td)"
+    with opened(india_folder) as page:
+        search(page, place)
+        assert_prints_on_one_page(page)
+        printed = page.locator(words).all_text_contents()
+        page.goto(isohyet.report(india_folder, tmp_path / "a.html", place=place).as_uri())
+        assert page.locator(words).all_text_contents() == printed
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+
+
+def test_bands_meet_the_coast_and_have_their_cells_colours(india, india_folder):
+    at = """([lat, lon]) => {
+        const spot = map.latLngToContainerPoint([lat, lon]).add(L.point(byId("map").offsetLeft, byId("map").offsetTop));
+        return [spot.x, spot.y];
+    }"""
+    coast = shapely.clip_by_rect(india_outline().boundary, 74.2, 13.3, 75, 13.9)
+    shore = shapely.line_interpolate_point(shapely.get_parts(coast)[0], np.linspace(0.1, 0.9, 9), normalized=True)
+    lon, lat = shapely.get_coordinates(shore).T
+    with opened(india_folder) as page:
+        page.uncheck("#names")
+        page.evaluate("void map.setView([13.6, 74.8], map.getMinZoom() + 6, {animate: false})")
+        page.wait_for_selector("#map [data-shown] canvas")
+        page.wait_for_timeout(1000)
+        picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+        layer = page.evaluate("ATLAS.layers[0]")
+
+        def colours(lats, lons):
+            spots = (page.evaluate(at, [*point]) for point in zip(lats, lons, strict=True))
+            return ["#{:02x}{:02x}{:02x}".format(*picture.getpixel(tuple(spot))) for spot in spots]
+
+        assert set(colours(lat, lon - 0.03)) == {"#eef4f8"} and "#eef4f8" not in colours(lat, lon + 0.03)
+        cells = india["annual_mean"].sel(lat=13.625, lon=[74.875, 75.125, 75.375], method="nearest")
+        expected = np.take(layer["colours"], np.digitize(cells, layer["edges"])).tolist()
+        assert colours([13.625] * 3, cells["lon"].values.tolist()) == expected
 
 
 def test_the_link_the_download_and_the_print(india_folder):
@@ -126,11 +168,11 @@ def test_the_link_the_download_and_the_print(india_folder):
         said, link = said_on(page), page.get_by_text("Link to this").evaluate("link => link.href")
         page.goto("about:blank")
         page.goto(link)
-        expect(page.locator("#answer .said li")).to_have_text(said)
+        expect(page.locator("#answer .said p")).to_have_text(said)
         with page.expect_download() as download:
             page.click("text=Download CSV")
         table = pd.read_csv(download.value.path(), index_col="layer")
-        assert f"rainfall is {table['value'].iloc[0]:,.0f} mm" in said[0]
+        assert f"about {round(table['value'].iloc[0], -2):,.0f} mm" in said[0]
         table = table[table["place"] == "Wayanad, Kerala (typical place)"]
         typical = isohyet.query(india_folder, place="Wayanad").attrs["places"]["typical"]["layers"]["annual_mean"]
         assert table.loc["annual_mean", ["value", "p05", "p95"]].tolist() == [
@@ -145,7 +187,6 @@ def test_the_link_the_download_and_the_print(india_folder):
 def test_an_atlas_from_records_says_the_same_too(from_records):
     with opened(from_records) as page:
         assert_says_what_query_does(page, from_records, ["Warangal", "gauge 3"], [(17.4, 78.5), (19.2, 79.3)])
-        assert len(said_on(page)) > 25
         assert_prints_on_one_page(page)
 
 

@@ -229,7 +229,7 @@ def test_era5s_hours_end_at_their_times_and_its_lands_add_up_from_midnight(tmp_p
     days = RAIN[:60]
     hours, hourly = (
         pd.date_range("2003-01-01 01:00", periods=24 * 60, freq="h"),
-        np.outer(days, np.roll(np.arange(24), 3) / 276),
+        days.to_numpy()[:, None] * np.random.default_rng(0).dirichlet(np.full(24, 0.3), 60),
     )
     for mm, time, degrees in (hourly, hours, 0.25), (hourly.cumsum(axis=1), hours, 0.1), (days, hours[23::24], 0.1):
         found = era5(tmp_path / "a.nc", np.asarray(mm), time, degrees)

@@ -6,11 +6,56 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from isohyet.answers import brief
 from isohyet.calendar_words import SHORT_MONTHS, spell_day
 from isohyet.errors import counted
 
 SIGNIFICANT_BELOW = 0.05
 DISCOUNTED = "Its mean is probably false, so the maps discount it."
+
+
+def gauge_brief(name: str, row: Mapping[str, float], layers: Sequence[Mapping[str, Any]] = ()) -> list[str]:
+    """Say the chief things that a gauge's record shows, as `brief` does for a place on the map."""
+    if "annual_mean_mm" not in row or any(layer["name"] in row for layer in layers):
+        return gauge_sentences(row, {}, layers)[: brief.MOST_OTHER_SENTENCES]
+    said = [brief.PHRASES["gets"].format(name=name, amount=brief.about(row["annual_mean_mm"]))]
+    said += brief.when(monthly_means(row))
+    counts = ((re.fullmatch(r"annual_dependable_(\d+)_counted_mm", column), mm) for column, mm in row.items())
+    for found, mm in [(found, mm) for found, mm in counts if found][:1]:
+        said.append(brief.PHRASES["dependable"].format(years=brief.in_years(int(found[1])), amount=brief.about(mm)))
+    if "annual_sd_mm" in row and "annual_max_mm" in row:
+        said.append(
+            f"Its driest year had {row['annual_min_mm']:,.0f} mm, and its wettest {row['annual_max_mm']:,.0f} mm."
+        )
+    if "first_year" in row:
+        span = f"{row['first_year']:.0f}-{row['last_year']:.0f}"
+        doubt = f"this rests on {counted(int(row['years']), 'complete year')} ({span})"
+        if "annual_sd_mm" in row:
+            error = _student(row["years"] - 1) * row["annual_sd_mm"] / math.sqrt(row["years"])
+            low, high = (brief.about(max(row["annual_mean_mm"] + sign * error, 0)) for sign in (-1, 1))
+            doubt += f", so its long-run average is likely {low} to {high} mm" if low != high else ""
+        said.append(brief.PHRASES["how_sure"].format(doubt=doubt))
+    elif "years" in row:
+        said.append(
+            brief.PHRASES["how_sure"].format(doubt=f"its normal rests on about {counted(round(row['years']), 'year')}")
+        )
+    return said
+
+
+def _student(freedom: float) -> float:
+    """Return Student's t for a 90% interval, within 2% from 3 degrees of freedom. SciPy is too slow to load here.
+
+    >>> [round(_student(freedom), 2) for freedom in (1, 4, 29)]
+    [6.31, 2.13, 1.7]
+    """
+    return {1: 6.314, 2: 2.92}.get(int(freedom), 1.645 + 1.524 / freedom + 1.42 / freedom**2 + 0.98 / freedom**3)
+
+
+def monthly_means(row: Mapping[str, float]) -> list[float]:
+    """Return a gauge's twelve months, or none if it lacks any."""
+    names = [month.lower() for month in SHORT_MONTHS]
+    means = [row.get(f"{name}_standard_mean_mm", row.get(f"{name}_mean_mm", math.nan)) for name in names]
+    return [] if math.isnan(sum(means)) else means
 
 
 def gauge_sentences(
@@ -45,9 +90,7 @@ def _year(row: Mapping[str, float]) -> Iterator[str]:
 
 
 def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[str]:
-    names = [month.lower() for month in SHORT_MONTHS]
-    means = [row.get(f"{name}_standard_mean_mm", row.get(f"{name}_mean_mm", math.nan)) for name in names]
-    if not math.isnan(sum(means)):
+    if means := monthly_means(row):
         yield f"Its wettest month is {calendar.month_name[means.index(max(means)) + 1]}, with {max(means):,.0f} mm."
     for name, months in seasons.items():
         if f"{name}_mean_mm" in row:

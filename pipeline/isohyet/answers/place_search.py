@@ -2,56 +2,84 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from isohyet.answers.region_figures import region_rows
 from isohyet.answers.stored_atlas import StoredAtlas, distance_km, figures_in
 from isohyet.errors import InputError
-from isohyet.geography.place_names import MOST_CHOICES, Town, letters, names_of, similar, towns
+from isohyet.geography.place_names import MOST_CHOICES, Town, names_of, similar, towns, towns_like
+from isohyet.geography.spellings import letters, sound, without_kind
 
 # Where several places have a name, the first kind is meant, unless a rival of like size lies far from it.
-KINDS = ("polygons", "states", "districts", "town", "gauge")
-RIVAL_KM, RIVAL_SHARE = 120, 0.1
+KINDS = ("polygons", "states", "districts", "regions", "town", "gauge")
+RIVAL_KM, RIVAL_SHARE, SAME_SITE_KM = 120, 0.1, 3
 # What a district or a gauge counts as, beside a town's population.
 SIZE, STATE_SIZE = 1_000_000, 20_000_000
 AREA_LABELS = {"polygons": "{name} (polygon)", "states": "{state}", "districts": "{district}, {state}"}
+# A sound as short as this is shared by too many names.
+FEWEST_SOUNDS = 3
 
 
 class Place(NamedTuple):
-    """A place that can be asked about. No other has its `label`. An area stands at its typical place."""
+    """A place that can be asked about. No other has its `label`. An area stands at its typical place.
+
+    `within` has its state, and a town's district, by which it may be told from others of its name.
+    """
 
     kind: str
     label: str
     names: tuple[str, ...]
     lat: float
     lon: float
-    size: int = SIZE
+    size: float = SIZE
+    within: tuple[str, ...] = ()
 
 
 def of_area(kind: str, row: Mapping[str, Any]) -> Place:
     """Return an area from the row of its typical place."""
-    if kind == "districts":
-        names = [name + ending for ending in ("", f", {row['state']}") for name in names_of(row["district"])]
-    else:
-        names = names_of(row["state"]) if kind == "states" else [row["name"]]
-    size = STATE_SIZE if kind == "states" else SIZE
-    return Place(kind, AREA_LABELS[kind].format_map(row), tuple(names), float(row["lat"]), float(row["lon"]), size)
+    names = [row["name"]] if kind == "polygons" else names_of(row[kind.removesuffix("s")])
+    size, within = STATE_SIZE if kind == "states" else SIZE, (row["state"],) if kind == "districts" else ()
+    label = AREA_LABELS[kind].format_map(row)
+    return Place(kind, label, tuple(names), float(row["lat"]), float(row["lon"]), size, within)
+
+
+def of_region(names: tuple[str, ...], typical: Mapping[str, Any]) -> Place:
+    """Return a named region from the row of its typical place."""
+    return Place("regions", f"{names[0]} (region)", names, float(typical["lat"]), float(typical["lon"]), 5 * SIZE)
 
 
 def of_town(town: Town) -> Place:
     """Return a town."""
-    names = town.name, f"{town.name}, {town.state}", *town.other_names
     label = f"{town.name} (town in {town.district}, {town.state})"
-    return Place("town", label, names, town.lat, town.lon, town.population)
+    names = town.name, *town.other_names
+    return Place("town", label, names, town.lat, town.lon, town.population, (town.state, town.district))
+
+
+def gauge_title(row: Mapping[str, Any]) -> str:
+    """Return a gauge's name with its code, if it has both.
+
+    >>> gauge_title({"station": "IN012070800", "name": "BOMBAY COLABA, IN"})
+    'Bombay Colaba (IN012070800)'
+    """
+    name = re.sub(r", [A-Z]{2}( [A-Z]{2})?$", "", row["name"]) if isinstance(row.get("name"), str) else ""
+    if name in ("", row["station"]):
+        return row["station"]
+    return f"{name.title() if name.isupper() else name} ({row['station']})"
 
 
 def of_gauge(row: Mapping[str, Any]) -> Place:
-    """Return a gauge, which may have no position."""
-    parts = re.findall(r"[^(),]+", f"{row['station']},{row.get('name') or ''}")
-    names = tuple(dict.fromkeys(filter(None, [row["station"], row.get("name"), *map(str.strip, parts)])))
+    """Return a gauge, which may have no position. Its first name is its code."""
+    name = row["name"] if isinstance(row.get("name"), str) else ""
+    parts = [
+        *re.findall(r"[^(),/]{3,}", f"{row['station']},{name}"),
+        *re.findall(r"[^\W\d]{5,}", f"{row['station']} {name}"),
+    ]
+    names = tuple(dict.fromkeys(filter(None, [row["station"], name, *map(str.strip, parts)])))
     position = figures_in({axis: row.get(axis) for axis in ("lat", "lon")})
     lat, lon = position.get("lat", math.nan), position.get("lon", math.nan)
-    return Place("gauge", f"{row['station']} (gauge)", names, lat, lon)
+    # One that gives the year's rain is meant before one that gives only spells.
+    return Place("gauge", f"{gauge_title(row)} (gauge)", names, lat, lon, SIZE - (not row.get("annual_mean_mm")))
 
 
 def each_once(places: Iterable[Place]) -> list[Place]:
@@ -62,44 +90,91 @@ def each_once(places: Iterable[Place]) -> list[Place]:
     return list(found.values())
 
 
-def places_of(atlas: StoredAtlas) -> list[Place]:
-    """Return an atlas's areas, the towns of its districts, and its gauges."""
-    areas = [of_area(kind, row) for kind in AREA_LABELS for row in atlas.rows(f"{kind}_places", place="typical")]
-    districts = {(row["district"], row["state"]) for row in atlas.rows("districts")}
-    own_towns = (of_town(town) for town in towns() if (town.district, town.state) in districts)
-    return each_once([*areas, *own_towns, *map(of_gauge, atlas.rows("stations"))])
+def find_in(atlas: StoredAtlas, name: str) -> tuple[list[Place], bool]:
+    """Like `find_place`, among an atlas's areas, the towns of its districts, and its gauges."""
+    typical = {kind: atlas.rows(f"{kind}_places", place="typical", columns=5) for kind in AREA_LABELS}
+    areas = [of_area(kind, row) for kind, rows in typical.items() for row in rows]
+    areas += [of_region(region.names, own[len(own) // 2]) for region, own in region_rows(typical["districts"])]
+    districts = {(row["district"], row["state"]) for row in atlas.rows("districts", columns=2)}
+    gauges = list(map(of_gauge, atlas.rows("stations")))
+
+    def places_with(own_towns: list[Town]) -> list[Place]:
+        return each_once([*areas, *(of_town(town) for town in own_towns if town[1:3] in districts), *gauges])
+
+    # Most names are spelt as we have them, and those need only a few of the towns.
+    likely = towns_like({letters(reading[0]) for reading in _readings(name)} - {""})
+    if matches := _matches(name, places_with(likely), (letters,))[0]:
+        return _chosen(name, matches), True
+    return find_place(name, places_with(towns()))
 
 
-def find_place(name: str, places: list[Place]) -> list[Place]:
-    """Return the place that a name means, and then any others that have it."""
-    wanted = letters(name)
-    if labelled := [place for place in places if "(" in name and letters(place.label) == wanted]:
-        return labelled[:1]
-    matches = [_as_called(place, wanted) for place in places if wanted and wanted in map(letters, place.names)]
+def find_place(name: str, places: list[Place], where: str = "in this atlas") -> tuple[list[Place], bool]:
+    """Return the place that a name means, then any others that have it; and whether it was spelt as we have it."""
+    matches, is_exact = _matches(name, places, (letters, sound))
     if not matches:
         near = similar(name, ((place.label, own) for place in places for own in place.names))
-        hint = f"Did you mean {_either(near)}?" if near else "Ask with --at LAT,LON."
-        raise InputError(f"There is no place {name!r} in this atlas. {hint}")
+        hint = f"Did you mean {_either(near)}?" if near else "Try a place near it, or --at LAT,LON."
+        raise InputError(f"There is no place {name!r} {where}. {hint}")
+    return _chosen(name, matches), is_exact
+
+
+def _readings(text: str) -> Iterator[tuple[str, str, str]]:
+    """Yield what a text may be: a name, the kind of place, and the state or district that follows it."""
+    yield text, "", ""
+    bare, kind = without_kind(text)
+    words = bare.split()
+    for count in range(len(words), 0, -1):
+        yield " ".join(words[:count]), kind, " ".join(words[count:])
+
+
+def _lies_in(place: Place, wider: str, spell: Callable[[str], str]) -> bool:
+    states, districts = (
+        [spell(name) for area in part for name in names_of(area)] for part in (place.within[:1], place.within[1:])
+    )
+    return spell(wider) in ["", *states, *districts, *(district + state for district in districts for state in states)]
+
+
+def _matches(text: str, places: list[Place], spells: tuple[Callable[[str], str], ...]) -> tuple[list[Place], bool]:
+    """Return the places of the first reading that fits any. One of another kind than was asked for comes last."""
+    if labelled := [place for place in places if "(" in text and letters(place.label) == letters(text)]:
+        return [next((place for place in labelled if place.label == text), labelled[0])], True
+    of_other_kinds: tuple[list[Place], bool] = [], False
+    for spell in spells:
+        spelt = [(place, [spell(own) for own in place.names]) for place in places]
+        for name, kind, wider in _readings(text):
+            if len(wanted := spell(name)) < (1 if spell is letters else FEWEST_SOUNDS):
+                continue
+            found = [_as_called(place, own[0] == wanted) for place, own in spelt if wanted in own]
+            found = [place for place in found if _lies_in(place, wider, spell)]
+            if of_kind := [place for place in found if kind in ("", place.kind)]:
+                return of_kind, spell is letters
+            if found and not of_other_kinds[0] and sound in spells:
+                of_other_kinds = found, False
+    return of_other_kinds
+
+
+def _chosen(name: str, matches: list[Place]) -> list[Place]:
     least = RIVAL_SHARE * max(place.size for place in matches)
     first, *others = sorted(matches, key=lambda place: (place.size < least, KINDS.index(place.kind), -place.size))
     rivals = [place for place in others if place.size >= least and _is_rival(place, first)]
-    if rivals and first.kind not in ("polygons", "states"):
+    if rivals and first.kind not in ("polygons", "states", "regions"):
         choices = _either([each.label for each in (first, *rivals)])
         raise InputError(f"Several places are called {name!r}. Ask for {choices}.")
     return [first, *others]
 
 
-def _as_called(place: Place, wanted: str) -> Place:
-    """A town counts for less under another name than its own."""
-    is_other = place.kind == "town" and wanted not in map(letters, place.names[:2])
-    return place._replace(size=int(RIVAL_SHARE * place.size)) if is_other else place
+def _as_called(place: Place, by_own_name: bool) -> Place:
+    """A town counts for less under another name than its own, and a gauge for less still under a part of its name."""
+    share = 1 if by_own_name else {"town": RIVAL_SHARE, "gauge": RIVAL_SHARE**3}.get(place.kind, 1)
+    return place._replace(size=share * place.size)
 
 
 def _is_rival(place: Place, first: Place) -> bool:
     """A district's own town is no rival to it however far away, and nor is a gauge, whose district is not known."""
     if first.kind == "districts" and (place.kind == "gauge" or first.label in place.label):
         return False
-    return place.kind == first.kind or distance_km(first.lat, first.lon, place.lat, place.lon) > RIVAL_KM
+    km = distance_km(first.lat, first.lon, place.lat, place.lon)
+    return not km <= SAME_SITE_KM if place.kind == first.kind == "gauge" else place.kind == first.kind or km > RIVAL_KM
 
 
 def _either(labels: list[str]) -> str:

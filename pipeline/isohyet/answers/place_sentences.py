@@ -1,21 +1,11 @@
-"""What is true of a place, in plain words. page/web/sentences.js fills in the same PHRASES, by the same rules."""
+"""A sentence for each layer at a place. page/web/sentences.js fills in the same PHRASES, by the same rules."""
 
-import calendar
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
-from isohyet.calendar_words import SHORT_MONTHS, spell_day
+from isohyet.calendar_words import spell_day
 
-VARIES_WIDELY = "Rainfall varies widely here, so no one place speaks for all of it. Ask about a town or a point."
-ABOVE_THE_MAP = (
-    "Gauges are few here. The true rain may be far above the map's best estimates but cannot be as far below, "
-    "so that mean is higher than they are."
-)
-ON_THE_MAPS = "The rest is what the maps give at its position."
-FIRST_RELEASE = (
-    "These are averages over its area, which may be true of no one place, and their ranges are too wide. "
-    "`isohyet run` on this folder's atlas.toml brings the atlas up to date."
-)
+FIRST_RELEASE = "`isohyet run` on this folder's atlas.toml brings the atlas up to date, and its answers with it."
 PHRASES = {
     "range": " (likely {low} to {high})",
     "never": "hardly any year",
@@ -26,29 +16,10 @@ PHRASES = {
     "range_of_percent": " (likely {low} to {high}% of years)",
     "under_a_percent": " (likely under 1% of years)",
     "over_99_percent": " (likely over 99% of years)",
-    "wettest_month": "The wettest month is {month}, with {value} mm{range}.",
-    "a_month": "{month} {value} ({low} to {high})",
-    "months": "By month, in mm (likely range): {months}.",
-    "afar": "{said}, but no gauge is near: the nearest that gives this is {km} km away.",
     "flat": "{said}, here as everywhere: the gauges show no pattern.",
     "tested": "{said} Over the whole map, it is {tested}.",
-    "nearest": "The nearest gauge in use, {name}, is {km} km away.",
-    "nearest_is_far": "No gauge is near: the nearest, {name}, is {km} km away.",
     "under_a_km": "under 1",
 }
-
-
-class Spot(NamedTuple):
-    """A place within an area, and its value in words."""
-
-    lat: float
-    lon: float
-    amount: str
-
-    @property
-    def position(self) -> str:
-        """As `--at` takes it."""
-        return f"{self.lat:g},{self.lon:g}"
 
 
 def how_often(percent: float, low: float, high: float) -> str:
@@ -77,30 +48,19 @@ def sentence(template: str, decimals: int, value: float, low: float, high: float
     return template.format(date=date, value=f"{value:z,.{places}f}", range=interval, years=how_often(value, low, high))
 
 
-def by_month(figures: Sequence[Sequence[float]]) -> list[str]:
-    """Name the wettest of twelve months, and list them all. Each comes as its value and bounds."""
-    wettest = max(range(12), key=lambda month: round(figures[month][0]))
-    listed = (
-        PHRASES["a_month"].format(month=name, value=f"{value:,.0f}", low=f"{low:,.0f}", high=f"{high:,.0f}")
-        for name, (value, low, high) in zip(SHORT_MONTHS, figures, strict=True)
+def is_said(layer: Mapping[str, Any], figures: Mapping[str, float]) -> bool:
+    """What was counted is said, rather than what the series makes of it. Nor are dates said where the rains fail."""
+    other, limit = layer.get("unless") or ("", 0)
+    return bool(layer["sentence"]) and f"{layer['name']}_counted" not in figures and figures.get(other, limit) <= limit
+
+
+def of_layer(layer: Mapping[str, Any], figures: Mapping[str, float]) -> str:
+    """Return a layer's sentence. It says if the map has one value, and gives any test of the whole map."""
+    said = sentence(
+        layer["sentence"], layer["decimals"], *(figures[layer["name"] + band] for band in ("", "_p05", "_p95"))
     )
-    template = PHRASES["wettest_month"].replace("{month}", calendar.month_name[wettest + 1])
-    return [sentence(template, 0, *figures[wettest]), PHRASES["months"].format(months=", ".join(listed))]
-
-
-def qualified(said: str, layer: Mapping[str, Any], afar_km: float | None) -> str:
-    """Add to a sentence that its map has one value or that no gauge is near, and then any test of the whole map."""
-    if layer.get("flat"):
-        said = PHRASES["flat"].format(said=said.removesuffix("."))
-    elif afar_km is not None:
-        said = PHRASES["afar"].format(said=said.removesuffix("."), km=f"{afar_km:,.0f}")
+    said = PHRASES["flat"].format(said=said.removesuffix(".")) if layer.get("flat") else said
     return PHRASES["tested"].format(said=said, tested=layer["tested"]) if layer.get("tested") else said
-
-
-def nearest_gauge(name: str, km: float, *, is_far: bool) -> str:
-    """Name the nearest gauge."""
-    distance = PHRASES["under_a_km"] if km < 1 else f"{km:,.0f}"
-    return PHRASES["nearest_is_far" if is_far else "nearest"].format(name=name, km=distance)
 
 
 def rain_after(days: int, season: str) -> str:
@@ -113,29 +73,3 @@ def cut_area(percent: float) -> str:
     """Say that the region holds only part of an area."""
     share = "under 1" if percent < 1 else f"{percent:.0f}"
     return f"Only {share}% of it lies in this atlas's region, and all that follows is of that part."
-
-
-def area_mean(subject: str | None, amount: str) -> str:
-    """Give an area's mean of some layer, which is mean annual rainfall unless a `subject` is named."""
-    return f"Over its area, {f'{subject} averages' if subject else 'the mean annual rainfall is'} {amount}."
-
-
-def area_ends(subject: str | None, low: Spot, high: Spot) -> str:
-    """Give an area's two ends."""
-    lowest, highest = ("low", "high") if subject else ("dry", "wet")
-    return (
-        f"Its {lowest} end, at {low.position}, has {low.amount}, "
-        f"and its {highest} end, at {high.position}, has {high.amount}. Only 5% of it lies beyond each."
-    )
-
-
-def typical_place(subject: str | None, spot: Spot) -> str:
-    """Lead on to the sentences about an area's typical place."""
-    ranked_by = "value" if subject else "rainfall"
-    return f"The rest is for a typical place, {spot.position}, whose {ranked_by} is the area's median."
-
-
-def band_shares(shares: Mapping[str, float]) -> str:
-    """Say how much of an area lies in each band of rainfall."""
-    parts = ", ".join(f"{band} on {share:.0%}" for band, share in shares.items() if share >= 0.005)
-    return f"The average year brings {parts} of its area."

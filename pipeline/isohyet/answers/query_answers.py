@@ -3,27 +3,27 @@
 import math
 from typing import Any
 
+from isohyet.answers import brief
 from isohyet.answers import place_sentences as words
-from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_sentences
-from isohyet.answers.place_search import AREA_LABELS, Place, find_place, places_of
-from isohyet.answers.stored_atlas import INSIDE, WHOLE_FROM_PERCENT, Figures, StoredAtlas, figures_in
+from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_brief, gauge_sentences
+from isohyet.answers.place_search import AREA_LABELS, Place, find_in, gauge_title
+from isohyet.answers.region_figures import combined, region_rows
+from isohyet.answers.stored_atlas import INSIDE, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
-from isohyet.geography.place_names import find_district
+from isohyet.geography.place_names import Town, find_district, towns_of
 
 Answer = dict[str, Any]
 # Layers by name, as the manifest describes them.
 Described = dict[str, dict[str, Any]]
 BANDS = {"value": "", "p05": "_p05", "p95": "_p95"}
-NOTABLE_SHARE = 0.05
-# An interval this wide, over its mean, shows a map whose medians fall well short of their means.
-UNSURE_WIDTH = 0.5
 
 
-def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None) -> Answer:
+def about_point(atlas: StoredAtlas, lat: float, lon: float, after: int | None, name: str = "") -> Answer:
     """Answer for a point, with each figure's interval."""
     figures = atlas.at(lat, lon) | {"lat": lat, "lon": lon}
+    said = brief.of_point(name, atlas.manifest["layers"], figures, _nearest(atlas, figures))
     place = {"place": f"{lat:g}, {lon:g}", "lat": lat, "lon": lon}
-    return place | {"sentences": _sentences(atlas, figures, after), "layers": _values(atlas, figures, after)}
+    return place | _in_words(atlas, said, figures, after) | {"layers": _values(atlas, figures, after)}
 
 
 def about_district(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
@@ -34,47 +34,82 @@ def about_district(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
 
 
 def about_place(atlas: StoredAtlas, name: str, after: int | None) -> Answer:
-    """Answer for a town, a gauge, a district, a state or one of the user's polygons."""
-    place, *others = find_place(name, places_of(atlas))
+    """Answer for a town, a gauge, a district, a state, a region or one of the user's polygons."""
+    (place, *others), is_exact = find_in(atlas, name)
     if place.kind == "gauge":
         found = _about_gauge(atlas, place, after)
     elif place.kind == "town":
-        found = about_point(atlas, place.lat, place.lon, after)
+        found = about_point(atlas, place.lat, place.lon, after, place.names[0])
+    elif place.kind == "regions":
+        found = _about_region(atlas, place, after)
     else:
-        row = next(row for row in atlas.rows(place.kind) if AREA_LABELS[place.kind].format_map(row) == place.label)
+        column = "name" if place.kind == "polygons" else place.kind.removesuffix("s")
+        rows = atlas.rows(place.kind, columns=None, **{column: place.names[0]})
+        row = next(row for row in rows if AREA_LABELS[place.kind].format_map(row) == place.label)
         found = _about_area(atlas, place.kind, place.label, row, after)
     also = [other.label for other in others]
-    return found | {"place": place.label, "kind": place.kind.removesuffix("s"), "also": also}
+    return found | {"place": place.label, "kind": place.kind.removesuffix("s"), "also": also, "guessed": not is_exact}
 
 
 def _about_gauge(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
-    """Say what its own record shows, and then what the maps give there, if they reach it."""
+    """Say what its own record shows. The layers are the maps' at its position, if they reach it."""
     row = next(row for row in atlas.rows("stations") if row["station"] == place.names[0])
-    seasons = atlas.manifest["configuration"]["annual"]["seasons"]
-    own = gauge_sentences(figures_in(row), seasons, atlas.manifest["layers"])
+    seasons, layers = atlas.manifest["configuration"]["annual"]["seasons"], atlas.manifest["layers"]
+    said = gauge_brief(gauge_title(row), figures_in(row), layers)
     if any(gauge["station"] == row["station"] and "discounted" in gauge.values() for gauge in atlas.rows("gauges")):
-        own.append(DISCOUNTED)
+        said.append(DISCOUNTED)
     found: Answer = {"sentences": [], "layers": {}}
     if not math.isnan(place.lat) and atlas.covers(place.lat, place.lon):
         found = about_point(atlas, place.lat, place.lon, after)
-        own.append(words.ON_THE_MAPS)
-    return found | {"sentences": own + found["sentences"], "record": figures_in(row)}
+    said += found["sentences"][:1] if after else []
+    return found | {
+        "sentences": said,
+        "details": gauge_sentences(figures_in(row), seasons, layers),
+        "record": figures_in(row),
+        "station": row["station"],
+    }
+
+
+def area_title(kind: str, row: dict[str, Any]) -> str:
+    """Return what a sentence calls an area."""
+    return f"{row['district']} district" if kind == "districts" else row["state" if kind == "states" else "name"]
 
 
 def _about_area(atlas: StoredAtlas, kind: str, place: str, row: dict[str, str], after: int | None) -> Answer:
-    """Give an area's mean, its two ends, and then all that is true of one typical place in it."""
     own_names: dict[str, str] = {key: row[key] for key in ("state", "district", "name") if key in row}
-    names, whole = {"place": place} | own_names, figures_in(row)
+    names, whole, title = {"place": place} | own_names, figures_in(row), area_title(kind, row)
+    if not (places := atlas.places_in(kind, own_names)):
+        said = brief.of_point(title, atlas.manifest["layers"], whole, brief.Nearest(None, 0))
+        means = {name: value | {"of": "area"} for name, value in _values(atlas, whole, after).items()}
+        return names | _in_words(atlas, [*said, words.FIRST_RELEASE], whole, after) | {"layers": means}
+    towns = towns_of(row.get("state", ""), row.get("district", ""))
+    return names | _of_whole_and_places(atlas, title, whole, places, towns, after)
+
+
+def _about_region(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
+    rows = next(own for region, own in region_rows(atlas.rows("districts")) if region.names == place.names)
+    names = [{key: row[key] for key in ("state", "district")} for row in rows]
+    layers = atlas.manifest["layers"]
+    whole, places = combined(
+        list(map(figures_in, rows)), [atlas.places_in("districts", own) for own in names], layers[0]["name"]
+    )
+    whole |= {layer["name"]: places["typical"][layer["name"]] for layer in layers if layer["classes"]}
+    towns = [town for own in names for town in towns_of(**own)[:2]]
+    districts = ["{district}, {state}".format_map(own) for own in names]
+    return _of_whole_and_places(atlas, place.names[0], whole, places, towns, after) | {"districts": districts}
+
+
+def _of_whole_and_places(
+    atlas: StoredAtlas, title: str, whole: Figures, places: dict[str, Figures], towns: list[Town], after: int | None
+) -> Answer:
+    """Give an area's means, and every figure at its typical place and its two ends."""
+    first, *others = layers = atlas.manifest["layers"]
     means = {name: value | {"of": "area"} for name, value in _values(atlas, whole, after).items()}
-    places = atlas.places_in(kind, own_names)
-    first, *others = atlas.manifest["layers"]
-    if not places:
-        return names | {"sentences": [words.FIRST_RELEASE, *_sentences(atlas, whole, after)], "layers": means}
     # An average of chances and the commonest zone are true of no one place, and can contradict each other.
     typical = _values(atlas, places["typical"], after)
     follows_rain = [layer["name"] for layer in others if layer["group"] == first["group"] == "annual_mean"]
-    return names | {
-        "sentences": overview(atlas.manifest["layers"], whole, places) + _sentences(atlas, places["typical"], after),
+    said = brief.of_area(title, layers, whole, places, towns, _nearest(atlas, places["typical"]))
+    return _in_words(atlas, said, places["typical"], after) | {
         "layers": means | {name: typical[name] | {"of": "typical place"} for name in follows_rain},
         "places": {
             role: {"lat": figures["lat"], "lon": figures["lon"], "layers": _values(atlas, figures, after)}
@@ -84,36 +119,16 @@ def _about_area(atlas: StoredAtlas, kind: str, place: str, row: dict[str, str], 
     }
 
 
-def overview(layers: list[dict[str, Any]], whole: Figures, places: dict[str, Figures]) -> list[str]:
-    """Say what is true of an area as a whole, and lead on to its typical place."""
-    first, shares = layers[0], _band_shares(layers, whole)
-
-    def amount(figures: Figures) -> str:
-        unit = " mm" if first["unit"] == "mm" else ""
-        return words.sentence(f"{{value}}{unit}{{range}}", first["decimals"], *_bands(figures, first["name"]))
-
-    def spot(role: str) -> words.Spot:
-        return words.Spot(places[role]["lat"], places[role]["lon"], amount(places[role]))
-
-    sentences = [words.cut_area(whole[INSIDE])] if whole[INSIDE] < WHOLE_FROM_PERCENT else []
-    if sum(share >= NOTABLE_SHARE for share in shares.values()) > 2:
-        sentences.append(words.VARIES_WIDELY)
-    subject = None if first["name"] == "annual_mean" else first["title"]
-    sentences.append(words.area_mean(subject, amount(whole)))
-    mean, low, high = _bands(whole, first["name"])
-    if not subject and high - low > UNSURE_WIDTH * mean:
-        sentences.append(words.ABOVE_THE_MAP)
-    if spot("low").amount != spot("high").amount:
-        sentences.append(words.area_ends(subject, spot("low"), spot("high")))
-    sentences += [words.band_shares(shares)] if shares else []
-    return [*sentences, words.typical_place(subject, spot("typical"))]
+def _nearest(atlas: StoredAtlas, figures: Figures) -> brief.Nearest:
+    gauge = atlas.nearest_gauges(figures["lat"], figures["lon"]).get(atlas.manifest["layers"][0].get("group", ""))
+    return brief.Nearest(gauge, atlas.manifest["configuration"]["maps"]["far_km"])
 
 
-def _band_shares(layers: list[dict[str, Any]], figures: Figures) -> dict[str, float]:
-    """Return the share of an area in each band of mean annual rainfall, if those are mapped."""
-    classes = {layer["name"]: layer["classes"] for layer in layers}
-    bands = classes.get("annual_band", [])
-    return {name: figures[f"annual_band_{code}_km2"] / figures["area_km2"] for code, name in bands}
+def _in_words(atlas: StoredAtlas, said: list[str], figures: Figures, after: int | None) -> Answer:
+    """Return the answer's `sentences`, after any that was asked for, and its `details`: a sentence for each layer."""
+    layers, figures = _asked_for(atlas, figures, after)
+    details = [words.of_layer(layer, figures) for layer in layers.values() if words.is_said(layer, figures)]
+    return {"sentences": list(dict.fromkeys(details[: after is not None] + said)), "details": details}
 
 
 def _values(atlas: StoredAtlas, figures: Figures, after: int | None) -> dict[str, dict[str, Any]]:
@@ -123,30 +138,6 @@ def _values(atlas: StoredAtlas, figures: Figures, after: int | None) -> dict[str
         | {"unit": layer["unit"]}
         for name, layer in layers.items()
     }
-
-
-def _sentences(atlas: StoredAtlas, figures: Figures, after: int | None) -> list[str]:
-    """Say each layer that has a sentence. Figures with a position also say how near the gauges are."""
-    layers, figures = _asked_for(atlas, figures, after)
-    gauges = atlas.nearest_gauges(figures["lat"], figures["lon"]) if "lat" in figures else {}
-    far_km, sentences = atlas.manifest["configuration"]["maps"]["far_km"], []
-    by_month = [_bands(figures, name) for name, layer in layers.items() if layer.get("month")]
-    for name, layer in layers.items():
-        said = words.by_month(by_month) if layer.get("month") == 1 else []
-        # What was counted is said, rather than what the series makes of it.
-        if layer["sentence"] and f"{name}_counted" not in layers and _is_said(layer, figures):
-            said = [words.sentence(layer["sentence"], layer["decimals"], *_bands(figures, name))]
-        gauge = gauges.get(layer.get("group", ""))
-        afar_km = gauge.km if gauge and gauge.km > far_km else None
-        sentences += [words.qualified(one, layer, afar_km) for one in said]
-    if gauge := gauges.get(atlas.manifest["layers"][0].get("group", "")):
-        sentences.append(words.nearest_gauge(gauge.name, gauge.km, is_far=gauge.km > far_km))
-    return sentences
-
-
-def _is_said(layer: dict[str, Any], figures: Figures) -> bool:
-    other, limit = layer.get("unless") or ("", 0)
-    return figures.get(other, limit) <= limit
 
 
 def _bands(figures: Figures, name: str) -> list[float]:

@@ -85,7 +85,8 @@ class StoredAtlas:
             raise InputError(f"The atlas in {self.folder} is damaged ({error}). {fix}") from None
 
     @contextmanager
-    def _opened(self) -> Iterator[Any]:
+    def opened(self) -> Iterator[Any]:
+        """Open atlas.nc."""
         import netCDF4
 
         self.need_maps()
@@ -104,7 +105,7 @@ class StoredAtlas:
     def at(self, lat: float, lon: float) -> Figures:
         """Return every layer and bound in the cell that holds a point."""
         names = [layer["name"] + band for layer in self.manifest["layers"] for band in layer["bands"]]
-        with self._opened() as file:
+        with self.opened() as file:
             if found := self._cell(file, lat, lon):
                 return {name: float(file[name][found]) for name in names}
             swapped = self._cell(file, lon, lat)
@@ -115,7 +116,7 @@ class StoredAtlas:
         """Say whether it has maps that reach a point."""
         if not self.manifest["layers"]:
             return False
-        with self._opened() as file:
+        with self.opened() as file:
             return self._cell(file, lat, lon) is not None
 
     def districts(self) -> dict[str, dict[str, str]]:
@@ -127,7 +128,7 @@ class StoredAtlas:
 
     def places_in(self, kind: str, names: dict[str, str]) -> dict[str, Figures]:
         """Return the position and figures of an area's PLACES. An atlas of the first release has none."""
-        return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places", **names)}
+        return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places", columns=None, **names)}
 
     def nearest_gauges(self, lat: float, lon: float) -> dict[str, Gauge]:
         """Return, by model, the nearest gauge that it trusts. An atlas of the first release does not list them."""
@@ -140,8 +141,8 @@ class StoredAtlas:
                     nearest[model] = Gauge(row["station"], km)
         return nearest
 
-    def rows(self, table: str, **wanted: str) -> list[dict[str, str]]:
-        """Return a table's rows, or those with some cells. There are none if the atlas was made without it."""
+    def rows(self, table: str, *, columns: int | None = None, **wanted: str) -> list[dict[str, str]]:
+        """Return a table's rows, or those with some cells, or their first `columns`. There may be no such table."""
         name = f"tables/{table}.csv"
         if name not in files_of(self.manifest):
             return []
@@ -153,5 +154,5 @@ class StoredAtlas:
             for column, cell in wanted.items():
                 place = {heading: place for place, heading in enumerate(headings)}[column]
                 lines = [line for line in lines if line[place] in (cell, f"'{cell}")]
-        rows = (dict(zip(headings, line, strict=False)) for line in lines)
+        rows = (dict(zip(headings[:columns], line, strict=False)) for line in lines)
         return [row | _unguarded(row) for row in rows]

@@ -42,6 +42,12 @@ class Outcome:
     manifest: Manifest
     reused: set[str]
 
+    @property
+    def is_of_bundled_gauges(self) -> bool:
+        """Whether none of its gauges are the user's."""
+        data = self.manifest["configuration"]["data"]
+        return all(data.get(key) in (None, [], "bundled") for key in ("records", "table", "normals", "spells"))
+
     def summary(self) -> str:
         """Say what was written, where, and what was reused."""
         manifest, files = self.manifest, list(files_of(self.manifest))
@@ -56,7 +62,9 @@ class Outcome:
         if line := manifest["refitted_sd_line"]:
             lines.append(f"{map_captions.refitted_line(line)}.")
         if manifest["findings"]:
-            lines.append(f"Findings about the data: {manifest['findings']}, in tables/quality.csv.")
+            lines.append(
+                f"Findings about the data: {manifest['findings']}, in the page's checks and tables/quality.csv."
+            )
         if self.reused == set(manifest["products"]):
             lines.append("Nothing had changed, so everything was reused. --force redoes it all.")
         elif self.reused:

@@ -1,10 +1,12 @@
 """`isohyet query`: ask a finished atlas about a place."""
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from isohyet.answers.figure_tables import as_text
 from isohyet.answers.query_answers import Answer, about_district, about_place, about_point
 from isohyet.answers.stored_atlas import StoredAtlas
 from isohyet.errors import InputError
@@ -30,10 +32,11 @@ def query(
             Give this, `district` or `place`.
         district: A district's name, with its state after a comma where several share the name.
         after: Also give the chance of rain after this many rainy days.
-        place: A town, a gauge, a district, a state or one of your polygons, by any name in common use.
+        place: A town, a gauge, a district, a state, a region or one of your polygons, by any name in common use.
 
     Returns:
-        A row a layer, with `value`, `p05`, `p95` and `unit`. The attributes `place` and `sentences` put it in words.
+        A row a layer, with `value`, `p05`, `p95` and `unit`. The attributes `place` and `sentences` put it in words,
+        and `details` has a sentence for each layer.
         For several points the rows are by place and layer, and `sentences` is by place.
         For a district, `of` says whether a row is its area's mean or its typical place's figure, and the attribute
         `places` has every layer at its typical place and its two ends.
@@ -93,3 +96,17 @@ def answer(
     if at is not None:
         return about_point(atlas, *parse_point(at), after)
     return about_district(atlas, str(district), after) if place is None else about_place(atlas, str(place), after)
+
+
+def every_figure(folder: str | Path, found: Answer) -> str:
+    """Return the table of `--all`."""
+    return as_text(StoredAtlas.open(Path(folder)).manifest["layers"], found)
+
+
+def say_which(found: Answer, asked: str | None) -> None:
+    """Say which place was taken, if the name was spelt otherwise or others have it too."""
+    log = logging.getLogger("isohyet")
+    if found.get("guessed"):
+        log.info('No place is spelt "%s", so it was taken for "%s".', asked, found["place"])
+    if found.get("also"):
+        log.info("Also of that name: %s.", ", ".join(f'"{label}"' for label in found["also"][:6]))

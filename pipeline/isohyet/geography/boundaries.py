@@ -15,7 +15,8 @@ import shapely
 
 from isohyet.errors import Finding, InputError, counted, describe, report, suggest
 from isohyet.geography.grid import KM_A_DEGREE
-from isohyet.geography.place_names import Town, districts_called, letters, names_of, similar_districts, towns
+from isohyet.geography.place_names import Town, districts_called, names_of, regions, similar_districts, towns
+from isohyet.geography.spellings import letters
 from isohyet.settings.value_types import InMemory, Input
 
 DATA = Path(__file__).parent / "data"
@@ -119,7 +120,7 @@ class Region:
 
     @classmethod
     def named(cls, name: str | InMemory, setting: str = "grid.region") -> "Region":
-        """Return India, a state, a district, a box, or the polygons of a vector file."""
+        """Return India, a state, a district, a named region, a box, or the polygons of a vector file."""
         if isinstance(name, InMemory):
             return cls(Path(name.file_name).stem, read_polygons(name).union_all())
         if Path(name).is_absolute():
@@ -135,6 +136,11 @@ class Region:
         districts, places = bundled_areas("districts"), bundled_districts()
         if len(matches := districts_called(name, places)) == 1:
             return cls(matches[0], districts.geometry.iloc[list(places).index(matches[0])])
+        if not matches and (
+            region := next((own for own in regions() if letters(name) in map(letters, own.names)), None)
+        ):
+            is_part = list(map(region.holds, districts["state"], districts["district"]))
+            return cls(region.names[0], districts[is_part].union_all())
         if matches:
             choices = " or ".join(map(repr, matches))
             raise InputError(f"{setting}: several districts are called {name!r}. Write {choices}.")

@@ -5,8 +5,6 @@ and one for each block of cells, loaded when a place in that block is asked for.
 """
 
 import base64
-import io
-import zlib
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -15,8 +13,6 @@ import numpy as np
 import xarray as xr
 from isal import isal_zlib
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.colors import to_rgba_array
-from PIL import Image
 
 from isohyet.geography.grid import Grid
 from isohyet.layers.declaration import Layer
@@ -24,7 +20,7 @@ from isohyet.layers.styles import Style
 from isohyet.store.products import write_bytes
 from isohyet.surfaces.grids.layer_arrays import bands_in
 
-BLOCK, STRIP_VALUES = 64, 12_000_000
+BLOCK, STRIP_VALUES, STEPS_A_CLASS = 64, 12_000_000, 128
 TEMPLATES = Environment(
     loader=PackageLoader("isohyet.page"),
     autoescape=True,
@@ -35,16 +31,24 @@ TEMPLATES = Environment(
 
 
 def write_overlays(folder: Path, arrays: xr.Dataset, style: Style) -> list[Path]:
-    """Write a layer and its bounds as pictures with a pixel a cell."""
+    """Write a layer and its bounds for the page to draw smoothly: each cell as its place on the scale of classes.
+
+    That is 1 + STEPS_A_CLASS times the place, or 0 outside the region, less the cell before it, as deflated uint16.
+    """
     written = []
     for name, band in bands_in(arrays).items():
-        values = band.values
-        classes, is_known = np.full(band.shape, len(style.colours), np.uint8), ~np.isnan(values)
-        classes[is_known] = style.classify(values[is_known])
-        picture, content = Image.fromarray(classes), io.BytesIO()
-        picture.putpalette((255 * to_rgba_array([*style.colours, "white"])[:, :3]).round().astype(np.uint8).tobytes())
-        picture.save(content, "png", transparency=len(style.colours), compress_type=zlib.Z_RLE)
-        written += write_bytes(folder / f"{name}.png", content.getvalue())
+        is_known = ~np.isnan(values := band.values)
+        known, places = values[is_known], np.zeros(band.shape, "<u2")
+        edges = style.edges or (float(known.max()) + 1,)
+        stops = [
+            min(float(known.min()), edges[0] - 1e-6),
+            *map(float, edges),
+            max(float(known.max()), edges[-1] + 1e-6),
+        ]
+        place = np.minimum(np.interp(known, stops, np.arange(len(stops))), len(stops) - 1.001)
+        places[is_known] = 1 + STEPS_A_CLASS * place
+        packed = base64.b64encode(isal_zlib.compress(np.diff(places.ravel(), prepend=np.uint16(0)).tobytes())).decode()
+        written += write_bytes(folder / f"{name}.js", f'receivePacked("layers/{name}","{packed}",{stops});\n'.encode())
     return written
 
 
@@ -62,7 +66,7 @@ def write_values(folder: Path, layers: list[Layer], arrays: xr.Dataset, grid: Gr
             if (name := f"{(rows.start + top) // BLOCK}_{left // BLOCK}") in used:
                 block = strip[:, top : top + BLOCK, left : left + BLOCK]
                 packed = base64.b64encode(isal_zlib.compress(block.tobytes())).decode()
-                written += write_bytes(folder / f"{name}.js", f'receiveBlock("{name}","{packed}");\n'.encode())
+                written += write_bytes(folder / f"{name}.js", f'receivePacked("values/{name}","{packed}");\n'.encode())
     return written
 
 

@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from isohyet.answers import place_search, place_sentences
-from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_sentences
-from isohyet.answers.query_answers import overview
-from isohyet.answers.stored_atlas import EARTH_DIAMETER_KM, figures_in
+from isohyet import __version__
+from isohyet.answers import brief, figure_tables, place_search, place_sentences
+from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_brief, monthly_means
+from isohyet.answers.query_answers import area_title
+from isohyet.answers.region_figures import combined, region_rows
+from isohyet.answers.stored_atlas import EARTH_DIAMETER_KM, INSIDE, Figures, Gauge, distance_km, figures_in
+from isohyet.geography import spellings
 from isohyet.geography.boundaries import Region, towns_in
 from isohyet.geography.grid import Grid
-from isohyet.page.index_page import BLOCK, blocks_in_use
+from isohyet.geography.place_names import names_of, towns_of
+from isohyet.kriging.points import Places
+from isohyet.page.index_page import BLOCK, STEPS_A_CLASS, blocks_in_use
 from isohyet.store.products import write_bytes
 
 WEB = Path(__file__).parent / "web"
-# With more gauges than this, each has only its first sentences, or the page would be slow to open.
-MOST_GAUGES_IN_FULL, FIRST_SENTENCES = 1500, 3
 
 
 class KnownPlaces(NamedTuple):
@@ -35,11 +38,22 @@ class KnownPlaces(NamedTuple):
     seasons: dict[str, str]
     areas: dict[str, gpd.GeoDataFrame]
     places: dict[str, pd.DataFrame]
+    far_km: float
 
 
 def write_places(path: Path, data: KnownPlaces) -> list[Path]:
-    """Write the script's list of places by itself, since it is slow to make and no colour changes it."""
-    return write_bytes(path, _as_json([*_areas(data), *_towns(data.region), *_gauges(data)]))
+    """Write the script's places by themselves, since they are slow to make and no colour changes them."""
+    areas, tolerance = _areas(data), max(data.grid.mask.shape) * data.grid.step / 15_000
+    states = {state for area in areas for state in area["within"]}
+    content = {
+        "places": [*areas, *_towns(data.region), *_gauges(data)],
+        "outline": _rings(data.region.shape, tolerance),
+        "otherNames": {
+            name: names_of(name) for name in sorted(states | {area["names"][0] for area in areas}) if names_of(name)[1:]
+        },
+        "onASheet": figure_tables.for_a_sheet(data.layers, list(data.seasons)),
+    }
+    return write_bytes(path, _as_json(content))
 
 
 def write_map_data(
@@ -50,13 +64,22 @@ def write_map_data(
         "grid": {"west": grid.west, "north": grid.north, "step": grid.step, "shape": grid.mask.shape, "block": BLOCK},
         "blocks": blocks_in_use(grid),
         "layers": layers,
-        "phrases": place_sentences.PHRASES | {"on_the_maps": place_sentences.ON_THE_MAPS},
+        "phrases": place_sentences.PHRASES | brief.PHRASES | figure_tables.PHRASES,
+        "brief": {"months": brief.SEASON_MONTHS, "least": brief.LEAST_DEPENDABLE, "most": brief.MOST_OTHER_SENTENCES},
+        "spellings": spellings.RULES | {"fewestSounds": place_search.FEWEST_SOUNDS},
+        "stepsAClass": STEPS_A_CLASS,
+        "version": __version__,
         "farKm": far_km,
         "earthKm": EARTH_DIAMETER_KM,
-        "rivals": {"kinds": place_search.KINDS, "km": place_search.RIVAL_KM, "share": place_search.RIVAL_SHARE},
+        "rivals": {
+            "kinds": place_search.KINDS,
+            "km": place_search.RIVAL_KM,
+            "share": place_search.RIVAL_SHARE,
+            "sameKm": place_search.SAME_SITE_KM,
+        },
         "stationLabels": captions,
     }
-    script = b'const ATLAS = %s,"places":%s};\n' % (_as_json(content).removesuffix(b"}"), places)
+    script = b"const ATLAS = %s,%s;\n" % (_as_json(content).removesuffix(b"}"), places.removeprefix(b"{"))
     written = write_bytes(folder / "atlas.js", script)
     for path in sorted(WEB.iterdir()):
         written += write_bytes(folder / path.name, path.read_bytes())
@@ -80,18 +103,43 @@ def _rings(shape: shapely.Geometry, tolerance: float) -> list[list[list[float]]]
 
 
 def _areas(data: KnownPlaces) -> list[dict[str, Any]]:
-    """Give each area what is true of it as a whole. The page looks up its typical place."""
+    """Give each area its answer. The page looks up the figures of its typical place."""
     tolerance, found = max(data.grid.mask.shape) * data.grid.step / 3000, []
+    districts: list[dict[str, Any]] = []
+    first = data.layers[0]
+    gauges = data.gauges[data.gauges[first["group"]] == "used"]
+    positions, listed = Places.of(gauges).xyz, gauges[["station", "lat", "lon"]].to_numpy()
+
+    def answer(title: str, whole: Figures, spots: dict[str, Figures], towns: list) -> dict[str, Any]:
+        lat, lon = spots["typical"]["lat"], spots["typical"]["lon"]
+        name, *position = listed[(positions @ Places(np.array([lon]), np.array([lat])).xyz[0]).argmax()]
+        nearest = brief.Nearest(Gauge(name, distance_km(lat, lon, *position)), data.far_km)
+        said = brief.of_area(title, data.layers, whole, spots, towns, nearest)
+        return {"title": title, "said": said, "mean": [whole[first["name"] + band] for band in first["bands"]]}
+
     for kind, frame in data.areas.items():
-        by_role = {role: rows.to_dict("records") for role, rows in data.places[kind].groupby("place")}
-        for number, whole in enumerate(frame.to_dict("records")):
+        by_role = {role: _records(rows) for role, rows in data.places[kind].groupby("place")}
+        for number, whole in enumerate(_records(frame)):
             spots, shape = {role: rows[number] for role, rows in by_role.items()}, whole["geometry"]
-            middle = shape.representative_point()
+            middle, towns = shape.representative_point(), towns_of(whole.get("state", ""), whole.get("district", ""))
             own = {"rings": _rings(shape, tolerance), "middle": [round(middle.y, 3), round(middle.x, 3)]}
-            mean = [whole[data.layers[0]["name"] + band] for band in data.layers[0]["bands"]]
-            said = overview(data.layers, whole, spots)
-            found.append(place_search.of_area(kind, spots["typical"])._asdict() | own | {"said": said, "mean": mean})
+            place = place_search.of_area(kind, spots["typical"])
+            found.append(place._asdict() | own | answer(area_title(kind, whole), whole, spots, towns))
+            districts += [whole | {"spots": spots, "towns": towns[:2], "label": place.label}] * (kind == "districts")
+    for region, rows in region_rows(districts):
+        wanted = [first["name"] + band for band in first["bands"]] + ["area_km2", INSIDE]
+        wholes = [{name: row[name] for name in wanted} for row in rows]
+        whole, spots = combined(wholes, [row["spots"] for row in rows], first["name"])
+        own = answer(region.names[0], whole, spots, [town for row in rows for town in row["towns"]])
+        own["parts"] = [row["label"] for row in rows]
+        found.append(place_search.of_region(region.names, spots["typical"])._asdict() | own)
     return found
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """pandas's own way is several times slower."""
+    headings, columns = table.columns.tolist(), [column.tolist() for _, column in table.items()]
+    return [dict(zip(headings, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def _towns(region: Region) -> list[dict[str, Any]]:
@@ -101,7 +149,6 @@ def _towns(region: Region) -> list[dict[str, Any]]:
 
 
 def _gauges(data: KnownPlaces) -> list[dict[str, Any]]:
-    most = None if len(data.stations) <= MOST_GAUGES_IN_FULL else FIRST_SENTENCES
     placed, found = data.stations.dropna(subset=["lat", "lon"]), []
     is_repeated = placed["station"].duplicated().to_dict()
     uses = data.gauges.drop(columns=["station", "lat", "lon"]).to_dict("index")
@@ -110,7 +157,9 @@ def _gauges(data: KnownPlaces) -> list[dict[str, Any]]:
         is_discounted = "discounted" in own_uses.values()
         place = place_search.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
         own = {
-            "said": gauge_sentences(figures, data.seasons, data.layers)[:most] + [DISCOUNTED] * is_discounted,
+            "title": place_search.gauge_title(row),
+            "said": gauge_brief(place_search.gauge_title(row), figures, data.layers) + [DISCOUNTED] * is_discounted,
+            "months": monthly_means(figures),
             "figures": {column: figures[column] for column in data.captions if column in figures},
             "used": [model for model, use in own_uses.items() if use == "used"],
             "discounted": is_discounted,

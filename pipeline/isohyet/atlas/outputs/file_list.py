@@ -220,7 +220,16 @@ def _page_files(
     """Yield the places that the page can be asked about, and its pictures."""
     described = [each.described for each in shown]
     known = KnownPlaces(
-        plan.region, plan.grid, described, plan.stations, gauges, plan.captions, settings.annual.seasons, areas, places
+        plan.region,
+        plan.grid,
+        described,
+        plan.stations,
+        gauges,
+        plan.captions,
+        settings.annual.seasons,
+        areas,
+        places,
+        settings.maps.far_km,
     )
     yield Product("page:-places", PLACES_FILE, write_places, (known,))
     for each in shown:

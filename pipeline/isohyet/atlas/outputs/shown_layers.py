@@ -49,14 +49,19 @@ class Shown(NamedTuple):
     @property
     def tags(self) -> dict[str, str]:
         """Its source and period, for a raster."""
-        years = re.findall(r"\b\d{4}-\d\d(?:\d\d)?\b", self.credit.split(";")[0])
-        return {"SOURCE": self.credit, "PERIOD": years[-1] if years else "not stated"}
+        return {"SOURCE": self.credit, "PERIOD": self.period or "not stated"}
+
+    @property
+    def period(self) -> str:
+        """The years of its gauges, if they are known."""
+        return ["", *re.findall(r"\b\d{4}-\d\d(?:\d\d)?\b", self.credit.split(";")[0])][-1]
 
     @property
     def described(self) -> dict[str, Any]:
         """As the manifest has it."""
         tested = self.significance.words if self.significance else ""
-        return {name: getattr(self.layer, name) for name in LAYER_KEYS} | {"flat": self.is_flat, "tested": tested}
+        more = {"flat": self.is_flat, "tested": tested, "source": self.credit, "period": self.period}
+        return {name: getattr(self.layer, name) for name in LAYER_KEYS} | more
 
     @property
     def for_the_page(self) -> dict[str, Any]:

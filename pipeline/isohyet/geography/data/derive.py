@@ -9,6 +9,7 @@ import io
 import json
 import re
 import sys
+import unicodedata
 import zipfile
 from pathlib import Path
 
@@ -97,16 +98,17 @@ def background(itur: str) -> None:
 
 
 def towns(geonamescache: str) -> None:
-    """Write India's towns, the largest first, each with its district and its other names in Latin letters."""
+    """Write India's towns, the largest first, each with its district and its names in Latin and Indian scripts."""
     every = json.loads(member(geonamescache, "cities500.json")).values()
     frame = gpd.GeoDataFrame([town for town in every if town["countrycode"] == "IN"])
     frame = frame.set_geometry(gpd.points_from_xy(frame["longitude"], frame["latitude"], crs=4326)).to_crs(7755)
     districts = gpd.read_file(HERE / "districts.fgb").to_crs(7755)
     frame = frame.sjoin_nearest(districts, max_distance=10_000).drop_duplicates("geonameid")
-    frame["name"] = frame["name"].str.normalize("NFKD").str.replace(r"[^ -~]", "", regex=True)
+    frame["name"] = frame["name"].str.normalize("NFKD").str.replace(r'[^ -~]|[,"]', "", regex=True)
     # Names in lower case are made by machine, and those in capitals are airports' codes.
+    wanted = re.compile("[A-Z][a-z][A-Za-z .-]+|[\u0900-\u0d7f ]+")
     frame["other_names"] = [
-        "|".join(other for other in others if re.fullmatch(r"[A-Z][a-z][A-Za-z .-]+", other) and other != name)
+        unicodedata.normalize("NFKD", "|".join(other for other in others if wanted.fullmatch(other) and other != name))
         for name, others in zip(frame["name"], frame["alternatenames"], strict=True)
     ]
     frame = frame.assign(lat=frame["latitude"].round(3), lon=frame["longitude"].round(3))

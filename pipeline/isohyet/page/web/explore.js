@@ -2,9 +2,12 @@
 "use strict";
 
 const bounds = L.latLngBounds([north - shape[0] * step, west], [north, west + shape[1] * step]);
-const AREAS = ATLAS.places.filter((place) => place.rings);
+const AREAS = ATLAS.places.filter((place) => place.middle);
 const TOWNS = ATLAS.places.filter((place) => place.kind === "town");
 const MOST_NAMES = 45;
+for (const region of ATLAS.places.filter((place) => place.parts)) {
+  region.rings = AREAS.filter((area) => region.parts.includes(area.label)).flatMap((area) => area.rings);
+}
 
 // Longitude and latitude map straight to x and y, so that a picture's pixels lie exactly on the grid's cells.
 const squeeze = Math.cos((bounds.getCenter().lat * Math.PI) / 180);
@@ -12,7 +15,7 @@ const crs = L.extend({}, L.CRS.EPSG4326, { transformation: new L.Transformation(
 const map = L.map("map", { crs, zoomSnap: 0.1, preferCanvas: true, attributionControl: false }).fitBounds(bounds);
 map.setMinZoom(map.getZoom() - 1).setMaxZoom(map.getZoom() + 8).setMaxBounds(bounds.pad(1));
 L.control.scale({ imperial: false }).addTo(map);
-const overlay = L.imageOverlay(`page/layers/${ATLAS.layers[0].name}.png`, bounds, { pane: "tilePane" }).addTo(map);
+const bands = new Bands({ bounds, minZoom: -5, noWrap: true, updateWhenZooming: false }).addTo(map);
 const chosen = L.layerGroup().addTo(map);
 const gauges = L.layerGroup();
 const names = L.layerGroup().addTo(map);
@@ -21,7 +24,7 @@ function showLayer() {
   const layer = ATLAS.layers.find((item) => item.name === byId("layer").value);
   byId("band").disabled = layer.bands.length === 1;
   if (byId("band").disabled) byId("band").value = "";
-  overlay.setUrl(`page/layers/${layer.name}${byId("band").value}.png`);
+  bands.show(layer.name + byId("band").value, layer.colours);
   const keys = layer.colours.map((colour, index) => {
     const swatch = element("i");
     swatch.style.background = colour;
@@ -89,6 +92,8 @@ async function show(place, { moving = false } = {}) {
   byId("answer").replaceChildren(...(values === undefined ? missing : report(titleOf(place), place, values)));
   byId("answer").scrollTop = 0;
   if (byId("answer").offsetTop > byId("map").offsetTop) byId("answer").scrollIntoView();
+  const sheet = values ? await sheetOf(titleOf(place), place, values) : [];
+  if (turn === asked) byId("sheet").replaceChildren(...sheet);
 }
 
 const showPoint = ({ lat, lng }) => show({ lat: +lat.toFixed(4), lon: +lng.toFixed(4) });
@@ -106,10 +111,11 @@ function go(place) {
 // Lists the matches. If the search was sent and one is sure, goes there instead.
 function search({ isSent }) {
   const text = byId("search").value.trim();
-  const { places, sure, also = [] } = pointIn(text) ? { places: [pointIn(text)], sure: true } : findPlaces(text);
+  const { places, sure, isExact = true, also = [] } = pointIn(text) ? { places: [pointIn(text)], sure: true } : findPlaces(text);
   const buttons = (choices) => choices.map((place) => having(element("button", place.label ?? text), { type: "button", onclick: () => go(place) }));
   if (isSent && sure) {
     go(places[0]);
+    byId("matches").append(isExact ? "" : `No place is spelt so. This is ${places[0].label}. `);
     byId("matches").append(also.length ? "Also of that name:" : "", ...buttons(also));
     return;
   }
@@ -131,7 +137,7 @@ for (const gauge of GAUGES) {
   const look = { radius: map.getSize().x < 500 ? 1.6 : 2.5, color: "#fff", weight: 0.7, fillColor: "#111", fillOpacity: 1, bubblingMouseEvents: false };
   if (gauge.discounted) Object.assign(look, { radius: 3.5, color: "#d55e00", weight: 1.5, fillColor: "#fff" });
   L.circleMarker([gauge.lat, gauge.lon], look)
-    .bindTooltip(() => element("span", gauge.names[0]))
+    .bindTooltip(() => element("span", gauge.title))
     .on("click", () => show(gauge))
     .addTo(gauges);
 }

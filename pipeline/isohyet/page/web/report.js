@@ -2,7 +2,6 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const MOST_IN_ONE_COLUMN = 24;
 
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -19,8 +18,11 @@ function drawn(tag, attributes, ...children) {
   return made;
 }
 
-function monthChart(months, where) {
-  const [width, floor, ceiling] = [30, 120, 14];
+// Returns a gauge's own months, or else those of the maps, each with its range.
+const monthsOf = (place, values) => (place.months ? place.months.map((mm) => [mm, mm, mm]) : monthsIn(values));
+
+function monthChart(months, floor) {
+  const [width, ceiling] = [30, 14];
   const most = Math.max(1, ...months.map(([, , high]) => high));
   const y = (mm) => floor - ((floor - ceiling) * mm) / most;
   const bars = months.flatMap(([value, low, high], month) => {
@@ -32,22 +34,25 @@ function monthChart(months, where) {
       drawn("text", { x: middle, y: floor + 12, "text-anchor": "middle" }, MONTH_NAMES[month].slice(0, 3)),
     ];
   });
-  const chart = drawn("svg", { viewBox: `0 0 ${12 * width} ${floor + 16}`, role: "img", "aria-label": "Rain by month" }, ...bars);
-  return element("figure", chart, element("figcaption", `Mean rain by month${where}, in mm. Each line is the likely range.`));
+  return drawn("svg", { viewBox: `0 0 ${12 * width} ${floor + 16}`, "font-size": 10, role: "img", "aria-label": "Rain by month" }, ...bars);
 }
 
 function spellFor(layer, number) {
-  const named = layer.classes.find(([code]) => code === number);
-  return named?.[1] ?? (layer.unit === "day of year" ? spellDay(number) : spell(number, layer.decimals));
+  const named = layer.classes.find(([code]) => code === Math.round(number));
+  return named?.[1] ?? (layer.unit === "day of year" ? spellDay(number) : spell(number, /^(percent|days)/.test(layer.unit) ? 0 : layer.decimals));
+}
+
+// Returns a layer's title, its value with the unit, and its range, as answers/figure_tables.py does.
+function rowOf(layer, figures) {
+  const [value, low, high] = figures.map((number) => spellFor(layer, number));
+  const unit = layer.classes.length ? "" : (({ mm: " mm", percent: "%", days: " days" })[layer.unit.split(" ")[0]] ?? "");
+  return [layer.title, value + unit, low === high ? "" : `${low} ${layer.classes.length ? "…" : "to"} ${high}`];
 }
 
 function valueTable(values) {
   const rows = ATLAS.layers.map((layer) => {
-    const [value, low, high] = values.get(layer.name).map((number) => spellFor(layer, number));
-    const unit = layer.classes.length ? "" : ({ mm: " mm", percent: "%", days: " days" })[layer.unit.split(" ")[0]] ?? "";
-    const cell = element("td", value + unit);
-    if (low !== high) cell.append(element("small", `${low} ${layer.classes.length ? "…" : "to"} ${high}`));
-    const row = element("tr", element("th", layer.title), cell);
+    const [title, value, range] = rowOf(layer, values.get(layer.name));
+    const row = element("tr", element("th", title), element("td", value, element("small", range)));
     Object.assign(row.dataset, { layer: layer.name, value: values.get(layer.name)[0].toFixed(layer.decimals) });
     row.classList.toggle("current", layer.name === byId("layer").value);
     return row;
@@ -78,10 +83,7 @@ function ownFigures(figures) {
 
 // Returns a report's parts. `place` is a point, or one of ATLAS.places. `values` are null outside the region.
 function report(title, place, values) {
-  const own = [...(place.said ?? []), ...(place.kind === "gauge" && values ? [phrase("on_the_maps")] : [])];
-  const said = values ? [...own, ...sentencesAt(place, values)] : own;
-  const list = having(element("ul", ...said.map((words) => element("li", words))), { className: "said" });
-  list.classList.toggle("long", said.length > MOST_IN_ONE_COLUMN);
+  const list = having(element("div", ...saidOf(place, values).map((words) => element("p", words))), { className: "said" });
   const heading = element("h3", title);
   const gauge = place.figures ? [ownFigures(place.figures)] : [];
   if (!values) return [heading, list, ...gauge, element("p", "This place is outside the atlas.")];
@@ -90,14 +92,15 @@ function report(title, place, values) {
     csvLink(title, place, values),
     having(element("button", "Print"), { type: "button", onclick: () => window.print() }),
   ];
-  const months = monthsIn(values);
+  const months = monthsOf(place, values);
+  const caption = place.months ? "Its mean rain by month (mm)" : phrase(place.rings ? "months_in_area" : "months_at_point");
   return [
     heading,
-    having(element("div", ...actions), { className: "actions" }),
-    ...(months.length ? [monthChart(months, place.rings ? " at its typical place" : ", from the maps")] : []),
     list,
-    element("small", "“Likely” is the range that holds 9 times in 10."),
+    ...(months.length ? [element("figure", monthChart(months, 120), element("figcaption", caption))] : []),
+    having(element("div", ...actions), { className: "actions" }),
     ...gauge,
-    element("details", element("summary", "Every figure, with its range"), valueTable(values)),
+    element("details", element("summary", `Every figure${place.rings ? " at a typical place" : " of the maps"}, with its range`), valueTable(values)),
+    element("small", "“Likely” is the range that holds 9 times in 10."),
   ];
 }

@@ -1,44 +1,89 @@
-// Finding places by name, as answers/place_search.py does.
+// Finding places by name, as answers/place_search.py does, with the rules of geography/spellings.py.
 "use strict";
 
 const MOST_MATCHES = 8;
+const { close, kindWords, scriptLetters, sounds, fewestSounds } = ATLAS.spellings;
+const SOUNDS = sounds.map(([old, fresh]) => [new RegExp(old, "g"), fresh.replace("\\", "$")]);
+const KINDS = new Map(Object.entries(kindWords).flatMap(([kind, words]) => words.normalize("NFKD").split(" ").map((word) => [word, kind])));
 
-const letters = (name) => name.toLowerCase().replaceAll("&", "and").normalize("NFKD").replace(/[\s!-/:-@[-`{-~\u0300-\u036f]+/g, "");
+const letters = (name) => name.toLowerCase().replaceAll("&", "and").normalize("NFKD").replace(/[\s!-/:-@[-`{-~\u0300-\u036f\u200c\u200d]+/g, "");
 const kindOf = (place) => ATLAS.rivals.kinds.indexOf(place.kind);
 
-let spellings;
-const spelt = () => (spellings ??= ATLAS.places.filter((place) => !place.repeated).map((place) => ({ place, names: [...place.names, place.label].map(letters) })));
+function sound(name) {
+  const latin = letters(name).replace(/[\u0900-\u0d7f]/g, (letter) => scriptLetters[letter.charCodeAt(0) % 128] ?? "");
+  return SOUNDS.reduce((text, [old, fresh]) => text.replace(old, fresh), latin);
+}
 
-// The share of their pairs of letters that two names have in common.
+const spellings = new Map();
+function spelt(spell) {
+  if (!spellings.has(spell)) spellings.set(spell, ATLAS.places.filter((place) => !place.repeated).map((place) => ({ place, names: place.names.map(spell) })));
+  return spellings.get(spell);
+}
+
+function withoutKind(text) {
+  const words = text.match(/[^\s,()-]+/g) ?? [];
+  const isHill = words.some((word) => letters(word) === "hill");
+  const kinds = words.map((word) => KINDS.get(letters(word))).map((kind) => (isHill && kind ? "town" : kind));
+  return [words.filter((_, at) => kinds[at] === undefined), kinds.find(Boolean) ?? ""];
+}
+
 function likeness(one, other) {
-  const pairs = (name) => Array.from(name.slice(1), (_, at) => name.slice(at, at + 2));
-  const theirs = new Set(pairs(other));
-  return (2 * pairs(one).filter((pair) => theirs.has(pair)).length) / (one.length + other.length - 2);
+  const longest = Math.max(one.length, other.length, 1);
+  if (Math.abs(one.length - other.length) > (1 - close) * longest) return 0;
+  let costs = Array.from({ length: other.length + 1 }, (_, at) => at);
+  [...one].forEach((own, row) => {
+    const above = costs;
+    costs = [row + 1];
+    [...other].forEach((theirs, column) => costs.push(Math.min(above[column + 1] + 1, costs[column] + 1, above[column] + (own !== theirs))));
+  });
+  return 1 - costs.at(-1) / longest;
+}
+
+function liesIn(place, wider, spell) {
+  const [states, districts] = [0, 1].map((at) => place.within.slice(at, at + 1).flatMap((name) => ATLAS.otherNames[name] ?? [name]).map(spell));
+  return ["", ...states, ...districts, ...districts.flatMap((district) => states.map((state) => district + state))].includes(spell(wider));
+}
+
+// Returns the places of the first reading that fits any, each with what it counts for; and whether it was spelt so.
+function matchesOf(text) {
+  const labelled = text.includes("(") ? ATLAS.places.filter((place) => letters(place.label) === letters(text)) : [];
+  if (labelled.length) return [[{ place: labelled.find((place) => place.label === text) ?? labelled[0], size: 1 }], true];
+  const [words, asked] = withoutKind(text);
+  const readings = [[text, "", ""], ...words.map((_, fewer) => [words.slice(0, words.length - fewer).join(" "), asked, words.slice(words.length - fewer).join(" ")])];
+  const shares = { town: ATLAS.rivals.share, gauge: ATLAS.rivals.share ** 3 };
+  let ofOtherKinds = [];
+  for (const spell of [letters, sound]) {
+    for (const [name, kind, wider] of readings) {
+      const wanted = spell(name);
+      if (wanted.length < (spell === letters ? 1 : fewestSounds)) continue;
+      const found = spelt(spell)
+        .filter(({ place, names }) => names.includes(wanted) && liesIn(place, wider, spell))
+        .map(({ place, names }) => ({ place, size: place.size * (names[0] === wanted ? 1 : (shares[place.kind] ?? 1)) }));
+      const ofKind = found.filter(({ place }) => ["", place.kind].includes(kind));
+      if (ofKind.length) return [ofKind, spell === letters];
+      if (!ofOtherKinds.length) ofOtherKinds = found;
+    }
+  }
+  return [ofOtherKinds, false];
 }
 
 function isRival(place, first) {
   if (first.kind === "districts" && (place.kind === "gauge" || place.label.includes(first.label))) return false;
+  if (place.kind === "gauge" && first.kind === "gauge") return distanceKm(first, place) > ATLAS.rivals.sameKm;
   return place.kind === first.kind || distanceKm(first, place) > ATLAS.rivals.km;
 }
 
-function isSure([first, ...others]) {
-  return ["polygons", "states"].includes(first.kind) || !others.some((place) => isRival(place, first));
-}
-
-// Returns the likeliest places, whether the first is surely the one that is meant, and any others of that name.
+// Returns the likeliest places; whether the first is surely meant, and was spelt so; and any others of that name.
 function findPlaces(text) {
-  const wanted = letters(text);
-  const having = (test) => spelt().filter(({ names }) => wanted && names.some(test)).map(({ place }) => place);
-  const bySize = (one, other) => other.size - one.size || kindOf(one) - kindOf(other);
-  // A town counts for less under another name than its own.
-  const isOther = (place) => place.kind === "town" && !place.names.slice(0, 2).map(letters).includes(wanted);
-  const sizeOf = (place) => (isOther(place) ? Math.trunc(ATLAS.rivals.share * place.size) : place.size);
-  const exact = having((name) => name === wanted);
-  const least = ATLAS.rivals.share * Math.max(...exact.map(sizeOf));
-  exact.sort((one, other) => (sizeOf(one) < least) - (sizeOf(other) < least) || kindOf(one) - kindOf(other) || sizeOf(other) - sizeOf(one));
-  const begun = having((name) => name.startsWith(wanted)).sort(bySize);
-  const found = new Set([...exact, ...begun, ...having((name) => name.includes(wanted)).sort(bySize)]);
-  if (!found.size) return { places: having((name) => likeness(wanted, name) > 0.65).sort(bySize).slice(0, MOST_MATCHES), sure: false };
-  const sure = exact.length ? isSure(exact.filter((place) => sizeOf(place) >= least)) : found.size === 1;
-  return { places: [...found].slice(0, MOST_MATCHES), sure, also: exact.slice(1, MOST_MATCHES) };
+  const [matches, isExact] = matchesOf(text);
+  const least = ATLAS.rivals.share * Math.max(...matches.map(({ size }) => size));
+  matches.sort((one, other) => (one.size < least) - (other.size < least) || kindOf(one.place) - kindOf(other.place) || other.size - one.size);
+  const [first, ...also] = matches.map(({ place }) => place);
+  const hasRival = matches.slice(1).some(({ place, size }) => size >= least && isRival(place, first));
+  const sure = Boolean(first) && (!hasRival || ["polygons", "states", "regions"].includes(first.kind));
+  const wanted = letters(withoutKind(text.split(",")[0])[0].join(""));
+  const having = (test) => spelt(letters).filter(({ names }) => wanted && names.some(test)).map(({ place }) => place).sort((one, other) => other.size - one.size);
+  const near = first ? [] : having((name) => name[0] === wanted[0] && likeness(wanted, name) >= close);
+  const places = [...new Set([...matches.map(({ place }) => place), ...having((name) => name.startsWith(wanted)), ...near])];
+  return { places: places.slice(0, MOST_MATCHES), sure, isExact, also: also.slice(0, MOST_MATCHES) };
 }

@@ -1,4 +1,4 @@
-// A point's sentences, as answers/query_answers.py makes them: from the same phrases, by the same rules.
+// A point's sentences, as answers/brief.py makes them: from the same phrases, by the same rules.
 "use strict";
 
 const MONTH_NAMES = "January February March April May June July August September October November December".split(" ");
@@ -44,27 +44,46 @@ function sentence(template, decimals, [value, low, high], more = {}) {
 
 const monthsIn = (values) => ATLAS.layers.filter((layer) => layer.month).map((layer) => values.get(layer.name));
 
-function byMonth(months) {
-  const means = months.map(([value]) => Math.round(value));
-  const wettest = means.indexOf(Math.max(...means));
-  const listed = months.map(([value, low, high], month) =>
-    phrase("a_month", { month: MONTH_NAMES[month].slice(0, 3), value: spell(value), low: spell(low), high: spell(high) }));
-  return [
-    sentence(ATLAS.phrases.wettest_month, 0, months[wettest], { month: MONTH_NAMES[wettest] }),
-    phrase("months", { months: listed.join(", ") }),
-  ];
+function about(mm) {
+  const whole = Math.round(mm);
+  const gap = whole >= 1000 ? 100 : whole >= 100 ? 10 : whole >= 20 ? 5 : 1;
+  return spell(gap * Math.floor(whole / gap + 0.5));
 }
 
-// Returns, by model, the nearest gauge that it trusts.
-function nearestGauges(point) {
-  const nearest = new Map();
-  for (const gauge of GAUGES) {
-    const km = distanceKm(point, gauge);
-    for (const model of gauge.used) {
-      if (km < (nearest.get(model)?.km ?? Infinity)) nearest.set(model, { name: gauge.names[0], km });
-    }
+function when(months) {
+  const whole = months.map(([mm]) => Math.round(mm));
+  const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+  if (whole.length !== 12 || !sum(whole)) return [];
+  const runs = whole.map((_, first) => sum([...whole, ...whole].slice(first, first + ATLAS.brief.months)));
+  const first = runs.indexOf(Math.max(...runs));
+  return [phrase("when", {
+    percent: Math.min(5 * Math.floor((20 * runs[first]) / sum(whole) + 0.5), 99),
+    first: MONTH_NAMES[first],
+    last: MONTH_NAMES[(first + ATLAS.brief.months - 1) % 12],
+    wettest: MONTH_NAMES[whole.indexOf(Math.max(...whole))],
+  })];
+}
+
+function ofAYear(values) {
+  const said = when(monthsIn(values));
+  const dependable = ATLAS.layers.find((layer) => layer.name.startsWith("annual_dependable_"))?.name;
+  if (dependable) {
+    const [percent, mm] = [+dependable.split("_")[2].replace("p", "."), values.get(dependable)[0]];
+    const years = phrase(percent === 75 ? "three_of_four" : "percent_of_years", { percent });
+    const isSome = Math.round(mm) >= ATLAS.brief.least * Math.round(values.get("annual_mean")[0]);
+    said.push(phrase(isSome ? "dependable" : "undependable", { years, amount: about(mm) }));
   }
-  return nearest;
+  const bands = ATLAS.layers.find((layer) => layer.name === "annual_band");
+  return bands ? [...said, phrase("zone", { band: bands.classes[Math.round(values.get(bands.name)[0])][1] })] : said;
+}
+
+function howSure(point, doubt) {
+  const [first] = ATLAS.layers;
+  const distances = GAUGES.filter((gauge) => gauge.used.includes(first.group)).map((gauge) => [distanceKm(point, gauge), gauge.names[0]]);
+  const [km, name] = distances.reduce((nearest, other) => (other[0] < nearest[0] ? other : nearest));
+  const parts = { name, to: "", km: km < 1 ? phrase("under_a_km") : spell(km), period: first.period ? ` (${first.period})` : "" };
+  const said = doubt ? [phrase("how_sure", { doubt }), ...(first.flat ? [phrase("no_pattern")] : [])] : [];
+  return [...said, phrase(km > ATLAS.farKm ? "far_gauge" : "gauge", parts)].join(" ");
 }
 
 function isSaid(layer, values) {
@@ -72,16 +91,20 @@ function isSaid(layer, values) {
   return layer.sentence && !values.has(`${layer.name}_counted`) && !(values.get(other)?.[0] > limit);
 }
 
-function sentencesAt(point, values) {
-  const nearest = nearestGauges(point);
-  const sentences = ATLAS.layers.flatMap((layer) => {
-    let said = layer.month === 1 ? byMonth(monthsIn(values)) : [];
-    if (isSaid(layer, values)) said = [sentence(layer.sentence, layer.decimals, values.get(layer.name))];
-    const km = nearest.get(layer.group)?.km ?? 0;
-    const caveat = layer.flat ? "flat" : km > ATLAS.farKm ? "afar" : null;
-    if (caveat) said = said.map((one) => phrase(caveat, { said: one.replace(/\.$/, ""), km: spell(km) }));
-    return layer.tested ? said.map((one) => phrase("tested", { said: one, tested: layer.tested })) : said;
-  });
-  const { name, km } = nearest.get(ATLAS.layers[0].group);
-  return [...sentences, phrase(km > ATLAS.farKm ? "nearest_is_far" : "nearest", { name, km: km < 1 ? phrase("under_a_km") : spell(km) })];
+function ofLayer(layer, values) {
+  let said = sentence(layer.sentence, layer.decimals, values.get(layer.name));
+  if (layer.flat) said = phrase("flat", { said: said.replace(/\.$/, "") });
+  return layer.tested ? phrase("tested", { said, tested: layer.tested }) : said;
+}
+
+// Returns a place's answer. An area's or a gauge's came with the atlas. `values` are null outside the region.
+function saidOf(place, values) {
+  if (place.said || !values) return place.said ?? [];
+  if (ATLAS.layers[0].name !== "annual_mean") {
+    const said = ATLAS.layers.filter((layer) => isSaid(layer, values)).slice(0, ATLAS.brief.most);
+    return [...said.map((layer) => ofLayer(layer, values)), howSure(place, "")];
+  }
+  const [amount, low, high] = values.get("annual_mean").map(about);
+  const lead = phrase("gets", { name: place.names?.[0] ?? phrase("this_place"), amount });
+  return [lead, ...ofAYear(values), howSure(place, phrase("likely", { low, high }))];
 }

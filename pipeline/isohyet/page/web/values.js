@@ -2,23 +2,24 @@
 "use strict";
 
 const { west, north, step, shape, block } = ATLAS.grid;
-const blocks = new Map();
+const loaded = new Map();
 const waiting = new Map();
 
-window.receiveBlock = (name, packed) => {
+window.receivePacked = (name, packed, stops) => {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-  waiting.get(name)(new Response(stream).arrayBuffer().then((buffer) => new Float32Array(buffer)));
+  waiting.get(name)(new Response(stream).arrayBuffer().then((buffer) => ({ buffer, stops })));
 };
 
-function loadBlock(name) {
-  if (!blocks.has(name)) {
-    blocks.set(name, new Promise((resolve, reject) => {
+// Resolves to the unpacked bytes of one of the page's files of data.
+function loadPacked(name) {
+  if (!loaded.has(name)) {
+    loaded.set(name, new Promise((resolve, reject) => {
       waiting.set(name, resolve);
-      document.head.append(Object.assign(document.createElement("script"), { src: `page/values/${name}.js`, onerror: reject }));
+      document.head.append(Object.assign(document.createElement("script"), { src: `page/${name}.js`, onerror: reject }));
     }));
   }
-  return blocks.get(name);
+  return loaded.get(name);
 }
 
 // Resolves to each layer's [estimate, low, high], by its name, in the cell at a place, or to null outside the region.
@@ -27,7 +28,7 @@ async function valuesAt({ lat, lon }) {
   const column = Math.floor((lon - west) / step + 1e-9);
   const name = `${Math.floor(row / block)}_${Math.floor(column / block)}`;
   if (row >= shape[0] || column >= shape[1] || !ATLAS.blocks.includes(name)) return null;
-  const values = await loadBlock(name);
+  const values = new Float32Array((await loadPacked(`values/${name}`)).buffer);
   const height = Math.min(block, shape[0] - row + (row % block));
   const width = Math.min(block, shape[1] - column + (column % block));
   let band = 0;

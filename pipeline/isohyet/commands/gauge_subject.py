@@ -1,0 +1,38 @@
+"""One gauge of some records, as the subject of a sheet."""
+
+from isohyet.answers.gauge_sentences import gauge_brief
+from isohyet.answers.place_search import find_place, gauge_title, of_gauge
+from isohyet.answers.stored_atlas import figures_in
+from isohyet.atlas.stations.credits import credit
+from isohyet.atlas.stations.record_statistics import findings_in, summarise
+from isohyet.errors import InputError, describe, report
+from isohyet.layers import catalogue
+from isohyet.parallel import computing
+from isohyet.reports.subject import Rows, Subject
+from isohyet.settings import Settings
+
+
+def gauge_in_records(settings: Settings, station: str | None) -> Subject:
+    """Work out the statistics, and report the findings that concern this gauge."""
+    with computing(settings.compute.scheduler) as compute:
+        tables = summarise(settings, compute)
+    stations = catalogue.for_stations(settings, tables["stations"]).stations
+    rows = stations.to_dict("records")
+    if station is None and len(rows) > 1:
+        listed = describe([gauge_title(row) for row in rows])
+        raise InputError(f"The records have {len(rows):,} gauges: {listed}. Choose one with --station NAME.")
+    gauges = list(map(of_gauge, rows))
+    (gauge, *_), is_exact = find_place(station, gauges, "among these gauges") if station else (gauges, True)
+    row = next(own for own in rows if own["station"] == gauge.names[0])
+    report(finding for finding in findings_in(tables) if finding.station in ("", row["station"]))
+
+    def table(name: str) -> Rows:
+        return tables[name][tables[name]["station"] == row["station"]].to_dict("records") if name in tables else []
+
+    answer = {
+        "place": gauge.label,
+        "sentences": gauge_brief(gauge_title(row), figures_in(row)),
+        "guessed": not is_exact,
+    }
+    source = credit(settings.data, stations[stations["station"] == row["station"]])
+    return Subject(answer, settings.model_dump(mode="json", exclude={"data"}), None, row, table, source)
