@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SIDE_BY_SIDE := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: atlas test test-lowest lint benchmark budget
+.PHONY: atlas test test-lowest lint benchmark budget gallery
 
 atlas: .venv/has-base
 	$(BIN)/isohyet run
@@ -27,6 +27,9 @@ benchmark: .venv/has-bench
 
 budget: .venv/has-base
 	$(BIN)/python benchmarks/budget.py
+
+gallery: .venv/has-dev
+	$(BIN)/python docs/redraw_gallery.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

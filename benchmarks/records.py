@@ -45,6 +45,7 @@ def _from_text(rain: np.ndarray, folder: Path) -> None:
     """The largest of those from a wide CSV file, and 300 stations as one long file and as a file each."""
     names = [f"gauge {number}" for number in range(len(rain))]
     pyarrow.csv.write_csv(pyarrow.table([DAYS.date, *rain], ["date", *names]), folder / "wide.csv")
+    (folder / "titled.csv").write_bytes(b"Daily rainfall\n" + (folder / "wide.csv").read_bytes())
     (folder / "many").mkdir()
     tables = [
         pyarrow.table([[name] * len(DAYS), DAYS.date, own], ["station", "date", "rain_mm"])
@@ -54,7 +55,12 @@ def _from_text(rain: np.ndarray, folder: Path) -> None:
         pyarrow.csv.write_csv(table, folder / "many" / f"{name}.csv")
     pyarrow.csv.write_csv(pyarrow.concat_tables(tables), folder / "long.csv")
     row("From CSV", "Seconds", "Peak GB", heading=True)
-    files = {"5,000, a column each": "wide.csv", "300, in one file": "long.csv", "300, a file each": "many"}
+    files = {
+        "5,000, a column each": "wide.csv",
+        "The same under a title": "titled.csv",
+        "300, in one file": "long.csv",
+        "300, a file each": "many",
+    }
     for name, file in files.items():
         seconds, memory = command("stats", folder / file, "--unit", "mm")
         row(name, f"{seconds:.1f}", f"{memory:.2f}")

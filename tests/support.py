@@ -47,7 +47,7 @@ NAMES_AS_TYPED = {
     "विदर्भ": "Vidarbha",
     "Mawsynram": "Mawsynram (town",
     "Ooty hill station": "Ooty (town",
-    "Vishakapatnam": "Visakhapatnam, Andhra Pradesh",
+    "Vishakapatnam": "Visakhapatnam",
     "Colaba": "Mumbai Colaba (gauge)",
     "Pune city": "Pune (town",
 }

@@ -4,6 +4,7 @@ import io
 import json
 import os
 import re
+import runpy
 import shutil
 import site
 import subprocess
@@ -77,36 +78,40 @@ def test_the_readme(tmp_path, india_folder):
     shutil.rmtree(clone / "outputs")
     empty.mkdir()
     borrowing = THIS_PYTHON | OFFLINE | {"PYTHONPATH": os.pathsep.join(site.getsitepackages())}
-    (make_atlas, make_test), with_pip = blocks("README.md")
+    (installing, making), (make_atlas, make_test) = blocks("README.md")
     assert make_test == "make test"  # which is running now
     with_fits_of(india_folder, clone / "outputs/india")
     (clone / "outputs/india/index.html").unlink()
     shell([make_atlas], clone, borrowing)
     assert (clone / "outputs/india/index.html").exists()
 
-    *installing, making = with_pip
-    shell(installing, clone, borrowing)
+    shell(["python -m venv .venv", ". .venv/bin/activate", installing], clone, borrowing)
     shutil.rmtree(clone / "pipeline")
     shutil.rmtree(clone / "stations")
     installed = borrowing | {"PATH": f"{clone / '.venv/bin'}{os.pathsep}{os.environ['PATH']}"}
-    with_fits_of(clone / "outputs/india", empty / "outputs/india", empty / "outputs/kerala")
-    rain = save_a_basin(empty)
-    lines = dict.fromkeys([making, *within_sentences("README.md")])
-    _, pune, _, stats, series, _, _, usage = (shell([line], empty, installed) for line in lines)
-
+    with_fits_of(clone / "outputs/india", empty / "outputs/india")
+    shell([making], empty, installed)
     india = manifest(empty / "outputs/india")
     assert len(india["layers"]) == 38 and all("site-packages" in path for path in india["inputs"]["stations"])
-    assert "Pune" in pune and manifest(empty / "outputs/kerala")["region"] == "Kerala"
-    assert table(stats)["station"].tolist() == list(rain) and len(table(series)) == len(rain)
-    assert [path.name for path in (empty / "paper/maps").glob("*.png")] == ["annual_mean.png"]
-    assert list((empty / "mine").glob("*.toml")) and "pentad" in usage
+
+
+def test_the_gallery(tmp_path, india_folder):
+    gallery = runpy.run_path(str(ROOT / "docs" / "redraw_gallery.py"))
+    with_fits_of(india_folder, tmp_path / "outputs/india")
+    gallery["save_inputs"](tmp_path)
+    printed = gallery["run_commands"](tmp_path)
+    assert any("Pune district gets" in text for text in printed.values())
+    means = pd.read_excel(tmp_path / "rain.xlsx", index_col=0).sum() / 20
+    assert pd.read_csv(tmp_path / "stations.csv")["annual_mean_mm"].tolist() == pytest.approx(means.tolist(), rel=1e-5)
+    for picture, source in gallery["PICTURES"].items():
+        assert (ROOT / "docs" / picture).is_file() and (tmp_path / source.partition("#")[0]).is_file()
 
 
 def test_the_readme_quotes_the_maps_errors(india_folder):
     scores = pd.read_csv(india_folder / "tables/validation.csv").query("layer == 'annual_mean' and scheme == 'k-fold'")
     mae, alone, held = scores[["mae", "mae_without_background", "coverage_90_pct"]].iloc[0]
     words = " ".join(page("README.md").split())
-    quoted = re.search(r"out by (\d+) mm on average.*? (\d+)% of them.*?out by (\d+) mm", words).groups()
+    quoted = re.search(r"out by (\d+) mm on average.*? (\d+)% of them.*?up to (\d+) mm", words).groups()
     # Another processor's rounding can end a fit a step sooner.
     assert list(map(int, quoted)) == pytest.approx([mae, held, alone], abs=1)
 

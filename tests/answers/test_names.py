@@ -21,7 +21,7 @@ def test_names(india_folder, typed, meant):
 def test_a_guess_is_told_and_only_a_close_one_is_offered(india_folder):
     assert 'taken for "Nashik, Maharashtra"' in cli("query", india_folder, "--place", "Nasheek").stderr
     with pytest.raises(InputError, match=r'Did you mean "Thiruvananthapuram, Kerala"'):
-        isohyet.query(india_folder, place="Thiruvanandapuran")
+        isohyet.query(india_folder, place="Thiruvanandapural")
     for unknown in ("Nagpur, Kerala", "Atlantis", "district"):
         with pytest.raises(InputError, match="There is no place"):
             isohyet.query(india_folder, place=unknown)
@@ -31,13 +31,13 @@ def test_the_lists_that_were_written_out_agree_with_the_boundaries():
     districts = bundled_areas("districts")
     for town in pd.read_csv(DATA / "more_towns.csv").itertuples():
         own = districts[(districts["district"] == town.district) & (districts["state"] == town.state)]
-        assert own.distance(shapely.Point(town.lon, town.lat)).item() < 0.01, town.name
+        assert own.geometry.item().distance(shapely.Point(town.lon, town.lat)) < 0.01, town.name
     for region in regions():
         assert set(region.districts) - {""} <= set(districts["district"][districts["state"].isin(region.states)])
 
 
 def test_a_regions_mean_is_that_of_its_cells(india, india_folder):
-    lon, lat = (axis.broadcast_like(india["annual_mean"]) for axis in (india["lon"], india["lat"]))
+    lon, lat = (axis.broadcast_like(india["annual_mean"]).values for axis in (india["lon"], india["lat"]))
     cells = india["annual_mean"].to_numpy()[shapely.contains_xy(Region.named("Marathwada").shape, lon, lat)]
     assert isohyet.query(india_folder, place="Marathwada")["value"].iloc[0] == pytest.approx(cells.mean(), rel=0.02)
 

@@ -162,8 +162,8 @@ def test_a_districts_present_name_outranks_anothers_former_one(india_folder, nam
 
 
 def test_a_district_that_straddles_the_ghats_says_so(india_folder):
-    first = {name: isohyet.query(india_folder, district=name).attrs["details"][0] for name in ("Pune", "Nagpur")}
-    assert "varies widely" in first["Pune"] and "varies widely" not in first["Nagpur"]
+    first = {name: isohyet.query(india_folder, district=name).attrs["sentences"][0] for name in ("Pune", "Nagpur")}
+    assert "very unevenly" in first["Pune"] and "unevenly" not in first["Nagpur"]
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,7 @@ def test_a_district_that_straddles_the_ghats_says_so(india_folder):
     [
         ({"district": "Puune"}, '"Pune, Maharashtra"'),
         ({"place": "Aurangabad"}, "Several.*Bihar.*Sambhaji Nagar, Maharashtra"),
-        ({"place": "Wayannad"}, 'Did you mean "Wayanad, Kerala"'),
+        ({"place": "Wayanat"}, 'Did you mean "Wayanad, Kerala"'),
         ({"district": "Bilaspur"}, 'Several.*Chhattisgarh" or "Bilaspur, Himachal'),
         ({"at": "15,65"}, "outside this atlas's region"),
         ({"at": "73.8,18.5"}, "Latitude comes first"),

@@ -57,7 +57,7 @@ def test_one_station_gives_tables_and_charts_but_no_map(tmp_path, caplog):
     assert len(pd.read_csv(tmp_path / "out" / "tables" / "extremes.csv")) == 3 * 4
     page = (tmp_path / "out" / "index.html").read_text(encoding="utf-8")
     rain = synthetic_days(["rain_mm"], 2001, 2012)["rain_mm"]
-    said = isohyet.query(tmp_path / "out", place="पुणे $a$").attrs["sentences"]
+    said = isohyet.query(tmp_path / "out", place="पुणे $a$").attrs["details"]
     assert f"Its average year brought {rain.sum() / 12:,.0f} mm." in said and all(one in page for one in said)
     assert f"<td>{rain[rain.index.month == 7].sum() / 12:.0f}</td>" in page and "100 years" in page
     book = pd.read_excel(tmp_path / "out" / "tables.xlsx", sheet_name=None)

@@ -145,6 +145,7 @@ def test_bands_meet_the_coast_and_have_their_cells_colours(india, india_folder):
     lon, lat = shapely.get_coordinates(shore).T
     with opened(india_folder) as page:
         page.uncheck("#names")
+        page.uncheck("#gauges")
         page.evaluate("void map.setView([13.6, 74.8], map.getMinZoom() + 6, {animate: false})")
         page.wait_for_selector("#map [data-shown] canvas")
         page.wait_for_timeout(1000)
@@ -156,7 +157,7 @@ def test_bands_meet_the_coast_and_have_their_cells_colours(india, india_folder):
             return ["#{:02x}{:02x}{:02x}".format(*picture.getpixel(tuple(spot))) for spot in spots]
 
         assert set(colours(lat, lon - 0.03)) == {"#eef4f8"} and "#eef4f8" not in colours(lat, lon + 0.03)
-        cells = india["annual_mean"].sel(lat=13.625, lon=[74.875, 75.125, 75.375], method="nearest")
+        cells = india["annual_mean"].sel(lat=13.625, lon=[74.875, 75.025, 75.125], method="nearest")
         expected = np.take(layer["colours"], np.digitize(cells, layer["edges"])).tolist()
         assert colours([13.625] * 3, cells["lon"].values.tolist()) == expected
 

@@ -125,7 +125,7 @@ def _paint_islets(axes: Axes, cells: Cells, window: Window, levels: list[float],
 def draw_borders(axes: Axes, window: Window) -> None:
     """Draw the states, and on a close map the districts."""
     size = window[3] - window[1]
-    for name, width in [("states", 0.55), *[("districts", 0.25)] * (size < 9)]:
+    for name, width in [("states", 0.55), ("districts", 0.25)][: 2 if size < 9 else 1]:
         areas = bundled_areas(name).geometry.to_numpy()
         near = shapely.simplify(areas[shapely.intersects(shapely.envelope(areas), shapely.box(*window))], size / 1500)
         rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(near))]
