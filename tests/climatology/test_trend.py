@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import signal, stats
 
-from isohyet.climatology import trend
+from isohyet.climatology.change import trend
 from support import RECORDS, needs_records
 
 

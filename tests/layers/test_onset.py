@@ -97,7 +97,7 @@ def test_the_standard_weeks_take_in_the_leap_day_and_the_years_end():
 
 def test_the_chances_of_wet_and_dry_weeks(monkeypatch):
     """Week 23 is wet in four years, and week 24 in three of those and one other. It is missing in 2006."""
-    monkeypatch.setattr("isohyet.climatology.weeks.OWN_FROM_YEARS", 7)
+    monkeypatch.setattr("isohyet.climatology.crop_season.weeks.OWN_FROM_YEARS", 7)
     week_23 = [(f"{year}-06-04", f"{year}-06-05") for year in (2000, 2001, 2002, 2003)]
     week_24 = [(f"{year}-06-16", f"{year}-06-17") for year in (2000, 2001, 2002, 2004)]
     rain = rainy(*week_23, *week_24) + rainy(*((f"{year}-08-01", f"{year}-08-31") for year in range(2000, 2007)))

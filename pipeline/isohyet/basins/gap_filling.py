@@ -9,7 +9,7 @@ import pandas as pd
 from isohyet.basins.gauge_history import Gauges, History, spelt
 from isohyet.basins.series_targets import Spots
 from isohyet.basins.step_estimates import DECIMALS, Rules, in_blocks, left_out
-from isohyet.climatology.double_mass import Break, find_break
+from isohyet.climatology.change.double_mass import Break, find_break
 from isohyet.errors import Finding
 from isohyet.parallel import Compute
 from isohyet.records.step_lengths import PRECISIONS

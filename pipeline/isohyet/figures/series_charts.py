@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 
-from isohyet.climatology.double_mass import Break
+from isohyet.climatology.change.double_mass import Break
 from isohyet.figures.fonts import printable
 from isohyet.figures.house_style import BLUE, GREY, RED, new_figure
 

@@ -18,11 +18,9 @@ from isohyet.layers.families import (
     annual_probability,
     annual_totals,
     counted_years,
-    crop_weeks,
     daily_maxima,
     departures,
     drought_classes,
-    onset,
     own_columns,
     pooled_maxima,
     rainy_days,
@@ -31,6 +29,7 @@ from isohyet.layers.families import (
     spell_persistence,
     trends,
 )
+from isohyet.layers.families.farming import crop_weeks, onset
 from isohyet.reading.rainy_day_tables import LAST_COLUMNS, RAINY_DAY_MM, WETTEST_COLUMN
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work

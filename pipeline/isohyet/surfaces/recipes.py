@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.climatology.onset import into_one_season
+from isohyet.climatology.crop_season.onset import into_one_season
 from isohyet.errors import Finding
 from isohyet.geography.patterns import terrain
 from isohyet.geography.patterns.background import YEAR

@@ -5,7 +5,8 @@ from collections.abc import Callable, Container
 import numpy as np
 import pandas as pd
 
-from isohyet.climatology import periods, trend
+from isohyet.climatology import periods
+from isohyet.climatology.change import trend
 from isohyet.layers.declaration import (
     SIGNED,
     Declaration,

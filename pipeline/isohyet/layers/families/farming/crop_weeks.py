@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from isohyet.calendar_words import spell_day
-from isohyet.climatology import periods, weeks
+from isohyet.climatology import periods
+from isohyet.climatology.crop_season import weeks
 from isohyet.errors import Finding
 from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged
 from isohyet.layers.families.counted_years import dependable_columns

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from isohyet.calendar_words import spell_day
-from isohyet.climatology import drought, onset, periods
+from isohyet.climatology import drought, periods
+from isohyet.climatology.crop_season import onset
 from isohyet.errors import Finding, counted
 from isohyet.layers.declaration import (
     DATE,

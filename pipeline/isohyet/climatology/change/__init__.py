@@ -1,0 +1,1 @@
+"""Whether rain, or a gauge, has changed: trends and breaks."""

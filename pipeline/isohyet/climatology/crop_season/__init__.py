@@ -1,0 +1,1 @@
+"""The season as a farmer meets it: its start and end, its weeks, and sowing."""
