@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from isohyet.atlas.fitted_surface import Surface
+    from isohyet.commands.bulletin import bulletin
     from isohyet.commands.check import check
     from isohyet.commands.fit import fit
     from isohyet.commands.init import init
@@ -29,6 +30,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Surface",
+    "bulletin",
     "check",
     "fit",
     "init",

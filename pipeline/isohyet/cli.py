@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
-TABLES = "stations, years, months, weeks, rains, spi, expected_rainfall, extremes, quality, or records."
+TABLES = (
+    "stations, years, months, weeks, rains, dry_spells, spi, expected_rainfall, extremes, homogeneity, quality, "
+    "or records."
+)
 Config = Annotated[Path | None, typer.Argument(help="A TOML configuration. Without one: the bundled India atlas.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -102,10 +105,15 @@ def stats(
     years: Years = None,
     unit: Unit = None,
     table: Annotated[str, typer.Option(help=TABLES)] = "stations",
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write it as .csv or .xlsx instead.")] = None,
     overrides: Set = None,
 ) -> None:
     """Print each station's statistics as CSV."""
-    _print_table(isohyet.stats(files, sites=sites, years=years, unit=unit, table=table, overrides=overrides))
+    found = isohyet.stats(files, sites=sites, years=years, unit=unit, table=table, overrides=overrides, out=out)
+    if out:
+        print(f"The table is {out}.")
+    else:
+        _print_table(found)
     if table not in ("months", "weeks", "quality"):
         _fail_without_a_year()
 
@@ -155,6 +163,22 @@ def series(
 
 
 @app.command()
+def bulletin(
+    files: Records,
+    start: Annotated[str, typer.Option("--from", metavar="DATE", help="The first day, as 2016-06-01.")],
+    end: Annotated[str, typer.Option("--to", metavar="DATE", help="The last.")],
+    sites: Sites = None,
+    unit: Unit = None,
+    over: Over = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the sheet, a workbook and GIS files.")] = None,
+    overrides: Set = None,
+) -> None:
+    """Give each district's rain between two dates, against its normal."""
+    asked: dict[str, Any] = {"start": start, "end": end, "over": over or None, "out": out}
+    _print_table(isohyet.bulletin(files, sites=sites, unit=unit, overrides=overrides, **asked))
+
+
+@app.command()
 def query(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An atlas's folder.")],
     place: Place = None,
@@ -181,7 +205,7 @@ def report(
     place: Place = None,
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
     station: Annotated[str | None, typer.Option(metavar="NAME", help="A gauge, by name or code.")] = None,
-    kind: Annotated[str, typer.Option("--for", help="overview.")] = "overview",
+    kind: Annotated[str, typer.Option("--for", help="overview, or farming.")] = "overview",
     sites: Sites = None,
     years: Years = None,
     unit: Unit = None,

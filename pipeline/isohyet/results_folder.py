@@ -11,7 +11,7 @@ from isohyet.export.csv_files import write_csv
 from isohyet.settings import Settings
 from isohyet.settings.toml_files import inputs_of
 from isohyet.store.folder import OutputFolder
-from isohyet.store.products import Products
+from isohyet.store.products import Product, Products
 from isohyet.store.publishing import publish
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ def write_results(
         for name, draw in charts.items():
             products.make(f"chart:{name}", f"charts/{name}", house_style.draw_and_save, draw, printing)
         for name, write in files.items():
-            products.make(name, name, write)
+            # These are never reused, so they need no key.
+            products.write(Product(name, name, write, ()), "")
         publish(folder, settings, products, {"summary": summary})
     log.info("Wrote %s to %s", ", ".join([*files, "tables/", *(["charts/"] if charts else [])]), folder.path)

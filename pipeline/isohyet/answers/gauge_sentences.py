@@ -94,7 +94,7 @@ def _months(row: Mapping[str, float], seasons: Mapping[str, str]) -> Iterator[st
         yield f"Its wettest month is {calendar.month_name[means.index(max(means)) + 1]}, with {max(means):,.0f} mm."
     for name, months in seasons.items():
         if f"{name}_mean_mm" in row:
-            yield f"Its {name} season ({months}) brought {row[f'{name}_mean_mm']:,.0f} mm on average."
+            yield f"Its season of {months} brought {row[f'{name}_mean_mm']:,.0f} mm on average."
 
 
 def _days(row: Mapping[str, float]) -> Iterator[str]:
@@ -105,6 +105,9 @@ def _days(row: Mapping[str, float]) -> Iterator[str]:
     if "onset_day" in row and "withdrawal_day" in row:
         onset, withdrawal = spell_day(row["onset_day"]), spell_day(row["withdrawal_day"])
         yield f"When they came, its rains started about {onset} and ended about {withdrawal}."
+    if "second_onset_day" in row:
+        onset, withdrawal = spell_day(row["second_onset_day"]), spell_day(row["second_withdrawal_day"])
+        yield f"It has a lesser rainy season too, from about {onset} to {withdrawal}."
     if "onset_75_day" in row:
         yield f"In 3 years of 4 they had started by {spell_day(row['onset_75_day'])}."
     if row.get("rains_failed_pct"):

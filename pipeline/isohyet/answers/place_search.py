@@ -75,7 +75,8 @@ def of_gauge(row: Mapping[str, Any]) -> Place:
         *re.findall(r"[^(),/]{3,}", f"{row['station']},{name}"),
         *re.findall(r"[^\W\d]{5,}", f"{row['station']} {name}"),
     ]
-    names = tuple(dict.fromkeys(filter(None, [row["station"], name, *map(str.strip, parts)])))
+    parts = [part.strip() for part in parts if without_kind(part)[0]]
+    names = tuple(dict.fromkeys(filter(None, [row["station"], name, *parts])))
     position = figures_in({axis: row.get(axis) for axis in ("lat", "lon")})
     lat, lon = position.get("lat", math.nan), position.get("lon", math.nan)
     # One that gives the year's rain is meant before one that gives only spells.

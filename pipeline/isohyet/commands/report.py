@@ -18,7 +18,7 @@ from isohyet.store.manifest import MANIFEST
 if TYPE_CHECKING:
     from isohyet.settings import Overrides
 
-KINDS = ("overview",)
+KINDS = ("overview", "farming")
 
 
 def report(
@@ -42,7 +42,7 @@ def report(
         place: A town, gauge, district, state, region or polygon, as for `query`.
         at: Latitude and longitude.
         station: A gauge's name or code. Records of one gauge need none of these three.
-        kind: "overview". On the command line this is `--for`.
+        kind: "overview", or "farming" for sowing and dry spells. On the command line this is `--for`.
         sites: As for `stats`.
         years: As for `stats`.
         unit: As for `stats`.

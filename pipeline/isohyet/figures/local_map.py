@@ -33,12 +33,12 @@ class Cells(NamedTuple):
     values: np.ndarray
 
 
-def window_round(shape: shapely.Geometry, aspect: float) -> Window:
+def window_round(shape: shapely.Geometry, aspect: float, margin: float = 0.06) -> Window:
     """Return what a map shows of a place, if it is `aspect` times as wide as it is high."""
     west, south, east, north = shape.bounds
     lon, lat = (west + east) / 2, (south + north) / 2
     across = aspect / np.cos(np.radians(lat))
-    half = 0.56 * max(north - south, (east - west) / across, 0.45 if shape.area else 1)
+    half = (0.5 + margin) * max(north - south, (east - west) / across, 0.45 if shape.area else 1)
     return lon - half * across, lat - half, lon + half * across, lat + half
 
 
@@ -140,9 +140,9 @@ def write_names(
     taken = [(0, 0, 1.3, 0.35)]  # the scale bar
     for name, lon, lat in names:
         x, y = (np.array([lon, lat]) - window[:2]) / np.subtract(window[2:], window[:2]) * inches
-        width = 0.062 * len(name) + 0.08
+        width = 0.062 * len(name) + 0.08 if dots else 0.04 * len(name) - 0.04
         left = x - (0.05 if dots else width / 2)
-        box = left, y - 0.07, left + width + 0.05, y + 0.07
+        box = left, y - (half := 0.07 if dots else 0.04), left + width + 0.05, y + half
         is_clear = all(box[0] > it[2] or box[2] < it[0] or box[1] > it[3] or box[3] < it[1] for it in taken)
         if is_clear and min(box) > 0.02 and box[2] < inches[0] and box[3] < inches[1] and has_font(name):
             taken.append(box)
@@ -151,7 +151,7 @@ def write_names(
                 "textcoords": "offset points",
                 "ha": "left" if dots else "center",
             }
-            axes.annotate(name, (lon, lat), size=7 if dots else 6, va="center", zorder=8, path_effects=HALO, **placed)
+            axes.annotate(name, (lon, lat), size=7 if dots else 5, va="center", zorder=8, path_effects=HALO, **placed)
             axes.plot([lon] * dots, [lat] * dots, "s", ms=2.6, mfc="white", mec=INK, mew=0.5, zorder=7)
         if len(taken) > most:
             return
@@ -186,6 +186,8 @@ def draw_locator(axes: Axes, window: Window) -> None:
         axes.text(0.5, 0.9, f"{abs(lat):.1f}°{'NS'[bool(lat < 0)]}, {abs(lon):.1f}°{'EW'[bool(lon < 0)]}", ha="center")
         return
     axes.set(xlim=whole[::2], ylim=whole[1::2], aspect=1.07, anchor="N")
-    axes.add_artist(PathPatch(path_within(india().simplify(0.05, False), whole), fc=LAND, ec="#777777", lw=0.3))
+    axes.add_artist(
+        PathPatch(path_within(india().simplify(0.05, preserve_topology=False), whole), fc=LAND, ec="#777777", lw=0.3)
+    )
     half = np.maximum(np.subtract(window[2:], window[:2]) / 2, 0.6)
     axes.add_artist(Rectangle((lon - half[0], lat - half[1]), 2 * half[0], 2 * half[1], fc="none", ec=MARK, lw=1.1))

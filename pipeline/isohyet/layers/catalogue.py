@@ -3,15 +3,17 @@
 A new quantity is one declaration in its family's file. A new family is a file, and a line in `_declared`.
 """
 
+import re
 from collections import Counter
 from collections.abc import Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
 from isohyet.errors import Finding, InputError
+from isohyet.geography.boundaries import mostly_in_india
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.declaration import Declaration, Derived, Layer, Listing, Measured, Quantity, Statistic, Yearly
 from isohyet.layers.families import (
@@ -29,7 +31,7 @@ from isohyet.layers.families import (
     spell_persistence,
     trends,
 )
-from isohyet.layers.families.farming import crop_weeks, onset
+from isohyet.layers.families.farming import crop_weeks, onset, sowing
 from isohyet.reading.rainy_day_tables import LAST_COLUMNS, RAINY_DAY_MM, WETTEST_COLUMN
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work
@@ -103,9 +105,19 @@ def for_stations(settings: Settings, stations: pd.DataFrame) -> Catalogue:
     alternatives = allowed(
         each for each in spell_persistence.alternatives(settings.persistence) if each.name not in given
     )
-    if WETTEST_COLUMN in stations:
-        stations = stations[sorted(stations, key=LAST_COLUMNS.__contains__)]
+    releases = dict.fromkeys(LAST_COLUMNS if WETTEST_COLUMN in stations else (), 1)
+    releases |= {statistic.column: statistic.release for statistic in statistics if statistic.release}
+    stations = stations[sorted(stations, key=lambda column: releases.get(column, 0))]
+    layers = _without_indian_seasons(layers, stations)
     return Catalogue(stations, allowed(layers), alternatives, _captions(statistics))
+
+
+def _without_indian_seasons(layers: list[Layer], stations: pd.DataFrame) -> list[Layer]:
+    """Abroad, a title gives kharif and the like by their months alone."""
+    placed = stations.reindex(columns=["lon", "lat"]).dropna()
+    if placed.empty or mostly_in_india(*placed.to_numpy().T):
+        return layers
+    return [replace(layer, title=re.sub(r"(kharif|rabi) (?=season)", "", layer.title)) for layer in layers]
 
 
 def cautions(settings: Settings, stations: pd.DataFrame, tables: Container[str]) -> list[Finding]:
@@ -115,6 +127,7 @@ def cautions(settings: Settings, stations: pd.DataFrame, tables: Container[str])
         *(departures.short_for_spi(stations) if "spi" in tables else ()),
         *pooled_maxima.doubts(stations),
         *onset.failures(stations),
+        *onset.two_seasons(stations),
         *departures.short_normals(stations, settings.drought),
         *counted_years.unlike_singh(stations, settings.annual.distribution),
     ]
@@ -155,6 +168,7 @@ def _declared(settings: Settings) -> list[Declaration]:
         *onset.declare(settings.rains, rainy_mm, season_spans),
         *trends.declare(settings.change, season_spans),
         *departures.declare(settings.drought, season_spans),
+        *sowing.declare(settings.rains, rainy_mm, season_spans),
     ]
 
 

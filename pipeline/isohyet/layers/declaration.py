@@ -25,11 +25,15 @@ BAND_TITLES = {"": "", "_p05": ", lower bound of the 90% interval", "_p95": ", u
 
 @dataclass(frozen=True)
 class Statistic:
-    """A column of the station table. With a `caption`, the page shows it beside each gauge."""
+    """A column of the station table. With a `caption`, the page shows it beside each gauge.
+
+    Columns stand in the order of the `release` that brought them, so that a new one moves none.
+    """
 
     column: str
     _: KW_ONLY
     caption: str = ""
+    release: int = 0
 
 
 @dataclass(frozen=True)
@@ -192,6 +196,7 @@ class Topic(IntEnum):
     DROUGHT = auto()
     CHANGE = auto()
     EVENTS = auto()
+    FARMING = auto()
     OTHER = auto()
 
 
@@ -206,6 +211,7 @@ TOPIC_NAMES = {
     Topic.DROUGHT: "Drought",
     Topic.CHANGE: "Trend and change",
     Topic.EVENTS: "Particular times",
+    Topic.FARMING: "Sowing and dry spells",
     Topic.OTHER: "Your columns",
 }
 

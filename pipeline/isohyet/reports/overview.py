@@ -21,6 +21,7 @@ OF_A_GAUGE = (
     ("Rainy days a year", "rainy_days_mean", "{:.0f}"),
     ("The rains usually start", "onset_day", "date"),
     ("The rains usually end", "withdrawal_day", "date"),
+    ("A lesser season usually starts", "second_onset_day", "date"),
     ("Wettest day of an average year", "max_daily_mean_mm", "{:,.0f} mm"),
     ("Wettest day of its complete years", "max_daily_record_mm", "{:,.0f} mm"),
     ("Chance that a wet spell has a second day", "rain_day_2_counted_pct", "{:.0f}%"),
@@ -62,7 +63,7 @@ def _of_place(subject: Subject, names: list[str]) -> list[Block]:
 def _of_gauge(subject: Subject) -> list[Block]:
     record, months = subject.record, monthly_means(subject.record)
     seasons = [
-        (f"{name.capitalize()} ({own})", f"{name}_mean_mm", "{:,.0f} mm")
+        (f"Season of {own}", f"{name}_mean_mm", "{:,.0f} mm")
         for name, own in subject.settings["annual"]["seasons"].items()
     ]
     columns = [(layer["title"], name, "{:g}") for name, layer in subject.layers.items()]

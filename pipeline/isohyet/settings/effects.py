@@ -26,6 +26,7 @@ class Work(Enum):
     CHARTS = "a folder of charts"
     SPELL_MAP = "the map of a spell"
     SERIES = "`isohyet series`"
+    BULLETIN = "`isohyet bulletin`"
     PENTAD = "`isohyet pentad`"
     QPF = "`isohyet qpf`"
 
@@ -35,7 +36,7 @@ OF_ONE_MAP = "labels", "titles", "levels", "intervals", "colours", "width_mm", "
 # The work that a key is for, or else its section. Any one of several gives it an effect.
 FOR = {
     **dict.fromkeys(("data.normals", "data.spells"), (Work.TABLES, Work.RECORDS)),
-    "data.source": (Work.MAPS, Work.GRID, Work.CHARTS),
+    "data.source": (Work.MAPS, Work.GRID, Work.CHARTS, Work.BULLETIN),
     "quality": (Work.RECORDS,),
     **dict.fromkeys(("extremes", "drought", "rains", "weeks", "change"), (Work.STATISTICS,)),
     "persistence": (Work.CHANCES, Work.STATISTICS),
@@ -54,6 +55,7 @@ FOR = {
     **dict.fromkeys(("maps.dpi", "maps.formats", "maps.stations"), (Work.MAPS, Work.CHARTS)),
     **dict.fromkeys(map("maps.{}".format, OF_ONE_MAP), (Work.MAPS, Work.SPELL_MAP)),
     **dict.fromkeys(("maps.far_km", "output.over", "output.polygon_name"), (Work.KRIGING, Work.SERIES)),
+    "bulletin": (Work.BULLETIN,),
     "pentad": (Work.PENTAD,),
     "qpf": (Work.QPF,),
 }

@@ -160,19 +160,13 @@ class Drought(Section):
 
 
 class Rains(Section):
-    """When the rains start and end."""
+    """When the rains start and end, and what counts as sowing rain."""
 
     rule: Literal["accumulation", "threshold"] = "accumulation"
     season: Season | None = None
     amount_mm: Positive = 20
     days: int = Field(3, ge=1, le=15)
     dry_spell_days: int = Field(10, ge=2, le=30)
-
-    @model_validator(mode="after")
-    def _limits_are_used(self) -> "Rains":
-        if self.rule != "threshold" and set(self.model_dump(exclude_defaults=True)) - {"season"}:
-            raise ValueError('amount_mm, days and dry_spell_days are for the other rule. Set rains.rule = "threshold"')
-        return self
 
 
 class Weeks(Section):
@@ -259,6 +253,13 @@ class Series(Section):
     reach_km: Positive | None = None
 
 
+class Bulletin(Section):
+    """The season's bulletin."""
+
+    normal: Literal["auto", "records", "bundled"] = "auto"
+    min_gauges: int = Field(1, ge=1)
+
+
 class Maps(Section):
     """Printed maps and charts."""
 
@@ -316,6 +317,7 @@ class Settings(Section):
     change: Change = Field(default_factory=Change)
     kriging: Kriging = Field(default_factory=Kriging)
     series: Series = Field(default_factory=Series)
+    bulletin: Bulletin = Field(default_factory=Bulletin)
     maps: Maps = Field(default_factory=Maps)
     output: Output = Field(default_factory=Output)
     compute: Compute = Field(default_factory=Compute)

@@ -37,6 +37,7 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     colours: Sequence[str] = ()
     points: float = 8
+    headings: int = 1
 
 
 class Notes(NamedTuple):
@@ -49,10 +50,16 @@ class Notes(NamedTuple):
 Block = Picture | Table | Notes
 
 
+class Column(NamedTuple):
+    """Blocks one above another, in a row. Only the last may be a picture."""
+
+    blocks: Sequence[Block]
+
+
 class Row(NamedTuple):
     """Blocks side by side, in the `widths`' proportions. Rows with pictures share the spare height by `weight`."""
 
-    blocks: Sequence[Block]
+    blocks: Sequence[Block | Column]
     widths: Sequence[float] = ()
     weight: float = 1
 

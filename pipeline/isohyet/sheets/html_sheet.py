@@ -24,6 +24,6 @@ def _svg(placed: layout.Placed) -> str:
 
 def as_html(sheet: Sheet) -> bytes:
     """Return the file. Call it within the house style. The atlas's page prints with the same style sheet."""
-    rows = [[(placed, _svg(placed)) for placed in row] for row in layout.laid_out(sheet).rows]
+    rows = [[[(placed, _svg(placed)) for placed in column] for column in row] for row in layout.laid_out(sheet).rows]
     templates = Environment(loader=PackageLoader("isohyet.page"), autoescape=True, undefined=StrictUndefined)
     return templates.get_template("sheet.html").render(sheet=sheet, rows=rows).encode()

@@ -8,10 +8,12 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from isohyet.errors import InputError
-from isohyet.sheets.declaration import Block, Notes, Picture, Sheet, Table
+from isohyet.sheets.declaration import Block, Column, Notes, Picture, Sheet, Table
 
 WIDTH, HEIGHT, MARGIN = 8.27, 11.69, 0.6
-ROOM, GAP, CELL_GAP, LEAST_PICTURE = WIDTH - 2 * MARGIN, 0.2, 0.12, 1.4
+ROOM, GAP, LEAST_PICTURE = WIDTH - 2 * MARGIN, 0.2, 1.4
+# Between columns, for each point of their type.
+CELL_GAP = 0.013
 
 
 class Type(NamedTuple):
@@ -53,20 +55,25 @@ def wrapped(text: str, type_: Type, width: float) -> list[str]:
     return lines
 
 
+def type_of(table: Table, row: int) -> Type:
+    """Return the type of one of a table's rows."""
+    return Type(table.points, "bold" if row < table.headings else "normal")
+
+
 def column_widths(table: Table, width: float) -> list[float]:
     """Give each column of figures what it needs, and the first column the rest."""
     columns = list(zip(*table.rows, strict=True))[1:]
-    widths = [CELL_GAP + max(width_of(cell, Type(table.points, "bold")) for cell in column) for column in columns]
+    widths = [
+        CELL_GAP * table.points + max(width_of(cell, type_of(table, row)) for row, cell in enumerate(column))
+        for column in columns
+    ]
     return [max(width - sum(widths), 0.6), *widths]
 
 
 def row_lines(table: Table, width: float) -> list[list[str]]:
     """Return the lines of each row's first cell."""
     first = column_widths(table, width)[0]
-    return [
-        wrapped(row[0], Type(table.points, "normal" if number else "bold"), first)
-        for number, row in enumerate(table.rows)
-    ]
+    return [wrapped(row[0], type_of(table, number), first) for number, row in enumerate(table.rows)]
 
 
 def cell_height(table: Table, lines: Sequence[str]) -> float:
@@ -79,7 +86,9 @@ def caption_height(block: Block, width: float) -> float:
     return CAPTION.leading * len(wrapped(block.caption, CAPTION, width)) + 0.04
 
 
-def _height(block: Block, width: float) -> float:
+def _height(block: Block | Column, width: float) -> float:
+    if isinstance(block, Column):
+        return sum(_height(own, width) + GAP for own in block.blocks) - GAP
     if isinstance(block, Table):
         own = sum(cell_height(block, lines) for lines in row_lines(block, width))
     elif isinstance(block, Notes):
@@ -100,10 +109,10 @@ class Placed(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """Lines of text across the page, each with its top and its type; and the blocks, row by row."""
+    """Lines of text across the page, each with its top and its type; and the blocks, by row and column."""
 
     lines: list[tuple[float, str, Type]]
-    rows: list[list[Placed]]
+    rows: list[list[list[Placed]]]
 
 
 def _lines(paragraphs: Sequence[tuple[str, Type]], top: float) -> tuple[list[tuple[float, str, Type]], float]:
@@ -114,6 +123,15 @@ def _lines(paragraphs: Sequence[tuple[str, Type]], top: float) -> tuple[list[tup
             top += type_.leading
         top += {SUBTITLE: 0.14, SOURCE: 0}.get(type_, 0.04)
     return lines, top
+
+
+def _stacked(item: Block | Column, left: float, top: float, width: float, height: float) -> list[Placed]:
+    *upper, last = item.blocks if isinstance(item, Column) else [item]
+    placed, foot = [], top + height
+    for block in upper:
+        placed.append(Placed(block, left, top, width, _height(block, width)))
+        top += placed[-1].height + GAP
+    return [*placed, Placed(last, left, top, width, foot - top)]
 
 
 def laid_out(sheet: Sheet) -> Layout:
@@ -130,12 +148,15 @@ def laid_out(sheet: Sheet) -> Layout:
     weights = [row.weight * any(isinstance(block, Picture) for block in row.blocks) for row in sheet.rows]
     if (spare := foot_top - top - sum(heights) - GAP * (len(heights) + 0.5)) < 0:
         raise InputError(f"The sheet for {sheet.title[:60]} does not fit on one page. Shorten its names and titles.")
-    rows: list[list[Placed]] = []
+    rows: list[list[list[Placed]]] = []
     for row, own, least, weight in zip(sheet.rows, widths, heights, weights, strict=True):
         height, top = least + spare * weight / max(sum(weights), 1), top + GAP * (1 if rows else 0.6)
         lefts = [MARGIN + sum(own[:number]) + GAP * number for number in range(len(own))]
         rows.append(
-            [Placed(block, left, top, width, height) for block, left, width in zip(row.blocks, lefts, own, strict=True)]
+            [
+                _stacked(block, left, top, width, height)
+                for block, left, width in zip(row.blocks, lefts, own, strict=True)
+            ]
         )
         top += height
     return Layout(head + _lines(sources, foot_top)[0], rows)

@@ -27,15 +27,15 @@ def _paragraph(page: Figure, x: float, top: float, lines: list[str], type_: Type
 def _table(page: Figure, table: Table, left: float, top: float, width: float) -> None:
     widths = layout.column_widths(table, width)
     for number, (row, lines) in enumerate(zip(table.rows, layout.row_lines(table, width), strict=True)):
-        type_, height = Type(table.points, "normal" if number else "bold"), layout.cell_height(table, lines)
+        type_, height = layout.type_of(table, number), layout.cell_height(table, lines)
         foot = 1 - (top + height) / HEIGHT
-        if number and table.colours:
-            corner = (left + width - widths[-1] + layout.CELL_GAP / 2) / WIDTH, foot
-            page.add_artist(Rectangle(corner, widths[-1] / WIDTH, height / HEIGHT, fc=table.colours[number - 1], lw=0))
+        if number >= table.headings and table.colours:
+            corner, colour = ((left + width - widths[-1] + 0.05) / WIDTH, foot), table.colours[number - table.headings]
+            page.add_artist(Rectangle(corner, widths[-1] / WIDTH, height / HEIGHT, fc=colour, lw=0))
         _paragraph(page, left, top + 0.012, lines, type_)
         for column, cell in enumerate(row[1:], start=2):
             _write(page, left + sum(widths[:column]), top + 0.012, cell, type_, "right")
-        ink = "#d5dbe1" if number else "#52606d"
+        ink = "#d5dbe1" if number >= table.headings else "#52606d" if number + 1 == table.headings else "none"
         page.add_artist(Line2D([left / WIDTH, (left + width) / WIDTH], [foot, foot], lw=0.5, color=ink))
         top += height
 
@@ -59,7 +59,7 @@ def as_pdf(sheet: Sheet) -> bytes:
     page, content = Figure((WIDTH, HEIGHT)), io.BytesIO()
     for top, words, type_ in lines:
         _write(page, MARGIN, top, words, type_)
-    for placed in (placed for row in rows for placed in row):
+    for placed in (placed for row in rows for column in row for placed in column):
         _block(page, placed)
     page.savefig(content, format="pdf", metadata=UNDATED["pdf"] | {"Title": sheet.title})
     return content.getvalue()

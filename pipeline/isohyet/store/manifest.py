@@ -28,7 +28,7 @@ def _seal(manifest: Manifest) -> str:
 
 
 def write_manifest(folder: Path, kind: str, content: Manifest) -> Manifest:
-    """Write both copies, with a checksum of their content. `kind` is "atlas", "series", "pentad" or "qpf"."""
+    """Write both copies, with a checksum of their content. `kind` is "atlas", or the command, as "series"."""
     manifest = json.loads(
         json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind} | content, allow_nan=False)
     )

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from isohyet.atlas.stations.homogeneity_table import homogeneity_table, without_false_trends
 from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year
 from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
-from isohyet.layers.station_statistics import Summary, Wanted, measure
+from isohyet.layers.families.annual_totals import TOTALS
+from isohyet.layers.station_statistics import BY_YEAR, Summary, Wanted, measure
 from isohyet.parallel import Compute
 from isohyet.settings import Settings
 from isohyet.settings.schema import Data, Persistence, Quality
@@ -54,7 +56,9 @@ def _summariser(settings: Settings, compute: Compute, only: str | None = None) -
 
 def _is_wanted(item: Measured | Listing | Yearly, table: str) -> bool:
     """Every listing has its say in `quality`, by what the stations lack for it."""
-    return table in (item.name, "quality") if isinstance(item, Listing) else isinstance(item, Measured)
+    return (
+        table in (item.name, "quality") if isinstance(item, Listing) else isinstance(item, Measured) or item is TOTALS
+    )
 
 
 def _write_tables(folder: Path, summariser: Callable[[], Tables], _hashes: dict[str, str]) -> list[Path]:
@@ -83,6 +87,8 @@ def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) 
     if not tables["stations"]["years"].any():
         findings.append(why_no_year(blocks, data, rules))
     findings += months_as_stations(blocks)
+    tables["homogeneity"] = homogeneity_table(tables[BY_YEAR], tables["stations"], rules.min_years_extremes)
+    tables["stations"] = without_false_trends(tables["stations"], tables["homogeneity"], findings)
     return tables | {"quality": findings_table(findings)}
 
 

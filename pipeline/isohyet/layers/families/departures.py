@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.climatology import periods, spi
+from isohyet.climatology.departure_classes import DEPARTURES, class_numbers
 from isohyet.errors import Finding, InputError, suggest
 from isohyet.geography.patterns.background import YEAR
 from isohyet.layers.declaration import (
@@ -32,15 +33,6 @@ from isohyet.settings.value_types import season_months
 
 SPI_MONTHS = (1, 3, 6, 12)
 SPI_EDGES = (-2, -1.5, -1, 0, 1, 1.5, 2)
-# IMD's classes of a departure in whole per cent: each one's least departure, and its name.
-DEPARTURES = {
-    -100: "no rain",
-    -99: "large deficient",
-    -59: "deficient",
-    -19: "normal",
-    20: "excess",
-    60: "large excess",
-}
 
 
 class Event(NamedTuple):
@@ -213,7 +205,7 @@ def _layers(event: Event, options: Drought, seasons: dict[str, str]) -> list[Dec
             unit="class",
             legend="departure: normal is within 19%, and large is 60% or more",
             quantities=(percent,),
-            derive=lambda sample: np.digitize(np.round(sample[percent] - 100), list(DEPARTURES)[1:]),
+            derive=lambda sample: class_numbers(sample[percent] - 100),
             scale=Scale(0, len(DEPARTURES) - 1, "none"),
             colours="BrBG",
             shades=(0, 0.1, 0.28, 0.5, 0.72, 0.9),

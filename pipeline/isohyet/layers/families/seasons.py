@@ -147,7 +147,7 @@ def _season(name: str, seasons: dict[str, str], all_months: list[Layer]) -> list
             colours="YlGnBu",
             basis="The sum of its months, which are kriged as shares of the year",
             topic=Topic.SEASONS,
-            sentence=f"The {name} season ({months}) brings {{value}} mm on average{{range}}.",
+            sentence=f"The season of {months} brings {{value}} mm on average{{range}}.",
         ),
         kriged(
             Quantity(f"{name}_sd", sd, AMOUNT, shared_model=name, noise=partial(sd_noise, sd.column)),

@@ -19,6 +19,7 @@ from isohyet.layers.declaration import (
     kriged,
 )
 from isohyet.layers.families.annual_totals import SD, TOTALS
+from isohyet.layers.families.seasons import season_totals
 from isohyet.layers.missing_data_rules import A_YEAR, Need, enough_years
 from isohyet.records.record import Record, once_a_record
 from isohyet.settings.schema import Change
@@ -32,7 +33,23 @@ def _trend(record: Record) -> trend.Trend:
     return trend.sen_and_kendall(record.annual)
 
 
-def declare(options: Change, seasons: Container[str]) -> list[Declaration]:
+@once_a_record
+def _of_season(record: Record, months: str) -> trend.Trend:
+    return trend.sen_and_kendall(season_totals(record, months))
+
+
+def _season(name: str, months: str) -> list[Declaration]:
+    def seasons(record: Record) -> np.ndarray:
+        return np.isfinite(season_totals(record, months)).sum(axis=1)
+
+    needs = (Need(lambda record: seasons(record) >= record.rules.min_years_extremes, lambda record, row: None),)
+    return [
+        Measured(f"{name}_trend_mm_per_decade", lambda record: 10 * _of_season(record, months).slope, needs, release=2),
+        Measured(f"{name}_trend_p", lambda record: _of_season(record, months).p_value(), needs, release=2),
+    ]
+
+
+def declare(options: Change, seasons: dict[str, str]) -> list[Declaration]:
     """Declare this family."""
     slope = Measured(
         "annual_trend_mm_per_decade", lambda record: 10 * _trend(record).slope, NEEDS, caption="Trend (mm a decade)"
@@ -54,7 +71,7 @@ def declare(options: Change, seasons: Container[str]) -> list[Declaration]:
     layer = _tested(quantity, p_value, title="Trend of annual rainfall", unit="mm a decade", sentence=sentence)
     plain = Measured("annual_trend_uncorrected_p", lambda record: _trend(record).p_value(corrected=False), NEEDS)
     between = _between(options.before, options.after, seasons) if options.before and options.after else []
-    return [*layer, plain, *between]
+    return [*layer, plain, *between, *(item for season in seasons.items() for item in _season(*season))]
 
 
 def _slope_noise(stations: pd.DataFrame) -> np.ndarray:

@@ -11,6 +11,7 @@ import pandas as pd
 from isohyet.calendar_words import spell_day
 from isohyet.climatology import drought, periods
 from isohyet.climatology.crop_season import onset
+from isohyet.climatology.crop_season.rainy_seasons import season_windows
 from isohyet.errors import Finding, counted
 from isohyet.layers.declaration import (
     DATE,
@@ -106,21 +107,30 @@ ASPECTS = (
 )
 
 
-def _set_window(season: str) -> range:
+def set_window(season: str) -> range:
+    """Return the days of a season such as "Oct-Dec", from 0."""
     first, last = (date(2001, month, min(day, 28) if month == 2 else day) for month, day in season_days(season))
     start = first.timetuple().tm_yday - 1
     return range(start, start + (last - first).days % 365 + 1)
 
 
 @once_a_record
-def _seasons(record: Record, options: Rains, rainy_mm: float) -> Seasons:
+def _windows(record: Record, season: str | None) -> list[list[range]]:
+    """Return where to look for each station's rains: the set season, or its wetter one and any other."""
+    if season or not record.is_daily:
+        return [[set_window(season)] if season else []] * len(record.stations)
+    means = map(onset.usual_days, record.common_years)
+    return [[] if np.isnan(usual).any() else season_windows(usual) for usual in means]
+
+
+@once_a_record
+def _seasons(record: Record, options: Rains, rainy_mm: float, which: int = 0) -> Seasons:
     shape = len(record.stations), len(record.years)
     found = Seasons(np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape, dtype=bool))
     for row, years in enumerate(record.common_years if record.is_daily else []):
-        usual = onset.usual_days(years)
-        whole_year = None if np.isnan(usual).any() else onset.usual_window(usual)
-        if (window := _set_window(options.season) if options.season else whole_year) is None:
+        if which >= len(windows := _windows(record, options.season)[row]):
             continue
+        usual, window = onset.usual_days(years), windows[which]
         rain = onset.in_window(years, window)
         if options.rule == "threshold":
             after = onset.in_window(years, range(window.stop, window.stop + onset.WATCHED_DAYS))
@@ -183,7 +193,23 @@ def declare(options: Rains, rainy_mm: float, taken: Container[str]) -> list[Decl
     declared: list[Declaration] = [years, failed, watched, failure]
     for aspect in ASPECTS:
         declared += _aspect(aspect, seasons, Needs(needs, years), Needs((DAYS, enough), watched), options.rule, taken)
-    return [*declared, Listing("rains", lambda record: _table(record, seasons(record)), (DAYS,))]
+
+    def second(record: Record) -> Seasons:
+        return _seasons(record, options, rainy_mm, 1)
+
+    def mean_of_second(field: str) -> Measured:
+        has_two = Need(
+            lambda record: np.isfinite(second(record).onset).sum(axis=1) >= record.rules.min_years, lambda *_: None
+        )
+        return Measured(
+            f"second_{field}_day",
+            lambda record: periods.moments(getattr(second(record), field)).mean,
+            (DAYS, has_two),
+            release=2,
+        )
+
+    declared += map(mean_of_second, ("onset", "withdrawal"))
+    return [*declared, Listing("rains", lambda record: _table(record, seasons(record), second(record)), (DAYS,))]
 
 
 def _aspect(
@@ -257,7 +283,19 @@ def failures(stations: pd.DataFrame) -> list[Finding]:
     ]
 
 
-def _table(record: Record, seasons: Seasons) -> pd.DataFrame:
+def two_seasons(stations: pd.DataFrame) -> list[Finding]:
+    """Name the stations that have a second rainy season."""
+    both = stations.reindex(columns=["station", "onset_day", "second_onset_day"]).dropna()
+    action = "onset and withdrawal are the wetter one's, and second_onset_day the other's; rains.season chooses one"
+    return [
+        Finding(
+            name, "two seasons", f"its rains start about {spell_day(main)}, and again about {spell_day(other)}", action
+        )
+        for name, main, other in both.itertuples(index=False)
+    ]
+
+
+def _table(record: Record, seasons: Seasons, second: Seasons) -> pd.DataFrame:
     """Return a row for each year of each station whose window was observed."""
     station, year = np.nonzero(seasons.observed)
     dates = pd.date_range(f"{record.years[0] - 1}-01-01", f"{record.years[-1] + 2}-12-31")
@@ -273,5 +311,7 @@ def _table(record: Record, seasons: Seasons) -> pd.DataFrame:
             "onset": on(seasons.onset),
             "withdrawal": on(seasons.withdrawal),
             "length_days": seasons.length[seasons.observed],
+            "second_onset": on(second.onset),
+            "second_withdrawal": on(second.withdrawal),
         }
     )
