@@ -49,6 +49,12 @@ NAMES_AS_TYPED = {
     "Ooty hill station": "Ooty (town",
     "Vishakapatnam": "Visakhapatnam",
     "Colaba": "Mumbai Colaba (gauge)",
+    "Zila Sitapur": "Sitapur, Uttar Pradesh",
+    "North 24 Pgs": "North Twenty-Four Parganas",
+    "বাঁকুড়া": "Bankura",
+    "Mt Abu": "Abu (town",
+    "Gangetic WB": "Gangetic West Bengal (region)",
+    "Delhi NCR": "National Capital Region (region)",
     "Pune city": "Pune (town",
 }
 

@@ -144,12 +144,12 @@ def of_area(
         # The mean allows for how much wetter the truth may be, and the map's best estimates do not.
         lead = f"{lead[:-1]}, allowing for wet places that its few gauges may miss."
     elif high > UNEVEN * low and about(low) != about(high):
-        ends = [f"{about(mm)} mm {where[role]}".strip() for mm, role in ((low, "low"), (high, "high"))]
+        ends = [f"{about(mm)} mm ({where[role]})".removesuffix(" ()") for mm, role in ((low, "low"), (high, "high"))]
         if where["low"] == where["high"]:
             ends = [about(low), f"{about(high)} mm"]
         lead = f"{lead[:-1]}{', but very unevenly:' if high > VERY_UNEVEN * low else ','} from {ends[0]} to {ends[1]}."
     elif about(mean) == about(round(typical[RAIN])):
         return [*cut, lead, *_of_a_year(layers, typical), _how_sure(first, doubt, nearest, " to a typical place")]
-    doubt += ", and that place's {low} to {high}".format(**_range(typical))
+    doubt += ", and the typical place's {low} to {high}".format(**_range(typical))
     there = f"{a_place} gets {about(round(typical[RAIN]))} mm."
     return [*cut, lead, there, *_of_a_year(layers, typical), _how_sure(first, doubt, nearest, " to it")]

@@ -12,12 +12,14 @@ HEADINGS = ["Figure", "Likely range"]
 # The words of a sheet, which the page prints too.
 PHRASES = {
     "sheet_title": "Rainfall of {name}",
-    "months_at_point": "Rain by month (mm), with its range",
-    "months_in_area": "Rain by month, typical place (mm)",
+    "months_at_point": "Rain by month (mm); lines show its likely range",
+    "months_in_area": "Rain by month at the typical place (mm); lines show its likely range",
     "table_at_point": "Figures",
-    "table_in_area": "Figures at a typical place",
-    "made_by": "“Likely” is the range that holds 9 times in 10. Boundaries are not certified. "
-    "Towns: GeoNames (CC BY 4.0). Made by isohyet {version}.",
+    "table_in_area": "The whole area, and then its typical place (the ring on the map)",
+    "whole_area": "Mean annual rainfall, whole area",
+    "typical_mean": "Mean annual rainfall, typical place",
+    "of_a_map": "“Likely” ranges hold 9 times in 10. Boundaries are not certified. Towns: GeoNames (CC BY 4.0).",
+    "made_by": "Made by isohyet {version}.",
 }
 
 

@@ -1,6 +1,7 @@
 """A whole bulletin: read, estimate as `series` does, set against the normals, and write."""
 
 import logging
+import re
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +28,7 @@ log = logging.getLogger("isohyet")
 # A gauge counts for a place if it reports on this share of the dates.
 LEAST_REPORTED = 0.8
 # Gauges that read this much off the normals, over so many other years, would tilt every class.
-LEVEL_WITHIN, LEVEL_YEARS = 0.07, 3
+LEVEL_WITHIN, LEVEL_YEARS = 0.05, 3
 # A departure from less than this means nothing.
 LEAST_NORMAL_MM = 0.5
 
@@ -63,7 +64,8 @@ def make_bulletin(settings: Settings, start: When, end: When, out: Path | None) 
         by_step = _normals_by_step(areas, normals, gauges, findings)
         table = _table(areas, rain, by_step, history, settings.bulletin.min_gauges)
         caveats = _caveats(table, normals, gauges, history, settings.bulletin.min_gauges)
-        report(findings := findings + caveats)
+        findings += caveats
+        report(findings if normals.is_own else _of_these_years(findings, history))
         if out:
             from isohyet.bulletins.folder import write_folder  # late, as these load Matplotlib
             from isohyet.bulletins.sheet import Bulletin
@@ -72,6 +74,17 @@ def make_bulletin(settings: Settings, start: When, end: When, out: Path | None) 
             write_folder(out, done, rules_at, findings, compute)
     table.attrs["normal"] = normals.source
     return table
+
+
+def _of_these_years(findings: list[Finding], history: History) -> list[Finding]:
+    """Leave out those that name other years alone. The folder's table of quality has them all."""
+    own = set(history.time.astype("M8[Y]").astype(str))
+    named = (set(re.findall(r"\b(?:19|20)\d\d\b(?![.,]\d| mm)", each.detail)) for each in findings)
+    return [
+        each
+        for each, years in zip(findings, named, strict=True)
+        if not (each.station and years) or years & own or " more" in each.detail
+    ]
 
 
 def _normals_by_step(areas: Basins, normals: Normals, gauges: Gauges, findings: list[Finding]) -> list[np.ndarray]:
@@ -122,7 +135,7 @@ def _caveats(table: pd.DataFrame, normals: Normals, gauges: Gauges, history: His
     if names := [
         name.partition(",")[0] for name in table["place"][(table["gauges"] < fewest) | table["actual_mm"].isna()]
     ]:
-        detail = f"too few gauges report in or round {describe(names)}"
+        detail = f"too few gauges report in {describe(names)}"
         findings.append(Finding("", "too few gauges", detail, "no class is given"))
     level, years = (1, LEVEL_YEARS) if normals.is_own else level_against(normals, gauges, history)
     if years >= LEVEL_YEARS and abs(level - 1) > LEVEL_WITHIN:

@@ -34,5 +34,7 @@ def gauge_in_records(settings: Settings, station: str | None) -> Subject:
         "sentences": gauge_brief(gauge_title(row), figures_in(row)),
         "guessed": not is_exact,
     }
-    source = credit(settings.data, stations[stations["station"] == row["station"]])
+    years = [own["year"] for own in table("years")]
+    period = (min(years), max(years)) if years and "first_year" not in figures_in(row) else None
+    source = credit(settings.data, stations[stations["station"] == row["station"]], period)
     return Subject(answer, settings.model_dump(mode="json", exclude={"data"}), None, row, table, source)

@@ -1,5 +1,7 @@
 """A small map round one place: rain in bands, borders, towns, gauges, a scale bar, and where in India it lies."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -20,6 +22,7 @@ from isohyet.geography.place_names import towns
 
 SEA, LAND, INK, MARK = "#eef4f8", "#e6e4df", "#222222", "#d55e00"
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
+RIM = [patheffects.withStroke(linewidth=3.2, foreground="white")]
 MOST_TOWNS, MOST_LEVELS, FINEST_CELLS = 14, 9, 360
 # West, south, east and north.
 Window = tuple[float, float, float, float]
@@ -140,9 +143,10 @@ def write_names(
     taken = [(0, 0, 1.3, 0.35)]  # the scale bar
     for name, lon, lat in names:
         x, y = (np.array([lon, lat]) - window[:2]) / np.subtract(window[2:], window[:2]) * inches
-        width = 0.062 * len(name) + 0.08 if dots else 0.04 * len(name) - 0.04
+        lines = [name] if dots else textwrap.wrap(name, 11, break_long_words=False)
+        width = 0.062 * len(name) + 0.08 if dots else 0.04 * max(map(len, lines), default=0) - 0.04
         left = x - (0.05 if dots else width / 2)
-        box = left, y - (half := 0.07 if dots else 0.04), left + width + 0.05, y + half
+        box = left, y - (half := 0.07 if dots else 0.04 * len(lines)), left + width + 0.05, y + half
         is_clear = all(box[0] > it[2] or box[2] < it[0] or box[1] > it[3] or box[3] < it[1] for it in taken)
         if is_clear and min(box) > 0.02 and box[2] < inches[0] and box[3] < inches[1] and has_font(name):
             taken.append(box)
@@ -151,21 +155,24 @@ def write_names(
                 "textcoords": "offset points",
                 "ha": "left" if dots else "center",
             }
-            axes.annotate(name, (lon, lat), size=7 if dots else 5, va="center", zorder=8, path_effects=HALO, **placed)
+            axes.annotate(
+                "\n".join(lines), (lon, lat), size=7 if dots else 5, va="center", zorder=8, path_effects=HALO, **placed
+            )
             axes.plot([lon] * dots, [lat] * dots, "s", ms=2.6, mfc="white", mec=INK, mew=0.5, zorder=7)
         if len(taken) > most:
             return
 
 
-def name_towns(axes: Axes, window: Window, first: shapely.Geometry) -> None:
-    """Name the largest towns, a few of those in some area first."""
+def name_towns(axes: Axes, window: Window, first: shapely.Geometry, text: str) -> None:
+    """Name the towns that some text names, then a few of the largest in some area, and then the largest round it."""
     west, south, east, north = window
     within = [
         (town.name, town.lon, town.lat) for town in towns() if west < town.lon < east and south < town.lat < north
     ]
     shapely.prepare(first)
     own = [town for town in within[:400] if shapely.dwithin(first, shapely.Point(town[1:]), 0.02)]
-    write_names(axes, window, (own[:8] + within)[:120], MOST_TOWNS, dots=True)
+    said = [town for town in within if town[0] in text and re.search(rf"\b{re.escape(town[0])}\b", text)]
+    write_names(axes, window, (said + own[:8] + within)[:120], MOST_TOWNS, dots=True)
 
 
 def draw_scale_bar(axes: Axes, window: Window) -> None:
@@ -173,7 +180,7 @@ def draw_scale_bar(axes: Axes, window: Window) -> None:
     km_across = (window[2] - window[0]) * KM_A_DEGREE * np.cos(np.radians((window[1] + window[3]) / 2))
     km = max(size for size in np.outer(10.0 ** np.arange(-1, 4), [1, 2, 5]).ravel() if size <= km_across / 6)
     look: dict[str, Any] = {"transform": axes.transAxes, "zorder": 9, "color": INK}
-    axes.plot([0.025, 0.025 + km / km_across], [0.03] * 2, lw=1.6, solid_capstyle="butt", **look)
+    axes.plot([0.025, 0.025 + km / km_across], [0.03] * 2, lw=1.6, solid_capstyle="butt", path_effects=RIM, **look)
     axes.text(0.025, 0.042, f"{km:g} km", size=7, path_effects=HALO, **look)
 
 

@@ -7,7 +7,7 @@ import unicodedata
 CLOSE = 0.78
 # Words that say what kind of place is meant. Any kind will do for the last.
 KIND_WORDS = {
-    "districts": "district dist distt dt zilla jilla jila जिला ज़िला जिल्हा জেলা જિલ્લો மாவட்டம் జిల్లా ಜಿಲ್ಲೆ ജില്ല",
+    "districts": "district dist distt dt zilla zila jilla jila जिला ज़िला जिल्हा জেলা જિલ્લો மாவட்டம் జిల్లా ಜಿಲ್ಲೆ ജില്ല",
     "states": "state ut",
     "regions": "region subdivision coast plateau",
     "town": "town city village taluk taluka tehsil tahsil mandal block तालुका तहसील शहर",
@@ -19,10 +19,27 @@ _INDIAN_LETTERS = (
     "_ n n _ a a a i i u u ri li e e e ai o o o au k k g g n ch ch j j n t t d d n t t d d n n p p b b m y r r l l l v "
     "s s s h _ _ _ _ a i i u u ri ri e e e ai o o o au"
 )
-SCRIPT_LETTERS = dict(enumerate(_INDIAN_LETTERS.replace("_", "").split(" "))) | {0x57: "au", 0x70: "n", 0x71: "v"}
+SCRIPT_LETTERS = dict(enumerate(_INDIAN_LETTERS.replace("_", "").split(" "))) | {
+    0x3C: ".",
+    0x57: "au",
+    0x70: "n",
+    0x71: "v",
+}
 SCRIPT_LETTERS |= dict(enumerate("n n r l l k".split(), start=0x7A))
+SHORT_FORMS = {
+    "^mt": "mount",
+    "^ft": "fort",
+    "pgs$": "parganas",
+    "ngr$": "nagar",
+    "wb$": "westbengal",
+    "24": "twentyfour",
+}
 # What spellings of one name differ in. An "a" is often left out, as Indian scripts leave it unwritten.
 SOUNDS = (
+    # A dot under "d" makes an "r".
+    ("d[.]", "r"),
+    ("[.]", ""),
+    *SHORT_FORMS.items(),
     ("c+h+", "C"),
     ("[cq]", "k"),
     ("x", "ks"),

@@ -16,6 +16,8 @@ from isohyet.sheets.declaration import Area, Notes, Picture, Row, Sheet, Table
 RAIN, SURE, RISK = "#b9d8ea", "#0b5c9c", "#d55e00"
 # A gauge this near may lend a mapped place its weeks.
 LENDING_KM, MOST_WEEKS = 30, 11
+# A week is named as safer if its risk is lower by so many points.
+WORTH_WAITING = 15
 # The columns of a gauge for which a map has a layer.
 LAYERS = {
     "sowing_early_day": "sowing_early",
@@ -31,10 +33,13 @@ NO_WEEKS = "Risks and rain by week need a gauge within {km} km. Ask for one with
 def farming(subject: Subject) -> Sheet:
     """Declare the sheet. What the data cannot give is left out, with a line that says what would give it."""
     figures, weeks, risks, lender = _figures(subject)
+    risks = [
+        week for week in risks if any(own["week"] == week["week"] and "wet_pct" in figures_in(own) for own in weeks)
+    ]
     rules = subject.settings["rains"]
     title, sources = (
         f"Sowing and dry spells: {subject.name}",
-        subject.sources(["annual_mean", "sowing", "rain_day_2_counted"]),
+        subject.sources(["annual_mean", "sowing", "rain_day_2_counted"], has_map=not risks),
     )
     if "sowing_day" not in figures:
         return _without_days(subject, title, figures)
@@ -100,8 +105,8 @@ def _risks(figures: Figures, risks: Rows, spell_days: int) -> Iterator[str]:
         shares = [float(week["dry_10_days_pct"]) for week in weeks]
         best = next(week for week, share in zip(weeks, shares, strict=True) if share <= min(shares) + 5)
         if min(shares) > 50:
-            yield "No sowing week is safe from such a spell, so plan for one."
-        else:
+            yield "Waiting for a later week does not escape such a spell, so plan for one."
+        elif min(shares) + WORTH_WAITING <= figures.get("false_start_pct", 100):
             yield f"The risk is lowest for sowing about {best['first_day']}: {_in_ten(float(best['dry_10_days_pct']))}."
 
 
@@ -128,7 +133,7 @@ def _days_of(weeks: Rows, near: float) -> np.ndarray:
 
 def _sowing_weeks(risks: Rows, figures: Figures) -> Rows:
     days = _days_of(risks, usual := figures["sowing_day"])
-    return [week for week, day in zip(risks, days, strict=True) if usual - 14 <= day <= usual + 42]
+    return [week for week, day in zip(risks, days, strict=True) if usual - 3 <= day <= usual + 42]
 
 
 def _dependable(week: dict) -> float:
@@ -137,17 +142,17 @@ def _dependable(week: dict) -> float:
 
 def _by_week(season: Rows, risks: Rows) -> Table:
     rows = [
-        ["If you sow on", "Chance of 10", "Chance of 15", "Week's rain,", "Chance of a"],
-        ["", "dry days", "dry days", "3 years of 4", "wet week"],
+        ["Sowing", "Risk of 10", "Risk of 15", "Week's rain,", "Chance of"],
+        ["on", "dry days", "dry days", "3 years of 4", "a wet week"],
     ]
     rain = {week["week"]: figures_in(week) for week in season}
     for week in risks[:MOST_WEEKS]:
-        own = rain.get(week["week"])
-        of_week = [f"{np.nan_to_num(_dependable(own)):.0f} mm", f"{own['wet_pct']:.0f}%"] if own else ["", ""]
+        own = rain[week["week"]]
+        of_week = [f"{np.nan_to_num(_dependable(own)):.0f} mm", f"{own['wet_pct']:.0f}%"]
         rows.append(
             [week["first_day"], *(f"{float(week[f'dry_{days}_days_pct']):.0f}%" for days in (10, 15)), *of_week]
         )
-    return Table("Dry spells in the 30 days after sowing", rows, headings=2)
+    return Table("Dry spells in the 30 days after sowing, and that week's rain", rows, headings=2)
 
 
 def _notes(subject: Subject, figures: Figures, rain: str) -> Notes:
@@ -183,7 +188,7 @@ def _without_days(subject: Subject, title: str, figures: Figures) -> Sheet:
 
 def _draw_season(season: Rows, risks: Rows, figures: Figures, area: Area) -> None:
     usual = figures["sowing_day"]
-    above, below = area.axes(0.5, 0.45 * area.height, 0.1, 0.3), area.axes(0.5, 0.45, 0.1, 0.55 * area.height + 0.35)
+    above, below = area.axes(0.5, 0.48 * area.height, 0.1, 0.3), area.axes(0.5, 0.2, 0.1, 0.52 * area.height + 0.55)
     days, middles = _days_of(risks, usual), _days_of(season, usual) + 3
     above.bar(middles, [float(week["mean_mm"]) for week in season], 6, color=RAIN, label="mean rain of the week")
     above.bar(middles, np.nan_to_num(list(map(_dependable, season))), 6, color=SURE, label="reached in 3 years of 4")

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from isohyet.answers.brief import RAIN
 from isohyet.answers.figure_tables import HEADINGS, PHRASES, for_a_sheet, row_of
 from isohyet.answers.gauge_sentences import monthly_means
 from isohyet.answers.stored_atlas import Figures
@@ -36,11 +37,16 @@ def overview(subject: Subject) -> Sheet:
     rows = [Row([the_map], weight=5)] if the_map else []
     rows += [Row(blocks, [0.7, 1][: len(blocks)], weight=0.4 if the_map else 1)] if blocks else []
     rows += (
-        [Row([Picture("Rain in each complete year (mm)", partial(_draw_years, years))], weight=0.6)]
+        [
+            Row(
+                [Picture("Rain in each year (mm); an incomplete year is left blank", partial(_draw_years, years))],
+                weight=0.6,
+            )
+        ]
         if len(years) > 2
         else []
     )
-    sources = subject.sources(names[:1] if subject.station else names)
+    sources = subject.sources(names[:1] if subject.station else names, has_map=the_map is not None)
     sources[:0] = [BUNDLED_CREDIT] if is_bundled(subject) else []
     title = PHRASES["sheet_title"].format(name=subject.name)
     return Sheet(title, subject.whereabouts, paragraphs(subject.answer["sentences"]), rows, sources)
@@ -54,6 +60,9 @@ def _of_place(subject: Subject, names: list[str]) -> list[Block]:
         if own.get("month")
     ]
     rows = [["", *HEADINGS], *(row_of(subject.layers[name], figures[name]) for name in names)]
+    if where == "in_area" and RAIN in names:
+        rows[1][0] = PHRASES["typical_mean"]
+        rows.insert(1, [PHRASES["whole_area"], *row_of(subject.layers[RAIN], subject.answer["layers"][RAIN])[1:]])
     chart = (
         [Picture(PHRASES[f"months_{where}"], partial(_draw_months, *np.transpose(months)))] if len(months) == 12 else []
     )
@@ -69,7 +78,13 @@ def _of_gauge(subject: Subject) -> list[Block]:
     columns = [(layer["title"], name, "{:g}") for name, layer in subject.layers.items()]
     rows = list(_rows(record, [*columns, *OF_A_GAUGE[:2], *seasons, *OF_A_GAUGE[2:]]))
     chart: list[Block] = (
-        [Picture("Mean rain by month (mm)", partial(_draw_months, months, months, months))] if months else []
+        [
+            Picture(
+                "Mean rain by month (mm), from all its complete months", partial(_draw_months, months, months, months)
+            )
+        ]
+        if months
+        else []
     )
     return chart + ([Table("Its own record", [["", HEADINGS[0]], *rows[:12]])] if rows else [])
 
@@ -83,13 +98,11 @@ def _rows(record: Figures, wanted: Sequence[tuple[str, str, str]]) -> list[list[
 
 
 def _draw_months(values: Sequence[float], lows: Sequence[float], highs: Sequence[float], area: Area) -> None:
-    axes = area.axes(bottom=0.22, top=0.02)
+    axes = area.axes(bottom=0.32, top=0.02)
     axes.bar(range(12), values, 0.75, color=BARS)
     axes.vlines(range(12), lows, highs, color=INK, lw=0.7)
-    for month, (value, high) in enumerate(zip(values, highs, strict=True)):
-        axes.annotate(f"{value:.0f}", (month, high), (0, 2), textcoords="offset points", ha="center", size=6.5)
-    axes.set(xlim=(-0.6, 11.6), ylim=(0, 1.1 * max(*highs, 1)), yticks=[])
-    axes.set_xticks(range(12), SHORT_MONTHS, size=6)
+    axes.set(xlim=(-0.6, 11.6), ylim=(0, max(*highs, 1)), yticks=[])
+    axes.set_xticks(range(12), [f"{mm:.0f}\n{month}" for mm, month in zip(values, SHORT_MONTHS, strict=True)], size=6)
     axes.tick_params(length=0)
     axes.spines["left"].set_visible(False)
 

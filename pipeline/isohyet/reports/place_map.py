@@ -64,8 +64,10 @@ def _bundled_cells(window: Window) -> Cells:
 def is_bundled(subject: Subject) -> bool:
     """Say whether a gauge has no map of its own, but lies on the bundled one."""
     lat, lon = subject.position
-    return "lat" not in subject.spot and shapely.dwithin(
-        bundled_areas("outline").geometry.iloc[0], shapely.Point(lon, lat), 0.1
+    return (
+        "lat" not in subject.spot
+        and not math.isnan(lat)
+        and shapely.dwithin(bundled_areas("outline").geometry.iloc[0], shapely.Point(lon, lat), 0.1)
     )
 
 
@@ -101,12 +103,22 @@ def _draw(subject: Subject, layer: dict[str, Any] | None, area: Area) -> None:
     ).reshape(-1, 2)
     if 0 < len(used := used[((used > window[:2]) & (used < window[2:])).all(axis=1)]) <= MOST_GAUGES:
         keys += axes.plot(
-            *used.T, "^", ms=5 if len(used) < 40 else 3, mfc=INK, mec="white", mew=0.5, zorder=6, label="gauge"
+            *used.T, "^", ms=5 if len(used) < 40 else 3, mfc=INK, mec="white", mew=0.5, zorder=7.5, label="gauge"
         )
     label = "typical place" if shape.area else "this gauge" if subject.station else "this place"
-    keys += axes.plot(*subject.position[::-1], "o", ms=9, mfc="none", mec=MARK, mew=1.6, zorder=6, label=label)
+    keys += axes.plot(
+        *subject.position[::-1],
+        "o",
+        ms=9,
+        mfc="none",
+        mec=MARK,
+        mew=1.6,
+        zorder=6,
+        label=label,
+        path_effects=local_map.RIM,
+    )
     keys.append(Line2D([], [], ls="", marker="s", ms=3, mfc="white", mec=INK, mew=0.5, label="town"))
-    local_map.name_towns(axes, window, shape)
+    local_map.name_towns(axes, window, shape, " ".join(subject.answer["sentences"]))
     local_map.draw_scale_bar(axes, window)
     if side:
         local_map.draw_locator(area.axes(left=area.width - side + 0.08, bottom=area.height - side), window)

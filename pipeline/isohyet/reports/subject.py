@@ -76,12 +76,16 @@ class Subject:
         said = ", ".join(filter(None, [f"Rain gauge at {_in_degrees(lat, lon)}" if self.station else "", where]))
         return said[:1].upper() + said[1:]
 
-    def sources(self, names: list[str]) -> list[str]:
+    def sources(self, names: list[str], *, has_map: bool = True) -> list[str]:
         """Credit the gauge, and the maps of some layers."""
         mapped = (self.layers[name].get("source") for name in names if name in self.layers)
         credits = dict.fromkeys(filter(None, [self.source, *mapped]))
         fullest = [credit for credit in credits if not any(other.startswith(f"{credit};") for other in credits)]
-        return [*(f"Source: {credit}." for credit in fullest), PHRASES["made_by"].format(version=__version__)]
+        made_by = PHRASES["made_by"].format(version=__version__)
+        return [
+            *(f"Source: {credit}." for credit in fullest),
+            f"{PHRASES['of_a_map']} {made_by}" if has_map else made_by,
+        ]
 
 
 def _in_degrees(lat: float, lon: float) -> str:

@@ -1,5 +1,6 @@
 """Fitting a sheet to one page: breaking its lines, and giving each block its place."""
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -42,9 +43,9 @@ def width_of(words: str, type_: Type) -> float:
 
 
 def wrapped(text: str, type_: Type, width: float) -> list[str]:
-    """Break text into lines at its spaces, and within any word that is longer than a line."""
+    """Break text into lines at its spaces, and within any word that is longer than a line. A figure keeps its mm."""
     lines, used, space = [""], 0.0, 0.32 * type_.points / 72
-    words = text.split()[::-1]
+    words = re.findall(r"\S*\d mm\b\S*|\S+", text)[::-1]
     while words:
         if (own := width_of(word := words.pop(), type_)) > width and len(word) > 1:
             words += [word[len(word) // 2 :], word[: len(word) // 2]]

@@ -13,7 +13,7 @@ from isohyet.surfaces.surface import Surface
 from isohyet.tables.dates import looks_like_date
 
 CREDITS = {
-    "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI); these are not Singh's 460 stations of 1901-60",
+    "normals": "IMD normals, 1991-2020 (WMO, NOAA NCEI)",
     "spells": "Srinivasan's Table 1, May-October 1951-60, at modern station positions",
 }
 

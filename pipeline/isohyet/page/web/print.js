@@ -110,11 +110,15 @@ async function sheetOf(title, place, values) {
   const where = place.rings ? "in_area" : "at_point";
   const listed = ATLAS.onASheet.map((name) => ATLAS.layers.find((layer) => layer.name === name));
   const rows = [["", "Figure", "Likely range"], ...listed.map((layer) => rowOf(layer, values.get(layer.name)))];
+  if (place.mean && listed[0]?.name === "annual_mean") {
+    rows[1][0] = phrase("typical_mean");
+    rows.splice(1, 0, [phrase("whole_area"), ...rowOf(listed[0], place.mean).slice(1)]);
+  }
   const table = element("table", ...rows.map(([words, ...cells]) => element("tr", element("th", words), ...cells.map((cell) => element("td", cell)))));
   const months = monthsOf(place, values);
   const credits = [...new Set(listed.map((layer) => layer.source))];
   const fullest = credits.filter((credit) => !credits.some((other) => other.startsWith(`${credit};`)));
-  const sources = [...fullest.map((credit) => `Source: ${credit}.`), phrase("made_by", ATLAS)];
+  const sources = [...fullest.map((credit) => `Source: ${credit}.`), `${phrase("of_a_map")} ${phrase("made_by", ATLAS)}`];
   const isGauge = place.kind === "gauge";
   return [
     element("h1", phrase("sheet_title", { name: place.title ?? place.names?.[0] ?? title })),
@@ -122,7 +126,7 @@ async function sheetOf(title, place, values) {
     ...paragraphs(saidOf(place, values)).map((words, index) => classed(index ? "answer" : "answer lead", "p", words)),
     classed("row", "div", block(1, ATLAS.layers[0].title, await sheetMap(place))),
     classed("row", "div",
-      ...(months.length ? [block(0.7, isGauge ? "Mean rain by month (mm)" : phrase(`months_${where}`), monthChart(months, 250))] : []),
+      ...(months.length ? [block(0.7, isGauge ? "Mean rain by month (mm), from all its complete months" : phrase(`months_${where}`), monthChart(months, 250))] : []),
       block(1, isGauge ? "What the maps give at its position" : phrase(`table_${where}`), table)),
     classed("sources", "div", ...sources.map((words) => element("p", words))),
   ];

@@ -22,7 +22,7 @@ function drawn(tag, attributes, ...children) {
 const monthsOf = (place, values) => (place.months ? place.months.map((mm) => [mm, mm, mm]) : monthsIn(values));
 
 function monthChart(months, floor) {
-  const [width, ceiling] = [30, 14];
+  const [width, ceiling] = [30, 2];
   const most = Math.max(1, ...months.map(([, , high]) => high));
   const y = (mm) => floor - ((floor - ceiling) * mm) / most;
   const bars = months.flatMap(([value, low, high], month) => {
@@ -30,11 +30,11 @@ function monthChart(months, floor) {
     return [
       drawn("rect", { x: middle - 11, width: 22, y: y(value), height: floor - y(value), fill: "#7fb8d8" }),
       drawn("line", { x1: middle, x2: middle, y1: y(low), y2: y(high), stroke: "#1d2733" }),
-      drawn("text", { x: middle, y: y(high) - 3, "text-anchor": "middle" }, spell(value)),
-      drawn("text", { x: middle, y: floor + 12, "text-anchor": "middle" }, MONTH_NAMES[month].slice(0, 3)),
+      drawn("text", { x: middle, y: floor + 12, "text-anchor": "middle" }, spell(value)),
+      drawn("text", { x: middle, y: floor + 24, "text-anchor": "middle" }, MONTH_NAMES[month].slice(0, 3)),
     ];
   });
-  return drawn("svg", { viewBox: `0 0 ${12 * width} ${floor + 16}`, "font-size": 10, role: "img", "aria-label": "Rain by month" }, ...bars);
+  return drawn("svg", { viewBox: `0 0 ${12 * width} ${floor + 28}`, "font-size": 10, role: "img", "aria-label": "Rain by month" }, ...bars);
 }
 
 function spellFor(layer, number) {
