@@ -53,6 +53,7 @@ OTHER_ROLES = {
     "span": "dapr duration_days days_accumulated accumulation_days period_over_which_rainfall_was_measured_days",
     "annual_mm": "annual annual_mean annual_rainfall annual_rain mean_annual_rainfall ann वार्षिक",
     "x": "x persistence_x",
+    "normal": "normal normal_rainfall normal_rain",
 }
 _SPELLINGS = {role: spellings.split() for role, spellings in (TIME_ROLES | PLACE_ROLES | OTHER_ROLES).items()}
 # These are names and units too, so they count only where the column's cells bear them out.

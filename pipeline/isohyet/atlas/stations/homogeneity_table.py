@@ -1,6 +1,7 @@
 """Testing each gauge's years against its neighbours', so that one that was moved is not reported as a trend."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ SURE_BELOW = 0.01
 COLUMNS = "station years neighbours pettitt_k pettitt_year pettitt_p snht_t snht_year snht_p step_pct verdict".split()
 
 
-def _rows(totals: pd.DataFrame, stations: pd.DataFrame, fewest: int) -> Iterator[list[Any]]:
+def _rows(totals: pd.DataFrame, stations: pd.DataFrame, fewest: int, is_trusted: np.ndarray) -> Iterator[list[Any]]:
     values, years = totals.to_numpy(), totals.columns.to_numpy()
     positions = stations.set_index("station").loc[totals.index, ["lat", "lon"]]
     placed = np.flatnonzero(positions.notna().all(axis=1))
@@ -28,7 +29,8 @@ def _rows(totals: pd.DataFrame, stations: pd.DataFrame, fewest: int) -> Iterator
         row: placed[own[apart <= NEIGHBOUR_KM]] for row, apart, own in zip(placed.tolist(), km, nearest, strict=True)
     }
     for row, (name, own) in enumerate(zip(totals.index, values, strict=True)):
-        others = values[around.get(row, placed[:0])]
+        near = around.get(row, placed[:0])
+        others = values[near[is_trusted[near]]]
         others = others[(np.isfinite(others) & np.isfinite(own)).sum(axis=1) >= 0.7 * np.isfinite(own).sum()][
             :NEIGHBOURS
         ]
@@ -48,7 +50,11 @@ def homogeneity_table(by_year: pd.DataFrame, stations: pd.DataFrame, fewest_year
     """Return a row for each station that has enough complete years. One with no neighbours is tested by itself."""
     totals = by_year.pivot(index="station", columns="year", values=TOTALS.name).reindex(stations["station"])
     totals = totals[totals.count(axis=1) >= max(fewest_years, 4)]
-    return pd.DataFrame(_rows(totals, stations, max(fewest_years, 4)), columns=COLUMNS)
+    rows = partial(_rows, totals, stations, max(fewest_years, 4))
+    tested = pd.DataFrame(rows(np.ones(len(totals), bool)), columns=COLUMNS)
+    # A moved gauge pulls at its neighbours' tests, so those are made again without it.
+    is_steady = (tested["verdict"] != "step").to_numpy()
+    return tested if is_steady.all() else pd.DataFrame(rows(is_steady), columns=COLUMNS)
 
 
 def without_false_trends(stations: pd.DataFrame, tested: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
