@@ -22,7 +22,7 @@ SUBDIVISIONS = {"Konkan & Goa": 34095, "Madhya Maharashtra": 115306, "Matathwada
 def network():
     rain, sites = synthetic_showers(25)
     boxes = [shapely.box(78, 17, 78.5, 18), shapely.box(78.5, 17, 79, 18), shapely.box(79.1, 17, 79.2, 17.2)]
-    areas = gpd.GeoDataFrame({"name": ["West", "East", "Ungauged"]}, geometry=boxes, crs=4326)
+    areas = gpd.GeoDataFrame({"name": ["Upper", "Lower", "Ungauged"]}, geometry=boxes, crs=4326)
     return {"files": rain, "sites": sites, "unit": "mm", "over": areas}
 
 
@@ -56,7 +56,7 @@ def test_rain_is_that_of_series_and_the_folder_agrees(tmp_path, network):
 
 
 def test_a_table_of_normals(tmp_path, network):
-    normals = save(tmp_path / "normals.csv", "district,normal_mm\nWest,100\nEast,2000\nUngauged,100\n")
+    normals = save(tmp_path / "normals.csv", "district,normal_mm\nUpper,100\nLower,2000\nUngauged,100\n")
     table = isohyet.bulletin(**network, **DATES, overrides={"data.normals": normals})
     assert table["normal_mm"].tolist() == [100, 2000, 100] and table.attrs["normal"] == "normals.csv"
     assert table["category"][:2].tolist() == ["large excess", "large deficient"]

@@ -42,7 +42,10 @@ def _rows(totals: pd.DataFrame, stations: pd.DataFrame, fewest: int, is_trusted:
         figures = [figure for step in steps for figure in (step.statistic, own_years[step.before], step.p_value)]
         size = 100 * np.expm1(series[steps[1].before :].mean() - series[: steps[1].before].mean())
         p_values = [step.p_value for step in steps]
-        verdict = "step" if max(p_values) < SURE_BELOW else "doubtful" if min(p_values) < 0.05 else "steady"
+        # With no neighbours, a step cannot be told from a trend.
+        verdict = (
+            "step" if max(p_values) < SURE_BELOW and len(others) else "doubtful" if min(p_values) < 0.05 else "steady"
+        )
         yield [name, len(series), len(others), *figures, size, verdict]
 
 
@@ -59,7 +62,7 @@ def homogeneity_table(by_year: pd.DataFrame, stations: pd.DataFrame, fewest_year
 
 def without_false_trends(stations: pd.DataFrame, tested: pd.DataFrame, findings: list[Finding]) -> pd.DataFrame:
     """Empty the trends of the gauges that step away from their neighbours."""
-    moved = tested[(tested["verdict"] == "step") & (tested["neighbours"] > 0)]
+    moved = tested[tested["verdict"] == "step"]
     for row in moved.itertuples():
         detail = (
             f"from {row.snht_year} it reads {row.step_pct:+.0f}% beside its neighbours, as a gauge does that was moved"
