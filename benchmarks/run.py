@@ -14,6 +14,7 @@ import accuracy
 import commands
 import hills
 import records
+import season_and_design
 import series
 import speed
 
@@ -25,6 +26,7 @@ PARTS = {
     "speed": speed.speed,
     "statistics": records.statistics,
     "series": series.series,
+    "season": season_and_design.season_and_design,
     "commands": commands.commands,
 }
 

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 TABLES = (
-    "stations, years, months, weeks, rains, dry_spells, spi, expected_rainfall, extremes, homogeneity, quality, "
-    "or records."
+    "stations, years, months, weeks, rains, dry_spells, spi, expected_rainfall, extremes, homogeneity, idf, "
+    "design_years, quality, or records."
 )
 Config = Annotated[Path | None, typer.Argument(help="A TOML configuration. Without one: the bundled India atlas.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
@@ -154,12 +154,13 @@ def series(
     method: Annotated[str, typer.Option(help="kriging, thiessen, idw or arithmetic.")] = "kriging",
     start: Annotated[str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2016-08-01.")] = None,
     end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="The last. --out maps their total.")] = None,
+    model: Annotated[str | None, typer.Option("--for", help="swat, swat+ or hms: write its files to --out.")] = None,
     overrides: Set = None,
 ) -> None:
     """Give rain by day, month or year: at points, over polygons, on a grid, or in a gauge's gaps."""
     wanted: dict[str, Any] = {"at": at, "over": over or None, "fill": fill, "compare": compare, "out": out}
     how: dict[str, Any] = {"step": step, "method": method, "overrides": overrides, "start": start, "end": end}
-    _print_table(isohyet.series(files, sites=sites, years=years, unit=unit, **wanted, **how))
+    _print_table(isohyet.series(files, sites=sites, years=years, unit=unit, model=model, **wanted, **how))
 
 
 @app.command()
@@ -205,7 +206,7 @@ def report(
     place: Place = None,
     at: Annotated[str | None, typer.Option(metavar="LAT,LON", help="A point.")] = None,
     station: Annotated[str | None, typer.Option(metavar="NAME", help="A gauge, by name or code.")] = None,
-    kind: Annotated[str, typer.Option("--for", help="overview, or farming.")] = "overview",
+    kind: Annotated[str, typer.Option("--for", help="overview, farming or design.")] = "overview",
     sites: Sites = None,
     years: Years = None,
     unit: Unit = None,

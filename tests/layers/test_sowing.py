@@ -69,7 +69,7 @@ def test_baramatis_sheet(tmp_path):
     """A plain count has sowing rain by 1 July in every year, and a false start in 8 of 10."""
     sheet = isohyet.report(maharashtra()["Baramati"], tmp_path / "a.pdf", unit="mm", kind="farming")
     text = " ".join(PdfReader(sheet).pages[0].extract_text().split())
-    assert "usually comes about 6 Jun" in text and "In 8 years of 10 that first rain is a false start" in text
+    assert "usually comes about 6 Jun" in text and "after that rain, comes in 8 years of 10" in text
 
 
 def test_two_rainy_seasons_are_dated_apart():

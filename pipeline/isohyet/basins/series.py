@@ -11,12 +11,13 @@ import pandas as pd
 from isohyet.basins.calibration import learn, ranking
 from isohyet.basins.gap_filling import filled_records, pair_up
 from isohyet.basins.gauge_history import ADJECTIVES, TOTAL, Gauges, History, read_gauges, spelt
-from isohyet.basins.series_folder import series_charts, write_grid
+from isohyet.basins.series_folder import for_a_model, series_charts, write_grid
 from isohyet.basins.series_request import METHODS, Request, Wanted, resolve
 from isohyet.basins.series_targets import Polygons, Spots
 from isohyet.basins.step_estimates import DECIMALS, Estimates, Rules, in_blocks
 from isohyet.errors import Finding, InputError, counted, describe, report
 from isohyet.export.csv_files import findings_table
+from isohyet.export.model_inputs import check_gaps, write_model_inputs
 from isohyet.geography.basins import Basins
 from isohyet.kriging.points import Places
 from isohyet.parallel import Compute, computing
@@ -29,8 +30,9 @@ log = logging.getLogger("isohyet")
 
 def make_series(settings: Settings, request: Request) -> pd.DataFrame:
     """Return the table that is asked for. With a folder alone, that is the ranking of the methods."""
-    is_mapped = bool(request.out) and (request.has_dates or request.step == TOTAL)
-    outputs = [Work.GRID, Work.CHARTS] * bool(request.out) + [Work.SPELL_MAP] * is_mapped
+    is_gridded = bool(request.out) and not request.model
+    is_mapped = is_gridded and (request.has_dates or request.step == TOTAL)
+    outputs = [Work.GRID, Work.CHARTS] * is_gridded + [Work.SPELL_MAP] * is_mapped
     findings = unused_settings(settings, Work.RECORDS, Work.SERIES, *outputs)
     output, min_gauges = settings.output, settings.series.min_gauges
     basins = Basins.read(output.over, output.polygon_name) if output.over else None
@@ -46,9 +48,9 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
         else:
             lesson = learn(gauges, request.method, min_gauges, settings.persistence.threshold_mm, compute)
             rules_at = partial(lesson.rules_at, length=len(wanted.history.time))
-            if request.compare or request.out:
+            if request.compare or is_gridded:
                 tables["methods"] = ranking(lesson, wanted.step, len(wanted.history.time), compute)
-            if request.fill or request.out:
+            if request.fill or is_gridded:
                 paired = pair_up(gauges.history, lesson.rules, compute)
                 later += paired.findings()
         rules = rules_at(wanted.step)
@@ -57,10 +59,16 @@ def make_series(settings: Settings, request: Request) -> pd.DataFrame:
             later += _filled(tables["filled"], wanted.step, gauges.records["station"].to_numpy().tolist())
         if wanted.targets:
             tables["series"] = _at_places(wanted.history, rules, wanted, compute, later)
+        files: dict[str, Callable[[Path], list[Path]]] = {}
+        if request.model:
+            later += check_gaps(daily := for_a_model(tables["series"], wanted), request.model)
+            files[request.model] = partial(write_model_inputs, daily, request.model)
         report(later)
         if request.out:
-            charts = series_charts(tables.get("series"), wanted, rules, paired, settings.maps.stations)
-            files = _grids(wanted, gauges, rules_at, basins, settings, compute, with_map=is_mapped)
+            charts = (
+                series_charts(tables.get("series"), wanted, rules, paired, settings.maps.stations) if is_gridded else {}
+            )
+            files = files or _grids(wanted, gauges, rules_at, basins, settings, compute, with_map=is_mapped)
             written = tables | {"quality": findings_table(findings + later)}
             write_results(request.out, "series", settings, written, charts, files, rules.summary)
     return next((tables[name] for name in ("series", "filled", "methods") if name in tables), pd.DataFrame())

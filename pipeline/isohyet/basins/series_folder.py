@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from isohyet.basins.gap_filling import Paired
@@ -14,7 +15,10 @@ from isohyet.basins.series_request import METHODS, Wanted
 from isohyet.basins.series_targets import Spots
 from isohyet.basins.step_estimates import CELLS, Rules, in_blocks
 from isohyet.errors import require_known
+from isohyet.export.model_inputs import Daily
+from isohyet.geography.area_pieces import Pieces
 from isohyet.geography.grid import Grid
+from isohyet.geography.patterns import terrain
 from isohyet.parallel import Compute
 from isohyet.settings.value_types import parted
 
@@ -46,6 +50,23 @@ def write_grid(grid: Grid, cells: Spots, history: History, rules: Rules, compute
     }
     blocks = in_blocks(history, rules, cells, compute, GRID_BLOCK_STEPS)
     return write_rain_grid(path, grid, history.dates(rules.step), blocks, about)
+
+
+def for_a_model(series: pd.DataFrame, wanted: Wanted) -> Daily:
+    """Give each point its height, and each polygon its centre and mean height. Beyond the bundled terrain that is 0."""
+    targets, rows, heights = wanted.targets, [], terrain.bundled_heights()
+    assert targets
+    points = (
+        [Pieces(targets.places[row : row + 1], np.ones(1)) for row in range(len(targets))]
+        if isinstance(targets, Spots)
+        else targets.pieces
+    )
+    for own in points:
+        lon, lat = own.centres.lon, own.centres.lat
+        metres = heights.sample(lon, lat)["metres"] if terrain.bundled_covers(lon, lat) else np.zeros(len(lon))
+        rows.append(np.average([lat, lon, metres], axis=1, weights=own.km2).round(4))
+    rain = pd.DataFrame(series["rain_mm"].to_numpy().reshape(len(rows), -1).T, pd.DatetimeIndex(wanted.dates))
+    return Daily(rain, pd.DataFrame(rows, wanted.names, ["lat", "lon", "elevation"]))
 
 
 def _file_name(kind: str, number: int, name: str) -> str:

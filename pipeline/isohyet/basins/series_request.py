@@ -10,6 +10,7 @@ from isohyet.basins.gauge_history import STEPS, TOTAL, Gauges, History
 from isohyet.basins.series_targets import Targets, at_points, over_polygons
 from isohyet.basins.step_estimates import CELLS
 from isohyet.errors import Finding, InputError, require_known
+from isohyet.export.model_inputs import WRITERS
 from isohyet.geography.basins import Basins
 from isohyet.geography.boundaries import Region
 from isohyet.geography.default_region import chosen_region, showing_gauges, usual_step
@@ -29,6 +30,7 @@ METHODS = {
 }
 CHOICES = list(METHODS)
 METHODS[CELLS] = "the grid's own cells"
+MODEL_NEEDS = "--for writes daily rain for a model. Give daily records, --out DIR, and --at POINTS or --over POLYGONS."
 MOST_ROWS, MOST_GRID_VALUES = 20_000_000, 1_000_000_000
 
 
@@ -44,10 +46,15 @@ class Request:
     method: str
     start: When = None
     end: When = None
+    model: str | None = None
 
     def __post_init__(self) -> None:
         require_known([self.method], CHOICES, "There is no method {!r}.")
         require_known([self.step or STEPS[0]], STEPS, "There is no step {!r}.")
+        if self.model is not None:
+            require_known([self.model], WRITERS, "--for {}: there is no such model.")
+            if not self.out or self.fill or self.compare or self.step not in (None, "day"):
+                raise InputError(MODEL_NEEDS)
         if self.compare and self.has_dates:
             raise InputError(
                 "--compare ranks the methods on all the records. Leave out --from and --to, or use --years."
@@ -95,7 +102,9 @@ def resolve(
         targets = at_points(points.assign(place=names), gauges)
     _check_size(len(gauges.records) if request.fill else len(names), len(dates), MOST_ROWS, "fewer places")
     grid = region = None
-    if request.out:
+    if request.model and (targets is None or step != "day"):
+        raise InputError(MODEL_NEEDS)
+    if request.out and not request.model:
         is_few = len(places) < MIN_STATIONS and not basins
         region = chosen_region(settings.grid.region or ("stations" if is_few else None), places, basins, findings)
         grid = Grid.covering(region.shape, settings.grid.resolution or usual_step(region))

@@ -18,6 +18,7 @@ from isohyet.bulletins.normals import BUNDLED, FEWEST_YEARS, Normals, level_agai
 from isohyet.climatology.departure_classes import DEPARTURES, class_numbers, whole_percent
 from isohyet.errors import Finding, InputError, counted, describe, report
 from isohyet.geography.basins import Basins
+from isohyet.geography.spellings import letters
 from isohyet.parallel import computing
 from isohyet.reading.context import Context
 from isohyet.settings import Settings
@@ -63,14 +64,13 @@ def make_bulletin(settings: Settings, start: When, end: When, out: Path | None) 
         )
         by_step = _normals_by_step(areas, normals, gauges, findings)
         table = _table(areas, rain, by_step, history, settings.bulletin.min_gauges)
-        caveats = _caveats(table, normals, gauges, history, settings.bulletin.min_gauges)
-        findings += caveats
+        findings += _caveats(table, normals, gauges, history, settings.bulletin.min_gauges)
         report(findings if normals.is_own else _of_these_years(findings, history))
         if out:
             from isohyet.bulletins.folder import write_folder  # late, as these load Matplotlib
             from isohyet.bulletins.sheet import Bulletin
 
-            done = Bulletin(table, areas, targets, gauges, history, normals, by_step, caveats, settings)
+            done = Bulletin(table, areas, targets, gauges, history, normals, by_step, findings, settings)
             write_folder(out, done, rules_at, findings, compute)
     table.attrs["normal"] = normals.source
     return table
@@ -87,20 +87,31 @@ def _of_these_years(findings: list[Finding], history: History) -> list[Finding]:
     ]
 
 
+def _short(name: str) -> str:
+    return name.partition(",")[0]
+
+
 def _normals_by_step(areas: Basins, normals: Normals, gauges: Gauges, findings: list[Finding]) -> list[np.ndarray]:
     """Return each area's normal for each step, or for all the dates at once if that is all that a table gives."""
     if normals.at:
         return [normals.at(gauges.mean_field.at(own.centres)) @ own.km2 / own.km2.sum() for own in areas.pieces]
-    given, km2 = list(map(normals.of_area, areas.polygons["name"])), np.array([own.km2.sum() for own in areas.pieces])
+    names, km2 = areas.polygons["name"].tolist(), np.array([own.km2.sum() for own in areas.pieces])
+    rows = normals.rows_for(names)
+    given = [normals.named.get(rows.get(name, "")) for name in names]
+    if respelt := [f"{row} for {_short(name)}" for name, row in rows.items() if letters(row) != letters(_short(name))]:
+        findings.append(Finding("", "other name", f"{normals.source} has {', '.join(respelt)}", "taken as meant"))
     family = areas.polygons["chief"].cumsum().to_numpy()
     for row in np.flatnonzero(areas.polygons["chief"]):
         parts = np.flatnonzero(family == family[row])[1:]
         if given[row] is None and len(parts) and all(given[part] is not None for part in parts):
             given[row] = np.average(np.array([given[part] for part in parts]), axis=0, weights=km2[parts])
-    if lacking := [name for name, own in zip(areas.polygons["name"], given, strict=True) if own is None]:
-        findings.append(
-            Finding("", "no normal", f"{normals.source} has no row for {describe(lacking)}", "they have no class")
-        )
+    has_parts = areas.polygons["chief"].to_numpy() & (np.diff(family, append=0) == 0)
+    is_lacking = np.array([own is None for own in given]) & ~has_parts
+    if is_lacking.any():
+        detail = f"{normals.source} has no row for {', '.join(map(_short, np.array(names)[is_lacking]))}"
+        unused = [row for row in normals.named if row not in rows.values()]
+        fix = f"; if {describe(unused)} are meant, spell them so" if unused else ""
+        findings.append(Finding("", "no normal", detail, f"no class is given{fix}"))
     return [np.full(1, np.nan) if own is None else own for own in given]
 
 
@@ -137,6 +148,10 @@ def _caveats(table: pd.DataFrame, normals: Normals, gauges: Gauges, history: His
     ]:
         detail = f"too few gauges report in {describe(names)}"
         findings.append(Finding("", "too few gauges", detail, "no class is given"))
+    reported = np.isfinite(history.rain).mean(axis=0)
+    if len(silent := history.names[reported < LEAST_REPORTED]):
+        detail = f"{len(silent)} of {len(reported)} gauges lack over a fifth of these dates: {describe(silent)}"
+        findings.append(Finding("", "not reporting", detail, "they are not counted, but their readings are used"))
     level, years = (1, LEVEL_YEARS) if normals.is_own else level_against(normals, gauges, history)
     if years >= LEVEL_YEARS and abs(level - 1) > LEVEL_WITHIN:
         side, lean = ("under", "dry") if level < 1 else ("over", "wet")

@@ -12,7 +12,7 @@ from isohyet.climatology.periods import month_edges, ratio
 from isohyet.errors import InputError
 from isohyet.geography.patterns import background, terrain
 from isohyet.geography.place_names import districts_called
-from isohyet.geography.spellings import letters
+from isohyet.geography.spellings import letters, sound
 from isohyet.kriging.points import Places
 from isohyet.kriging.series.inverse_distance import by_distance
 from isohyet.reading.area_normals import read_area_normals
@@ -36,14 +36,24 @@ class Normals:
     named: dict[str, np.ndarray] = field(default_factory=dict)
     is_own: bool = False
 
-    def of_area(self, name: str) -> np.ndarray | None:
-        """Return what a table gives for an area, under any of its names."""
-        own = (
-            key
-            for key in self.named
-            if letters(key) == letters(name) or districts_called(key, {name: name.partition(",")[0]})
-        )
-        return self.named.get(next(own, ""))
+    def rows_for(self, areas: list[str]) -> dict[str, str]:
+        """Return the table's name for each area that it has: under any of its names, or else spelt very like one."""
+        found: dict[str, str] = {}
+        for is_same in (_is_called, _is_like):
+            for area in (area for area in areas if area not in found):
+                rows = [row for row in self.named if row not in found.values() and is_same(row, area)]
+                found |= {area: rows[0]} if len(rows) == 1 else {}
+        return found
+
+
+def _is_called(row: str, area: str) -> bool:
+    return letters(row) == letters(area) or bool(districts_called(row, {area: area.partition(",")[0]}))
+
+
+def _is_like(row: str, area: str) -> bool:
+    """A name may be another spelling, or the start of a double-barrelled one. North is never taken for South."""
+    own, other = sound(row), sound(name := area.partition(",")[0])
+    return own == other or ("-" in name and len(own) > 3 and other.startswith(own)) or own == other.replace("iy", "i")
 
 
 def from_months(months: np.ndarray, time: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The bulletin's sheet: the answer, the map in IMD's colours, the season so far, the classes and the table."""
 
+import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -34,10 +35,13 @@ CLASSES = {
     "deficient": ("D", "-20 to -59%", "#f0452d"),
     "large deficient": ("LD", "-60 to -99%", "#fff033"),
     "no rain": ("NR", "-100%", "#ffffff"),
-    NO_CLASS: ("-", "too few reports", "#c4c4c4"),
+    NO_CLASS: ("-", "not known", "#c4c4c4"),
 }
 MOST_ROWS = 76
-HEADINGS_MEAN = "Range: holds 9 times in 10. Plain: the plain mean of the gauges inside, however they stand."
+HEADINGS_MEAN = (
+    "Rain is the mean over the whole area, and its range holds 9 times in 10. Plain is the mean of the gauges inside, "
+    "if some report every day. With no gauge there is no class."
+)
 CREDITS = "Classes are IMD's. Boundaries are not certified."
 
 
@@ -52,7 +56,7 @@ class Bulletin:
     history: History
     normals: Normals
     normal_by_step: list[np.ndarray]
-    caveats: list[Finding]
+    findings: list[Finding]
     settings: Settings
 
     @property
@@ -101,7 +105,9 @@ def declare_sheet(done: Bulletin, chief_by_step: np.ndarray) -> Sheet:
         f"Rain so far, {name} (mm)", partial(_draw_so_far, done.history, chief_by_step @ km2 / km2.sum(), normal)
     )
     more = " The workbook has every row." * (len(listed) < len(table))
-    level = " ".join(f"{own.detail[0].upper()}{own.detail[1:]}." for own in done.caveats if own.check == "level")
+    said = {own.check: f"{own.detail[0].upper()}{own.detail[1:]}." for own in done.findings if own.detail}
+    level = " ".join(textwrap.shorten(said[check], 200) for check in ("level", "no normal") if check in said)
+    sources = " ".join([*done.sources, said.get("not reporting", "")])
     classes = Table(f"{noun.capitalize()}s in each class", key, [colour for *_, colour in CLASSES.values()], 7)
     the_map = Picture("Departure from normal", partial(_draw_map, parts, chief))
     return Sheet(
@@ -109,7 +115,7 @@ def declare_sheet(done: Bulletin, chief_by_step: np.ndarray) -> Sheet:
         in_words(done.history),
         list(filter(None, [*_answer(chief, parts, noun), level])),
         [Row([the_map, Column([classes, so_far])], [1.5, 1]), Row(list(_tables(listed)))],
-        [HEADINGS_MEAN + more, " ".join(done.sources), f"{CREDITS} Made by isohyet {__version__}."],
+        [HEADINGS_MEAN + more, sources, f"{CREDITS} Made by isohyet {__version__}."],
     )
 
 
@@ -129,7 +135,9 @@ def _of_one(row: Any) -> str:
         return f"{row.place} has too few reports for a figure."
     had = f"{row.place} had {row.actual_mm:,.0f} mm of rain"
     if row.category == NO_CLASS:
-        return f"{had}, and has no class."
+        return (
+            f"{had}. It has no class, for want of {'a normal' if np.isnan(row.normal_mm) else 'enough gauges or rain'}."
+        )
     side = (
         f"{abs(row.departure_pct):.0f}% {'under' if row.departure_pct < 0 else 'over'}" if row.departure_pct else "just"
     )
@@ -181,9 +189,9 @@ def _draw_map(parts: pd.DataFrame, chief: pd.DataFrame, area: Area) -> None:
 
 def _draw_so_far(history: History, rain: np.ndarray, normal: np.ndarray, area: Area) -> None:
     axes, edges = area.axes(0.38, 0.22, 0.12, 0.03), np.append(history.time, history.time[-1] + 1).astype("M8[D]")
-    if len(normal) == len(rain):
+    if len(normal) == len(rain) and np.isfinite(normal).all():
         axes.plot(edges, np.append(0, normal.cumsum()), "--", color="#555555", lw=1, label="normal")
-    else:
+    elif np.isfinite(normal).all():
         axes.plot(edges[-1:], normal, "o", color="#555555", ms=4, label="normal", clip_on=False)
     axes.plot(edges, np.append(0, rain.cumsum()), color="#0b5c9c", lw=1.5, label="actual")
     axes.xaxis.set(major_locator=AutoDateLocator(minticks=1, maxticks=5), major_formatter=DateFormatter("%d %b"))

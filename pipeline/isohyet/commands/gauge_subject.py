@@ -4,6 +4,7 @@ from isohyet.answers.gauge_sentences import gauge_brief
 from isohyet.answers.place_search import find_place, gauge_title, of_gauge
 from isohyet.answers.stored_atlas import figures_in
 from isohyet.atlas.stations.credits import credit
+from isohyet.atlas.stations.idf_table import OF_DESIGN, about_design
 from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.errors import InputError, describe, report
 from isohyet.layers import catalogue
@@ -12,7 +13,7 @@ from isohyet.reports.subject import Rows, Subject
 from isohyet.settings import Settings
 
 
-def gauge_in_records(settings: Settings, station: str | None) -> Subject:
+def gauge_in_records(settings: Settings, station: str | None, kind: str) -> Subject:
     """Work out the statistics, and report the findings that concern this gauge."""
     with computing(settings.compute.scheduler) as compute:
         tables = summarise(settings, compute)
@@ -24,7 +25,8 @@ def gauge_in_records(settings: Settings, station: str | None) -> Subject:
     gauges = list(map(of_gauge, rows))
     (gauge, *_), is_exact = find_place(station, gauges, "among these gauges") if station else (gauges, True)
     row = next(own for own in rows if own["station"] == gauge.names[0])
-    report(finding for finding in findings_in(tables) if finding.station in ("", row["station"]))
+    findings = [own for own in findings_in(tables) if own.station in ("", row["station"])]
+    report(about_design(findings) if kind == "design" else [own for own in findings if own.check not in OF_DESIGN])
 
     def table(name: str) -> Rows:
         return tables[name][tables[name]["station"] == row["station"]].to_dict("records") if name in tables else []
@@ -34,7 +36,7 @@ def gauge_in_records(settings: Settings, station: str | None) -> Subject:
         "sentences": gauge_brief(gauge_title(row), figures_in(row)),
         "guessed": not is_exact,
     }
-    years = [own["year"] for own in table("years")]
-    period = (min(years), max(years)) if years and "first_year" not in figures_in(row) else None
+    years = [own["year"] for own in table("design_years")]
+    period = (min(years), max(years)) if years else None
     source = credit(settings.data, stations[stations["station"] == row["station"]], period)
     return Subject(answer, settings.model_dump(mode="json", exclude={"data"}), None, row, table, source)

@@ -18,7 +18,7 @@ from isohyet.store.manifest import MANIFEST
 if TYPE_CHECKING:
     from isohyet.settings import Overrides
 
-KINDS = ("overview", "farming")
+KINDS = ("overview", "farming", "design")
 
 
 def report(
@@ -42,7 +42,8 @@ def report(
         place: A town, gauge, district, state, region or polygon, as for `query`.
         at: Latitude and longitude.
         station: A gauge's name or code. Records of one gauge need none of these three.
-        kind: "overview", or "farming" for sowing and dry spells. On the command line this is `--for`.
+        kind: "overview", "farming" for sowing and dry spells, or "design" for depths and a storm, which are also
+            written beside it as CSV. On the command line this is `--for`.
         sites: As for `stats`.
         years: As for `stats`.
         unit: As for `stats`.
@@ -53,7 +54,7 @@ def report(
     if sum(asked is not None for asked in (place, at, station)) > 1:
         raise InputError("Give only one of --place NAME, --at LAT,LON and --station NAME.")
     of_records = {"data__sites": sites, "data__years": years, "data__unit": unit}
-    with _subject(source, place, at, station, overrides, of_records) as subject:
+    with _subject(source, place, at, station, kind, overrides, of_records) as subject:
         say_which(subject.answer, place or station)
         write_sheet(out, getattr(import_module(f"isohyet.reports.{kind}"), kind)(subject))
     return out
@@ -68,7 +69,13 @@ def _atlas_folder(source: Any) -> Path | None:
 
 @contextmanager
 def _subject(
-    source: Any, place: str | None, at: Any, station: str | None, overrides: "Overrides", of_records: dict[str, Any]
+    source: Any,
+    place: str | None,
+    at: Any,
+    station: str | None,
+    kind: str,
+    overrides: "Overrides",
+    of_records: dict[str, Any],
 ) -> Iterator[Subject]:
     """A place needs an atlas, so one is made from records for the while."""
     if folder := _atlas_folder(source):
@@ -88,7 +95,7 @@ def _subject(
     if place is None and at is None:
         from isohyet.commands.gauge_subject import gauge_in_records
 
-        yield gauge_in_records(settings, station)
+        yield gauge_in_records(settings, station, kind)
         return
     from isohyet.atlas.reruns import update_atlas
 

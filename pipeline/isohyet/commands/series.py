@@ -29,6 +29,7 @@ def series(
     overrides: Overrides = None,
     start: When = None,
     end: When = None,
+    model: str | None = None,
 ) -> pd.DataFrame:
     """Estimate rain by day, month or year from gauges that may come and go. A step with too few of them is NaN.
 
@@ -43,6 +44,7 @@ def series(
         overrides: As for `run`.
         start, end: The first and last day, month or year, as "2016-08-03". With `out`, their total is mapped too.
             The estimates still learn from all the records.
+        model: "swat", "swat+" or "hms": `out` then has that model's files, in place of the grid. This is `--for`.
 
     Returns:
         With `at` or `over`: `place`, `date`, `rain_mm`, `p05`, `p95` and `gauges`.
@@ -56,4 +58,4 @@ def series(
         raise InputError("Give one of --at POINTS, --over POLYGONS, --fill and --compare, or --out DIR, or both.")
     points = None if at is None else points_from(at)
     folder = None if out is None else Path(out)
-    return make_series(settings, Request(points, fill, compare, folder, step, method, start, end))
+    return make_series(settings, Request(points, fill, compare, folder, step, method, start, end, model))

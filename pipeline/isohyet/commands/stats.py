@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from isohyet.answers import map_captions
+from isohyet.atlas.stations.idf_table import about_design
 from isohyet.atlas.stations.record_statistics import findings_in, summarise
 from isohyet.commands.arguments import Tabular, settings_from
 from isohyet.errors import Finding, InputError, report, require_known
@@ -46,7 +47,8 @@ def stats(
         years: The years to use, as "1951-1960" or (1951, 1960).
         unit: The unit of files that state none: "mm", "cm", "inches" or "tenths_mm".
         table: "stations" (a row a station), "years", "expected_rainfall", "extremes", "months", "weeks", "rains",
-            "spi", "dry_spells", "homogeneity", "quality", or "records" for each value as it was read.
+            "spi", "dry_spells", "homogeneity", "idf", "design_years", "quality",
+            or "records" for each value as it was read.
         overrides: As for `run`.
         out: A file to write the table to as well, ending in .csv or .xlsx.
     """
@@ -54,7 +56,9 @@ def stats(
         None, overrides, data__records=files, data__sites=sites, data__years=years, data__unit=unit
     )
     listings = [item.name for item in catalogue.from_records(settings) if isinstance(item, Listing)]
-    require_known([table], ["stations", *listings, "homogeneity", "quality", "records"], "There is no table {!r}.")
+    require_known(
+        [table], ["stations", *listings, "homogeneity", "idf", "quality", "records"], "There is no table {!r}."
+    )
     if not settings.data.records:
         raise InputError("No file of records was named. Give at least one.")
     if out:
@@ -74,7 +78,13 @@ def _worked_out(settings: Settings, table: str) -> pd.DataFrame:
     if len(placed):
         screened(placed, chosen_region(None, Places.of(placed)), findings, trusted=True)
     findings += catalogue.cautions(settings, stations, [table])
-    report(findings, most=20)
+    report(about_design(findings) if table in ("idf", "design_years") else findings, most=20)
+    if table == "idf" and tables[table].empty:
+        fewest = settings.quality.min_years_extremes
+        raise InputError(
+            f"No gauge has {fewest} usable years of daily or hourly rain, which design depths need. "
+            "--table design_years shows why. Give a longer record."
+        )
     if line := refitted_line(stations):
         log.info(map_captions.refitted_line(asdict(line)))
     return (tables | {"stations": stations, "quality": findings_table(findings)})[table]

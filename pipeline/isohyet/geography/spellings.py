@@ -7,10 +7,11 @@ import unicodedata
 CLOSE = 0.78
 # Words that say what kind of place is meant. Any kind will do for the last.
 KIND_WORDS = {
-    "districts": "district dist distt dt zilla zila jilla jila जिला ज़िला जिल्हा জেলা જિલ્લો மாவட்டம் జిల్లా ಜಿಲ್ಲೆ ജില്ല",
+    "districts": "district dist distt dt zilla zila jilla jila jilha zilha janpad janapad "
+    "जनपद जिला ज़िला जिल्हा জেলা જિલ્લો மாவட்டம் జిల్లా ಜಿಲ್ಲೆ ജില്ല",
     "states": "state ut",
     "regions": "region subdivision coast plateau",
-    "town": "town city village taluk taluka tehsil tahsil mandal block तालुका तहसील शहर",
+    "town": "town city village taluk taluka taluq tq tk tehsil tahsil mandal block तालुका तहसील शहर",
     "gauge": "gauge station observatory",
     "": "india rain rainfall hill hills islands valley sub division in of the near",
 }

@@ -22,6 +22,7 @@ from isohyet.layers.families import (
     counted_years,
     daily_maxima,
     departures,
+    design_depths,
     drought_classes,
     own_columns,
     pooled_maxima,
@@ -169,6 +170,7 @@ def _declared(settings: Settings) -> list[Declaration]:
         *trends.declare(settings.change, season_spans),
         *departures.declare(settings.drought, season_spans),
         *sowing.declare(settings.rains, rainy_mm, season_spans),
+        *design_depths.declare(settings.design, settings.extremes),
     ]
 
 

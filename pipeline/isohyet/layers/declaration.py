@@ -197,6 +197,7 @@ class Topic(IntEnum):
     CHANGE = auto()
     EVENTS = auto()
     FARMING = auto()
+    DESIGN = auto()
     OTHER = auto()
 
 
@@ -212,6 +213,7 @@ TOPIC_NAMES = {
     Topic.CHANGE: "Trend and change",
     Topic.EVENTS: "Particular times",
     Topic.FARMING: "Sowing and dry spells",
+    Topic.DESIGN: "Design depths",
     Topic.OTHER: "Your columns",
 }
 

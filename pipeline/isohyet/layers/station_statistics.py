@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from isohyet.climatology import periods
 from isohyet.errors import Finding, describe
 from isohyet.layers.declaration import Listing, Measured, Yearly
 from isohyet.records.record import Record
@@ -46,7 +47,9 @@ def measure(rain: "xr.DataArray", rules: Quality, wanted: Wanted) -> Summary:
         for name, own in zip(record.stations, reasons, strict=True)
         for reason in own
     ]
-    return Summary({"stations": pd.DataFrame(columns)} | listings, _left_out(record), unsupported)
+    return Summary(
+        {"stations": pd.DataFrame(columns)} | listings, _left_out(record) + _larger_falls(record), unsupported
+    )
 
 
 def _by_year(record: Record, wanted: list[Yearly]) -> pd.DataFrame:
@@ -76,4 +79,18 @@ def _left_out(record: Record) -> list[Finding]:
         if (gaps := begun & not_ended & ~complete).any():
             detail = describe(record.years[gaps])
             findings.append(Finding(name, "incomplete year", detail, "left out of the yearly statistics"))
+    return findings
+
+
+def _larger_falls(record: Record) -> list[Finding]:
+    """Name the days of incomplete years that pass every day of the complete ones."""
+    if not record.is_daily:
+        return []
+    most = periods.annual_maxima(record.values, record.years[0], np.ones_like(record.complete))
+    is_larger = most > np.fmax.reduce(np.where(record.complete, most, np.nan), axis=1, keepdims=True)
+    findings = []
+    for row in np.flatnonzero(is_larger.any(axis=1) & record.is_long):
+        years = np.argsort(-np.where(is_larger[row], most[row], 0))[: is_larger[row].sum()]
+        detail = f"its wettest days are in incomplete years: {describe(record.years[years], most[row, years].round(1))}"
+        findings.append(Finding(record.stations[row], "larger fall", detail, "not in max_daily; --table idf has them"))
     return findings

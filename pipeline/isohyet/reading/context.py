@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from isohyet.errors import Finding
+from isohyet.records.sliding_peaks import Peaks
 from isohyet.settings.schema import Data, Quality
 from isohyet.tables.words import plain
 
@@ -27,12 +28,16 @@ def _names(entry: str, name: str) -> bool:
 
 @dataclass(frozen=True)
 class Context:
-    """The settings, the findings so far, and which settings have had an effect, as "crs" or "ignore NAME"."""
+    """The settings, the findings so far, and which settings have had an effect, as "crs" or "ignore NAME".
+
+    `peaks` gathers, by station, the wettest hours of each file that has several readings a day.
+    """
 
     options: Data
     findings: list[Finding]
     rules: Quality = field(default_factory=Quality)
     used: set[str] = field(default_factory=set)
+    peaks: dict[str, list[Peaks]] = field(default_factory=dict)
 
     def note(self, station: str, check: str, detail: str, action: str) -> None:
         """Record a finding."""

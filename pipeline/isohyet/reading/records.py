@@ -39,6 +39,7 @@ def read_records(data: Data, rules: Quality, findings: list[Finding]) -> list[xr
     """Return the records as station x time in mm, NaN where missing: an array each for days, months and years.
 
     Its attribute `step` says which, and `shared` has each station's totals over several days.
+    `peaks` has the wettest hours of those that were read within the day.
     It is `gridded` if every station is a cell of a grid.
     """
     context = Context(data, findings, rules)
@@ -213,6 +214,7 @@ def _as_array(joined: Joined, stations: list[Station], context: Context, finding
     coords["lon"] = "station", np.array([station.lon for station in own], float)
     values = joined.values if len(kept) == len(joined.values) else joined.values[kept]
     attributes = {"units": "mm", "step": step, "shared": shared, "gridded": bool(joined.gridded[kept].all())}
+    attributes["peaks"] = context.peaks
     records = xr.DataArray(values, coords | {"time": time.astype("M8[s]")}, ("station", "time"), "rain", attributes)
     findings.extend(value_checks.check_values(records, context.rules))
     findings.extend([] if attributes["gridded"] else check_against_neighbours(records, context.rules))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from isohyet.climatology import periods
+from isohyet.records.sliding_peaks import Peaks
 from isohyet.settings.schema import Quality
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ class Record:
     step: str
     rules: Quality
     shared: dict[str, list[tuple[int, int, float]]]
+    peaks: dict[str, list[Peaks]] = field(default_factory=dict)
     remembered: dict[Any, Any] = field(default_factory=dict)
 
     @classmethod
@@ -38,7 +40,8 @@ class Record:
         """Return the record of some stations as the readers give them."""
         year = rain["time"].dt.year.to_numpy()
         years = np.arange(year[0], year[-1] + 1)
-        return cls(rain["station"].to_numpy(), years, rain.to_numpy(), rain.attrs["step"], rules, rain.attrs["shared"])
+        step, shared, peaks = rain.attrs["step"], rain.attrs["shared"], rain.attrs.get("peaks", {})
+        return cls(rain["station"].to_numpy(), years, rain.to_numpy(), step, rules, shared, peaks)
 
     @property
     def is_daily(self) -> bool:

@@ -15,7 +15,7 @@ from isohyet.sheets.declaration import Area, Notes, Picture, Row, Sheet, Table
 
 RAIN, SURE, RISK = "#b9d8ea", "#0b5c9c", "#d55e00"
 # A gauge this near may lend a mapped place its weeks.
-LENDING_KM, MOST_WEEKS = 30, 11
+LENDING_KM, MOST_WEEKS, FULL_YEARS = 30, 11, 30
 # A week is named as safer if its risk is lower by so many points.
 WORTH_WAITING = 15
 # The columns of a gauge for which a map has a layer.
@@ -46,7 +46,10 @@ def farming(subject: Subject) -> Sheet:
     rain = f"{rules['amount_mm']:g} mm in {rules['days']} days"
     answer = [
         _when(figures, rain),
-        *(" ".join(said) for said in (_risks(figures, risks, rules["dry_spell_days"]), _spells(figures))),
+        *(
+            " ".join(said)
+            for said in (_risks(figures, risks, rules["dry_spell_days"]), _spells(figures), _how_sure(figures))
+        ),
     ]
     season = [row for week in risks for row in weeks if row["week"] == week["week"]]
     rows = []
@@ -100,7 +103,7 @@ def _when(figures: Figures, rain: str) -> str:
 def _risks(figures: Figures, risks: Rows, spell_days: int) -> Iterator[str]:
     if "false_start_pct" in figures:
         often = _in_ten(figures["false_start_pct"])
-        yield f"In {often} that first rain is a false start: {spell_days} dry days in a row follow within a month."
+        yield f"A false start, with {spell_days} dry days in a row in the month after that rain, comes in {often}."
     if weeks := _sowing_weeks(risks, figures):
         shares = [float(week["dry_10_days_pct"]) for week in weeks]
         best = next(week for week, share in zip(weeks, shares, strict=True) if share <= min(shares) + 5)
@@ -124,6 +127,13 @@ def _spells(figures: Figures) -> Iterator[str]:
         yield f"The longest dry spell of an average season lasts {figures['longest_dry_spell_days']:.0f} days{worst}."
     if "last_good_rain_day" in figures:
         yield f"The last good rain usually falls about {spell_day(figures['last_good_rain_day'])}."
+
+
+def _how_sure(figures: Figures) -> Iterator[str]:
+    if years := figures.get("sowing_years"):
+        error = 5 * round(164.5 * 0.5 / np.sqrt(years) / 5)
+        yield f"How sure: these are counts of {years:.0f} seasons, so a chance may be out by {error} in 100."
+        yield "They are no forecast of this year."
 
 
 def _days_of(weeks: Rows, near: float) -> np.ndarray:
@@ -164,10 +174,8 @@ def _notes(subject: Subject, figures: Figures, rain: str) -> Notes:
     if "second_onset_day" in figures:
         lesser = f"There is a lesser rainy season too, from about {spell_day(figures['second_onset_day'])}."
         lines.append(f"{lesser} For its sheet, set rains.season to its months.")
-    if years := figures.get("sowing_years"):
-        error = 5 * round(164.5 * 0.5 / np.sqrt(years) / 5)
-        sure = f"How sure: these are counts of {years:.0f} seasons, so a chance may be out by {error} in 100."
-        lines.append(f"{sure} They are no forecast of this year.")
+    if figures.get("sowing_years", FULL_YEARS) < FULL_YEARS:
+        lines.append("A week's rain, and its chance of being wet, are smoothed with the weeks beside it.")
     return Notes("Reading this sheet", lines)
 
 

@@ -38,7 +38,7 @@ FOR = {
     **dict.fromkeys(("data.normals", "data.spells"), (Work.TABLES, Work.RECORDS)),
     "data.source": (Work.MAPS, Work.GRID, Work.CHARTS, Work.BULLETIN),
     "quality": (Work.RECORDS,),
-    **dict.fromkeys(("extremes", "drought", "rains", "weeks", "change"), (Work.STATISTICS,)),
+    **dict.fromkeys(("extremes", "design", "drought", "rains", "weeks", "change"), (Work.STATISTICS,)),
     "persistence": (Work.CHANCES, Work.STATISTICS),
     "persistence.season": (Work.X, Work.STATISTICS),
     "persistence.threshold_mm": (Work.STATISTICS, Work.SERIES),

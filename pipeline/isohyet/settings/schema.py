@@ -149,6 +149,16 @@ class Extremes(Section):
     pooled_km: Positive = 300
 
 
+class Design(Section):
+    """Depths to build to."""
+
+    return_periods: Ascending[Annotated[float, Field(gt=1, le=10_000)]] = Field([2, 5, 10, 25, 50, 100], min_length=1)
+    first_month: int = Field(1, ge=1, le=12)
+    doubtful: Literal["drop", "keep"] = "drop"
+    storm_hours: float = Field(24, ge=1, le=120)
+    storm_years: Annotated[float, Field(gt=1)] | None = None
+
+
 class Drought(Section):
     """Drought classes and expected rainfall."""
 
@@ -317,6 +327,7 @@ class Settings(Section):
     change: Change = Field(default_factory=Change)
     kriging: Kriging = Field(default_factory=Kriging)
     series: Series = Field(default_factory=Series)
+    design: Design = Field(default_factory=Design)
     bulletin: Bulletin = Field(default_factory=Bulletin)
     maps: Maps = Field(default_factory=Maps)
     output: Output = Field(default_factory=Output)

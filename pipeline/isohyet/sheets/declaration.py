@@ -65,10 +65,11 @@ class Row(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The first of the `answer`'s paragraphs is in bold."""
+    """The first of the `answer`'s paragraphs is in bold. `files` has the rows of any CSV that goes beside it."""
 
     title: str
     subtitle: str
     answer: Sequence[str]
     rows: Sequence[Row]
     sources: Sequence[str]
+    files: Sequence[tuple[str, Sequence[Sequence[object]]]] = ()

@@ -48,11 +48,13 @@ def wrapped(text: str, type_: Type, width: float) -> list[str]:
     words = re.findall(r"\S*\d mm\b\S*|\S+", text)[::-1]
     while words:
         if (own := width_of(word := words.pop(), type_)) > width and len(word) > 1:
-            words += [word[len(word) // 2 :], word[: len(word) // 2]]
+            middle = word.find("-", 1, -1) + 1 or len(word) // 2
+            words += [word[middle:], word[:middle]]
         elif lines[-1] and used + space + own > width:
             lines, used = [*lines, word], own
         else:
-            lines[-1], used = f"{lines[-1]} {word}".lstrip(), used + space * bool(lines[-1]) + own
+            gap = "" if re.search(r"\w-$", lines[-1]) else " "
+            lines[-1], used = f"{lines[-1]}{gap}{word}".lstrip(), used + space * bool(lines[-1]) + own
     return lines
 
 

@@ -1,5 +1,6 @@
 """Writing a sheet in the format that its file's name asks for."""
 
+import logging
 import warnings
 from pathlib import Path
 
@@ -7,6 +8,8 @@ from isohyet.errors import Finding, InputError, report
 from isohyet.figures.fonts import has_font, what_to_install
 from isohyet.figures.house_style import house_style
 from isohyet.sheets.declaration import Sheet
+
+log = logging.getLogger("isohyet")
 
 
 def check_name(path: Path) -> None:
@@ -35,4 +38,8 @@ def write_sheet(path: Path, sheet: Sheet) -> list[Path]:
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
-    return [path]
+    beside = [path.with_name(f"{path.stem}-{name}.csv") for name, _ in sheet.files]
+    for own, (_, rows) in zip(beside, sheet.files, strict=True):
+        own.write_text("".join(",".join(map(str, row)) + "\n" for row in rows), encoding="utf-8")
+        log.info("Wrote %s", own)
+    return [path, *beside]

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from isohyet.atlas.stations.homogeneity_table import homogeneity_table, without_false_trends
+from isohyet.atlas.stations.idf_table import design_findings, idf_table
 from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year
 from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted
 from isohyet.export.csv_files import findings_table
 from isohyet.layers import catalogue
 from isohyet.layers.declaration import Listing, Measured, Yearly
+from isohyet.layers.families import design_depths
 from isohyet.layers.families.annual_totals import TOTALS
 from isohyet.layers.station_statistics import BY_YEAR, Summary, Wanted, measure
 from isohyet.parallel import Compute
@@ -49,8 +51,10 @@ def findings_in(tables: Tables) -> list[Finding]:
 def _summariser(settings: Settings, compute: Compute, only: str | None = None) -> Callable[[], Tables]:
     """Return the work to do, holding only the settings that it needs: a change in any other need not redo it."""
     if settings.data.records:
+        only = design_depths.TABLE if only == "idf" else only
         wanted = [item for item in catalogue.from_records(settings) if only is None or _is_wanted(item, only)]
-        return partial(_from_records, settings.data, settings.quality, wanted, compute)
+        idf = partial(idf_table, options=settings.design, pooling=settings.extremes)
+        return partial(_from_records, settings.data, settings.quality, wanted, idf, compute)
     return partial(_from_tables, settings.data, settings.persistence, settings.kriging.drift_column)
 
 
@@ -76,7 +80,9 @@ def _from_tables(data: Data, spells: Persistence, drift: str | None) -> Tables:
     return {"stations": stations, "quality": findings_table(findings)}
 
 
-def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) -> Tables:
+def _from_records(
+    data: Data, rules: Quality, wanted: Wanted, idf: Callable[..., pd.DataFrame], compute: Compute
+) -> Tables:
     findings: list[Finding] = []
     blocks = read_blocks(data, rules, findings)
     log.info("Working out the statistics of %s", counted(sum(map(len, blocks)), "station"))
@@ -89,6 +95,9 @@ def _from_records(data: Data, rules: Quality, wanted: Wanted, compute: Compute) 
     findings += months_as_stations(blocks)
     tables["homogeneity"] = homogeneity_table(tables[BY_YEAR], tables["stations"], rules.min_years_extremes)
     tables["stations"] = without_false_trends(tables["stations"], tables["homogeneity"], findings)
+    if (years := tables.get(design_depths.TABLE)) is not None:
+        tables["idf"] = idf(years, tables["stations"])
+        findings += design_findings(years, tables["stations"], rules.min_years_extremes)
     return tables | {"quality": findings_table(findings)}
 
 

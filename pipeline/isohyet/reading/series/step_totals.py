@@ -11,7 +11,8 @@ from isohyet.reading.series.raw_series import Series, empty
 from isohyet.reading.series.time_step import MONTH_PARTS, Spacing, distinct_times, spacing_of
 from isohyet.reading.units import SECONDS_IN, Unit
 from isohyet.records.missing_marks import UNKNOWN
-from isohyet.records.plausibility import is_running_total, restarts_daily
+from isohyet.records.plausibility import RUNNING, is_running_total, restarts_daily
+from isohyet.records.sliding_peaks import peaks_of, step_minutes
 from isohyet.records.step_lengths import PRECISIONS
 from isohyet.records.value_checks import NINES
 from isohyet.tables import dates
@@ -63,11 +64,14 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
         problem = f"{source}: it has one rate a year, which may be a year's or one month's. Give its times bounds."
         raise InputError(problem, offers=offering("step", "month", "year"))
     if spacing.step in ("hour", "part") and context.rules.implausible == "drop":
-        _refuse_running_totals(series)
+        _without_running_totals(series, context)
     if spacing.step in ("hour", "part") and (unit is None or unit.mm == 1):
         _drop_nines(series, NINES["day" if spacing.step == "hour" else "month"], context)
     if spacing.step == "hour":
-        time, values = _days_of_hours(series, per, context)
+        day = _day_of(series, context)
+        time, values = _days_of_hours(series, day, per, context)
+        if not series.origin.gridded:
+            _keep_peaks(series, day, unit, context)
     elif spacing.step == "part":
         time, values = _months_of_parts(series, spacing.size, per)
     else:
@@ -98,13 +102,22 @@ def _consecutive(series: Series, years: tuple[int, int] | None) -> Series:
     return replace(series, time=every, values=spread)
 
 
-def _refuse_running_totals(series: Series) -> None:
-    for station, row in zip(series.stations[:200], series.values, strict=False):
-        if is_running_total(row) or (series.spacing == Spacing("hour") and restarts_daily(row, series.time)):
-            raise InputError(
-                f"{series.origin.source}: the values of {station.name} keep rising, as running totals do. "
-                "Give the fall between readings."
-            )
+def _without_running_totals(series: Series, context: Context) -> None:
+    """Empty such gauges in place, or stop if there is no other."""
+    is_hourly = series.spacing == Spacing("hour")
+    running = [
+        number
+        for number, row in enumerate(series.values[:200])
+        if is_running_total(row) or (is_hourly and restarts_daily(row, series.time))
+    ]
+    if 2 * len(running) >= len(series.values[:200]):
+        raise InputError(
+            f"{series.origin.source}: the values of {series.stations[running[0]].name} keep rising, as running totals "
+            "do. Give the fall between readings."
+        )
+    for number in running:
+        context.note(series.stations[number].name, "not rain", RUNNING, "set aside; give the fall between readings")
+        series.values[number] = np.nan
 
 
 def _drop_nines(series: Series, codes: np.ndarray, context: Context) -> None:
@@ -182,15 +195,19 @@ def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | N
     return readings >= usual.sum() if times_read[usual].sum() >= 0.95 * len(minutes) else None
 
 
-def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[np.ndarray, np.ndarray]:
+def _days_of_hours(
+    series: Series, day_of: np.ndarray, per: str | None, context: Context
+) -> tuple[np.ndarray, np.ndarray]:
     """Add readings up to days. A day that lacks one is missing, unless absent readings are dry."""
     time = series.time.astype("M8[m]")
-    days, firsts, day = np.unique(_day_of(series, context), return_index=True, return_inverse=True)
+    days, firsts, day = np.unique(day_of, return_index=True, return_inverse=True)
     may_omit_dry = not series.origin.lists_dry_days
     absent_are_dry = context.options.absent_days == "dry" and may_omit_dry and not per
     result = np.empty((len(series.values), len(days)), np.float32)
     for number, (station, row) in enumerate(zip(series.stations, series.values, strict=True)):
-        entered = ~np.isnan(row)
+        if not (entered := ~np.isnan(row)).any():
+            result[number] = np.nan
+            continue
         (totals,), (readings,) = _sums(row[None], firsts)
         whole = (readings > 0) & (readings == np.add.reduceat(entered, firsts, dtype=int))
         if absent_are_dry:
@@ -212,3 +229,14 @@ def _days_of_hours(series: Series, per: str | None, context: Context) -> tuple[n
             detail = f"some readings are lacking on {describe(days[partial])}"
             context.note(station.name, "incomplete day", detail, "taken as missing")
     return days, result
+
+
+def _keep_peaks(series: Series, day: np.ndarray, unit: Unit | None, context: Context) -> None:
+    """Keep each day's wettest hours before the readings are lost."""
+    minutes = series.time.astype("M8[m]").astype(np.int64)
+    for station, row in zip(series.stations, series.values, strict=True):
+        if step := step_minutes(minutes[~np.isnan(row)], omits_dry=not (row == 0).any()):
+            is_read, rate = np.isfinite(row) & (row >= 0), 60 * step / SECONDS_IN[unit.per] if unit and unit.per else 1
+            mm = row[is_read].astype(float) * rate * (unit.mm if unit else 1)
+            if len(mm) and (peaks := peaks_of(minutes[is_read], day[is_read], mm, step)):
+                context.peaks.setdefault(station.name, []).append(peaks)

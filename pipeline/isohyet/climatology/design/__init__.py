@@ -1,0 +1,1 @@
+"""The mathematics of design rainfall: each year's maxima, their frequency, and a storm."""
