@@ -13,16 +13,16 @@ from series import RECORDS
 from tools import command, row
 
 LONG_RECORDS = {
-    "ghcn/IN*.csv": None,
-    "chennai/*.csv": "mm",
-    "meteostat/*.csv": "mm",
-    "water-data-portal/*.csv": None,
-    "hourly/elmdon.csv.gz": None,
+    "ghcn/IN*.csv": {},
+    "chennai/*.csv": {"unit": "mm"},
+    "meteostat/*.csv": {"unit": "mm"},
+    "water-data-portal/*.csv": {"absent_days": "dry"},
+    "hourly/elmdon.csv.gz": {},
 }
 
 
 def _read(path: Path, **data: object) -> pd.DataFrame:
-    settings = load(None, {f"data.{key}": value for key, value in data.items() if value}, data__records=path)
+    settings = load(None, {f"data.{key}": value for key, value in data.items()}, data__records=path)
     return read_records(settings.data, settings.quality, [])[0].to_pandas().T
 
 
@@ -56,8 +56,8 @@ def _classes() -> None:
 def _ten_year_depths() -> None:
     """Fit on the odd years and count in the even ones, and the other way about. Both are raised for fixed days."""
     passed = []
-    for files, unit in LONG_RECORDS.items():
-        rain = _read(RECORDS / files, unit=unit)
+    for files, options in LONG_RECORDS.items():
+        rain = _read(RECORDS / files, **options)
         years = isohyet.stats(rain, unit="mm", table="design_years").query("used")
         for half in (0, 1):
             fitted = isohyet.stats(

@@ -23,7 +23,7 @@ def given():
 @pytest.mark.parametrize(("model", "files"), [("swat", "p0*.txt"), ("swat+", "*.pcp")])
 def test_swats_files_read_back(tmp_path, given, model, files, caplog):
     series = isohyet.series(**given, at=POINTS, out=tmp_path / "m", model=model)
-    found, _ = read(tmp_path / "m" / model / files)
+    found, _ = read(sorted((tmp_path / "m" / model).glob(files)))
     assert found.to_numpy().T.ravel() == pytest.approx(series["rain_mm"].to_numpy(), abs=0.006, nan_ok=True)
     assert len(found) == 730 and "2002-03-05" in caplog.text
     names = pd.read_csv(tmp_path / "m" / model / "names.csv")

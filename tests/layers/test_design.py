@@ -70,7 +70,9 @@ def test_a_loggers_faults_become_no_depth(caplog):
     rain["2008-03":"2008-09"] = 0
     years = isohyet.stats(rain, unit="mm", table="design_years").set_index("year")
     assert {2002, 2004, 2006} <= set(years.index[~years["used"]]) and years.loc[2008, "read_pct"] < 50
-    assert all(words in caplog.text for words in ("480.0 mm on 2002-07-03", "stuck value of 35", "150.0 mm", "outage"))
+    assert all(
+        words in caplog.text for words in ("480.0 mm on 2002-07-03", "stuck value of 35", "150.0 mm", "2008-03 to")
+    )
     assert isohyet.stats(rain, unit="mm", table="idf").query("duration_h == 1")["depth_mm"].max() < 50
 
 
@@ -93,7 +95,7 @@ def test_the_sheet_and_its_storm(tmp_path, from_records, india_folder):
     ].to_numpy():
         assert storm.rolling(int(hours)).sum().max() == pytest.approx(mm, abs=0.06)
     (page,) = PdfReader(isohyet.report(from_records, tmp_path / "b.pdf", at=(18, 79), kind="design")).pages
-    mapped = isohyet.query(from_records, at=(18, 79)).set_index("layer")["value"]["design_24h_100y"]
+    mapped = isohyet.query(from_records, at=(18, 79))["value"]["design_24h_100y"]
     assert f"bring {mapped:.0f} mm" in " ".join(page.extract_text().split())
     with pytest.raises(InputError, match="need 10 usable years"):
         isohyet.report(india_folder, tmp_path / "c.pdf", place="Pune", kind="design")
@@ -117,7 +119,7 @@ def test_santacruzs_wettest_days(caplog):
 
 
 @needs_records
-@pytest.mark.parametrize("more", [[], ["--set", "data.absent_days=dry", "--set", "quality.min_years_extremes=4"]])
+@pytest.mark.parametrize("more", [[], ["--set", "data.absent_days=dry", "--set", "quality.min_years_extremes=5"]])
 def test_the_telemetry_gives_no_depth(more):
     done = cli("stats", RECORDS / "hourly/portal_telemetry.csv.gz", "--table", "idf", *more)
     assert done.returncode == 2 and not done.stdout
