@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 import isohyet
 from isohyet import InputError
 from isohyet.forecast.pentad import contingency
-from isohyet.forecast.pentad.scheme import Scheme, rain_classes
+from isohyet.forecast.pentad.terciles import Terciles
 from support import RECORDS, ROOT, cli, needs_records, save, synthetic_days
 
 TABLE_3 = [
@@ -47,10 +47,10 @@ def test_ratios_stay_finite_with_empty_cells_and_regions():
 
 def test_stations_are_classed_by_the_sums_of_their_limits():
     rain = np.column_stack([np.arange(31.0), 10 * np.arange(31.0)[::-1]])
-    noise = np.random.default_rng(0).random((2, 31))
     dates = np.datetime64("2001-07-01") + np.arange(len(rain))
-    limits = Scheme.fit(rain, dict(zip("ab", noise, strict=True)), [("a", "b")], dates).limits_mm
-    assert limits == (110, 220) and rain_classes(np.array([110, 111, 220, 221.0]), limits).tolist() == [2, 1, 1, 0]
+    terciles = Terciles.fit(rain, dates, by_time_of_year=False)
+    assert terciles.limits_mm.tolist() == [[110, 220]]
+    assert terciles.classes(np.array([110, 111, 220, 221.0]), dates[:4]).tolist() == [2, 1, 1, 0]
 
 
 def test_signal_gives_skill_and_noise_none(tmp_path):

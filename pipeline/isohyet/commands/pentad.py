@@ -20,6 +20,8 @@ def pentad(
     scheme: str | Path | None = None,
     out: str | Path | None = None,
     overrides: Overrides = None,
+    method: str | None = None,
+    use: str | Sequence[str] | None = None,
 ) -> pd.DataFrame:
     """Forecast whether five days' rain will be abnormal, normal or subnormal, and verify that on years held out.
 
@@ -30,17 +32,20 @@ def pentad(
         scheme: A saved scheme.json, to use instead of `pairs` and `train`.
         out: A folder for the scheme, the cases and the charts.
         overrides: As for `run`.
+        method: "contingency", which is Shukla's and the default; or "logistic", which gives each class's chance.
+        use: The predictors of the logistic method. By default they are those of any pairs, or else all.
 
     Returns:
         The cases with their `role`, `observed` class and `forecast`. The attributes hold what --json prints.
     """
-    if scheme and (pairs or train):
+    if scheme and (pairs or train or use):
         raise InputError("A saved scheme has its own pairs and years. Give either --scheme, or --pair and --train.")
     config, table = (cases, None) if is_configuration(cases) else (None, cases)
     if isinstance(pairs, str) or (pairs and all(isinstance(name, str) and "," not in name for name in pairs)):
         pairs = [pairs if isinstance(pairs, str) else ",".join(map(str, pairs))]
     named = [_two_names(pair) for pair in pairs] if pairs else None
-    settings = settings_from(config, overrides, pentad__cases=table, pentad__pairs=named, pentad__train=train)
+    how = {"pentad__pairs": named, "pentad__train": train, "pentad__method": method, "pentad__use": use}
+    settings = settings_from(config, overrides, pentad__cases=table, **how)
     if (options := settings.pentad) is None:
         raise InputError(f"{config} has no [pentad] table. See docs/pentad.md.")
     report(unused_settings(settings, Work.PENTAD, *forecast_work(settings, out)))

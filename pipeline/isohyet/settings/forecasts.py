@@ -33,6 +33,9 @@ class Pentad(Section):
     train: Years | None = None
     tables: dict[str, Counts] = {}
     verification: Counts | None = None
+    method: Literal["contingency", "logistic"] = "contingency"
+    use: Parted[Text] = []
+    terciles: Literal["season", "time_of_year"] | None = None
 
 
 class Qpf(Section):

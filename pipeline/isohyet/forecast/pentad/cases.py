@@ -11,16 +11,26 @@ from isohyet.reading.context import Context
 from isohyet.reading.table import read_table
 from isohyet.settings.schema import Data
 from isohyet.settings.value_types import Input
+from isohyet.tables.sheets import Kind
 from isohyet.tables.words import plain
 
 AT_STATION = "rain_mm_at_"
 PREVIOUS = "previous_rain_mm"
+OF_THE_PENTAD = "date year rain_mm role observed forecast abnormal_pct normal_pct subnormal_pct".split()
+
+
+def is_predictor(column: str) -> bool:
+    """Say whether a column may be known before the pentad. Its rain is not, nor are isohyet's own results."""
+    return column not in OF_THE_PENTAD and not column.startswith(AT_STATION)
 
 
 def read_cases(
     path: Input, predictors: list[str], options: Data, findings: list[Finding], *, need_rain: bool
 ) -> pd.DataFrame:
-    """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors."""
+    """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors.
+
+    If none is named, every other column of figures is one.
+    """
     return advised(partial(_cases_in, path, predictors, need_rain), Context(options, findings), "case")
 
 
@@ -37,4 +47,6 @@ def _cases_in(path: Input, predictors: list[str], need_rain: bool, context: Cont
             cases[heading] = table.rainfall(column)
     if PREVIOUS not in cases:
         cases[PREVIOUS] = cases.set_index("date")["rain_mm"].reindex(cases["date"] - pd.Timedelta(days=5)).to_numpy()
+    figures = [own for at, own in enumerate(table.headings) if at != rain and table.usual_kind(at) == Kind.NUMBER]
+    predictors = predictors or [own for own in figures if is_predictor(plain(own)) and plain(own) != PREVIOUS]
     return cases.assign(**{name: table.numbers(table.need(name)) for name in predictors})

@@ -1,5 +1,7 @@
 """Charts of a pentad scheme."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
@@ -41,4 +43,23 @@ def composite(difference: xr.DataArray, days: int, points: dict[str, tuple[float
     for name, (y, x) in points.items():
         axes.plot(x, y, "o", color="black", mec="white")
         axes.annotate(name, (x, y), (5, 4), textcoords="offset points", bbox=BACKING)
+    return figure
+
+
+def reliability(bins: list[dict[str, Any]]) -> Figure:
+    """How often each class came, against the chance that it was given, in the years held out."""
+    figure, (axes,) = panels(1, "Did the chances come true, in the years held out?")
+    axes.plot([0, 100], [0, 100], ":", color="black", lw=0.8, label="just as forecast")
+    for name, colour in zip(CLASSES, CLASS_COLOURS, strict=True):
+        own = [(row["forecast_pct"], row["observed_pct"], row["cases"]) for row in bins if row["class"] == name]
+        said, came, cases = np.transpose(own)
+        axes.plot(said, came, color=colour, label=name)
+        axes.scatter(said, came, 12 + 300 * cases / cases.sum(), colour, zorder=3, clip_on=False)
+    axes.set(
+        xlim=(0, 100),
+        ylim=(0, 100),
+        xlabel="Chance given (%); a larger dot has more cases",
+        ylabel="How often it came (%)",
+    )
+    axes.legend(loc="upper left")
     return figure

@@ -1,11 +1,14 @@
 """A pentad scheme's results as text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import date
 from typing import Any
 
+from isohyet.errors import counted
 from isohyet.forecast.pentad.contingency import CLASSES, REGIONS
 
 LISTED_FORECASTS = 31
+FOLLOWING = "The limits of the classes follow the time of year."
 PAIR_HEADING = "Pair {pair}: information ratio {information_ratio:.4f} (99% limit {information_limit_99:.4f}, {basis})"
 LIMIT_BASES = {
     "shuffled years": "from shuffled years",
@@ -31,12 +34,39 @@ def _score(name: str, score: dict[str, Any]) -> str:
     )
 
 
+def in_a_sentence(first_day: date, chances: Sequence[float], limits_mm: Sequence[float]) -> str:
+    """Answer one new case."""
+    (low, high), (wet, middling, dry) = limits_mm, (min(max(round(100 * own), 1), 99) for own in chances)
+    return (
+        f"For the five days from {first_day.day} {first_day:%B %Y}, the chance is {wet}% of abnormal rain (over "
+        f"{high:.0f} mm), {middling}% of normal, and {dry}% of subnormal ({low:.0f} mm or less)."
+    )
+
+
+def _of_chances(result: dict[str, Any]) -> list[str]:
+    """The answers come first, and then how good such chances have been."""
+    lines = result["sentences"][-LISTED_FORECASTS:]
+    if result["rpss"] is not None:
+        bounds = result["rpss_interval_90"]
+        interval = " (90% interval {:.2f} to {:.2f})".format(*bounds) if bounds else ""
+        verdict = "" if bounds and bounds[0] > 0 else " That is not surely better than the usual chances."
+        lines.append(f"Ranked probability skill on the years held out: {result['rpss']:.3f}{interval}.{verdict}")
+    if result["cases"] or not lines:
+        weights = sorted(result["weights"].items(), key=lambda pair: -abs(pair[1]))
+        chief = ", ".join(f"{name} ({weight:+.2f})" for name, weight in weights[:3])
+        lines.append(f"Of {counted(len(weights), 'predictor')}, the weightiest: {chief}. Plus means more rain.")
+    return lines
+
+
 def pentad_report(result: dict[str, Any]) -> str:
     """Return the tables, the verification and any new forecasts."""
     lines, heading = [], _row("", CLASSES, "s")
-    if limits := result.get("limits_mm"):
+    if is_logistic := result.get("method") == "logistic":
+        lines += _of_chances(result)
+    if (limits := result.get("limits_mm")) and (result["cases"] or not is_logistic):
         (first, last), (low, high) = result["train"], limits
-        lines.append(f"Fitted on {first}-{last}. Subnormal is up to {low:.1f} mm; abnormal is above {high:.1f} mm.")
+        fixed = f"Subnormal is up to {low:.1f} mm; abnormal is above {high:.1f} mm."
+        lines.append(f"Fitted on {first}-{last}. {FOLLOWING if result['terciles'] == 'time_of_year' else fixed}")
     for pair in result["pairs"]:
         lines += ["", PAIR_HEADING.format(**pair, basis=LIMIT_BASES[pair["information_limit_from"]])]
         lines += [heading, *_grid(REGIONS, pair["table"], "d")]
@@ -45,8 +75,8 @@ def pentad_report(result: dict[str, Any]) -> str:
         lines += ["", "Verification on years held out (rows observed, columns forecast):"]
         lines += [heading, *_grid(CLASSES, result["table"], "d"), _score("Scheme", result)]
         lines += [_score(name.capitalize(), result[name]) for name in ("persistence", "climatology") if name in result]
-    if new := list(result.get("forecasts", {}).items()):
+    if not is_logistic and (new := list(result.get("forecasts", {}).items())):
         listed = new[-LISTED_FORECASTS:]
         lines += ["", f"Forecasts for cases with no rainfall yet (the last {len(listed)} of {len(new)}):"]
-        lines += [f"  five days from {date}: {name}" for date, name in listed]
+        lines += [f"  five days from {day}: {name}" for day, name in listed]
     return "\n".join(lines).strip()

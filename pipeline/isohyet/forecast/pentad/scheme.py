@@ -12,10 +12,10 @@ from isohyet.forecast.pentad import contingency
 from isohyet.forecast.pentad.contingency import CLASSES
 from isohyet.forecast.pentad.predictor_regions import FEWEST_IN_CLASS, Regions
 from isohyet.forecast.pentad.significance_limit import shuffled_limit
+from isohyet.forecast.pentad.terciles import UNKNOWN, Terciles
 
 DAYS = 5
 FEWEST_CASES = 20
-UNKNOWN = -1
 
 
 def window_sums(daily: np.ndarray, starts: np.ndarray, days: int) -> np.ndarray:
@@ -26,12 +26,6 @@ def window_sums(daily: np.ndarray, starts: np.ndarray, days: int) -> np.ndarray:
     """
     padded = np.pad(daily, [(days, days)] + [(0, 0)] * (daily.ndim - 1), constant_values=np.nan)
     return sliding_window_view(padded, days, axis=0)[np.clip(starts + days, 0, len(daily) + days)].sum(axis=-1)
-
-
-def rain_classes(total: np.ndarray, limits: Sequence[float]) -> np.ndarray:
-    """Class totals as 0 (above the upper limit), 2 (at or below the lower), 1 (between), or UNKNOWN."""
-    total = total.round(6)
-    return np.where(np.isnan(total), UNKNOWN, 2 - (total > limits[0]).astype(int) - (total > limits[1]))
 
 
 class Pair(NamedTuple):
@@ -45,25 +39,33 @@ class Pair(NamedTuple):
 
 @dataclass(frozen=True)
 class Scheme:
-    """A fitted scheme. `limits_mm` apply to the sum over the stations."""
+    """A fitted scheme."""
 
-    limits_mm: tuple[float, float]
+    terciles: Terciles
     pairs: tuple[Pair, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Its predictors."""
+        return tuple(dict.fromkeys(name for pair in self.pairs for name in pair.names))
+
+    @property
+    def shares(self) -> np.ndarray:
+        """Each class's share of the training cases."""
+        counts = max(self.pairs, key=lambda pair: pair.table.sum()).table.sum(axis=0)
+        return counts / counts.sum()
 
     @classmethod
     def fit(
-        cls, rain: np.ndarray, predictors: Mapping[str, np.ndarray], pairs: Sequence[tuple[str, str]], dates: np.ndarray
+        cls,
+        terciles: Terciles,
+        total: np.ndarray,
+        predictors: Mapping[str, np.ndarray],
+        pairs: Sequence[tuple[str, str]],
+        dates: np.ndarray,
     ) -> "Scheme":
-        """Fit to training cases alone. `rain` is cases x stations, with none missing.
-
-        The stations' sum is classed against the sums of their terciles. Where they agree, that is their own class.
-        """
-        if len(rain) < FEWEST_CASES:
-            raise InputError(
-                f"Too few cases: the training years hold {len(rain)}, and {FEWEST_CASES} are needed. Widen --train."
-            )
-        low, high = np.quantile(rain, [1 / 3, 2 / 3], axis=0).sum(axis=1).round(6).tolist()
-        classes, fitted = rain_classes(rain.sum(axis=1), (low, high)), []
+        """Fit to training cases alone."""
+        (low, high), classes, fitted = terciles.limits_mm.mean(axis=0), terciles.classes(total, dates), []
         for names in pairs:
             points = np.column_stack([predictors[name] for name in names])
             known = ~np.isnan(points).any(axis=1)
@@ -83,7 +85,7 @@ class Scheme:
                 raise InputError(f"Pair {','.join(names)}: {error.args[0]}") from None
             table = contingency.cross_count(regions.predict(points[known]), classes[known])
             fitted.append(Pair(names, regions, table, shuffled_limit(points[known], classes[known], dates[known])))
-        return cls((low, high), tuple(fitted))
+        return cls(terciles, tuple(fitted))
 
     def forecast(self, predictors: Mapping[str, np.ndarray]) -> np.ndarray:
         """Return the class with the greatest sum of log10 R' over the pairs that a case has, or UNKNOWN if none."""

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field, FiniteFloat, ValidationError
 
 from isohyet.errors import InputError
 from isohyet.forecast.pentad.contingency import CLASSES
+from isohyet.forecast.pentad.logistic import Logistic
 from isohyet.forecast.pentad.predictor_regions import Regions
 from isohyet.forecast.pentad.scheme import Pair, Scheme
+from isohyet.forecast.pentad.terciles import Terciles
 from isohyet.settings.forecasts import Counts
-from isohyet.settings.value_types import Section, Years
+from isohyet.settings.value_types import Positive, Section, Years
 
-VERSION = 2
+VERSION = 3
 Two = tuple[float, float]
 
 
@@ -26,16 +28,41 @@ class _Pair(Section):
     shuffled_limit_99: Annotated[float, Field(ge=0, le=1)] | None = None  # from version 2
 
 
+class _Logistic(Section):
+    predictors: Annotated[list[str], Field(min_length=1)]
+    means: list[list[FiniteFloat]]
+    sds: list[Positive]
+    cuts: tuple[FiniteFloat, FiniteFloat]
+    weights: list[FiniteFloat]
+    penalty: float
+    class_shares: tuple[Positive, Positive, Positive]
+
+
 class _Saved(Section):
     format: Literal["isohyet pentad scheme"]
-    format_version: Literal[1, 2]
+    format_version: Literal[1, 2, 3]
     classes: tuple[Literal["abnormal"], Literal["normal"], Literal["subnormal"]]
     train: Years
     limits_mm: Two
-    pairs: Annotated[list[_Pair], Field(min_length=1)]
+    pairs: list[_Pair] = Field([])
+    # From version 3: the limits for each day of the year from 0, if they follow it; and the other method.
+    limits_by_day_mm: dict[int, Two] = Field({})
+    logistic: _Logistic | None = None
 
 
-def write_scheme(path: Path, scheme: Scheme, train: tuple[int, int]) -> list[Path]:
+def _saved_logistic(scheme: Logistic) -> _Logistic:
+    return _Logistic(
+        predictors=list(scheme.names),
+        means=scheme.means.tolist(),
+        sds=scheme.sds.tolist(),
+        cuts=scheme.coefficients[:2].tolist(),
+        weights=scheme.coefficients[2:].tolist(),
+        penalty=scheme.penalty,
+        class_shares=scheme.shares.tolist(),
+    )
+
+
+def write_scheme(path: Path, scheme: Scheme | Logistic, train: tuple[int, int]) -> list[Path]:
     """Save a scheme with the years that it was fitted on."""
     pairs = [
         _Pair(
@@ -45,21 +72,24 @@ def write_scheme(path: Path, scheme: Scheme, train: tuple[int, int]) -> list[Pat
             table=table.tolist(),
             shuffled_limit_99=limit,
         )
-        for names, regions, table, limit in scheme.pairs
+        for names, regions, table, limit in (scheme.pairs if isinstance(scheme, Scheme) else ())
     ]
+    days, limits = scheme.terciles
     saved = _Saved(
         format="isohyet pentad scheme",
         format_version=VERSION,
         classes=CLASSES,
         train=train,
-        limits_mm=scheme.limits_mm,
+        limits_mm=limits.mean(axis=0).tolist(),
         pairs=pairs,
+        limits_by_day_mm=dict(zip(days.tolist(), limits.tolist(), strict=False)),
+        logistic=_saved_logistic(scheme) if isinstance(scheme, Logistic) else None,
     )
     path.write_text(saved.model_dump_json(indent=1) + "\n", encoding="utf-8")
     return [path]
 
 
-def read_scheme(path: Path) -> tuple[Scheme, tuple[int, int]]:
+def read_scheme(path: Path) -> tuple[Scheme | Logistic, tuple[int, int]]:
     """Return a saved scheme and the years that it was fitted on."""
     fix = "Give the scheme.json that `isohyet pentad --out` wrote."
     try:
@@ -75,6 +105,15 @@ def read_scheme(path: Path) -> tuple[Scheme, tuple[int, int]]:
         raise InputError(
             f"{path}: this is no whole scheme ({'.'.join(map(str, first['loc']))}: {first['msg']}). {fix}"
         ) from None
+    by_day = saved.limits_by_day_mm
+    terciles = Terciles(np.array(list(by_day), int), np.array(list(by_day.values()) or [saved.limits_mm]))
+    if own := saved.logistic:
+        widths = {len(own.predictors), *map(len, [own.sds, own.weights, *own.means])}
+        if len(widths) > 1 or len(own.means) != len(terciles.limits_mm) or own.cuts[0] >= own.cuts[1]:
+            raise InputError(f"{path}: its predictors, means and weights do not agree. {fix}")
+        means, sds, coefficients = map(np.array, (own.means, own.sds, [*own.cuts, *own.weights]))
+        shares = np.array(own.class_shares)
+        return Logistic(terciles, tuple(own.predictors), means, sds, coefficients, own.penalty, shares), saved.train
     pairs = tuple(
         Pair(
             pair.predictors,
@@ -84,6 +123,8 @@ def read_scheme(path: Path) -> tuple[Scheme, tuple[int, int]]:
         )
         for pair in saved.pairs
     )
-    if not all(np.linalg.eigvalsh(pair.regions.covariances).min() > 0 and pair.table.any() for pair in pairs):
+    if not pairs or not all(
+        np.linalg.eigvalsh(pair.regions.covariances).min() > 0 and pair.table.any() for pair in pairs
+    ):
         raise InputError(f"{path}: a covariance or a table in it is not valid. {fix}")
-    return Scheme(saved.limits_mm, pairs), saved.train
+    return Scheme(terciles, pairs), saved.train
