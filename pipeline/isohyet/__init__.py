@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from isohyet.commands.bulletin import bulletin
     from isohyet.commands.check import check
     from isohyet.commands.fit import fit
+    from isohyet.commands.get import get
     from isohyet.commands.init import init
     from isohyet.commands.krige import krige
     from isohyet.commands.pentad import pentad
@@ -33,6 +34,7 @@ __all__ = [
     "bulletin",
     "check",
     "fit",
+    "get",
     "init",
     "krige",
     "pentad",

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import isohyet
-from isohyet.errors import FolderInUseError, Offer
+from isohyet.errors import DownloadError, FolderInUseError, Offer
 from isohyet.memory import tune_memory
 from isohyet.terminal import has_noted, keep_few_notes, reporting_to_stderr
 
@@ -89,6 +89,23 @@ def init(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to 
     """Write a configuration and sample tables to start from."""
     written = isohyet.init(folder)
     print(*written, f"Edit {written[0]}, then: isohyet run {written[0]}", sep="\n")
+
+
+@app.command()
+def get(
+    source: Annotated[str, typer.Argument(help="ghcn (gauges), imd (grid), igra (soundings) or ncep (heights).")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to fill.")],
+    region: Annotated[str | None, typer.Option(help="A state, district, region, box or vector file.")] = None,
+    years: Years = None,
+    mirror: Annotated[str | None, typer.Option(metavar="URL", help="Use this, not the provider's address.")] = None,
+    max_gb: Annotated[float, typer.Option(help="The most to fetch.")] = 5,
+) -> None:
+    """Fetch public records, with a configuration that uses them."""
+    from isohyet.downloads.job import PROVIDERS
+
+    config = isohyet.get(source, out, region=region, years=years, mirror=mirror, max_gb=max_gb)
+    print(f"The provider's credit and terms are in {out / source / 'CREDIT.txt'}. Next:")
+    print(_to_paste(["isohyet", PROVIDERS[source].command, str(config)]))
 
 
 @app.command()
@@ -224,6 +241,8 @@ def pentad(
     pair: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Two predictors. May be repeated.")] = None,
     train: Annotated[str | None, typer.Option(metavar="1951-1960", help="Years to fit on; the rest verify.")] = None,
     scheme: Annotated[Path | None, typer.Option(metavar="FILE", help="Forecast with a saved scheme.json.")] = None,
+    method: Annotated[str | None, typer.Option(help="contingency (Shukla's, the default), or logistic.")] = None,
+    use: Annotated[str | None, typer.Option(metavar="A,B,C", help="Logistic's predictors. By default, all.")] = None,
     out: Out = None,
     overrides: Set = None,
     as_json: Json = False,
@@ -231,7 +250,9 @@ def pentad(
     """Fit, verify and use a five-day rainfall forecast (Shukla)."""
     from isohyet.forecast.pentad.report import pentad_report
 
-    result = isohyet.pentad(cases, pairs=pair, train=train, scheme=scheme, out=out, overrides=overrides)
+    result = isohyet.pentad(
+        cases, pairs=pair, train=train, scheme=scheme, out=out, overrides=overrides, method=method, use=use
+    )
     print(json.dumps(result.attrs, indent=1, allow_nan=False) if as_json else pentad_report(result.attrs))
 
 
@@ -249,7 +270,10 @@ def qpf(
 
 def _with_offer(offer: Offer) -> str:
     """Return this command with an offer's settings, ready to paste."""
-    words = ["isohyet", *sys.argv[1:], *offer.flags]
+    return _to_paste(["isohyet", *sys.argv[1:], *offer.flags])
+
+
+def _to_paste(words: list[str]) -> str:
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
@@ -278,7 +302,7 @@ def main() -> None:
     except MemoryError:
         print("Error: out of memory. Use fewer stations or years, or a coarser grid.", file=sys.stderr)
         sys.exit(1)
-    except FolderInUseError as error:
+    except (DownloadError, FolderInUseError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
     except OSError as error:

@@ -78,6 +78,10 @@ def in_python_words(message: str) -> str:
     return FLAG.sub(reworded, message)
 
 
+class DownloadError(OSError):
+    """Files that could not be fetched. The message names them and their addresses."""
+
+
 class FolderInUseError(OSError):
     """Finished work that could not be put in its folder. The message says where it is, and what to close."""
 

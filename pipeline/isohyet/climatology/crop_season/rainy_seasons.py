@@ -59,7 +59,8 @@ def _led_into(smooth: np.ndarray) -> list[range]:
     core, wet = round_the_peak(smooth[peak] / 2), round_the_peak(LEAD_MM)
     lead = range(wet.start, core.start)
     if (
-        len(lead) < LEAD_DAYS
+        not core
+        or len(lead) < LEAD_DAYS
         or smooth.take(core, mode="wrap").mean() < LEAD_RATIO * smooth.take(lead, mode="wrap").mean()
     ):
         return []
