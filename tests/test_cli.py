@@ -99,3 +99,8 @@ from isohyet.__main__ import main
 main()"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (130, "")
+
+
+def test_a_second_point_is_not_lost_in_silence():
+    done = cli("series", "rain.csv", "--at", "18,79", "--at=17,78")
+    assert done.returncode == 2 and "one table" in done.stderr

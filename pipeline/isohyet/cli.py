@@ -65,6 +65,8 @@ def _options(
     version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
 ) -> None:
     """Rain-gauge records in, a checked rainfall atlas of India out. Start with `isohyet run`."""
+    if sum(word.partition("=")[0] == "--at" for word in sys.argv) > 1:
+        raise isohyet.InputError("--at is given twice. For several points, give one table of them with lat and lon.")
 
 
 @app.command()
@@ -104,7 +106,11 @@ def get(
     from isohyet.downloads.job import PROVIDERS
 
     config = isohyet.get(source, out, region=region, years=years, mirror=mirror, max_gb=max_gb)
-    print(f"The provider's credit and terms are in {out / source / 'CREDIT.txt'}. Next:")
+    print(f"The provider's credit and terms are in {out / source / 'CREDIT.txt'}.")
+    if PROVIDERS[source].command == "run":
+        sites = ["--sites", str(out / source / "sites.csv")] if source == "ghcn" else []
+        print("For a table:", _to_paste(["isohyet", "stats", str(out / source / "records"), *sites]))
+    print("Next:")
     print(_to_paste(["isohyet", PROVIDERS[source].command, str(config)]))
 
 

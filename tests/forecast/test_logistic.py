@@ -89,3 +89,10 @@ def test_central_india():
         shuffled = isohyet.pentad(cases.assign(rain_mm=cases["rain_mm"].to_numpy()[rows]), **FIT).attrs
         print("REAL shuffled", shuffled["rpss"], shuffled["skill"])
         assert abs(shuffled["rpss"]) < 0.05 and abs(shuffled["skill"]) < 0.05
+
+
+def test_only_the_tables_own_predictors_are_needed_and_a_slip_gets_no_forecast(tmp_path, caplog):
+    isohyet.pentad(synthetic_cases(0.4), **FIT, out=tmp_path / "a")
+    new = save(tmp_path / "new.csv", "date,a,b,cycle\n2026-07-01,1001,0,0.7\n2026-07-06,100.1,0,0.7\n")
+    assert list(isohyet.pentad(new, scheme=tmp_path / "a/scheme.json").attrs["probabilities"]) == ["2026-07-01"]
+    assert "2026-07-06: its a is far outside" in caplog.text

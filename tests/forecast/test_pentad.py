@@ -84,7 +84,7 @@ def test_a_saved_scheme_forecasts_new_cases(tmp_path):
         "2026-07-02": "subnormal",
     }
     with pytest.raises(InputError, match="newer isohyet"):
-        isohyet.pentad(new, scheme=save(tmp_path / "s.json", scheme.read_text().replace('version": 2', 'version": 3')))
+        isohyet.pentad(new, scheme=save(tmp_path / "s.json", scheme.read_text().replace('version": 3', 'version": 4')))
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,9 @@ def judged(record: Record, options: Design) -> Judged:
                     by_year[year_of(day)].append(words)
             for year, said in by_year.items():
                 is_faulty[row, year] |= field == "faults"
-                notes[row, year].append(said[0] + f" and {len(said) - 1} more" * (len(said) > 1) + fate)
+                notes[row, year].append(
+                    said[0] + f", and more on {len(said) - 1} of its other days" * (len(said) > 1) + fate
+                )
     return Judged(years, daily, cover.read, is_faulty, step, peaks, dict(notes))
 
 

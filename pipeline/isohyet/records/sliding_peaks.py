@@ -54,7 +54,7 @@ def peaks_of(minutes: np.ndarray, day: np.ndarray, mm: np.ndarray, step: int) ->
     hours = step / 60
     as_hourly, is_alone = mm / np.sqrt(hours), _beside(minutes, mm, step) < ALONE_SHARE * mm
     is_false = (as_hourly > IMPOSSIBLE_MM) | (is_alone & (as_hourly > SPIKE_MM))
-    is_stuck, is_odd = _stuck(mm, hours), is_alone & (as_hourly > NOTABLE_MM) & ~is_false
+    is_stuck, is_odd = _stuck(mm, hours), is_alone & (as_hourly > NOTABLE_MM) & (mm == mm[~is_false].max(initial=0))
 
     def named(words: str, marked: np.ndarray) -> dict[np.datetime64, str]:
         rows = np.flatnonzero(marked)
@@ -68,4 +68,11 @@ def peaks_of(minutes: np.ndarray, day: np.ndarray, mm: np.ndarray, step: int) ->
     spans = sorted({step, *(round(60 * own) for own in MEASURED_HOURS if round(60 * own) % step == 0)})
     sums = (gathered[1:] - gathered[np.searchsorted(minutes, minutes - span, "right")] for span in spans)
     most = np.array([np.maximum.reduceat(own, firsts) for own in sums], np.float32)
-    return Peaks(hours, tuple(span / 60 for span in spans), days, most, faults, named("a lone reading", is_odd))
+    return Peaks(
+        hours,
+        tuple(span / 60 for span in spans),
+        days,
+        most,
+        faults,
+        named("its greatest reading stands alone: a fall", is_odd),
+    )

@@ -45,7 +45,9 @@ def design(subject: Subject) -> Sheet:
     fit = (place_map(subject, rarest) if depths.lender else None) or Picture(
         "The fit, and each year's wettest 24 hours (mm)", partial(_draw_fit, depths)
     )
-    caption = f"A {period:g}-year storm of {_spelt(length)}: {storm.sum():,.0f} mm"
+    caption = f"A {period:g}-year storm of {_spelt(length)}: {storm.sum():,.0f} mm" + " *" * bool(
+        depths.is_by_rule.any()
+    )
     rows = [
         Row([_table(depths)]),
         Row([Picture("Intensity (mm an hour)", partial(_draw_curves, depths)), fit]),
@@ -121,11 +123,11 @@ def _years(depths: Depths) -> Iterator[str]:
     notes += [
         f"{own['check']}: {own['detail']}, {own['action']}" for own in depths.findings if own["check"] in OF_VALUES
     ]
-    notes.sort(key=lambda note: "outage" in note)
+    notes.sort(key=lambda note: ("left out" not in note, "outage" in note))
     for note in notes[:MOST_NOTES]:
         yield textwrap.shorten(f"{note[0].upper()}{note[1:]}.", 150, placeholder="…")
     if notes[MOST_NOTES:]:
-        yield f"The table of quality has {len(notes) - MOST_NOTES} more."
+        yield f"isohyet stats --table design_years lists {len(notes) - MOST_NOTES} more such notes."
 
 
 def _depth_rows(depths: Depths) -> list[list[object]]:

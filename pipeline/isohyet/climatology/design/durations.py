@@ -35,7 +35,7 @@ def in_order(depths: np.ndarray, hours: np.ndarray) -> np.ndarray:
     """Make depths (durations x any x periods) rise with period and duration, leaving those of 24 hours as they are."""
     day, least_rise = hours.tolist().index(24), hours[:, None, None] ** LEAST_POWER
     depths = np.maximum.accumulate(depths, axis=-1) / least_rise
-    shorter = np.minimum.accumulate(depths[day::-1], axis=0)[:0:-1]
+    shorter = np.minimum(np.maximum.accumulate(depths[:day], axis=0), depths[day])
     return np.concatenate([shorter, np.maximum.accumulate(depths[day:], axis=0)]) * least_rise
 
 

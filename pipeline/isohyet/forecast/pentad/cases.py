@@ -27,7 +27,7 @@ def is_predictor(column: str) -> bool:
 def read_cases(
     path: Input, predictors: list[str], options: Data, findings: list[Finding], *, need_rain: bool
 ) -> pd.DataFrame:
-    """Return `date` (a pentad's first day), `rain_mm`, each station's rain, the previous rain, and the predictors.
+    """Return `date` (a pentad's first day), `rain_mm`, each station's rain, any previous rain, and the predictors.
 
     If none is named, every other column of figures is one.
     """
@@ -45,8 +45,13 @@ def _cases_in(path: Input, predictors: list[str], need_rain: bool, context: Cont
     for column, heading in enumerate(map(plain, table.headings)):
         if heading.startswith(AT_STATION) or heading == PREVIOUS:
             cases[heading] = table.rainfall(column)
-    if PREVIOUS not in cases:
-        cases[PREVIOUS] = cases.set_index("date")["rain_mm"].reindex(cases["date"] - pd.Timedelta(days=5)).to_numpy()
     figures = [own for at, own in enumerate(table.headings) if at != rain and table.usual_kind(at) == Kind.NUMBER]
     predictors = predictors or [own for own in figures if is_predictor(plain(own)) and plain(own) != PREVIOUS]
     return cases.assign(**{name: table.numbers(table.need(name)) for name in predictors})
+
+
+def with_previous_rain(cases: pd.DataFrame) -> pd.DataFrame:
+    """Add the rain of the case five days before, after the other columns of rain. Persistence is scored by it."""
+    before = cases.set_index("date")["rain_mm"].reindex(cases["date"] - pd.Timedelta(days=5)).to_numpy()
+    cases.insert(2 + sum(name.startswith(AT_STATION) for name in cases), PREVIOUS, before)
+    return cases

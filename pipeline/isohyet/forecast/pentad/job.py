@@ -1,7 +1,7 @@
 """The whole job: get the cases, fit a scheme or open one, forecast, verify and write."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from isohyet.errors import Finding, InputError, describe, report, require_known
-from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS, is_predictor, read_cases
+from isohyet.errors import Finding, InputError, report, require_known
+from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS, is_predictor, read_cases, with_previous_rain
 from isohyet.forecast.pentad.contingency import CLASSES
-from isohyet.forecast.pentad.logistic import Logistic, likeliest, verify_chances
+from isohyet.forecast.pentad.logistic import WILD_SDS, Logistic, likeliest, verify_chances
 from isohyet.forecast.pentad.report import in_a_sentence
 from isohyet.forecast.pentad.scheme import DAYS, FEWEST_CASES, Scheme, describe_tables, score_table, verify
 from isohyet.forecast.pentad.scheme_file import read_scheme, write_scheme
@@ -50,6 +50,8 @@ def forecast_cases(settings: Settings, options: Pentad, saved: Path | None, out:
         raise InputError("--use is for --method logistic. Shukla's method takes --pair A,B.")
     cases, fields = _cases(settings, options, names, need_rain=not saved, wide=bool(out))
     names = names or [name for name in cases if is_predictor(name) and cases[name].notna().any()]
+    if PREVIOUS not in cases:
+        cases = with_previous_rain(cases)
     lead_days = max((predictor.days for predictor in options.predictors.values()), default=DAYS)
     cases["role"] = _roles(cases, train, lead_days)
     rain_columns = [name for name in cases if AT_STATION in name] or ["rain_mm"]
@@ -68,9 +70,8 @@ def forecast_cases(settings: Settings, options: Pentad, saved: Path | None, out:
     if isinstance(scheme, Logistic):
         cases[CHANCES] = (100 * chances).round(1)
         summary |= _of_chances(cases, scheme, chances, observed)
-    if len(unanswered := cases["date"][(cases["role"] == "new") & (forecast == UNKNOWN)]) and options.cases:
-        detail = f"{describe(unanswered.dt.date.tolist())}: a predictor is lacking, or it is out of the fitted season"
-        report([Finding("", "no forecast", detail, "left empty")])
+    if options.cases:
+        report(_unanswered(cases[(cases["role"] == "new") & (forecast == UNKNOWN)], names, scheme))
     if not summary["cases"] and not saved:
         log.warning("No case lies outside the training years, so the skill is unknown. Hold some years out.")
     if out:
@@ -83,6 +84,17 @@ def forecast_cases(settings: Settings, options: Pentad, saved: Path | None, out:
         write_results(out, "pentad", settings, {"cases": cases}, charts, files, summary)
     cases.attrs.update(summary)
     return cases
+
+
+def _unanswered(cases: pd.DataFrame, names: list[str], scheme: Scheme | Logistic) -> Iterator[Finding]:
+    for _, case in cases.iterrows():
+        values, date = case[names].to_numpy(float)[None], np.array([case["date"]], "M8[D]")
+        why = "it is out of the season that was fitted"
+        if np.isnan(values).any():
+            why = f"it lacks {names[np.isnan(values).argmax()]}"
+        elif isinstance(scheme, Logistic) and (is_wild := np.abs(scheme.anomalies(values, date)) > WILD_SDS).any():
+            why = f"its {names[is_wild.argmax()]} is far outside anything in the training years; check it and its unit"
+        yield Finding("", "no forecast", f"{date[0]}: {why}", "left empty")
 
 
 def _fitted(training: pd.DataFrame, rain_columns: list[str], names: list[str], options: Pentad) -> Scheme | Logistic:

@@ -13,6 +13,8 @@ from isohyet.forecast.pentad.contingency import CLASSES
 from isohyet.forecast.pentad.terciles import UNKNOWN, Terciles
 
 PENALTIES = (1e5, 1000, 300, 100, 30, 10, 3, 1, 0.1)
+# A predictor so far from its mean is taken for a slip.
+WILD_SDS = 10
 FOLDS, FEWEST_YEARS, FEWEST_IN_CLASS, BINS = 5, 3, 5, 5
 
 
@@ -98,10 +100,14 @@ class Logistic:
         coefficients = fit_coefficients(anomalies / sds, classes, penalty)
         return cls(terciles, tuple(predictors), means, sds, coefficients, penalty, counts / counts.sum())
 
+    def anomalies(self, values: np.ndarray, dates: np.ndarray) -> np.ndarray:
+        """Standardise cases x predictors."""
+        return (values - self.terciles.for_dates(self.means, dates)) / self.sds
+
     def chances(self, predictors: Mapping[str, np.ndarray], dates: np.ndarray) -> np.ndarray:
-        """Return cases x classes, NaN where a predictor is lacking or the date is out of season."""
-        values = np.column_stack([predictors[name] for name in self.names])
-        return chances((values - self.terciles.for_dates(self.means, dates)) / self.sds, self.coefficients)
+        """Return cases x classes, NaN where a predictor is lacking or wild, or the date is out of season."""
+        anomalies = self.anomalies(np.column_stack([predictors[name] for name in self.names]), dates)
+        return chances(np.where(np.abs(anomalies) > WILD_SDS, np.nan, anomalies), self.coefficients)
 
 
 def likeliest(each: np.ndarray) -> np.ndarray:

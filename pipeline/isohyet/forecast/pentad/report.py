@@ -36,7 +36,8 @@ def _score(name: str, score: dict[str, Any]) -> str:
 
 def in_a_sentence(first_day: date, chances: Sequence[float], limits_mm: Sequence[float]) -> str:
     """Answer one new case."""
-    (low, high), (wet, middling, dry) = limits_mm, (min(max(round(100 * own), 1), 99) for own in chances)
+    (low, high), (wet, _, dry) = limits_mm, (min(max(round(100 * own), 1), 98) for own in chances)
+    middling = 100 - wet - dry
     return (
         f"For the five days from {first_day.day} {first_day:%B %Y}, the chance is {wet}% of abnormal rain (over "
         f"{high:.0f} mm), {middling}% of normal, and {dry}% of subnormal ({low:.0f} mm or less)."
