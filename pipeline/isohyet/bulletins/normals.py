@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from isohyet.basins.gauge_history import Gauges, History
+from isohyet.bulletins.normals_table import read_area_normals
 from isohyet.climatology.periods import month_edges, ratio
 from isohyet.errors import InputError
 from isohyet.geography.patterns import background, terrain
@@ -15,7 +16,6 @@ from isohyet.geography.place_names import districts_called
 from isohyet.geography.spellings import letters, sound
 from isohyet.kriging.points import Places
 from isohyet.kriging.series.inverse_distance import by_distance
-from isohyet.reading.area_normals import read_area_normals
 from isohyet.reading.context import Context
 from isohyet.reading.positions import position_columns, read_places
 from isohyet.reading.station_tables import MONTH_COLUMNS, read_normals
