@@ -52,7 +52,7 @@ NAMES_AS_TYPED = {
     "Zila Sitapur": "Sitapur, Uttar Pradesh",
     "North 24 Pgs": "North Twenty-Four Parganas",
     "বাঁকুড়া": "Bankura",
-    "Mt Abu": "Abu (town",
+    "Mt Abu": "Mount Abu",
     "Gangetic WB": "Gangetic West Bengal (region)",
     "Delhi NCR": "National Capital Region (region)",
     "Pune city": "Pune (town",

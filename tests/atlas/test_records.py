@@ -80,6 +80,10 @@ def test_monthly_records_give_what_they_can(tmp_path):
         "rains",
         "rains_75",
         "rains_failed",
+        "sowing_rain",
+        "false_starts",
+        "dry_spells",
+        "design_24h",
     }
 
 

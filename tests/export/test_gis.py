@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -165,4 +166,5 @@ def test_qgis_loads_the_moved_project(india_folder, projected, tmp_path, crs):
         counts = sorted(Image.open(path).convert("RGB").getcolors(10**7), reverse=True)
         return {to_hex(np.array(colour) / 255) for _, colour in counts[:14]}
 
-    assert len(commonest(tmp_path / "seen.png") & commonest(moved / "page" / "layers" / "annual_mean.png")) >= 6
+    on_the_page = re.search(r'"colours":(\[.*?\])', (moved / "page" / "atlas.js").read_text(encoding="utf-8"))[1]
+    assert len(commonest(tmp_path / "seen.png") & set(json.loads(on_the_page))) >= 6

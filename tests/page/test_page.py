@@ -157,7 +157,7 @@ def test_bands_meet_the_coast_and_have_their_cells_colours(india, india_folder):
             return ["#{:02x}{:02x}{:02x}".format(*picture.getpixel(tuple(spot))) for spot in spots]
 
         assert set(colours(lat, lon - 0.03)) == {"#eef4f8"} and "#eef4f8" not in colours(lat, lon + 0.03)
-        cells = india["annual_mean"].sel(lat=13.625, lon=[74.875, 75.025, 75.125], method="nearest")
+        cells = india["annual_mean"].sel(lat=13.625, lon=[74.875, 74.925, 75.125], method="nearest")
         expected = np.take(layer["colours"], np.digitize(cells, layer["edges"])).tolist()
         assert colours([13.625] * 3, cells["lon"].values.tolist()) == expected
 

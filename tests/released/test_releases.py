@@ -134,7 +134,7 @@ def test_a_stored_storm_reruns_from_its_own_copy_of_the_table(tmp_path):
     pd.testing.assert_frame_equal(now.drop(columns=kriged), then.drop(columns=kriged), rtol=0.01)
     # The model of a storm has been corrected since: see upgrading.md.
     assert list(now) == list(then) and now["estimate"].between(then["p05"], then["p95"]).all()
-    assert not {name for name in before - set(contents(storm)) if not name.startswith(".cache/")}
+    assert not {name for name in before - set(contents(storm)) if not name.startswith((".cache/", "page/layers/"))}
 
 
 def test_a_stored_series_reruns_in_place(tmp_path):

@@ -66,7 +66,8 @@ def summarise_areas(
     rows = pd.concat(areas).index
     whole = pd.DataFrame(main | more, rows)
     places = pd.DataFrame({"place": list(PLACES) * len(rows)} | there, rows.repeat(len(PLACES)))
-    return {name: _named(frame, whole.loc[name], places.loc[name]) for name, frame in areas.items()}
+    releases = {layer.name + band: layer.quantities[0].statistic.release for layer in layers for band in layer.bands}
+    return {name: _named(frame, whole.loc[name], places.loc[name], releases) for name, frame in areas.items()}
 
 
 def _shared_errors(shapes: np.ndarray, surfaces: dict[str, Surface]) -> dict[str, np.ndarray]:
@@ -95,9 +96,11 @@ def _add_up(
             means[layer.name] = total.round(layer.decimals + 2)
 
 
-def _named(areas: gpd.GeoDataFrame, whole: pd.DataFrame, places: pd.DataFrame) -> Summary:
+def _named(areas: gpd.GeoDataFrame, whole: pd.DataFrame, places: pd.DataFrame, releases: dict[str, int]) -> Summary:
+    """The layers of a later release come last, so that no column moves."""
     names = pd.DataFrame(areas.drop(columns=["geometry", INSIDE]))
-    return Summary(names.join(whole).join(areas[INSIDE]), names.join(places))
+    whole = names.join(whole).join(areas[INSIDE])
+    return Summary(whole[sorted(whole, key=lambda column: releases.get(column, 0))], names.join(places))
 
 
 def _places(overlaps: csr_array, ranked_by: np.ndarray) -> np.ndarray:
