@@ -54,16 +54,14 @@ def _classes() -> None:
 
 
 def _ten_year_depths() -> None:
-    """Fit on the odd years and count in the even ones, and the other way about. Both are raised for fixed days."""
+    """Hold out every fifth year in turn. Its maximum is raised for fixed days, as the depth is."""
     passed = []
     for files, options in LONG_RECORDS.items():
         rain = _read(RECORDS / files, **options)
         years = isohyet.stats(rain, unit="mm", table="design_years").query("used")
-        for half in (0, 1):
-            fitted = isohyet.stats(
-                rain[rain.index.year % 2 == half], unit="mm", overrides={"quality.min_years_extremes": 7}
-            )
-            held = years[years["year"] % 2 != half].merge(fitted[["station", "design_24h_10y_mm"]].dropna())
+        for fold in range(5):
+            fitted = isohyet.stats(rain[rain.index.year % 5 != fold], unit="mm")
+            held = years[years["year"] % 5 == fold].merge(fitted[["station", "design_24h_10y_mm"]].dropna())
             passed += (held["max_24h_mm"] * 8 / 7 > held["design_24h_10y_mm"]).tolist()
     print(f"\nThe 10-year depth is passed in {np.mean(passed):.1%} of {len(passed)} held-out years.\n")
 

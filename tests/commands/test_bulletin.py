@@ -105,3 +105,9 @@ def test_maharashtras_monsoon_against_imds(year):
     print("STATE", year, table.loc["Maharashtra", "actual_mm"] / expected, table.loc["Marathwada", "departure_pct"])
     assert table.loc["Maharashtra", "actual_mm"] == pytest.approx(expected, rel=0.09)
     assert year not in (2014, 2015) or table.loc["Marathwada", "category"] == "deficient"
+
+
+def test_two_states_districts_fit_one_sheet(tmp_path, network):
+    isohyet.bulletin(**network | {"over": ["Telangana", "Maharashtra"]}, **DATES, out=tmp_path / "b")
+    (page,) = PdfReader(tmp_path / "b/bulletin.pdf").pages
+    assert "TELANGANA" in page.extract_text() and "MAHARASHTRA" in page.extract_text()

@@ -11,7 +11,7 @@ import isohyet
 from isohyet import InputError
 from isohyet.climatology.design import tails
 from isohyet.climatology.design.tails import Belief
-from support import RECORDS, cli, needs_records, synthetic_days, undocumented
+from support import RECORDS, cli, needs_records, read, save, synthetic_days, undocumented
 
 ELMDON, SANTACRUZ = RECORDS / "hourly/elmdon.csv.gz", RECORDS / "ghcn/IN012070800.csv"
 
@@ -126,3 +126,11 @@ def test_the_telemetry_gives_no_depth(more):
     assert not more or all(
         name in done.stderr for name in ("MALAKKARA", "Molgi", "Nellore", "Gotta", "Mahabal", "CWPRS")
     )
+
+
+def test_a_loggers_stamps_day_first(tmp_path):
+    rain = synthetic_hours(1)
+    path = save(tmp_path / "r.csv", text := rain.to_csv(date_format="%d/%m/%Y %H:%M"))
+    assert read(path, unit="mm")[0]["A"].tolist() == pytest.approx(rain.resample("D").sum().tolist(), abs=0.001)
+    with pytest.raises(InputError, match="31/02/2001 05:00"):
+        read(save(path, text.replace("28/02/2001 05:00", "31/02/2001 05:00")), unit="mm")

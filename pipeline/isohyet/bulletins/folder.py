@@ -13,7 +13,7 @@ from isohyet.basins.gauge_history import TOTAL
 from isohyet.basins.series_targets import Polygons, Spots
 from isohyet.basins.step_estimates import Rules, in_blocks
 from isohyet.bulletins.sheet import Bulletin, declare_sheet
-from isohyet.errors import Finding
+from isohyet.errors import Finding, InputError
 from isohyet.export.csv_files import findings_table
 from isohyet.export.geotiff import write_geotiffs
 from isohyet.export.vectors import station_points, write_vectors
@@ -47,7 +47,7 @@ def write_folder(
         ("gauges", station_points(gauges)),
     ]
     files: dict[str, Callable[[Path], list[Path]]] = {
-        "bulletin.pdf": partial(write_sheet, sheet=declare_sheet(done, by_step)),
+        "bulletin.pdf": partial(_write_sheet, done, by_step),
         "bulletin.xlsx": partial(
             write_workbook, tables=tables, layers=[], sources=[f"Rainfall of {in_words(history)}.", *done.sources]
         ),
@@ -55,6 +55,14 @@ def write_folder(
         "rasters/rain": partial(_write_rasters, done, rules_at(TOTAL), compute),
     }
     write_results(out, "bulletin", done.settings, tables, {}, files, {"normal": done.normals.source})
+
+
+def _write_sheet(done: Bulletin, by_step: np.ndarray, path: Path) -> list[Path]:
+    """If the rows do not all fit, the workbook still has them."""
+    try:
+        return write_sheet(path, declare_sheet(done, by_step))
+    except InputError:
+        return write_sheet(path, declare_sheet(done, by_step, most_rows=28))
 
 
 def _write_rasters(done: Bulletin, rules: Rules, compute: Compute, stem: Path) -> list[Path]:

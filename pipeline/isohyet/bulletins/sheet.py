@@ -71,7 +71,7 @@ class Bulletin:
         ]
 
 
-def declare_sheet(done: Bulletin, chief_by_step: np.ndarray) -> Sheet:
+def declare_sheet(done: Bulletin, chief_by_step: np.ndarray, most_rows: int = MOST_ROWS) -> Sheet:
     """`chief_by_step` has the rain of each step (steps x areas) in the areas that are no part of another."""
     polygons = done.areas.polygons
     table = done.table.assign(category=done.table["category"].fillna(NO_CLASS), geometry=polygons.geometry)
@@ -88,7 +88,7 @@ def declare_sheet(done: Bulletin, chief_by_step: np.ndarray) -> Sheet:
         if len(chief) <= 2
         else f"{len(chief)} {'states' if (chief['level'] == 'state').all() else noun + 's'}"
     )
-    listed = table if len(table) <= MOST_ROWS else chief.head(MOST_ROWS)
+    listed = table if len(table) <= most_rows else chief.head(most_rows)
     counts = parts["category"].value_counts()
     key = [
         ["Class", "Departure", f"{noun.capitalize()}s", ""],

@@ -81,7 +81,7 @@ def row_lines(table: Table, width: float) -> list[list[str]]:
 
 def cell_height(table: Table, lines: Sequence[str]) -> float:
     """Return the height of a table's row."""
-    return Type(table.points).leading * (len(lines) + 0.25)
+    return Type(table.points).leading * (len(lines) + (0.25 if table.points > 5 else 0))
 
 
 def caption_height(block: Block, width: float) -> float:

@@ -26,6 +26,8 @@ _COMPACT = re.compile(rf"({_YEAR})([01]\d)([0-3]\d)(?:[t _:]?([0-2]\d)([0-5]\d)?
 _SERIAL = re.compile(r"\d{1,5}(\.\d+)?")
 _SPLIT_YEAR = re.compile(rf"({_YEAR})\s*(?:[-–/_]|to)\s*(\d\d|\d{{4}})")
 _IN_FIGURES = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_YEAR}[-/–]\d{{1,4}}|\d\d?[-/]{_YEAR}")
+# A logger's stamp. Its many stamps have few days, which are read once each.
+STAMP = re.compile(r"(\d{1,4}([-/.])\d\d?\2\d{1,4})[ T]([01]\d|2[0-3]):([0-5]\d)(?::\d\d)?", re.ASCII)
 _NOT_A_DATE = "is not a date. Write dates as 1951-06-30."
 # Two-digit years are the latest that are not in the future, or else all of the last century.
 CENTURIES = offering("two_digit_years_from", datetime.date.today().year - 99, 1900)
@@ -129,6 +131,18 @@ def _shown_order(unsure: dict[int, tuple[str, ...]]) -> str:
     raise CellError(min(unsure), problem, offering("date_order", "dmy", "mdy"))
 
 
+def _parse_stamps(texts: np.ndarray, order: str | None, two_digit_years_from: int | None) -> np.ndarray:
+    days: dict[str, int] = {}
+    day, minute = np.empty((2, len(texts)), np.int32)
+    for row, stamp in enumerate(map(STAMP.fullmatch, texts)):
+        assert stamp
+        day[row], minute[row] = days.setdefault(stamp[1], len(days)), 60 * int(stamp[3]) + int(stamp[4])
+    try:
+        return parse(np.array(list(days), dtype=object), order, two_digit_years_from)[day] + minute
+    except CellError as error:
+        raise CellError(int((day == error.index).argmax()), error.problem, error.offers) from None
+
+
 def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None) -> np.ndarray:
     """Read dates as datetime64 to the minute, or as months if none has a day. A time zone is not applied.
 
@@ -140,6 +154,8 @@ def parse(texts: np.ndarray, order: str | None, two_digit_years_from: int | None
     if are_iso_days(texts.tolist()):
         with suppress(ValueError):
             return texts.astype("M8[D]").astype("M8[m]")
+    if len(texts) > DAY_MINUTES and all(map(STAMP.fullmatch, texts)):
+        return _parse_stamps(texts, order, two_digit_years_from)
     # A spreadsheet's day numbers, counted from 1900. A column of small numbers alone would be years or days.
     if all(_SERIAL.fullmatch(text) for text in texts) and (days := texts.astype(float)).max() > LAST_YEAR:
         return np.datetime64("1899-12-30T00:00") + np.round(DAY_MINUTES * days).astype("m8[m]")

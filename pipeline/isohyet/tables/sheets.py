@@ -95,7 +95,8 @@ class Column:
         if not (distinct.inferred_type == "string" and _all_tidy(texts)):
             texts = list(map(tidy, texts))
         texts.append("")  # which the code -1, for an empty cell, picks
-        return cls(codes, np.array(texts, dtype=object), np.fromiter(map(kind_of, texts), np.uint8, len(texts)))
+        kinds = (Kind.DATE if len(text) > 10 and dates.STAMP.fullmatch(text) else kind_of(text) for text in texts)
+        return cls(codes, np.array(texts, dtype=object), np.fromiter(kinds, np.uint8, len(texts)))
 
     def __getitem__(self, rows: Rows) -> "Column":
         if self.codes is None:
