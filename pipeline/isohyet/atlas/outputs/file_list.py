@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator
 from functools import cache
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
@@ -32,7 +33,7 @@ from isohyet.export.workbook import write_workbook
 from isohyet.figures.house_style import Printing
 from isohyet.figures.maps.map_maker import Design, MapMaker
 from isohyet.layers.catalogue import quantities_of
-from isohyet.layers.declaration import TOPIC_NAMES
+from isohyet.layers.declaration import TOPIC_NAMES, Layer
 from isohyet.layers.station_statistics import BY_YEAR
 from isohyet.layers.styles import style_of
 from isohyet.page import index_page
@@ -76,7 +77,7 @@ def write_outputs(
     def prepared() -> tuple[Tables, list[Shown]]:
         for name, target, write, arguments in _area_tables(settings, plan, grids, means):
             products.make(name, target, write, *arguments)
-        scored = _all_tables(settings, plan, own_tables, validation)
+        scored = _all_tables(settings, plan, own_tables, validation, products)
         return scored, list(_shown(settings, plan, scored, fits, grids, credit_of))
 
     of_models = list(charts_of_models(plan.layers, validation, settings.kriging.folds, settings.maps))
@@ -126,7 +127,7 @@ def write_outputs(
     return [each.described for each in shown]
 
 
-def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Validation) -> Tables:
+def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Validation, products: Products) -> Tables:
     """Return the tables to write, once the findings have gained those that need the cross-validation."""
     mapped = [validation.fits[name] for name in dict.fromkeys(each.group for each in quantities_of(plan.layers))]
     later = suspect_stations(mapped, plan.stations["station"])
@@ -140,10 +141,22 @@ def _all_tables(settings: Settings, plan: Plan, tables: Tables, validation: Vali
     tables |= paper_tables(plan.stations, plan.layers, settings.persistence, settings.annual, settings.zones)
     if plan.layers:
         tables["gauges"] = gauges_table(mapped, plan.stations)
-        tables["validation"] = validation.table(plan.layers, plan.alternatives)
+        tables["validation"] = _scores_table(plan, validation.fits, products)
         if len(own := validation.region_table(plan.layers, plan.region)):
             tables["validation_region"] = own
     return tables
+
+
+def _write_scores(path: Path, validation: Validation, layers: list[Layer], alternatives: list[Layer]) -> list[Path]:
+    validation.table(layers, alternatives).to_parquet(path)
+    return [path]
+
+
+def _scores_table(plan: Plan, fits: Fits, products: Products) -> pd.DataFrame:
+    """Go by way of the cache, since no colour or title changes a score."""
+    target, arguments = ".cache/validation.parquet", (Validation(plan.stations, fits), plan.unstyled, plan.alternatives)
+    products.make("table:scores", target, _write_scores, *arguments)
+    return pd.read_parquet(products.folder / target)
 
 
 def _shown(

@@ -10,7 +10,6 @@ import pandas as pd
 
 from isohyet.atlas.stations.homogeneity_table import homogeneity_table, without_false_trends
 from isohyet.atlas.stations.idf_table import design_findings, idf_table
-from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year
 from isohyet.atlas.stations.station_tables import read_blocks, read_station_tables
 from isohyet.errors import Finding, counted
 from isohyet.export.csv_files import findings_table
@@ -83,6 +82,8 @@ def _from_tables(data: Data, spells: Persistence, drift: str | None) -> Tables:
 def _from_records(
     data: Data, rules: Quality, wanted: Wanted, idf: Callable[..., pd.DataFrame], compute: Compute
 ) -> Tables:
+    from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year  # late, as it loads every reader
+
     findings: list[Finding] = []
     blocks = read_blocks(data, rules, findings)
     log.info("Working out the statistics of %s", counted(sum(map(len, blocks)), "station"))
