@@ -83,9 +83,14 @@ def add_caption(sheet: Sheet, caption: str) -> None:
     """Write the lines of source, method and error, without the words that no font can show."""
     x = MARGIN if sheet.is_narrow else sheet.left
     letters = int((sheet.left + sheet.room - x) / (SMALLEST_TYPE * LETTER))
-    parts = (" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines())
-    lines = [line for part in parts for line in textwrap.wrap(part, letters)]
-    sheet.text(x, sheet.bottom - 0.07, "\n".join(lines), size=SMALLEST_TYPE, va="top", color="#333333")
+    parts = [" ".join(word if has_font(word) else "…" for word in line.split()) for line in caption.splitlines()]
+    text = sheet.text(x, sheet.bottom - 0.07, "", size=SMALLEST_TYPE, va="top", color="#333333")
+    # A line of capitals is wider than its count of letters says.
+    for most in (letters, int(0.88 * letters)):
+        lines = [line for part in parts for line in textwrap.wrap(part, most)]
+        text.set_text("\n".join(lines))
+        if text.get_window_extent().width / sheet.figure.dpi <= sheet.left + sheet.room - x:
+            break
     sheet.bottom -= 0.09 + len(lines) * SMALLEST_TYPE * LINE
 
 
