@@ -45,8 +45,8 @@ OTHER_ROLES = {
     "rain": "rain rainfall prcp precip precipitation rf rr ppt pr drf वर्षा बारिश",
     "lat": "lat latitude lat_deg latitude_deg lat_dd lat_n latitude_n अक्षांश",
     "lon": "lon long longitude lng lon_deg longitude_deg lon_dd lon_e long_e longitude_e देशांतर देशान्तर",
-    "east": "easting x x_coord xcoord x_coordinate point_x utm_x utm_e east",
-    "north": "northing y y_coord ycoord y_coordinate point_y utm_y utm_n north",
+    "east": "easting x x_coord xcoord x_coordinate point_x utm_x x_utm utm_e utm_easting east",
+    "north": "northing y y_coord ycoord y_coordinate point_y utm_y y_utm utm_n utm_northing north",
     "elevation": "elevation elev altitude alt height",
     "element": "element parameter variable datatype data_type parameter_name variable_name indicator measure",
     "unit": "unit units",
@@ -69,7 +69,8 @@ def _words(text: str) -> frozenset[str]:
 
 RAIN = _words(
     "rain rainfall rains prcp precip precipitation precipitations prec rf rr ppt pptn pr pcp drf prectot prectotcorr "
-    "tp lluvia chuva pluie precipitación precipitacion precipitação precipitacao niederschlag वर्षा बारिश पाऊस"
+    "tp lluvia chuva pluie precipitación precipitacion precipitação precipitacao niederschlag hpcp "
+    "वर्षा बारिश पाऊस पर्जन्यमान বৃষ্টিপাত વરસાદ மழை மழையளவு వర్షపాతం ಮಳೆ മഴ"
 )
 AMOUNT = _words("value values amount actual observed obs depth daily reading quantity qty data p")
 GENERAL = AMOUNT | _words(
@@ -93,7 +94,7 @@ WEATHER = re.compile(
 ASIDE = _words(
     "normal normals departure dep deviation anomaly percent percentage pct flag flags qc quality attributes "
     "probability prob lag rolling spi days rainy intensity remark remarks comment comments uncertainty error "
-    "forecast predicted previous last lpa effective antecedent heaviest"
+    "forecast predicted previous last lpa effective antecedent heaviest most greatest raindays wetdays"
 )
 # These say so only where the heading holds no name as well, since there are places such as Wind Farm.
 WEAK_WEATHER = _words("wind snow cloud dew level storage flow stage speed ps slp pet et ssh wspd wdir pres solar")

@@ -52,7 +52,7 @@ def outcome_of(arrays: list[xr.DataArray], rules: Quality) -> Outcome | None:
         period = f"{counted(len(years), 'whole year')} from {years[0]}"
         words = f"{stations}, {period}, {a_year:,.0f} mm a year"
         return Outcome(words, fingerprint) if BELIEVABLE_MM[0] <= a_year <= BELIEVABLE_MM[1] else None
-    total = float(np.median(np.nansum(values, axis=1)))
-    words = f"{stations}, {counted(len(time), step)} from {time[0]} to {time[-1]}, {total:,.0f} mm in all"
+    total = float(np.nansum(values, axis=1).mean())
+    words = f"{stations}, {counted(len(time), step)} from {time[0]} to {time[-1]}, {total:,.{int(total < 20)}f} mm each"
     is_believable = total <= BELIEVABLE_MM[1] * max(len(time) / STEPS_A_YEAR[step], 0.25)
     return Outcome(words, fingerprint, is_usable=False) if is_believable else None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from isohyet.errors import Finding, InputError
+from isohyet.errors import Finding, InputError, offering
 from isohyet.progress import with_progress
 from isohyet.reading import sites
 from isohyet.reading.advice import Outcome, Trial, advising
@@ -54,8 +54,10 @@ def trial_of(data: Data, rules: Quality, complaint: str) -> Trial:
     sample, is_whole = sample_of(_files(data), complaint)
 
     def trial(other: Data) -> Outcome | None:
-        found = outcome_of(_read(sample, Context(other, [], rules), lambda *_: None), rules)
-        return found._replace(words=f"{found.words}, in a sample") if found and not is_whole else found
+        context = Context(other, [], rules)
+        found = outcome_of(_read(sample, context, lambda *_: None), rules)
+        caveats = [f", but {own.detail}" for own in context.findings if own.check == "part of the year"][:1]
+        return found and found._replace(words=found.words + ("".join(caveats) if is_whole else ", in a sample"))
 
     return trial
 
@@ -183,9 +185,13 @@ def _to_totals(parts: list[Series], context: Context) -> None:
             unstated.append(series)
         elif unit.mm != 1:
             step_totals.scale(series.values, unit.mm)
-    unstated_units.confirm_mm(unstated, context)
     if not any(len(series.time) for series in parts):
         raise _no_rainfall(parts, context.options)
+    if not any(np.isfinite(series.values).any() for series in parts):
+        whole = "day" if step_of(parts[0].time) == "day" else "month"
+        problem = f"{parts[0].origin.source}: no {whole} has all its readings. Give whole ones, with the dry readings."
+        raise InputError(problem, offers=[] if parts[0].origin.lists_dry_days else offering("absent_days", "dry"))
+    unstated_units.confirm_mm(unstated, context)
     parts[:] = [series for series in parts if len(series.time)]
 
 

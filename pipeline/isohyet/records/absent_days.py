@@ -62,7 +62,7 @@ def fill_dry(name: str, time: np.ndarray, row: np.ndarray, listed: slice, findin
     if dry.any() and (given := entries.sum(axis=0) > 0).sum() <= (6 if daily else 11):
         own = months_covered(given) or counted(int(given.sum()), "month")
         action = "the rest are dry, as set, so the annual figures hold those months alone"
-        findings.append(Finding(name, "part of the year", f"only {own} ever have an entry", action))
+        findings.append(Finding(name, "part of the year", f"only {own} ever had an entry", action))
     if silent.any():
         months = describe(time[0].astype("M8[M]") + np.flatnonzero(silent))
         findings.append(Finding(name, "silent months", f"no entry in the usually wet {months}", "left missing"))

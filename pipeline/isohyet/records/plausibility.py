@@ -42,8 +42,11 @@ def why_not_rain(values: np.ndarray, time: np.ndarray, step: str, *, surely_rain
     known = values[measured]
     if not len(known) or not known.any():
         return None
-    if len(known) >= 20 and (known < 0).mean() > 0.1:
+    # One negative value, however often it stands, is a code for a gap.
+    if len(known) >= 20 and (known < 0).mean() > 0.1 and np.ptp(known[known < 0]) > 0:
         return f"{(known < 0).mean():.0%} of its values are negative"
+    if not (known := known[known >= 0]).any():
+        return None
     if (step != "year" or not surely_rain) and is_running_total(known):
         return RUNNING
     if step == "day" and len(known) >= 12 and len(known) < len(values) / 20:

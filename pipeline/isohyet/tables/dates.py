@@ -17,7 +17,7 @@ FIRST_YEAR, LAST_YEAR = 1700, 2200
 DAY_MINUTES = 1440
 _YEAR = r"(?:1[7-9]|2[01])\d\d"
 _ZONE = r"(?:z|utc|gmt|ist|hrs?|[-+]\d\d(?::?\d\d)?)"
-_CLOCK = re.compile(rf"(?:^|[t ,_]+)(\d\d?)(?::(\d\d)(?::[\d.]+)?|(?=z|\s*utc|\s*[ap]m))\s*([ap]m)?\s*{_ZONE}?$")
+_CLOCK = re.compile(rf"(?:^|[t ,_]+)(\d\d?)(?::(\d\d?)(?::[\d.]+)?|(?=z|\s*utc|\s*[ap]m))\s*([ap]m)?\s*{_ZONE}?$")
 _FOUR_FIGURES = re.compile(rf"(\d+[-/.]\w+[-/.]\d+)[t _]+([0-2]\d)([0-5]\d) ?{_ZONE}?")
 _PART_OF_MONTH = re.compile(rf"{_YEAR}(0[1-9]|1[0-2])[1-6]")
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
@@ -25,7 +25,7 @@ _ISO_DAYS = re.compile(rf"(?:{_YEAR}-\d\d-\d\d)++", re.ASCII)
 _COMPACT = re.compile(rf"({_YEAR})([01]\d)([0-3]\d)(?:[t _:]?([0-2]\d)([0-5]\d)?(?:[0-5]\d)?z?)?")
 _SERIAL = re.compile(r"\d{1,5}(\.\d+)?")
 _SPLIT_YEAR = re.compile(rf"({_YEAR})\s*(?:[-–/_]|to)\s*(\d\d|\d{{4}})")
-_IN_FIGURES = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_YEAR}[-/–]\d{{1,4}}|\d\d?[-/]{_YEAR}")
+_IN_FIGURES = re.compile(rf"\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|{_YEAR}[-/–m]\d{{1,4}}|\d\d?[-/]{_YEAR}")
 # A logger's stamp. Its many stamps have few days, which are read once each.
 STAMP = re.compile(r"(\d{1,4}([-/.])\d\d?\2\d{1,4})[ T]([01]\d|2[0-3]):([0-5]\d)(?::\d\d)?", re.ASCII)
 _NOT_A_DATE = "is not a date. Write dates as 1951-06-30."
@@ -96,7 +96,7 @@ def _fields(text: str) -> Fields:
     text, minute = _without_clock(text)
     if found := _COMPACT.fullmatch(text):
         return Fields(found.group(1, 2, 3), "ymd", minute)
-    if found := re.fullmatch(rf"({_YEAR})([01]\d)", text):
+    if found := re.fullmatch(rf"({_YEAR})m?([01]\d)", text):
         return Fields(found.group(1, 2), "ym", minute)
     if found := re.fullmatch(rf"({_YEAR})-?([0-3]\d\d)", text):
         return Fields(found.group(1, 2), "yj", minute)

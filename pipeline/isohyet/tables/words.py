@@ -11,16 +11,22 @@ INDIAN_LANGUAGES = "hi mr bn as gu pa or ta te kn ml ur ne si".split()
 OTHER_LANGUAGES = "es pt fr id ms de it nl tr sw ro pl sv da fi cs hu vi ru uk el ar fa th zh ja ko".split()
 # A nasal is written as a dot or as half a letter, and a nukta or a joiner may be left out.
 _NASAL, _OPTIONAL = re.compile("[मनण]्(?=[बवदटड])"), re.compile("[\u093c\u09bc\u0a3c\u200c\u200d_]")
+_OTHER_SCRIPT = r" *[^\0-\u036f][^a-z/]*"
+_TWO_SCRIPTS = re.compile(rf"{_OTHER_SCRIPT}/( *[a-z].*)|([a-z].*)/{_OTHER_SCRIPT}")
 
 
 @lru_cache(maxsize=65536)
 def plain(heading: str) -> str:
     """Return a heading in lower case, with one underscore for each run of spaces and punctuation.
 
-    >>> plain(" Daily Rainfall (mm) ")
-    'daily_rainfall_mm'
+    One that is written in two scripts goes by its English half.
+
+    >>> plain(" Daily Rainfall (mm) "), plain("वर्ष / Year")
+    ('daily_rainfall_mm', 'year')
     """
     text = unicodedata.normalize("NFKC", heading).casefold()
+    if both := _TWO_SCRIPTS.fullmatch(text):
+        text = both[1] or both[2]
     return "_".join("".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in text).split())
 
 

@@ -11,7 +11,7 @@ from isohyet.errors import InputError, Offer, offering
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.layouts import shapes, total_rows
-from isohyet.reading.layouts.rain_columns import choose_rain
+from isohyet.reading.layouts.rain_columns import choose_rain, refuse_one_gauges_columns
 from isohyet.reading.layouts.time_columns import time_columns
 from isohyet.reading.layouts.time_headings import LAYOUT_PARTS, Across, times_across
 from isohyet.reading.layouts.titles import Captions, captions_of
@@ -56,6 +56,7 @@ def assign_roles(table: Table) -> Roles:
     """Work out what each column is, and leave only the rows of readings in the table."""
     if not len(table):
         raise NoRecordError(f"{table.name}: there are no rows below the headings. Add the data.", "it has no rows")
+    shapes.date_a_report(table)
     used = [column for column in range(len(table.parts)) if table.parts[column] or table.usual_kind(column)]
     own = [column for role in ("rain", "station") for column in table.named_by_user(role)]
     table.set_aside |= {column for column in used if _is_ignored(table, column)}
@@ -82,6 +83,8 @@ def assign_roles(table: Table) -> Roles:
     texts = [column for column in free if column not in figures]
     _weigh_texts(table, roles, texts)
     roles.rain, roles.surely_rain = choose_rain(table, roles.captions, across, figures, _places_vary(table, roles))
+    if len(set(roles.rain.values())) > 1 and not (roles.surely_rain or table.options.layout):
+        refuse_one_gauges_columns(table, texts, list(roles.rain))
     roles.surely_rain |= roles.element is not None
     roles.across = {column: across.times[column] for column in roles.rain if column in across.times}
     left = [column for column in (*free, *ignored) if column not in (*roles.rain, *roles.places.values())]
@@ -204,7 +207,7 @@ def _lists_variables(texts: np.ndarray) -> bool:
     meanings = [heading_meanings.sense_of(name).meaning for name in names]
     wanted = meanings.count(Meaning.RAIN) + meanings.count(Meaning.AMOUNT)
     has_other = any(heading_meanings.WEATHER.search(name.casefold()) or "ormal" in name for name in names)
-    return wanted == 1 and Meaning.NAME not in meanings and has_other
+    return wanted == 1 and Meaning.NAME not in meanings and (has_other or Meaning.RAIN in meanings)
 
 
 def _parts_in_rows(table: Table, time: dict[str, int]) -> set[str]:

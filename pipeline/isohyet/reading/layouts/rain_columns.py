@@ -68,10 +68,9 @@ def _named(table: Table, columns: list[int], rest: dict[int, list[str]]) -> dict
 
 def _unclear(table: Table, columns: list[int], *, may_be_gauges: bool = False) -> InputError:
     senses = {column: _sense(table, column, list(table.parts[column])) for column in columns}
-    if senses and all(sense.seasonal for sense in senses.values()):
-        listed = ", ".join(map(table.label, columns))
-        return table.error(f"its columns are seasons' totals ({listed}). Give each month's rainfall, or the year's.")
     possible = [column for column, sense in senses.items() if sense.meaning not in NOT_RAIN and not sense.seasonal]
+    if not possible and (seasons := ", ".join(table.label(column) for column in senses if senses[column].seasonal)):
+        return table.error(f"its columns are seasons' totals ({seasons}). Give each month's rainfall, or the year's.")
     # So many columns with no headings are times, and any one of them would give a part for the whole.
     offers = table.offer_as("rain", possible) if table.block.levels or len(columns) < 12 else []
     lowest = Counter(table.parts[column][-1] for column in possible if table.parts[column])
@@ -82,6 +81,13 @@ def _unclear(table: Table, columns: list[int], *, may_be_gauges: bool = False) -
         + ("Head it Rainfall." if table.block.levels else "Add a row of headings."),
         offering("layout", "stations_across") + offers if may_be_gauges else offers,
     )
+
+
+def refuse_one_gauges_columns(table: Table, texts: list[int], gauges: list[int]) -> None:
+    """One word all down a column of unknown heading may name the gauge, and then the other columns are no gauges."""
+    unknown = [at for at in texts if heading_meanings.sense_of(table.headings[at]).meaning is Meaning.NAME]
+    if any(table.usual_kind(column) == Kind.WORD and len(table.distinct(column)) == 1 for column in unknown):
+        raise _unclear(table, gauges, may_be_gauges=True)
 
 
 def choose_rain(table: Table, captions: Captions, across: Across, figures: list[int], rows_named: bool) -> Chosen:

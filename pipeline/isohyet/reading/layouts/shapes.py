@@ -6,15 +6,17 @@ Each rule gives the columns the headings that the rest of the reader knows, with
 import re
 
 import numpy as np
+import pandas as pd
 
 from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.reading import heading_meanings
 from isohyet.reading.heading_meanings import Meaning
 from isohyet.reading.layouts.time_columns import time_columns
+from isohyet.reading.layouts.titles import day_named
 from isohyet.reading.table import Table
 from isohyet.tables import dates, numbers
 from isohyet.tables.sheets import Column, Kind
-from isohyet.tables.words import month_number, months_of_a_language
+from isohyet.tables.words import month_number, months_of_a_language, words_of
 
 PART_OF_DAY = re.compile(r"(?<![^\W_])(morning|evening|night|day|am|pm|[0-2]\d:?[03]0)(?![^\W_])", re.IGNORECASE)
 HALVES = ({"day", "night"}, {"morning", "evening"}, {"am", "pm"})
@@ -40,6 +42,19 @@ def read_shape(table: Table, free: list[int]) -> None:
             _head_twelve(table, [column for column in figures if column > time["year"]])
     elif not table.block.levels and time.keys() <= {"date", "year", "month"}:
         _head_days(table, [column for column in figures if column > max(time.values())])
+
+
+def date_a_report(table: Table) -> None:
+    """A table of places with their rain and no times is of the day that its title or its name gives."""
+    free = list(range(len(table.parts)))
+    if len(free) > MOST_COLUMNS or not (day := day_named(table)):
+        return
+    senses = [heading_meanings.sense_of(table.headings[at]) for at in free if table.usual_kind(at) == Kind.NUMBER]
+    rain = [sense for sense in senses if sense.meaning is Meaning.RAIN and not sense.summed and not sense.named]
+    is_timed = any(month_number(word) for heading in table.headings for word in words_of(heading))
+    if len(rain) == 1 and not is_timed and not time_columns(table, free):
+        table.note("headings", "it has no dates", "taken for the one day that its title or its name gives")
+        table.append("Date", Column.of(pd.Series(day, range(len(table)), dtype=object)))
 
 
 def _is_unknown(table: Table, column: int) -> bool:

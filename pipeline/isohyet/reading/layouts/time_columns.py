@@ -10,7 +10,7 @@ from isohyet.reading.table import Table
 from isohyet.tables import dates
 from isohyet.tables.sheets import Kind
 
-_CLOCK_ONLY = re.compile(r"\d\d?(:\d\d(:\d\d)?\s*([ap]m)?|\s*[ap]m|\d\d ?[a-z])\D*", re.IGNORECASE)
+_CLOCK_ONLY = re.compile(r"\d\d?(:\d\d?(:\d\d?)?\s*([ap]m)?|\s*[ap]m|\d\d ?[a-z])\D*", re.IGNORECASE)
 _UNNAMED = re.compile(r"|index|id|stations|unnamed.*|column_\d+|level_\d")
 DAY_PARTS = ("date", "day", "day_of_year", "month_day")
 NUMBER_RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 2400), "year": (0, dates.LAST_YEAR)}
@@ -114,6 +114,8 @@ def _of_numbers(texts: list[str], said: str | None, *, weak: bool) -> str | None
         if whole and all(re.fullmatch(r"(1[7-9]|2[01])\d\d(0[1-9]|1[0-2])([0-3]\d|[1-6])?", text) for text in texts):
             return "date"
         return "year" if are_years and len(values) > 1 and (np.abs(np.diff(values)) == 1).mean() > 0.8 else None
+    if said == "year" and not are_years and (values % 1).mean() > 0.1 and np.ptp(values % 1) > 0.1:
+        return None  # the year's total
     if weak:
         lowest, highest = NUMBER_RANGES[said]
         return said if whole and lowest <= low and high <= highest else None

@@ -112,11 +112,14 @@ def _hours(table: Table, texts: dict[int, str]) -> Found:
 def _dates(table: Table, texts: dict[int, str], *, has_year: bool) -> Found:
     dated, rest = {}, {}
     for column, text in texts.items():
-        band = _DATED_BAND.fullmatch(text)
-        if band and not (dates.split_year(text) and sum(map(bool, map(dates.split_year, texts.values()))) > 1):
+        if band := _DATED_BAND.fullmatch(text):
             dated[column], rest[column] = re.sub(r"[._]", "-", band[1] or band[4]), band[2] or band[3] or ""
-        elif kind_of(text) == Kind.DATE and not dates.split_year(text):
+        elif kind_of(text) == Kind.DATE:
             dated[column], rest[column] = text, ""
+    # "2000-01" is January among months, and a split year among its like.
+    split = [column for column in dated if dates.split_year(texts[column])]
+    if 2 * len(split) > len(dated) and (len(split) > 1 or not _DATED_BAND.fullmatch(texts[split[0]])):
+        return {}
     pairs = {column: dates.month_and_day(text) for column, text in dated.items()}
     months = [pair[0] for pair in pairs.values() if pair]
     if months and len(months) == len(pairs) and (has_year or months[:3] == months[:1] * 3):

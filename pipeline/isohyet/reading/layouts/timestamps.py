@@ -18,6 +18,7 @@ from isohyet.tables.words import words_of
 
 Parts = dict[str, np.ndarray]
 PROJECTION_DAYS = 700
+NORMALS = " If it holds normals, which are of no one year, give each row a lat and lon, and map it as data.normals."
 
 
 class Moments(NamedTuple):
@@ -124,7 +125,7 @@ def _add_titles(table: Table, parts: Parts) -> bool:
     period = period_of(table) if lacking else Period()
     for part in lacking:
         if (value := getattr(period, part)) is None:
-            normals = " A table of normals belongs in data.normals." if parts.keys() <= {"month"} else ""
+            normals = NORMALS if parts.keys() <= {"month"} else ""
             error = NoRecordError if normals else InputError
             raise error(
                 f"{table.name}: nothing says which {part} this table is for. Add a {part.capitalize()} column, or put "

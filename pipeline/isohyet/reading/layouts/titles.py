@@ -21,11 +21,12 @@ _PERIOD = re.compile(rf"({_YEAR})(?:\s*(?:[-–/_]|to)\s*(\d{{4}}|\d\d)|(0[1-9]|
 _NUMBERED_MONTH = re.compile(rf"(?<![\d./-])(0?[1-9]|1[0-2])[-_/]({_YEAR})(?!\d)")
 _FULL_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}")
 _LABELLED_YEAR = re.compile(rf"(?:\byear|वर्ष)\W*{_YEAR}", re.IGNORECASE)
-_ASIDE_YEAR = re.compile(
+_PRINTED = re.compile(
     r"\b(?:print|establish|estd|install|open|since|compil|publish|updat|generat|download|copyright|prepar|issued)"
-    rf"[^,;]*?{_YEAR}|\d\d?([-/.])\d\d?\1{_YEAR}",
+    rf"[^,;]*?{_YEAR}",
     re.IGNORECASE,
 )
+_ASIDE_YEAR = re.compile(rf"{_PRINTED.pattern}|\d\d?([-/.])\d\d?\1{_YEAR}", re.IGNORECASE)
 # Tables of these stand beside those of rainfall, and use the same words.
 _NOT_TOTALS = re.compile(r"rainy.days|(no|number)\W+of|heaviest|highest|maximum|departure|normal", re.IGNORECASE)
 _PLACE_LABELS = {
@@ -184,6 +185,15 @@ def _title_period(table: Table, titles: tuple[Title, ...]) -> Period:
         raise table.error('its titles name several years. Write the table\'s own as "Year: 1991".')
     month = next((period.month for period in periods if period.month and not period.split), None)
     return replace(dated[0], month=month or dated[0].month) if dated else Period(month=month)
+
+
+def day_named(table: Table) -> str | None:
+    """Return the one date that is in a table's titles, or else in its sheet's or its file's name."""
+    titles = " ".join(_PRINTED.sub("", title.text) for title in table.block.titles)
+    for text in (titles, table.sheet.title, table.file.stem):
+        if days := {found[0] for found in _FULL_DATE.finditer(text.replace("_", "-"))}:
+            return days.pop() if len(days) == 1 else None
+    return None
 
 
 def _name_period(table: Table, name: str) -> Period:

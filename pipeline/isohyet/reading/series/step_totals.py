@@ -56,7 +56,9 @@ def regular(series: Series, unit: Unit | None, context: Context) -> Series:
             f"{source}: its dates are {spacing.size} days apart, and such totals make up neither days nor months. "
             "Give daily or monthly rainfall."
         )
-    if per in ("month", "year") and per != spacing.step:
+    if (per, spacing.step) == ("month", "year"):
+        scale(series.values, 12)
+    elif per in ("month", "year") and per != spacing.step:
         problem = f"{source}: its unit is {unit}, but its values are {spacing}. Correct the unit."
         raise InputError(problem, offers=offering("step", per))
     is_dated = series.time.dtype != np.dtype("M8[Y]") and not context.options.step
@@ -195,6 +197,11 @@ def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | N
     return readings >= usual.sum() if times_read[usual].sum() >= 0.95 * len(minutes) else None
 
 
+def _omits_dry(readings: np.ndarray) -> bool:
+    """Hardly any gauge has rain in three hours of four. A log of wet hours may still open each month with a zero."""
+    return np.count_nonzero(readings == 0) < np.count_nonzero(readings > 0) / 3
+
+
 def _days_of_hours(
     series: Series, day_of: np.ndarray, per: str | None, context: Context
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -214,9 +221,10 @@ def _days_of_hours(
             context.used.add("absent_days")
         else:
             complete = _whole_days(time[entered], day[entered], len(days))
-            if complete is None or (may_omit_dry and entered.sum() > 20 and not (row == 0).any()):
+            is_patchy = complete is None or not (row == 0).any() or complete[readings > 0].mean() < 0.5
+            if complete is None or (may_omit_dry and entered.sum() > 20 and is_patchy and _omits_dry(row)):
                 raise InputError(
-                    f"{series.origin.source}: {station.name} has readings at no set times, or none that is dry, as "
+                    f"{series.origin.source}: {station.name} has readings at no set times, or few that are dry, as "
                     "when amounts are written down only when it rains. Give daily totals.",
                     offers=offering("absent_days", "dry"),
                 )
@@ -235,7 +243,7 @@ def _keep_peaks(series: Series, day: np.ndarray, unit: Unit | None, context: Con
     """Keep each day's wettest hours before the readings are lost."""
     minutes = series.time.astype("M8[m]").astype(np.int64)
     for station, row in zip(series.stations, series.values, strict=True):
-        if step := step_minutes(minutes[~np.isnan(row)], omits_dry=not (row == 0).any()):
+        if step := step_minutes(minutes[~np.isnan(row)], omits_dry=_omits_dry(row)):
             is_read, rate = np.isfinite(row) & (row >= 0), 60 * step / SECONDS_IN[unit.per] if unit and unit.per else 1
             mm = row[is_read].astype(float) * rate * (unit.mm if unit else 1)
             if len(mm) and (peaks := peaks_of(minutes[is_read], day[is_read], mm, step)):

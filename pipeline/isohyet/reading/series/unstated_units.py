@@ -49,9 +49,10 @@ def _yearly_total(group: list[Series], context: Context) -> tuple[float, bool]:
 
 
 def _units_to_offer(series: Series, total: float) -> list[Offer]:
-    """Tenths are whole numbers. Rates are usual within a day, and in months that add up to very little."""
+    """Tenths are whole numbers. Rates are usual within a day, and in months or years that add up to very little."""
     values = series.values[:200]
     units = ["mm", "cm", "inches", *([] if (values[np.isfinite(values)] % 1).any() else ["tenths_mm"])]
+    units += ["mm/month"] if series.spacing == Spacing("year") and total < SURELY_MM[0] else []
     units += ["m"] if total < SURELY_MM[0] / 20 else []
     units += ["mm/day", "mm/hr"] if total < SURELY_MM[0] / 5 or series.spacing == Spacing("hour") else []
     return offering("unit", *units)
