@@ -3,7 +3,7 @@
 import gc
 import sys
 
-from isohyet.import_path import without_current_folder
+from isohyet.import_path import skip_other_arrays, without_current_folder
 
 INTERRUPTED = 130
 
@@ -11,6 +11,7 @@ INTERRUPTED = 130
 def main() -> None:
     """Run the command line. Ctrl-C ends it without a traceback, even while it is still loading."""
     sys.path[:] = without_current_folder(sys.path)
+    skip_other_arrays()
     try:
         from isohyet import cli
 

@@ -8,7 +8,7 @@ import xarray as xr
 from distributed import Client, LocalCluster, WorkerPlugin
 
 import isohyet
-from support import QUICK, save, synthetic_days, synthetic_showers, synthetic_stations
+from support import QUICK, cli, flags, save, synthetic_days, synthetic_showers, synthetic_stations
 
 
 def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(tmp_path):
@@ -46,6 +46,8 @@ def test_a_cluster_gives_the_local_result_even_if_a_worker_dies(tmp_path):
         pd.testing.assert_frame_equal(
             isohyet.stats(records, unit="mm", overrides=remote), isohyet.stats(records, unit="mm")
         )
+        done = cli("stats", records, "--unit", "mm", *flags(remote))
+        assert done.returncode == 0 and len(done.stdout.splitlines()) == 301, done.stderr
         rain, sites = synthetic_showers()
         wanted = {"sites": sites, "unit": "mm", "over": "Hyderabad"}
         pd.testing.assert_frame_equal(isohyet.series(rain, **wanted, overrides=remote), isohyet.series(rain, **wanted))

@@ -23,7 +23,7 @@ import loky
 import psutil
 from loky.backend import get_context
 
-from isohyet.import_path import without_current_folder
+from isohyet.import_path import skip_other_arrays, without_current_folder
 from isohyet.memory import return_freed_memory, tune_memory
 from isohyet.progress import with_progress
 
@@ -82,6 +82,7 @@ def start_helper(parent_id: int) -> None:
     """Set a new helper up."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the run's to handle
     tune_memory()
+    skip_other_arrays()
     Thread(target=_end_with, args=(parent_id,), daemon=True).start()
 
 
