@@ -97,7 +97,7 @@ def test_dates_outside_the_records(tmp_path, network):
 
 @needs_records
 @pytest.mark.parametrize("year", range(2009, 2018))
-def test_maharashtras_monsoon_against_imds(year):
+def test_maharashtras_monsoon_against_imds(year, caplog):
     imd = pd.read_csv(RECORDS / "subdivisions/Sub_Division_IMD_2017.csv").set_index(["YEAR", "SUBDIVISION"])["JJAS"]
     expected = np.average(imd[year][list(SUBDIVISIONS)], weights=list(SUBDIVISIONS.values()))
     dates = {"start": f"{year}-06-01", "end": f"{year}-09-30"}
@@ -105,6 +105,8 @@ def test_maharashtras_monsoon_against_imds(year):
     print("STATE", year, table.loc["Maharashtra", "actual_mm"] / expected, table.loc["Marathwada", "departure_pct"])
     assert table.loc["Maharashtra", "actual_mm"] == pytest.approx(expected, rel=0.09)
     assert year not in (2014, 2015) or table.loc["Marathwada", "category"] == "deficient"
+    # Most of these gauges read under the normals, though those in the Ghats make up the sum.
+    assert "under the normals" in caplog.text
 
 
 def test_two_states_districts_fit_one_sheet(tmp_path, network):

@@ -155,7 +155,7 @@ def _caveats(table: pd.DataFrame, normals: Normals, gauges: Gauges, history: His
     level, years = (1, LEVEL_YEARS) if normals.is_own else level_against(normals, gauges, history)
     if years >= LEVEL_YEARS and abs(level - 1) > LEVEL_WITHIN:
         side, lean = ("under", "dry") if level < 1 else ("over", "wet")
-        read = f"in {counted(years, 'other year')} these gauges read {abs(level - 1):.0%} {side} the normals"
+        read = f"in {counted(years, 'other year')} the typical gauge read {abs(level - 1):.0%} {side} the normals"
         detail = f"{read}, so the classes may be too {lean}"
         fix = '; bulletin.normal = "records" takes their own mean' if years + 1 >= FEWEST_YEARS else ""
         findings.append(Finding("", "level", detail, f"kept{fix}"))

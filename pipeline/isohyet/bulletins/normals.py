@@ -147,10 +147,14 @@ def normals_for(gauges: Gauges, history: History, settings: Settings, context: C
 
 
 def level_against(normals: Normals, gauges: Gauges, history: History) -> tuple[float, int]:
-    """Return the gauges' rain on these dates of their other years over the normals, and how many years those are."""
+    """Return the median gauge's rain on these dates of other years over its normal, and how many years those are.
+
+    A ratio of sums would speak for the few wettest gauges, and most districts' classes do not rest on those.
+    """
     rain = same_dates(gauges.history, history.time)
     is_this_year = np.array([np.array_equal(own, history.rain, equal_nan=True) for own in rain])
     rain = rain[~is_this_year & (np.isfinite(rain).mean(axis=(1, 2)) > 0.3)]
     if normals.at is None or not len(rain):
         return 1, 0
-    return float(np.nansum(rain) / max((np.isfinite(rain) * normals.at(history.places)).sum(), 1e-9)), len(rain)
+    levels = ratio(np.nansum(rain, axis=(0, 1)), (np.isfinite(rain) * normals.at(history.places)).sum(axis=(0, 1)))
+    return (float(np.nanmedian(levels)), len(rain)) if np.isfinite(levels).any() else (1, 0)
