@@ -13,13 +13,20 @@ def test_weekly_chances_from_five_years_beat_a_constant(caplog):
     weeks = isohyet.stats(rain["2009":"2013"], unit="mm", table="weeks").query("23 <= week <= 39")
     chances = weeks.pivot(index="week", columns="station", values="wet_pct") / 100
     later = rain["2014":]
-    week = (later.index.dayofyear - 1 - later.index.is_leap_year) // 7 + 1
+    week = (later.index.day_of_year - 1 - later.index.is_leap_year) // 7 + 1
     totals = later.groupby([later.index.year, week]).sum(min_count=7)
     was_wet = (totals >= 20).where(totals.notna()).astype(float)
     said = chances.reindex(index=totals.index.get_level_values(1), columns=totals.columns).to_numpy()
     outcomes = was_wet.to_numpy()[np.isfinite(said)]
     assert np.nanmean((said - was_wet.to_numpy()) ** 2) < 0.95 * np.nanvar(outcomes)
     assert "pooled with the two weeks on either side" in caplog.text
+    # A week that brings 20 mm in 3 years of 4 is wet as often. The two are counted a little differently.
+    assert weeks.query("dependable_75_mm >= 20")["wet_pct"].min() > 72
+    assert weeks.query("dependable_75_mm < 20")["wet_pct"].max() < 80
+    sure = weeks.pivot(index="week", columns="station", values="dependable_75_mm")
+    sure = sure.reindex(index=totals.index.get_level_values(1), columns=totals.columns).to_numpy()
+    is_scored = (sure > 5) & totals.notna().to_numpy()
+    print("came", np.mean((totals.to_numpy() >= sure)[is_scored]))
 
 
 def test_an_spi_from_ten_years_is_as_rare_as_it_says(caplog):

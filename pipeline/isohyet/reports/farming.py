@@ -175,7 +175,9 @@ def _notes(subject: Subject, figures: Figures, rain: str) -> Notes:
         lesser = f"There is a lesser rainy season too, from about {spell_day(figures['second_onset_day'])}."
         lines.append(f"{lesser} For its sheet, set rains.season to its months.")
     if figures.get("sowing_years", FULL_YEARS) < FULL_YEARS:
-        lines.append("A week's rain, and its chance of being wet, are smoothed with the weeks beside it.")
+        lines.append(
+            "A week's rain in 3 years of 4, and its chance of being wet, are smoothed with the weeks beside it."
+        )
     return Notes("Reading this sheet", lines)
 
 
@@ -199,7 +201,7 @@ def _draw_season(season: Rows, risks: Rows, figures: Figures, area: Area) -> Non
     above, below = area.axes(0.5, 0.48 * area.height, 0.1, 0.3), area.axes(0.5, 0.2, 0.1, 0.52 * area.height + 0.55)
     days, middles = _days_of(risks, usual), _days_of(season, usual) + 3
     above.bar(middles, [float(week["mean_mm"]) for week in season], 6, color=RAIN, label="mean rain of the week")
-    above.bar(middles, np.nan_to_num(list(map(_dependable, season))), 6, color=SURE, label="reached in 3 years of 4")
+    above.bar(middles, np.nan_to_num(list(map(_dependable, season))), 3.5, color=SURE, label="reached in 3 years of 4")
     for spell, dash in ((10, "-"), (15, "--")):
         shares = [float(week[f"dry_{spell}_days_pct"]) for week in risks]
         below.plot(
@@ -215,7 +217,7 @@ def _draw_season(season: Rows, risks: Rows, figures: Figures, area: Area) -> Non
         if "sowing_early_day" in figures and "sowing_late_day" in figures:
             label = "first sowing rain, early to late" if axes is above else None
             axes.axvspan(
-                figures["sowing_early_day"], figures["sowing_late_day"], color="#009e73", alpha=0.16, lw=0, label=label
+                figures["sowing_early_day"], figures["sowing_late_day"], color="#d6f0e8", zorder=0, label=label
             )
         axes.set_xticks(days[::2], [week["first_day"] for week in risks[::2]], size=7)
         axes.set(xlim=(days[0] - 3, days[-1] + 8))

@@ -9,8 +9,7 @@ from isohyet.calendar_words import spell_day
 from isohyet.climatology import periods
 from isohyet.climatology.crop_season import weeks
 from isohyet.errors import Finding
-from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged
-from isohyet.layers.families.counted_years import dependable_columns
+from isohyet.layers.declaration import AMOUNT, Declaration, Listing, Measured, Quantity, Topic, free_name, kriged, label
 from isohyet.layers.missing_data_rules import DAYS, Need
 from isohyet.records.record import Record, once_a_record
 
@@ -63,21 +62,28 @@ def pooled_weeks(stations: pd.DataFrame) -> list[Finding]:
     if not (count := int((stations["years"] < weeks.OWN_FROM_YEARS).sum())):
         return []
     detail = f"{count} of {len(stations)} stations have under {weeks.OWN_FROM_YEARS} years"
-    return [Finding("", "short record", detail, "their weekly chances are pooled with the two weeks on either side")]
+    return [
+        Finding(
+            "",
+            "short record",
+            detail,
+            "their weekly chances and dependable rain are pooled with the two weeks on either side",
+        )
+    ]
 
 
 def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd.DataFrame:
     """Return a row for each week of each station that has it whole in enough years."""
     totals, count = _totals(record), len(record.stations)
-    by_week = periods.by_period(totals)
+    amounts = np.vstack(weeks.dependable(totals, np.array(dependable_percent) / 100)).T
     table = pd.DataFrame(
         {
             "first_day": [spell_day(day + 1) for day in weeks.STARTS.tolist()] * count,
             "last_day": [spell_day(day) for day in (*weeks.STARTS[1:].tolist(), 365)] * count,
             "years": _years(record).ravel(),
-            "mean_mm": periods.moments(by_week).mean,
+            "mean_mm": periods.moments(periods.by_period(totals)).mean,
         }
-        | dependable_columns(by_week, dependable_percent)
+        | {f"dependable_{label(percent)}_mm": own for percent, own in zip(dependable_percent, amounts, strict=True)}
         | {f"{name}_pct": chance.ravel() for name, chance in weeks.chances(totals, wet_mm).items()},
         pd.MultiIndex.from_product([record.stations, range(1, 53)], names=["station", "week"]),
     )
