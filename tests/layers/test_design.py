@@ -112,10 +112,12 @@ def test_elmdon():
 
 
 @needs_records
-def test_santacruzs_wettest_days(caplog):
+def test_santacruzs_wettest_days(tmp_path, caplog):
     used = isohyet.stats(SANTACRUZ, table="design_years").query("used")
     assert {"2005-07-26", "1991-06-10", "1974-07-05", "2019-07-02"} <= set(used["date"])
     assert "394 mm on 1985-05-31 stands alone" in caplog.text and "944 mm" in caplog.text
+    (page,) = PdfReader(isohyet.report(SANTACRUZ, tmp_path / "a.pdf", kind="design")).pages
+    assert "408 mm by Gumbel" in " ".join(page.extract_text().split())
 
 
 @needs_records

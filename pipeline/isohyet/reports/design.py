@@ -57,8 +57,21 @@ def design(subject: Subject) -> Sheet:
         ),
     ]
     files = [("depths", _depth_rows(depths)), ("storm", _storm_rows(storm, block))]
-    sources = [METHOD, *subject.sources([rarest], has_map=bool(depths.lender))]
+    sources = [
+        METHOD,
+        *_by_the_paper(subject, depths.periods[-1]),
+        *subject.sources([rarest], has_map=bool(depths.lender)),
+    ]
     return Sheet(f"Design rainfall: {subject.name}", subject.whereabouts, list(_answer(depths)), rows, sources, files)
+
+
+def _by_the_paper(subject: Subject, period: float) -> Iterator[str]:
+    rows = [row for row in subject.table("extremes") if float(row["return_period_years"]) == period]
+    if levels := {row["distribution"]: float(row["level_mm"]) for row in rows}:
+        yield (
+            f"For comparison, the {period:g}-year calendar day from the complete years alone, as Sulochanan and "
+            f"Koteeswaran fit it: {levels['gumbel']:,.0f} mm by Gumbel, {levels['lognormal']:,.0f} mm by lognormal."
+        )
 
 
 def _spelt(hours: float) -> str:
