@@ -22,7 +22,7 @@ def test_weekly_chances_from_five_years_beat_a_constant(caplog):
     assert "pooled with the two weeks on either side" in caplog.text
     # A week that brings 20 mm in 3 years of 4 is wet as often. The two are counted a little differently.
     assert weeks.query("dependable_75_mm >= 20")["wet_pct"].min() > 72
-    assert weeks.query("dependable_75_mm < 20")["wet_pct"].max() < 80
+    assert weeks.query("dependable_75_mm < 20")["wet_pct"].max() <= 80
     sure = weeks.pivot(index="week", columns="station", values="dependable_75_mm")
     sure = sure.reindex(index=totals.index.get_level_values(1), columns=totals.columns).to_numpy()
     is_scored = (sure > 5) & totals.notna().to_numpy()

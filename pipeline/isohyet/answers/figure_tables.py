@@ -15,7 +15,7 @@ PHRASES = {
     "months_at_point": "Rain by month (mm); lines show its likely range",
     "months_in_area": "Rain by month at the typical place (mm); lines show its likely range",
     "table_at_point": "Figures",
-    "table_in_area": "The whole area, and then its typical place (the ring on the map)",
+    "table_in_area": "The whole area, then its typical place",
     "whole_area": "Mean annual rainfall, whole area",
     "typical_mean": "Mean annual rainfall, typical place",
     "of_a_map": "“Likely” ranges hold 9 times in 10. Boundaries are not certified. Towns: GeoNames (CC BY 4.0).",

@@ -24,6 +24,8 @@ SEA, LAND, INK, MARK = "#eef4f8", "#e6e4df", "#222222", "#d55e00"
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 RIM = [patheffects.withStroke(linewidth=3.2, foreground="white")]
 MOST_TOWNS, MOST_LEVELS, FINEST_CELLS = 14, 9, 360
+# Rain varies over a place whose wet end has so many times that of its dry end.
+VARIED = 1.15
 # West, south, east and north.
 Window = tuple[float, float, float, float]
 
@@ -82,13 +84,26 @@ def frame(axes: Axes, window: Window) -> Path | None:
     return own if len(own) else None
 
 
-def paint_bands(axes: Axes, cells: Cells, window: Window, land: Path | None, key: Axes, unit: str) -> None:
+def _levels(cells: Cells, subject: Window) -> list[float]:
+    """Span all that is shown, unless that would give one colour to a subject whose rain varies."""
+    known = cells.values[np.isfinite(cells.values)]
+    levels = round_levels(*np.percentile(known, [1, 99.5])) or [float(known.mean().round())]
+    rows, columns = ((axis > subject[at]) & (axis < subject[at + 2]) for axis, at in ((cells.lat, 1), (cells.lon, 0)))
+    own = cells.values[rows][:, columns]
+    if not len(own := own[np.isfinite(own)]) or own.max() < VARIED * own.min() or np.ptp(np.digitize(own, levels)):
+        return levels
+    return round_levels(own.min(), own.max()) or levels
+
+
+def paint_bands(
+    axes: Axes, cells: Cells, window: Window, subject: Window, land: Path | None, key: Axes, unit: str
+) -> None:
     """Paint smooth bands with their isohyets as far as the coast, and their key."""
     known = cells.values[np.isfinite(cells.values)]
     if not len(known):
         key.set_axis_off()
         return
-    levels = round_levels(*np.percentile(known, [1, 99.5])) or [float(known.mean().round())]
+    levels = _levels(cells, subject)
     reach = widened(cells.values, 3 if land else 0).astype(np.float32)
     finer = max(1, min(8, FINEST_CELLS // max(reach.shape)))
     size = finer * np.array(reach.shape[::-1])
