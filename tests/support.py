@@ -56,6 +56,9 @@ NAMES_AS_TYPED = {
     "Gangetic WB": "Gangetic West Bengal (region)",
     "Delhi NCR": "National Capital Region (region)",
     "Pune city": "Pune (town",
+    "ഇടുക്കി": "Idukki",
+    "N.I. Karnataka": "North Interior Karnataka (region)",
+    "Barak valley": "Barak Valley (region)",
 }
 
 

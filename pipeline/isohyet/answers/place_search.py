@@ -9,7 +9,7 @@ from isohyet.answers.region_figures import region_rows
 from isohyet.answers.stored_atlas import StoredAtlas, distance_km, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import MOST_CHOICES, Town, names_of, similar, towns, towns_like
-from isohyet.geography.spellings import letters, sound, without_kind
+from isohyet.geography.spellings import UNVOICING_SCRIPTS, letters, sound, unvoiced_sound, without_kind
 
 # Where several places have a name, the first kind is meant, unless a rival of like size lies far from it.
 KINDS = ("polygons", "states", "districts", "regions", "town", "gauge")
@@ -111,7 +111,8 @@ def find_in(atlas: StoredAtlas, name: str) -> tuple[list[Place], bool]:
 
 def find_place(name: str, places: list[Place], where: str = "in this atlas") -> tuple[list[Place], bool]:
     """Return the place that a name means, then any others that have it; and whether it was spelt as we have it."""
-    matches, is_exact = _matches(name, places, (letters, sound))
+    spells = (letters, sound, unvoiced_sound) if re.search(UNVOICING_SCRIPTS, name) else (letters, sound)
+    matches, is_exact = _matches(name, places, spells)
     if not matches:
         near = similar(name, ((place.label, own) for place in places for own in place.names))
         hint = f"Did you mean {_either(near)}?" if near else "Try a place near it, or --at LAT,LON."

@@ -15,18 +15,17 @@ KIND_WORDS = {
     "gauge": "gauge station observatory",
     "": "india rain rainfall hill hills islands valley sub division in of the near",
 }
-# The nine Indian scripts of Unicode have their letters in the same order, in blocks of 128.
-_INDIAN_LETTERS = (
-    "_ n n _ a a a i i u u ri li e e e ai o o o au k k g g n ch ch j j n t t d d n t t d d n n p p b b m y r r l l l v "
-    "s s s h _ _ _ _ a i i u u ri ri e e e ai o o o au"
-)
-SCRIPT_LETTERS = dict(enumerate(_INDIAN_LETTERS.replace("_", "").split(" "))) | {
-    0x3C: ".",
-    0x57: "au",
-    0x70: "n",
-    0x71: "v",
+# The nine Indian scripts of Unicode have their letters in the same order, in blocks of 128. A consonant brings an "a",
+# which a vowel's sign or a virama takes away again: that is written "<".
+_CONSONANTS = "k k g g n ch ch j j n t t d d n t t d d n n p p b b m y r r l l l v s s s h"
+SCRIPT_LETTERS = {
+    **dict(enumerate("n n".split(), start=0x01)),
+    **dict(enumerate("a a a i i u u ri li e e e ai o o o au".split(), start=0x04)),
+    **{code: f"{letter}a" for code, letter in enumerate(_CONSONANTS.split(), start=0x15)},
+    **{code: f"<{vowel}" for code, vowel in enumerate("a i i u u ri ri e e e ai o o o au".split(), start=0x3E)},
+    **{0x3C: ".", 0x4D: "<", 0x57: "<au", 0x70: "n", 0x71: "va"},
+    **dict(enumerate("n n r l l k".split(), start=0x7A)),
 }
-SCRIPT_LETTERS |= dict(enumerate("n n r l l k".split(), start=0x7A))
 SHORT_FORMS = {
     "^mt": "mount",
     "^ft": "fort",
@@ -38,8 +37,9 @@ SHORT_FORMS = {
 # What spellings of one name differ in. An "a" is often left out, as Indian scripts leave it unwritten.
 SOUNDS = (
     # A dot under "d" makes an "r".
-    ("d[.]", "r"),
+    ("da[.]", "ra"),
     ("[.]", ""),
+    ("a?<", ""),
     *SHORT_FORMS.items(),
     ("c+h+", "C"),
     ("[cq]", "k"),
@@ -52,10 +52,13 @@ SOUNDS = (
     ("ou", "au"),
     ("([^aeiou])h+", r"\1"),
     ("m([bp])", r"n\1"),
-    ("(.)a+", r"\1"),
     (r"(.)\1+", r"\1"),
+    ("(.)a", r"\1"),
 )
+# Tamil and Malayalam write one letter for both of each of these pairs.
+UNVOICED, UNVOICING_SCRIPTS = {"g": "k", "d": "t", "b": "p", "j": "C", "s": "C"}, "[\u0b80-\u0bff\u0d00-\u0d7f]"
 RULES = {"close": CLOSE, "kindWords": KIND_WORDS, "scriptLetters": SCRIPT_LETTERS, "sounds": SOUNDS}
+RULES |= {"unvoiced": UNVOICED, "unvoicingScripts": UNVOICING_SCRIPTS}
 _KINDS = {unicodedata.normalize("NFKD", word): kind for kind, words in KIND_WORDS.items() for word in words.split()}
 
 
@@ -79,6 +82,15 @@ def sound(name: str) -> str:
     for old, new in SOUNDS:
         text = re.sub(old, new, text)
     return text
+
+
+def unvoiced_sound(name: str) -> str:
+    """Return what they have in common in Tamil or Malayalam.
+
+    >>> unvoiced_sound("Idukki") == unvoiced_sound("ഇടുക്കി")
+    True
+    """
+    return "".join(UNVOICED.get(letter, letter) for letter in sound(name))
 
 
 def without_kind(name: str) -> tuple[str, str]:

@@ -90,7 +90,13 @@ def _draw(subject: Subject, layer: dict[str, Any] | None, area: Area) -> None:
     cells = _cells_of(subject.atlas, layer["name"], window) if layer and subject.atlas else _bundled_cells(window)
     key = area.axes(bottom=0.19, right=side + 0.45, top=area.height - 0.3)
     local_map.paint_bands(
-        axes, cells, window, shape.bounds, local_map.frame(axes, window), key, layer["unit"].split()[0] if layer else "mm"
+        axes,
+        cells,
+        window,
+        shape.bounds,
+        local_map.frame(axes, window),
+        key,
+        layer["unit"].split()[0] if layer else "mm",
     )
     local_map.draw_borders(axes, window)
     keys: list[Line2D] = []

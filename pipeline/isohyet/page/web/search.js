@@ -2,7 +2,7 @@
 "use strict";
 
 const MOST_MATCHES = 8;
-const { close, kindWords, scriptLetters, sounds, fewestSounds } = ATLAS.spellings;
+const { close, kindWords, scriptLetters, sounds, fewestSounds, unvoiced, unvoicingScripts } = ATLAS.spellings;
 const SOUNDS = sounds.map(([old, fresh]) => [new RegExp(old, "g"), fresh.replace("\\", "$")]);
 const KINDS = new Map(Object.entries(kindWords).flatMap(([kind, words]) => words.normalize("NFKD").split(" ").map((word) => [word, kind])));
 
@@ -13,6 +13,8 @@ function sound(name) {
   const latin = letters(name).replace(/[\u0900-\u0d7f]/g, (letter) => scriptLetters[letter.charCodeAt(0) % 128] ?? "");
   return SOUNDS.reduce((text, [old, fresh]) => text.replace(old, fresh), latin);
 }
+
+const unvoicedSound = (name) => [...sound(name)].map((letter) => unvoiced[letter] ?? letter).join("");
 
 const spellings = new Map();
 function spelt(spell) {
@@ -52,7 +54,7 @@ function matchesOf(text) {
   const readings = [[text, "", ""], ...words.map((_, fewer) => [words.slice(0, words.length - fewer).join(" "), asked, words.slice(words.length - fewer).join(" ")])];
   const shares = { town: ATLAS.rivals.share, gauge: ATLAS.rivals.share ** 3 };
   let ofOtherKinds = [];
-  for (const spell of [letters, sound]) {
+  for (const spell of new RegExp(unvoicingScripts).test(text) ? [letters, sound, unvoicedSound] : [letters, sound]) {
     for (const [name, kind, wider] of readings) {
       const wanted = spell(name);
       if (wanted.length < (spell === letters ? 1 : fewestSounds)) continue;
