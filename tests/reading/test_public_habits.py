@@ -112,3 +112,12 @@ def test_positions_headed_x_utm(tmp_path):
     sites = save(tmp_path / "sites.csv", "name,x_utm,y_utm\nPune,500000,0.001\n")
     found = isohyet.stats(DAYS, sites=sites, unit="mm", overrides={"data.crs": "EPSG:32643"})
     assert found[["lat", "lon"]].iloc[0].tolist() == pytest.approx([0, 75], abs=1e-6)
+
+
+@pytest.mark.parametrize("heading", ["Country Name", "Gwlad"])
+def test_rows_with_names_and_no_values_lend_no_other_row_their_name(tmp_path, heading):
+    text = line(heading, "Indicator", *GRID.index)
+    for name, mm in {"A": "", "B": "", "C": 700, "D": 800, "E": "", "F": "", "G": 900}.items():
+        text += line(f"Land {name}", "Rainfall (mm)", *(mm and mm + year % 5 for year in GRID.index))
+    found = read(save(tmp_path / "a.csv", text))[0].dropna(axis=1)
+    assert found.loc["2000"].iloc[0].to_dict() == {"Land C": 700, "Land D": 800, "Land G": 900}

@@ -26,7 +26,7 @@ TIME_ROLES = {
 PLACE_ROLES = {
     "station": "station station_id stationid station_code stn_id stn station_name stationname stn_name site site_id "
     "site_name gauge gauge_id gauge_name rain_gauge wmo_station_id subdivision sub_division name location place "
-    "name_of_station name_of_the_station rain_gauge_station raingauge_station raingauge observatory "
+    "gage name_of_station name_of_the_station rain_gauge_station raingauge_station raingauge observatory "
     "स्टेशन केंद्र केन्द्र स्थान नाम",
     "code": "station_id stationid station_code stn_id station_no station_number index_no site_id site_code gauge_id "
     "wmo_id id code index_number index",
@@ -37,7 +37,7 @@ PLACE_ROLES = {
     "district": "district district_name dist distt dist_name jilla zilla zila county adm2_name जिला",
     "region": "region division zone basin",
     "state": "state state_name state_ut state_ut_name province adm1_name राज्य",
-    "country": "country adm0_name",
+    "country": "country country_name adm0_name",
 }
 OTHER_ROLES = {
     "name": "name station_name stationname stn_name site_name",

@@ -217,9 +217,15 @@ class _Strip:
         return kind_of(cell) == Kind.MONTH or (kind_of(cell) != Kind.FILLER and 4 <= len(cell) < 10) or " " in cell
 
     def _is_like_data(self, row: int) -> bool:
-        """Say whether a row of words has them just where the row above does, as a station with no values has."""
-        kinds = [[kind_of(cell) == Kind.WORD for cell in self.sheet.row(number)] for number in (row - 1, row)]
-        return row > 0 and kinds[0] == kinds[1] and bool(self.profile.figures[row - 1])
+        """Say whether a row has its words just where a row of figures near it does, as a station with no values has."""
+
+        def places(number: int) -> list[bool]:
+            return [kind_of(cell) == Kind.WORD for cell in self.sheet.row(number)]
+
+        start = max(row - HEAD_ROWS, 0)
+        figured = start + np.flatnonzero(self.profile.figures[start : row + HEAD_ROWS])
+        nearest = [*figured[figured < row][-1:], *figured[figured > row][:1]]
+        return any(places(number) == places(row) for number in nearest)
 
     def _candidates(self) -> np.ndarray:
         """Return the rows that may be headings: the first, and any that has a known word or a run of dates."""

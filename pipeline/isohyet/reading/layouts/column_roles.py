@@ -258,7 +258,10 @@ def _weigh_texts(table: Table, roles: Roles, texts: list[int]) -> None:
     meanings = {at: heading_meanings.sense_of(table.headings[at]).meaning for at in texts}
     unknown = [at for at in texts if meanings[at] in (Meaning.NAME, Meaning.AMOUNT)]
     unknown += [at for at in texts if not table.headings[at]]
-    unknown = [at for at in unknown if table.usual_kind(at) == Kind.WORD and len(table.distinct(at)) > 1]
+    unknown = [at for at in unknown if table.usual_kind(at) == Kind.WORD]
+    if unknown[:1] == [0] and len(table) == 1 and not roles.time and not roles.places:
+        roles.places = {"station": 0}  # one row, with its times across
+    unknown = [at for at in unknown if len(table.distinct(at)) > 1]
     if not unknown or "station" in roles.places:
         return
     known = [*roles.time.values(), *roles.places.values(), *position_columns(table)]
