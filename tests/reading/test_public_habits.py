@@ -121,3 +121,9 @@ def test_rows_with_names_and_no_values_lend_no_other_row_their_name(tmp_path, he
         text += line(f"Land {name}", "Rainfall (mm)", *(mm and mm + year % 5 for year in GRID.index))
     found = read(save(tmp_path / "a.csv", text))[0].dropna(axis=1)
     assert found.loc["2000"].iloc[0].to_dict() == {"Land C": 700, "Land D": 800, "Land G": 900}
+
+
+def test_months_that_name_their_season(tmp_path):
+    text = "".join(line(day.year, ("Dry", "Wet")[5 < day.month < 10], day.month, mm) for day, mm in MONTHS.items())
+    found, _ = read(save(tmp_path / "Pune.csv", f"year,season,month,rainfall_mm\n{text}"))
+    assert found["Pune"].tolist() == MONTHS.tolist()

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from isohyet.errors import offering
 from isohyet.reading.heading_meanings import sense_of
@@ -45,10 +46,14 @@ def refuse_other_spans(table: Table, roles: Roles, moments: Moments) -> None:
 
 
 def refuse_other_periods(table: Table, roles: Roles, moments: Moments) -> None:
-    """Stop at a column that cuts each year or month into weeks, seasons or the like, whatever role it was given."""
+    """Stop at a column that cuts each year or month into weeks, seasons or the like, whatever role it was given.
+
+    One that only says which season a month is in cuts nothing.
+    """
     if moments.time.dtype not in (np.dtype("M8[Y]"), np.dtype("M8[M]")) or roles.across:
         return
     for column, heading in enumerate(table.headings):
-        if (period := _OTHER_PERIOD.fullmatch(plain(heading))) and len(table.distinct(column)) > 1:
+        period = _OTHER_PERIOD.fullmatch(plain(heading))
+        if period and pd.Series(table.text(column)).groupby(moments.time[:, 0].astype(int)).nunique().max() > 1:
             problem = f"its rows are {period.lastgroup} totals, by the column {heading!r}"
             raise table.error(f"{problem}, and those make up neither days nor months. {GIVE_MONTHS}")
