@@ -127,3 +127,11 @@ def test_months_that_name_their_season(tmp_path):
     text = "".join(line(day.year, ("Dry", "Wet")[5 < day.month < 10], day.month, mm) for day, mm in MONTHS.items())
     found, _ = read(save(tmp_path / "Pune.csv", f"year,season,month,rainfall_mm\n{text}"))
     assert found["Pune"].tolist() == MONTHS.tolist()
+
+
+def test_months_as_their_mean_day_in_inches(tmp_path):
+    path = save(tmp_path / "Pune.csv", (DAYS.resample("MS").mean() / 25.4).rename("rain").to_csv())
+    with pytest.raises(InputError) as refusal:
+        read(path)
+    assert {"data.unit": "inches/day"} in [offer.settings for offer in refusal.value.offers]
+    assert read(path, unit="inches/day")[0]["Pune"].tolist() == pytest.approx(MONTHS.tolist(), abs=0.06)

@@ -28,7 +28,9 @@ from isohyet.settings.value_types import (
     as_list,
 )
 
-Unit = Literal["mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "mm/hr", "mm/month", "kg m-2 s-1"]
+Unit = Literal[
+    "mm", "cm", "in", "inch", "inches", "tenths_mm", "m", "mm/day", "inches/day", "mm/hr", "mm/month", "kg m-2 s-1"
+]
 Layout = Literal["rows", "stations_across", "hours_across", "days_across", "months_across", "years_across"]
 MOST_PANELS = 12
 Step = Literal["hour", "day", "ten_days", "month", "year"]

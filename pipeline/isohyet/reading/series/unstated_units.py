@@ -53,6 +53,7 @@ def _units_to_offer(series: Series, total: float) -> list[Offer]:
     values = series.values[:200]
     units = ["mm", "cm", "inches", *([] if (values[np.isfinite(values)] % 1).any() else ["tenths_mm"])]
     units += ["mm/month"] if series.spacing == Spacing("year") and total < SURELY_MM[0] else []
+    units += ["inches/day"] if series.spacing == Spacing("month") and total < SURELY_MM[0] / 50 else []
     units += ["m"] if total < SURELY_MM[0] / 20 else []
     units += ["mm/day", "mm/hr"] if total < SURELY_MM[0] / 5 or series.spacing == Spacing("hour") else []
     return offering("unit", *units)
