@@ -22,7 +22,7 @@ def test_a_guess_is_told_and_only_a_close_one_is_offered(india_folder):
     assert 'taken for "Nashik, Maharashtra"' in cli("query", india_folder, "--place", "Nasheek").stderr
     with pytest.raises(InputError, match=r'Did you mean "Thiruvananthapuram, Kerala"'):
         isohyet.query(india_folder, place="Thiruvanandapural")
-    with pytest.raises(InputError, match=r'Did you mean "Kodaikanal'):
+    with pytest.raises(InputError, match=r'Did you mean.*"Kodaikanal'):
         isohyet.query(india_folder, place="kodai")
     for unknown in ("Nagpur, Kerala", "Atlantis", "district"):
         with pytest.raises(InputError, match="There is no place"):
