@@ -88,12 +88,12 @@ def test_a_large_fall_counts_whatever_its_years_gaps(caplog):
 
 def test_the_sheet_and_its_storm(tmp_path, from_records, india_folder):
     settings = {"design.storm_hours": 6, "design.storm_years": 25}
-    isohyet.report(synthetic_hours(), tmp_path / "a.pdf", unit="mm", kind="design", overrides=settings)
+    rain = synthetic_hours()
+    rain["2005-07-01 03:00":"2005-07-01 08:00"] = [30, 25, 0, 0, 20, 20]  # which would bend the curves upwards
+    isohyet.report(rain, tmp_path / "a.pdf", unit="mm", kind="design", overrides=settings)
     storm, depths = pd.read_csv(tmp_path / "a-storm.csv")["rain_mm"], pd.read_csv(tmp_path / "a-depths.csv")
-    for hours, mm in depths.query("return_period == 25 and duration_h in (1, 6)")[
-        ["duration_h", "depth_mm"]
-    ].to_numpy():
-        assert storm.rolling(int(hours)).sum().max() == pytest.approx(mm, abs=0.06)
+    for hours, mm in depths.query("return_period == 25 and duration_h <= 6")[["duration_h", "depth_mm"]].to_numpy():
+        assert storm.rolling(int(hours)).sum().max() == pytest.approx(mm, abs=0.11)
     (page,) = PdfReader(isohyet.report(from_records, tmp_path / "b.pdf", at=(18, 79), kind="design")).pages
     mapped = isohyet.query(from_records, at=(18, 79))["value"]["design_24h_100y"]
     assert f"bring {mapped:.0f} mm" in " ".join(page.extract_text().split())

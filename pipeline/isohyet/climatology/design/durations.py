@@ -1,5 +1,7 @@
 """How depth goes with duration: fixed intervals, hours from days, and a design storm."""
 
+from itertools import combinations
+
 import numpy as np
 
 MEASURED_HOURS = (1 / 12, 1 / 6, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 72, 96, 120)
@@ -31,12 +33,26 @@ def from_daily(day: np.ndarray, hours: float) -> np.ndarray:
     return np.minimum(depths, np.maximum(depths[0], WETTEST_HOUR_MM * np.sqrt(hours)))
 
 
+def _levelling_off(depths: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Raise each depth to any line between two others, so that no hour adds more than an earlier one."""
+    raised = depths.copy()
+    for first, between, last in combinations(range(len(hours)), 3):
+        share = (hours[between] - hours[first]) / (hours[last] - hours[first])
+        raised[between] = np.maximum(raised[between], depths[first] + share * (depths[last] - depths[first]))
+    return raised
+
+
 def in_order(depths: np.ndarray, hours: np.ndarray) -> np.ndarray:
-    """Make depths (durations x any x periods) rise with period and duration, leaving those of 24 hours as they are."""
+    """Make depths (durations x any x periods) rise with period, and ever more slowly with duration.
+
+    Those of 24 hours stay as they are.
+    """
     day, least_rise = hours.tolist().index(24), hours[:, None, None] ** LEAST_POWER
     depths = np.maximum.accumulate(depths, axis=-1) / least_rise
     shorter = np.minimum(np.maximum.accumulate(depths[:day], axis=0), depths[day])
-    return np.concatenate([shorter, np.maximum.accumulate(depths[day:], axis=0)]) * least_rise
+    depths = np.concatenate([shorter, np.maximum.accumulate(depths[day:], axis=0)]) * least_rise
+    within = _levelling_off(np.concatenate([0 * depths[:1], depths[: day + 1]]), np.append(0, hours[: day + 1]))
+    return np.concatenate([within[1:-1], _levelling_off(depths[day:], hours[day:])])
 
 
 def alternating_blocks(hours: np.ndarray, depths: np.ndarray, length: float, block: float) -> np.ndarray:
@@ -46,7 +62,7 @@ def alternating_blocks(hours: np.ndarray, depths: np.ndarray, length: float, blo
     [5.0, 30.0, 10.0]
     """
     count = round(length / block)
-    gathered = np.exp(np.interp(np.log(block * np.arange(1, count + 1)), np.log(hours), np.log(depths)))
+    gathered = np.interp(block * np.arange(1, count + 1), hours, depths)
     falls, rank = np.sort(np.diff(gathered, prepend=0))[::-1], np.arange(count)
     storm = np.empty(count)
     storm[(count - 1) // 2 + np.where(rank % 2, (rank + 1) // 2, -(rank // 2))] = falls
