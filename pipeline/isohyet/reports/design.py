@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from isohyet.climatology.design.durations import alternating_blocks, fixed_interval_factor
+from isohyet.climatology.design.durations import WETTEST_HOUR_MM, alternating_blocks, fixed_interval_factor
 from isohyet.errors import InputError, describe
 from isohyet.reports.design_figures import Depths, depths_of
 from isohyet.reports.place_map import place_map
@@ -56,9 +56,11 @@ def design(subject: Subject) -> Sheet:
             weight=0.3,
         ),
     ]
+    is_capped = np.isclose(depths.mm[0, 2, -1], WETTEST_HOUR_MM * np.sqrt(depths.hours[0]), rtol=0.01)
+    method = METHOD + f" Upper limits stop at the world's wettest hour, {WETTEST_HOUR_MM} mm." * bool(is_capped)
     files = [("depths", _depth_rows(depths)), ("storm", _storm_rows(storm, block))]
     sources = [
-        METHOD,
+        method,
         *_by_the_paper(subject, depths.periods[-1]),
         *subject.sources([rarest], has_map=bool(depths.lender)),
     ]
@@ -131,7 +133,7 @@ def _years(depths: Depths) -> Iterator[str]:
     yield f"The wettest, as read: {_largest(used, 3)}."
     if others:
         which = describe([year["year"] for year in others])
-        yield f"Left out for gaps or faults: {which}. Their wettest had {_largest(others, 1)}."
+        yield f"Left out for gaps or faults: {which}. Without any false readings, their wettest had {_largest(others, 1)}."
     notes = [own["detail"] for own in depths.findings if own["check"] == "design"]
     notes += [
         f"{own['check']}: {own['detail']}, {own['action']}" for own in depths.findings if own["check"] in OF_VALUES
@@ -199,7 +201,7 @@ def _draw_fit(depths: Depths, area: Area) -> None:
     gringorten = (len(seen) + 0.12) / (np.arange(len(seen), 0, -1) - 0.44)
     axes.fill_between(_reduced(depths.periods), low, high, color=PALE, label="90% limits")
     axes.plot(_reduced(depths.periods), best, color=INK, label="design depth")
-    axes.plot(_reduced(gringorten), seen, "o", ms=2.5, color=MARK, label="a year, raised likewise")
+    axes.plot(_reduced(gringorten), seen, "o", ms=2.5, color=MARK, label="a year's most, raised as the depths are")
     axes.set_xticks(_reduced(depths.periods), [f"{period:g}" for period in depths.periods])
     axes.set_ylim(0)
     axes.legend(fontsize=6.5, loc="upper left", **KEY)

@@ -15,6 +15,8 @@ WIDTH, HEIGHT, MARGIN = 8.27, 11.69, 0.6
 ROOM, GAP, LEAST_PICTURE = WIDTH - 2 * MARGIN, 0.2, 1.4
 # Between columns, for each point of their type.
 CELL_GAP = 0.013
+# And in inches, where there is room.
+MOST_EXTRA = 0.2
 
 
 class Type(NamedTuple):
@@ -64,12 +66,15 @@ def type_of(table: Table, row: int) -> Type:
 
 
 def column_widths(table: Table, width: float) -> list[float]:
-    """Give each column of figures what it needs, and the first column the rest."""
+    """Give each column of figures what it needs and some of any spare room, and the first column the rest."""
     columns = list(zip(*table.rows, strict=True))[1:]
     widths = [
         CELL_GAP * table.points + max(width_of(cell, type_of(table, row)) for row, cell in enumerate(column))
         for column in columns
     ]
+    first = max(width_of(row[0], type_of(table, number)) for number, row in enumerate(table.rows)) + GAP
+    extra = min(max(width - first - sum(widths), 0) / len(widths), MOST_EXTRA)
+    widths = [own + extra for own in widths]
     return [max(width - sum(widths), 0.6), *widths]
 
 
