@@ -1,6 +1,7 @@
 """Names as people type them, and the answer's other forms."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -42,6 +43,12 @@ def test_a_regions_mean_is_that_of_its_cells(india, india_folder):
     lon, lat = (axis.broadcast_like(india["annual_mean"]).values for axis in (india["lon"], india["lat"]))
     cells = india["annual_mean"].to_numpy()[shapely.contains_xy(Region.named("Marathwada").shape, lon, lat)]
     assert isohyet.query(india_folder, place="Marathwada")["value"].iloc[0] == pytest.approx(cells.mean(), rel=0.02)
+
+
+def test_a_trend_keeps_its_whole_unit(from_records):
+    assert re.search(
+        r"Trend of annual rainfall +-?[\d.]+ mm a decade", cli("query", from_records, "--at", "18,79", "--all").stdout
+    )
 
 
 def test_all_gives_every_layer_as_a_table(india_folder):

@@ -35,6 +35,7 @@ def row_of(layer: Mapping[str, Any], figures: Mapping[str, Any]) -> list[str]:
     unit = (
         "" if layer["classes"] else {"mm": " mm", "percent": "%", "days": " days"}.get(layer["unit"].split(" ")[0], "")
     )
+    unit += " a decade" * layer["unit"].endswith("a decade")
     low, high = (_spelt(layer, figures[bound]) if figures[bound] is not None else "" for bound in ("p05", "p95"))
     between = " … " if layer["classes"] else " to "
     return [layer["title"], _spelt(layer, figures["value"]) + unit, low + between + high if low != high else ""]
