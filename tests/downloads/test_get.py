@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 import zipfile
 from datetime import date, timedelta
 
@@ -84,8 +85,12 @@ def test_an_atlas_from_ghcn(mirror, tmp_path):
     means = stations_of_a_whole_atlas(tmp_path / "outputs/ghcn")["annual_mean_mm"]
     assert means.tolist() == pytest.approx((rain.sum() / 12).tolist(), rel=1e-4)
     assert len(mirror.asked) == 12
+    assert set(pd.read_csv(tmp_path / "outputs/ghcn/tables/stations.csv")["name"]) == {"A TOWN"}
+    assert {"onset", "annual_trend"} <= set(
+        tomllib.loads((tmp_path / "my data/ghcn.toml").read_text())["maps"]["layers"]
+    )
     config = tmp_path / "my data/ghcn.toml"
-    config.write_text(mine := config.read_text() + "resolution = 0.2\n")
+    config.write_text(mine := config.read_text() + "dpi = 100\n")
     assert get(mirror, config.parent).name == "ghcn-new.toml" and config.read_text() == mine and len(mirror.asked) == 12
 
 

@@ -45,7 +45,7 @@ def gather(order: Order) -> dict[str, Any]:
         for line in order.listed(INVENTORY)
         if re.match(PLACED + r" PRCP \d{4} \d{4}", line)
     ]
-    every = pd.DataFrame(rows, columns=["station", "name", "lat", "lon", "first", "last"])
+    every = pd.DataFrame(rows, columns=["station", "long_name", "lat", "lon", "first", "last"])
     gauges = order.among(every, "gauge")
     order.fetch([record_of(own.station, own.last - own.first + 1) for own in gauges.itertuples()])
     held = [path.stem for path in (order.folder / "ghcn/records").glob("*.csv")]

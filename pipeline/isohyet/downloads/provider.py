@@ -53,7 +53,8 @@ class Order(NamedTuple):
     def for_an_atlas(self, **data: Any) -> dict[str, Any]:
         """Return the configuration of an atlas of the region."""
         years = {"years": "{}-{}".format(*self.years)} if self.years else {}
-        return {"version": 1, "data": data | years, "grid": {"region": self.region_name or "india"}}
+        region, maps = {"region": self.region_name or "india"}, {"layers": ["default", "onset", "annual_trend"]}
+        return {"version": 1, "data": data | years, "grid": region, "maps": maps}
 
 
 class Provider(NamedTuple):

@@ -42,6 +42,7 @@ def read_sites(source: Input, context: Context) -> Sites:
     places = [role for role in columns if role != "code"]
     naming = [role for role in ("station", "name") if role in columns] or places[:1]
     naming += ["code"] if "code" in columns else []
+    long_names = None if (column := table.find("long_name")) is None else table.text(column)
     sites: Sites = defaultdict(list)
     wider: Sites = defaultdict(list)
     for row in np.flatnonzero(np.isfinite(lat + lon)).tolist():
@@ -49,6 +50,7 @@ def read_sites(source: Input, context: Context) -> Sites:
         names = [given[role] for role in naming if role in given]
         scope = {role: cell for role, cell in given.items() if role not in ("station", "name", naming[0])}
         site = Station(names[0] if names else "", lat[row], lon[row], scope=scope, common=table.place(row))
+        site = site if long_names is None else site._replace(long_name=long_names[row])
         for key in {*map(site_key, names), *filter(None, map(_number_key, names))}:
             sites[key].append(site)
         for key in set(map(site_key, scope.values())) if naming[0] not in ("station", "name") else ():
@@ -97,7 +99,9 @@ def place(stations: list[Station], sites: Sites, context: Context) -> list[Stati
                 "names or a district column, here and in the records. If they are one, remove the wrong row."
             )
         if found:
-            station = station._replace(lat=found[0].lat, lon=found[0].lon)
+            station = station._replace(
+                lat=found[0].lat, lon=found[0].lon, long_name=station.long_name or found[0].long_name
+            )
         elif np.isnan(station.lat + station.lon):
             hint = suggest(site_key(station.name), sites) if len(stations) < 200 else ""
             detail = f"data.sites does not list it. {hint if hint.startswith('Did') else ''}".strip()
