@@ -183,7 +183,9 @@ def series(
     """Give rain by day, month or year: at points, over polygons, on a grid, or in a gauge's gaps."""
     wanted: dict[str, Any] = {"at": at, "over": over or None, "fill": fill, "compare": compare, "out": out}
     how: dict[str, Any] = {"step": step, "method": method, "overrides": overrides, "start": start, "end": end}
-    _print_table(isohyet.series(files, sites=sites, years=years, unit=unit, model=model, **wanted, **how))
+    found = isohyet.series(files, sites=sites, years=years, unit=unit, model=model, **wanted, **how)
+    if not (model and sys.stdout.isatty()):
+        _print_table(found)
 
 
 @app.command()

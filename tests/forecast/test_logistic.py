@@ -61,7 +61,7 @@ def test_a_saved_scheme_answers_a_new_case_in_a_sentence(tmp_path):
     done = cli("pentad", new, "--scheme", scheme)
     (said,) = done.stdout.splitlines()
     assert said.startswith("For the five days from 23 September 2026") and "2026-01-05" in done.stderr
-    assert f"{last['abnormal_pct']:.0f}% of abnormal" in said
+    assert f"{last['abnormal_pct']:.0f}% of abnormally much" in said
     saved = json.loads(scheme.read_text())
     assert saved["format_version"] == 3
     saved["logistic"]["weights"].pop()

@@ -39,7 +39,7 @@ def in_a_sentence(first_day: date, chances: Sequence[float], limits_mm: Sequence
     (low, high), (wet, _, dry) = limits_mm, (min(max(round(100 * own), 1), 98) for own in chances)
     middling = 100 - wet - dry
     return (
-        f"For the five days from {first_day.day} {first_day:%B %Y}, the chance is {wet}% of abnormal rain (over "
+        f"For the five days from {first_day.day} {first_day:%B %Y}, the chance is {wet}% of abnormally much rain (over "
         f"{high:.0f} mm), {middling}% of normal, and {dry}% of subnormal ({low:.0f} mm or less)."
     )
 
