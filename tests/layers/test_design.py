@@ -11,7 +11,7 @@ import isohyet
 from isohyet import InputError
 from isohyet.climatology.design import tails
 from isohyet.climatology.design.tails import Belief
-from support import RECORDS, cli, needs_records, read, save, synthetic_days, undocumented
+from support import QUICK, RECORDS, cli, needs_records, read, save, synthetic_days, synthetic_stations, undocumented
 
 ELMDON, SANTACRUZ = RECORDS / "hourly/elmdon.csv.gz", RECORDS / "ghcn/IN012070800.csv"
 
@@ -136,3 +136,20 @@ def test_a_loggers_stamps_day_first(tmp_path):
     assert read(path, unit="mm")[0]["A"].tolist() == pytest.approx(rain.resample("D").sum().tolist(), abs=0.001)
     with pytest.raises(InputError, match="31/02/2001 05:00"):
         read(save(path, text.replace("28/02/2001 05:00", "31/02/2001 05:00")), unit="mm")
+
+
+def test_a_mapped_depth_is_no_surer_than_the_years_that_all_its_gauges_share(tmp_path):
+    """Eight synthetic gauges have nearly the same storms, so together they know little more than one."""
+    sites = synthetic_stations(8).drop(columns="annual_mm")
+    shared = synthetic_days(["all"], 2001, 2012)["all"]
+    rain = pd.DataFrame({name: shared * (1 + number / 50) for number, name in enumerate(sites["station"])})
+    settings = QUICK | {"data.records": rain, "data.sites": sites, "data.unit": "mm"}
+    mapped = isohyet.run(out=tmp_path / "a", overrides=settings, only="design_24h_100y").sel(
+        lat=18, lon=79, method="nearest"
+    )
+    own = (
+        pd.read_csv(tmp_path / "a/tables/idf.csv")
+        .query("duration_h == 24 and return_period == 100")
+        .mean(numeric_only=True)
+    )
+    assert mapped["design_24h_100y_p95"] - mapped["design_24h_100y_p05"] > 0.4 * (own["p95"] - own["p05"])

@@ -133,7 +133,7 @@ def _years(depths: Depths) -> Iterator[str]:
     yield f"The wettest, as read: {_largest(used, 3)}."
     if others:
         which = describe([year["year"] for year in others])
-        yield f"Left out for gaps or faults: {which}. Without any false readings, their wettest had {_largest(others, 1)}."
+        yield f"Left out for gaps or faults: {which}. Their wettest sound day had {_largest(others, 1)}."
     notes = [own["detail"] for own in depths.findings if own["check"] == "design"]
     notes += [
         f"{own['check']}: {own['detail']}, {own['action']}" for own in depths.findings if own["check"] in OF_VALUES

@@ -15,11 +15,13 @@ from isohyet.layers.declaration import (
     AMOUNT,
     Declaration,
     Derived,
+    FittedTo,
     Layer,
     Listing,
     Measured,
     Quantity,
     Topic,
+    Yearly,
     amount_noise,
     label,
 )
@@ -79,10 +81,17 @@ def declare(options: Design, pooling: Extremes) -> list[Declaration]:
     moments = [Measured(name, partial(moment, number), needs, release=3) for number, name in enumerate(MOMENTS)]
     tail = Derived("design_24h_tail", tail_of, (years, *moments), release=3)
 
+    # Water years have a part of one before the first.
+    maxima = Yearly("design maximum", lambda record: _of_a_day(record, options)[:, -len(record.years) :])
+
     def quantity(period: float) -> Quantity:
         def depth(stations: pd.DataFrame) -> np.ndarray:
             mean, l_cv, own = stations[[*MOMENTS[:2], tail.column]].to_numpy(float).T
             return tails.depth(mean, l_cv, own, period)
+
+        def refitted(maxima: pd.DataFrame, stations: pd.DataFrame) -> np.ndarray:
+            again = stations.assign(**dict(zip(MOMENTS, l_moments(maxima.to_numpy()).T, strict=False)))
+            return depth(again.assign(**{tail.column: tail_of(again)}))
 
         name = f"design_24h_{label(period)}y"
         return Quantity(
@@ -91,6 +100,7 @@ def declare(options: Design, pooling: Extremes) -> list[Declaration]:
             AMOUNT,
             shared_model="design_24h",
             years=years,
+            fitted_to=FittedTo(maxima, refitted),
             noise=lambda stations: amount_noise(
                 stations[f"{name}_mm"], stations[YEARS], 2 * stations[MOMENTS[1]].median()
             ),
