@@ -216,3 +216,16 @@ def test_the_manifest_has_every_setting_that_changes_the_result(tmp_path):
     isohyet.series(rain[:40], sites=sites, unit="mm", out=tmp_path, overrides=options)
     recorded = read_manifest(tmp_path)["configuration"]
     assert {key: recorded[key.split(".")[0]][key.split(".")[1]] for key in options} == options
+
+
+def unlike_days(shared_share):
+    """Four synthetic years of the same mean everywhere. Beyond a share of the network's weather, no two gauges agree."""
+    random, days = np.random.default_rng(0), pd.date_range("2001-01-01", "2004-12-31", name="date")
+    sites = synthetic_showers(40, 1)[1]
+    is_wet = shared_share * random.random((len(days), 1)) + (1 - shared_share) * random.random((len(days), 40)) < 0.3
+    return pd.DataFrame(is_wet * random.gamma(2, 6, is_wet.shape), days, sites["station"].tolist()).round(1), sites
+
+
+def test_lone_showers_keep_their_volume():
+    rain, sites = unlike_days(0.2)
+    assert series(rain, sites, over=BOX, step="total")["rain_mm"].item() == pytest.approx(rain.sum().mean(), rel=0.1)

@@ -17,7 +17,7 @@ from isohyet.kriging.series.missing_gauges import KrigedSteps
 TRACE_MM = 0.05
 # Above a rainy day's root, the ceiling on the amount lifts with this power of the root.
 CEILING_POWER = 6
-MOST_LIFT = 6.0
+MOST_LIFT, LEAST_RAINY_ROOT = 6.0, 0.1
 # The lift cannot take an estimate further above the kriged amount than this.
 MOST_OVER_KRIGED = 1.15
 # A calendar month's lift leans on the whole year's as if that had this much rain behind it.
@@ -83,6 +83,12 @@ class Amounts(NamedTuple):
         if rainy_mm:
             rainy_days = int((observed[scored] >= rainy_mm - 1e-4).sum())
             rule = rule._replace(rainy_root=_rainy_root(rule, roots, rainy_days))
+        if rainy_mm and rule._lifted(roots, MOST_LIFT).sum(dtype=float) < volumes.sum():
+            # Where neighbours tell too little to give both, the volume matters more than the count of rainy days.
+            def excess(root: float) -> float:
+                return volumes.sum() - rule._replace(rainy_root=root)._lifted(roots, MOST_LIFT).sum(dtype=float)
+
+            rule = rule._replace(rainy_root=_solved(excess, LEAST_RAINY_ROOT, rule.rainy_root))
         overall = lift_for(roots, volumes.sum())
         own = np.array([lift_for(roots.where(in_month == month), volumes[month]) for month in range(12)])
         return rule._replace(lifts=overall + (own - overall) * volumes / (volumes + LEANING_MM))
