@@ -229,3 +229,12 @@ def unlike_days(shared_share):
 def test_lone_showers_keep_their_volume():
     rain, sites = unlike_days(0.2)
     assert series(rain, sites, over=BOX, step="total")["rain_mm"].item() == pytest.approx(rain.sum().mean(), rel=0.1)
+
+
+def test_a_years_drought_stays_where_it_was_though_no_one_day_shows_it():
+    rain, sites = unlike_days(0.9)
+    is_west = (sites["lon"] < 78.5).to_numpy()
+    rain.loc["2004", is_west] *= 0.6
+    found = series(rain, sites, at=[(17.5, 78.15), (17.5, 78.85)], step="year").query("date == '2004'")["rain_mm"]
+    totals = rain.loc["2004"].sum()
+    assert found.tolist() == pytest.approx([totals[is_west].mean(), totals[~is_west].mean()], rel=0.08)

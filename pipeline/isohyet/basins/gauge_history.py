@@ -18,7 +18,7 @@ from isohyet.records.step_lengths import PRECISIONS
 from isohyet.settings import Settings
 from isohyet.settings.schema import Quality
 from isohyet.surfaces.findings import overruled_background
-from isohyet.surfaces.mean_field import USUAL, MeanField, covariates_for, false_gauges, mean_field
+from isohyet.surfaces.mean_field import OF_YEARS, USUAL, MeanField, covariates_for, false_gauges, mean_field
 from isohyet.surfaces.sites import Sites
 from isohyet.surfaces.station_screening import HOW_TO_GIVE_A_UNIT, screened
 
@@ -31,12 +31,16 @@ FALSE_GAUGE = f"left out; {HOW_TO_GIVE_A_UNIT}, or check its position. kriging.d
 
 @dataclass(frozen=True)
 class History:
-    """Rain in mm as steps x sites, NaN where missing. `time` has consecutive days, months or years."""
+    """Rain in mm as steps x sites, NaN where missing. `time` has consecutive days, months or years.
+
+    The places' ratios for each year are counted from the `first_year` of the whole record.
+    """
 
     names: np.ndarray
     places: Places
     time: np.ndarray
     rain: np.ndarray
+    first_year: np.datetime64
 
     @property
     def step(self) -> str:
@@ -49,8 +53,9 @@ class History:
         return self.time.astype("M8[M]").astype(int) % 12
 
     def usual(self, places: Places, name: str = USUAL) -> np.ndarray:
-        """Return the usual rain at each step (steps x places), at places that know theirs."""
-        return places.covariates[name].T[self.months]
+        """Return the usual rain at each step, times its year's ratio (steps x places), at places that know theirs."""
+        years = (self.time.astype("M8[Y]") - self.first_year).astype(int)
+        return places.covariates[name].T[self.months] * places.covariates[OF_YEARS[name]].T.take(years, 0, mode="clip")
 
     @property
     def shares(self) -> np.ndarray:
@@ -63,7 +68,7 @@ class History:
 
     def of(self, sites: np.ndarray) -> "History":
         """Return some of the sites."""
-        return History(self.names[sites], self.places[sites], self.time, self.rain[:, sites])
+        return replace(self, names=self.names[sites], places=self.places[sites], rain=self.rain[:, sites])
 
     def starts(self, step: str) -> np.ndarray:
         """Return the row at which each day, month or year starts."""
@@ -132,13 +137,14 @@ def read_gauges(
     values = records.to_numpy() if len(usable) == len(records) else records.to_numpy()[usable.index]
     time = records["time"].to_numpy().astype(PRECISIONS[records.attrs["step"]])
     names = usable["station"].to_numpy()[sites.first]
-    history = History(names, sites.places(usable), time, np.ascontiguousarray(sites.mean(values).T))
+    history = History(names, sites.places(usable), time, np.ascontiguousarray(sites.mean(values).T), time[0])
     wanted = history.time.astype(PRECISIONS.get(step or TOTAL, history.time.dtype))
     if np.isnan(history.rain).all():
         why = next((f" {own.station}: {own.detail} ({own.action})." for own in findings if "missing" in own.action), "")
         raise InputError(f"No usable value is left in the records.{why} Give records that hold some rain.")
     first, last = wanted[np.isfinite(history.rain).any(axis=1)][[0, -1]]
     history = history.during(slice(np.searchsorted(wanted, first), np.searchsorted(wanted, last, "right")))
+    history = replace(history, first_year=history.time[0].astype("M8[Y]"))
     reach_km = settings.series.reach_km or _usual_reach(history.places, settings.maps.far_km)
     if takes_cells and records.attrs["gridded"] and len(history.places) > 1:
         return Gauges(records, site, history, reach_km, MeanField.flat(history.places), outlines_of(history.places))
@@ -150,7 +156,9 @@ def read_gauges(
             findings.append(Finding(history.names[number], "wrong unit or place", detail, FALSE_GAUGE))
         kept = np.setdiff1d(np.arange(len(history.places)), list(false))
         history, site = history.of(kept), np.where(np.isin(site, kept), np.searchsorted(kept, site), -1)
-    means = mean_field(history.places, history.rain, months, known, settings.kriging.local_above)
+    means = mean_field(
+        history.places, history.rain, months, history.starts("year"), known, settings.kriging.local_above
+    )
     if known.usual and not means.pattern:
         findings.append(overruled_background("these records"))
     return Gauges(records, site, replace(history, places=means.at_gauges()), reach_km, means)

@@ -81,7 +81,7 @@ def same_dates(records: History, time: np.ndarray) -> np.ndarray:
 def _along_the_field(known: Places, normals: np.ndarray, history: History) -> Callable[[Places], np.ndarray]:
     """Between the places that have normals, those follow the mean field, as the rain itself does."""
     shares = normals / known.covariates[USUAL].T[history.months]
-    return lambda places: by_distance(known, shares, places, NEIGHBOURS) * history.usual(places)
+    return lambda places: by_distance(known, shares, places, NEIGHBOURS) * places.covariates[USUAL].T[history.months]
 
 
 def _of_records(gauges: Gauges, history: History, fewest: int) -> Normals | None:

@@ -23,15 +23,19 @@ from isohyet.records.neighbour_checks import LEAST_TO_JUDGE_MM, UNIT_RATIO
 from isohyet.settings import schema
 from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land
+from isohyet.surfaces.year_ratios import YearRatios
 
 # The covariates, as places x 12, of the usual rain in any one unit; and at a gauge, as the others would have it.
 USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
+# For each of those, the covariate of each year's ratio to it, as places x years.
+OF_YEARS = {USUAL: "years' ratios", USUAL_BY_OTHERS: "years' ratios by the others"}
 # A gauge's ratio to the pattern leans on what is expected of it, as if they had also shared this much rain.
 LEANING_MM, MONTHS_LEANING_MM = 500, 400
 # The variance of the logarithm of a ratio that no gauge has measured.
 UNKNOWN_VARIANCE = 0.1
 # A gauge is judged false only among so many.
 FEWEST_TO_JUDGE = 4
+NO_YEARS = YearRatios(np.zeros(1, bool))
 
 
 @dataclass(frozen=True)
@@ -44,11 +48,12 @@ class MeanField:
     own: np.ndarray
     months: np.ndarray
     field: Field | None
+    years: YearRatios
 
     @classmethod
     def flat(cls, gauges: Places) -> "MeanField":
         """Return one that is the same everywhere."""
-        return cls(Covariates(None, ()), (), gauges, np.ones((len(gauges), 12)), np.arange(12), None)
+        return cls(Covariates(None, ()), (), gauges, np.ones((len(gauges), 12)), np.arange(12), None, NO_YEARS)
 
     def at(self, places: Places) -> Places:
         """Return places that know their usual rain. One that is at a gauge has that gauge's."""
@@ -57,7 +62,8 @@ class MeanField:
             ratios[:, self.months] = self.field.predict(known).value()
         km, nearest = places.nearest(self.gauges)
         ratios[km <= SAME_PLACE_KM] = self.own[nearest[km <= SAME_PLACE_KM]]
-        return places.knowing({USUAL: (_pattern_at(known, self.pattern) * ratios).astype(np.float32)})
+        usual = (_pattern_at(known, self.pattern) * ratios).astype(np.float32)
+        return places.knowing({USUAL: usual, OF_YEARS[USUAL]: self.years.at(places)})
 
     def error_over(self, area: Pieces) -> float:
         """Return the SD of an area's usual rain, as a share of it. It is the same every day."""
@@ -76,6 +82,7 @@ class MeanField:
         if self.field:
             by_others[:, self.months] = self.field.leave_one_out().value()
         usual = {USUAL: pattern * self.own, USUAL_BY_OTHERS: pattern * by_others}
+        usual |= {OF_YEARS[name]: self.years.at(self.gauges, by_others=name != USUAL) for name in OF_YEARS}
         return Places(self.gauges.lon, self.gauges.lat, {name: each.astype(np.float32) for name, each in usual.items()})
 
 
@@ -131,9 +138,13 @@ def false_gauges(gauges: Places, rain: np.ndarray, months: np.ndarray | None, kn
 
 
 def mean_field(
-    gauges: Places, rain: np.ndarray, months: np.ndarray | None, known: Covariates, local_above: int
+    gauges: Places, rain: np.ndarray, months: np.ndarray | None, years: np.ndarray, known: Covariates, local_above: int
 ) -> MeanField:
-    """Fit it to rain (steps x gauges, with NaN). `months` has each step's, from 0, unless the steps are years."""
+    """Fit it to rain (steps x gauges, with NaN).
+
+    `months` has each step's, from 0, unless the steps are years. `years` has the row at which each one starts.
+    """
+    is_yearly = months is None
     places, pattern, months = known.at(gauges), _pattern_names(known, months), _or_zeros(months, rain)
     readings = Readings.of(rain, months, _pattern_at(places, pattern))
     if pattern and _is_better_without(places, _pattern_at(places, pattern), readings):
@@ -144,7 +155,15 @@ def mean_field(
         places = places.knowing({NOISE: UNKNOWN_VARIANCE * (unmeasured - np.median(unmeasured)).clip(0) ** 2})
         recipe = Recipe("log", known.drift_names, keeps_volume=True, local_above=local_above, **on_land(known))
         field = Field.fit(places, own[:, on_record], recipe)
-    return MeanField(known, pattern, places, own, on_record, field)
+    means = MeanField(known, pattern, places, own, on_record, field, NO_YEARS)
+    if is_yearly:
+        return means
+    usual, parts = (
+        _pattern_at(places, pattern) * own,
+        zip(*(np.split(each, years[1:]) for each in (rain, months)), strict=True),
+    )
+    read, expected = np.array([Readings.of(*part, usual) for part in parts]).sum(axis=3).transpose(1, 0, 2)
+    return replace(means, years=YearRatios.fit(places, read, expected, local_above))
 
 
 def _or_zeros(months: np.ndarray | None, rain: np.ndarray) -> np.ndarray:
