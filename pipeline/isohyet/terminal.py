@@ -37,6 +37,7 @@ NEEDS_ACTION = (
     "no shape",
     "no normal",
     "level",
+    "unlike its gauges",
     "step",
     "not rain",
     "taken for months",

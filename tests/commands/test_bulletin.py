@@ -113,3 +113,20 @@ def test_two_states_districts_fit_one_sheet(tmp_path, network):
     isohyet.bulletin(**network | {"over": ["Telangana", "Maharashtra"]}, **DATES, out=tmp_path / "b")
     (page,) = PdfReader(tmp_path / "b/bulletin.pdf").pages
     assert "TELANGANA" in page.extract_text() and "MAHARASHTRA" in page.extract_text()
+
+
+def test_an_area_that_is_unlike_its_own_gauges_is_named(network, caplog):
+    """Three gauges get far more on these dates alone, and their neighbours do not."""
+    rain, sites = network["files"].copy(), network["sites"]
+    trio = pd.DataFrame({"station": list("abc"), "lat": [17.31, 17.5, 17.69], "lon": [78.32, 78.5, 78.68]})
+    areas = gpd.GeoDataFrame(
+        {"name": ["Trio"]}, geometry=[shapely.multipoints(trio[["lon", "lat"]]).buffer(0.03)], crs=4326
+    )
+    random = np.random.default_rng(0)
+    rain = rain.apply(random.permutation).assign(**{name: random.permutation(rain.iloc[:, 0]) for name in "abc"})
+    given = {"files": rain, "sites": pd.concat([sites, trio]), "unit": "mm", "over": areas}
+    isohyet.bulletin(**given, **DATES)
+    assert "unlike its gauges" not in caplog.text
+    rain.loc[slice(*DATES.values()), list("abc")] *= 3
+    isohyet.bulletin(**given, **DATES)
+    assert "the gauges in Trio read far from the figure" in caplog.text

@@ -23,6 +23,7 @@ from isohyet.parallel import computing
 from isohyet.reading.context import Context
 from isohyet.settings import Settings
 from isohyet.settings.effects import Work, unused_settings
+from isohyet.surfaces.mean_field import USUAL
 from isohyet.surfaces.textbook_means import gauges_inside
 
 log = logging.getLogger("isohyet")
@@ -32,6 +33,8 @@ LEAST_REPORTED = 0.8
 LEVEL_WITHIN, LEVEL_YEARS = 0.05, 3
 # A departure from less than this means nothing.
 LEAST_NORMAL_MM = 0.5
+# An area is named if so many of its gauges differ from it by this factor, where so much rain is normal.
+FEWEST_TO_DIFFER, UNLIKE, LEAST_TO_DIFFER_MM = 3, 1.3, 100
 
 
 def make_bulletin(settings: Settings, start: When, end: When, out: Path | None) -> pd.DataFrame:
@@ -64,6 +67,7 @@ def make_bulletin(settings: Settings, start: When, end: When, out: Path | None) 
         )
         by_step = _normals_by_step(areas, normals, gauges, findings)
         table = _table(areas, rain, by_step, history, settings.bulletin.min_gauges)
+        findings += _unlike_their_gauges(table, areas, gauges, history)
         findings += _caveats(table, normals, gauges, history, settings.bulletin.min_gauges)
         report(findings if normals.is_own else _of_these_years(findings, history))
         if out:
@@ -108,9 +112,9 @@ def _normals_by_step(areas: Basins, normals: Normals, gauges: Gauges, findings: 
     has_parts = areas.polygons["chief"].to_numpy() & (np.diff(family, append=0) == 0)
     is_lacking = np.array([own is None for own in given]) & ~has_parts
     if is_lacking.any():
-        detail = f"{normals.source} has no row for {', '.join(map(_short, np.array(names)[is_lacking]))}"
+        detail = f"the table of normals has no row for {', '.join(map(_short, np.array(names)[is_lacking]))}"
         unused = [row for row in normals.named if row not in rows.values()]
-        fix = f"; if {describe(unused)} are meant, spell them so" if unused else ""
+        fix = f"; it has rows that match no area, which may need these spellings: {describe(unused)}" if unused else ""
         findings.append(Finding("", "no normal", detail, f"no class is given{fix}"))
     return [np.full(1, np.nan) if own is None else own for own in given]
 
@@ -138,6 +142,23 @@ def _table(areas: Basins, rain: pd.DataFrame, by_step: list[np.ndarray], history
         gauges=counts.astype(int),
         gauge_mean_mm=means.round(2),
     )
+
+
+def _unlike_their_gauges(table: pd.DataFrame, areas: Basins, gauges: Gauges, history: History) -> list[Finding]:
+    """Name the areas whose gauges read far from their figure, after allowing for where those stand."""
+    ratios = table["gauge_mean_mm"] / table["actual_mm"]
+    is_far = (table["gauges"] >= FEWEST_TO_DIFFER) & ~table["gauge_mean_mm"].between(table["p05"], table["p95"])
+    names = []
+    for row in np.flatnonzero(is_far & ~ratios.between(1 / UNLIKE, UNLIKE) & (table["normal_mm"] > LEAST_TO_DIFFER_MM)):
+        pieces, inside = areas.pieces[row], gauges_inside(areas.polygons.geometry[row], history.places)
+        there, here = (
+            own.covariates[USUAL][:, history.months].sum(axis=1)
+            for own in (history.places[inside], gauges.mean_field.at(pieces.centres))
+        )
+        if not 1 / UNLIKE < ratios[row] * np.average(here, weights=pieces.km2) / there.mean() < UNLIKE:
+            names.append(_short(table["place"][row]))
+    detail = f"the gauges in {describe(names)} read far from the figure given, which leans on their neighbours too"
+    return [Finding("", "unlike its gauges", detail, "kept; check those gauges")] if names else []
 
 
 def _caveats(table: pd.DataFrame, normals: Normals, gauges: Gauges, history: History, fewest: int) -> list[Finding]:

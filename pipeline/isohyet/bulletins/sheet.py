@@ -106,7 +106,9 @@ def declare_sheet(done: Bulletin, chief_by_step: np.ndarray, most_rows: int = MO
     )
     more = " The workbook has every row." * (len(listed) < len(table))
     said = {own.check: f"{own.detail[0].upper()}{own.detail[1:]}." for own in done.findings if own.detail}
-    level = " ".join(textwrap.shorten(said[check], 200) for check in ("level", "no normal") if check in said)
+    level = " ".join(
+        textwrap.shorten(said[check], 200) for check in ("level", "unlike its gauges", "no normal") if check in said
+    )
     sources = " ".join([*done.sources, said.get("not reporting", "")])
     classes = Table(f"{noun.capitalize()}s in each class", key, [colour for *_, colour in CLASSES.values()], 7)
     the_map = Picture("Departure from normal", partial(_draw_map, parts, chief))
