@@ -152,4 +152,4 @@ def of_area(
         return [*cut, lead, *_of_a_year(layers, typical), _how_sure(first, doubt, nearest, " to a typical place")]
     doubt += ", and the typical place's {low} to {high}".format(**_range(typical))
     there = f"{a_place} gets {about(round(typical[RAIN]))} mm."
-    return [*cut, lead, there, *_of_a_year(layers, typical), _how_sure(first, doubt, nearest, " to it")]
+    return [*cut, lead, there, *_of_a_year(layers, typical), _how_sure(first, doubt, nearest, " to that place")]

@@ -108,7 +108,7 @@ def _risks(figures: Figures, risks: Rows, spell_days: int) -> Iterator[str]:
         shares = [float(week["dry_10_days_pct"]) for week in weeks]
         best = next(week for week, share in zip(weeks, shares, strict=True) if share <= min(shares) + 5)
         if min(shares) > 50:
-            yield "Waiting for a later week does not escape such a spell, so plan for one."
+            yield f"Sowing later, the risk is at best {_in_ten(min(shares))}, so plan for such a spell."
         elif min(shares) + WORTH_WAITING <= figures.get("false_start_pct", 100):
             yield f"The risk is lowest for sowing about {best['first_day']}: {_in_ten(float(best['dry_10_days_pct']))}."
 
@@ -168,6 +168,7 @@ def _by_week(season: Rows, risks: Rows) -> Table:
 def _notes(subject: Subject, figures: Figures, rain: str) -> Notes:
     dry, wet = subject.settings["persistence"]["threshold_mm"], subject.settings["weeks"]["wet_mm"]
     lines = [f"A dry day has under {dry:g} mm, and a wet week {wet:g} mm or more. Good rain is {rain}."]
+    lines.append("The season runs from the sowing rain to the last good rain.")
     if "sowing_from_day" in figures:
         first = spell_day(figures["sowing_from_day"])
         lines.append(f"Sowing rain is counted from {first}. Early and late years are each 1 in 5.")
