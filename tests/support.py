@@ -58,6 +58,8 @@ NAMES_AS_TYPED = {
     "Pune city": "Pune (town",
     "ഇടുക്കി": "Idukki",
     "N.I. Karnataka": "North Interior Karnataka (region)",
+    "Anantpur": "Anantpur (town",
+    "24 Parganas South": "South 24 Parganas",
     "Barak valley": "Barak Valley (region)",
 }
 

@@ -219,7 +219,7 @@ def test_the_manifest_has_every_setting_that_changes_the_result(tmp_path):
 
 
 def unlike_days(shared_share):
-    """Four synthetic years of the same mean everywhere. Beyond a share of the network's weather, no two gauges agree."""
+    """Four synthetic years of the same mean everywhere. Beyond some shared weather, no two gauges agree."""
     random, days = np.random.default_rng(0), pd.date_range("2001-01-01", "2004-12-31", name="date")
     sites = synthetic_showers(40, 1)[1]
     is_wet = shared_share * random.random((len(days), 1)) + (1 - shared_share) * random.random((len(days), 40)) < 0.3

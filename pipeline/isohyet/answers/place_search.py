@@ -9,7 +9,7 @@ from isohyet.answers.region_figures import region_rows
 from isohyet.answers.stored_atlas import StoredAtlas, distance_km, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import MOST_CHOICES, Town, names_of, similar, towns, towns_like
-from isohyet.geography.spellings import UNVOICING_SCRIPTS, letters, sound, unvoiced_sound, without_kind
+from isohyet.geography.spellings import SIDES, UNVOICING_SCRIPTS, letters, sound, unvoiced_sound, without_kind
 
 # Where several places have a name, the first kind is meant, unless a rival of like size lies far from it.
 KINDS = ("polygons", "states", "districts", "regions", "town", "gauge")
@@ -19,6 +19,8 @@ SIZE, STATE_SIZE = 1_000_000, 20_000_000
 AREA_LABELS = {"polygons": "{name} (polygon)", "states": "{state}", "districts": "{district}, {state}"}
 # A sound as short as this is shared by too many names.
 FEWEST_SOUNDS = 3
+# Beside so small a village, any district that sounds like it is named too.
+VILLAGE = 10_000
 
 
 class Place(NamedTuple):
@@ -104,8 +106,8 @@ def find_in(atlas: StoredAtlas, name: str) -> tuple[list[Place], bool]:
 
     # Most names are spelt as we have them, and those need only a few of the towns.
     likely = towns_like({letters(reading[0]) for reading in _readings(name)} - {""})
-    if matches := _matches(name, places_with(likely), (letters,))[0]:
-        return _chosen(name, matches), True
+    if _matches(name, places := places_with(likely), (letters,))[0]:
+        return find_place(name, places)
     return find_place(name, places_with(towns()))
 
 
@@ -117,7 +119,11 @@ def find_place(name: str, places: list[Place], where: str = "in this atlas") -> 
         near = similar(name, ((place.label, own) for place in places for own in place.names))
         hint = f"Did you mean {_either(near)}?" if near else "Try a place near it, or --at LAT,LON."
         raise InputError(f"There is no place {name!r} {where}. {hint}")
-    return _chosen(name, matches), is_exact
+    chosen = _chosen(name, matches)
+    if chosen[0].kind == "town" and chosen[0].size < VILLAGE:
+        alike = _matches(name, [place for place in places if place.kind == "districts"], (sound,))[0]
+        chosen = each_once([*chosen, *alike])
+    return chosen, is_exact
 
 
 def _readings(text: str) -> Iterator[tuple[str, str, str]]:
@@ -125,6 +131,8 @@ def _readings(text: str) -> Iterator[tuple[str, str, str]]:
     yield text, "", ""
     bare, kind = without_kind(text)
     words = bare.split()
+    if words and letters(words[-1]) in SIDES:  # as in "Godavari East"
+        yield " ".join([words[-1], *words[:-1]]), kind, ""
     for count in range(len(words), 0, -1):
         yield " ".join(words[:count]), kind, " ".join(words[count:])
 

@@ -26,6 +26,7 @@ SCRIPT_LETTERS = {
     **{0x3C: ".", 0x4D: "<", 0x57: "<au", 0x70: "n", 0x71: "va"},
     **dict(enumerate("n n r l l k".split(), start=0x7A)),
 }
+SIDES = ("north", "south", "east", "west")
 SHORT_FORMS = {
     "^mt": "mount",
     "^ft": "fort",
@@ -58,7 +59,7 @@ SOUNDS = (
 # Tamil and Malayalam write one letter for both of each of these pairs.
 UNVOICED, UNVOICING_SCRIPTS = {"g": "k", "d": "t", "b": "p", "j": "C", "s": "C"}, "[\u0b80-\u0bff\u0d00-\u0d7f]"
 RULES = {"close": CLOSE, "kindWords": KIND_WORDS, "scriptLetters": SCRIPT_LETTERS, "sounds": SOUNDS}
-RULES |= {"unvoiced": UNVOICED, "unvoicingScripts": UNVOICING_SCRIPTS}
+RULES |= {"sides": SIDES, "unvoiced": UNVOICED, "unvoicingScripts": UNVOICING_SCRIPTS}
 _KINDS = {unicodedata.normalize("NFKD", word): kind for kind, words in KIND_WORDS.items() for word in words.split()}
 
 

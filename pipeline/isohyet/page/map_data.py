@@ -76,6 +76,7 @@ def write_map_data(
             "km": place_search.RIVAL_KM,
             "share": place_search.RIVAL_SHARE,
             "sameKm": place_search.SAME_SITE_KM,
+            "village": place_search.VILLAGE,
         },
         "stationLabels": captions,
     }

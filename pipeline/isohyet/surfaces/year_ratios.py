@@ -24,7 +24,7 @@ class YearRatios(NamedTuple):
 
     @classmethod
     def fit(cls, gauges: Places, read: np.ndarray, expected: np.ndarray, local_above: int) -> "YearRatios":
-        """Take the rain that was read and expected, as years x gauges. Neighbours stand in for a gauge's absent years."""
+        """Take the rain that was read and expected, as years x gauges. Neighbours stand in for absent years."""
         ratios = np.where(expected > LEANING_MM, (read + LEANING_MM) / (expected + LEANING_MM), np.nan)
         is_known = np.isfinite(ratios).sum(axis=1) >= MIN_STATIONS
         if is_known.sum() < 2:  # the mean field is that one year's

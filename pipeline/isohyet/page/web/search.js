@@ -2,7 +2,7 @@
 "use strict";
 
 const MOST_MATCHES = 8;
-const { close, kindWords, scriptLetters, sounds, fewestSounds, unvoiced, unvoicingScripts } = ATLAS.spellings;
+const { close, kindWords, scriptLetters, sounds, fewestSounds, sides, unvoiced, unvoicingScripts } = ATLAS.spellings;
 const SOUNDS = sounds.map(([old, fresh]) => [new RegExp(old, "g"), fresh.replace("\\", "$")]);
 const KINDS = new Map(Object.entries(kindWords).flatMap(([kind, words]) => words.normalize("NFKD").split(" ").map((word) => [word, kind])));
 
@@ -47,19 +47,20 @@ function liesIn(place, wider, spell) {
 }
 
 // Returns the places of the first reading that fits any, each with what it counts for; and whether it was spelt so.
-function matchesOf(text) {
+function matchesOf(text, spells, isWanted = () => true) {
   const labelled = text.includes("(") ? ATLAS.places.filter((place) => letters(place.label) === letters(text)) : [];
   if (labelled.length) return [[{ place: labelled.find((place) => place.label === text) ?? labelled[0], size: 1 }], true];
   const [words, asked] = withoutKind(text);
-  const readings = [[text, "", ""], ...words.map((_, fewer) => [words.slice(0, words.length - fewer).join(" "), asked, words.slice(words.length - fewer).join(" ")])];
+  const turned = sides.includes(letters(words.at(-1) ?? "")) ? [[[words.at(-1), ...words.slice(0, -1)].join(" "), asked, ""]] : [];
+  const readings = [[text, "", ""], ...turned, ...words.map((_, fewer) => [words.slice(0, words.length - fewer).join(" "), asked, words.slice(words.length - fewer).join(" ")])];
   const shares = { town: ATLAS.rivals.share, gauge: ATLAS.rivals.share ** 3 };
   let ofOtherKinds = [];
-  for (const spell of new RegExp(unvoicingScripts).test(text) ? [letters, sound, unvoicedSound] : [letters, sound]) {
+  for (const spell of spells) {
     for (const [name, kind, wider] of readings) {
       const wanted = spell(name);
       if (wanted.length < (spell === letters ? 1 : fewestSounds)) continue;
       const found = spelt(spell)
-        .filter(({ place, names }) => names.includes(wanted) && liesIn(place, wider, spell))
+        .filter(({ place, names }) => isWanted(place) && names.includes(wanted) && liesIn(place, wider, spell))
         .map(({ place, names }) => ({ place, size: place.size * (names[0] === wanted ? 1 : (shares[place.kind] ?? 1)) }));
       const ofKind = found.filter(({ place }) => ["", place.kind].includes(kind));
       if (ofKind.length) return [ofKind, spell === letters];
@@ -77,10 +78,14 @@ function isRival(place, first) {
 
 // Returns the likeliest places; whether the first is surely meant, and was spelt so; and any others of that name.
 function findPlaces(text) {
-  const [matches, isExact] = matchesOf(text);
+  const [matches, isExact] = matchesOf(text, new RegExp(unvoicingScripts).test(text) ? [letters, sound, unvoicedSound] : [letters, sound]);
   const least = ATLAS.rivals.share * Math.max(...matches.map(({ size }) => size));
   matches.sort((one, other) => (one.size < least) - (other.size < least) || kindOf(one.place) - kindOf(other.place) || other.size - one.size);
   const [first, ...also] = matches.map(({ place }) => place);
+  if (first?.kind === "town" && matches[0].size < ATLAS.rivals.village) {
+    const [alike] = matchesOf(text, [sound], (place) => place.kind === "districts");
+    also.push(...alike.map(({ place }) => place).filter((place) => !also.includes(place)));
+  }
   const hasRival = matches.slice(1).some(({ place, size }) => size >= least && isRival(place, first));
   const sure = Boolean(first) && (!hasRival || ["polygons", "states", "regions"].includes(first.kind));
   const wanted = letters(withoutKind(text.split(",")[0])[0].join(""));
