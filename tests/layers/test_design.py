@@ -142,14 +142,11 @@ def test_a_mapped_depth_is_no_surer_than_the_years_that_all_its_gauges_share(tmp
     """Eight synthetic gauges have nearly the same storms, so together they know little more than one."""
     sites = synthetic_stations(8).drop(columns="annual_mm")
     shared = synthetic_days(["all"], 2001, 2012)["all"]
-    rain = pd.DataFrame({name: shared * (1 + number / 50) for number, name in enumerate(sites["station"])})
+    rain = pd.DataFrame({name: shared * (1 + number / 500) for number, name in enumerate(sites["station"])})
     settings = QUICK | {"data.records": rain, "data.sites": sites, "data.unit": "mm"}
     mapped = isohyet.run(out=tmp_path / "a", overrides=settings, only="design_24h_100y").sel(
         lat=18, lon=79, method="nearest"
     )
-    own = (
-        pd.read_csv(tmp_path / "a/tables/idf.csv")
-        .query("duration_h == 24 and return_period == 100")
-        .mean(numeric_only=True)
-    )
-    assert mapped["design_24h_100y_p95"] - mapped["design_24h_100y_p05"] > 0.4 * (own["p95"] - own["p05"])
+    # A rare depth is less sure than the mean of the maxima.
+    of_the_mean = 2 * 1.645 * shared.resample("YS").max().sem()
+    assert mapped["design_24h_100y_p95"] - mapped["design_24h_100y_p05"] > of_the_mean

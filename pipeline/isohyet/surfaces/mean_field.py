@@ -158,11 +158,9 @@ def mean_field(
     means = MeanField(known, pattern, places, own, on_record, field, NO_YEARS)
     if is_yearly:
         return means
-    usual, parts = (
-        _pattern_at(places, pattern) * own,
-        zip(*(np.split(each, years[1:]) for each in (rain, months)), strict=True),
-    )
-    read, expected = np.array([Readings.of(*part, usual) for part in parts]).sum(axis=3).transpose(1, 0, 2)
+    usual = _pattern_at(places, pattern) * own
+    by_year = [Readings.of(rain[rows], months[rows], usual) for rows in np.split(np.arange(len(rain)), years[1:])]
+    read, expected = np.sum(by_year, axis=3).transpose(1, 0, 2)
     return replace(means, years=YearRatios.fit(places, read, expected, local_above))
 
 

@@ -199,7 +199,7 @@ def _whole_days(time: np.ndarray, day: np.ndarray, count: int) -> np.ndarray | N
 
 def _omits_dry(readings: np.ndarray) -> bool:
     """Hardly any gauge has rain in three hours of four. A log of wet hours may still open each month with a zero."""
-    return np.count_nonzero(readings == 0) < np.count_nonzero(readings > 0) / 3
+    return bool(np.count_nonzero(readings == 0) < np.count_nonzero(readings > 0) / 3)
 
 
 def _days_of_hours(

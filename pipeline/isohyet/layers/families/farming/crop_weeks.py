@@ -75,7 +75,7 @@ def pooled_weeks(stations: pd.DataFrame) -> list[Finding]:
 def _table(record: Record, wet_mm: float, dependable_percent: list[float]) -> pd.DataFrame:
     """Return a row for each week of each station that has it whole in enough years."""
     totals, count = _totals(record), len(record.stations)
-    amounts = np.vstack(weeks.dependable(totals, np.array(dependable_percent) / 100)).T
+    amounts = weeks.dependable(totals, np.array(dependable_percent) / 100).reshape(52 * count, -1).T
     table = pd.DataFrame(
         {
             "first_day": [spell_day(day + 1) for day in weeks.STARTS.tolist()] * count,
