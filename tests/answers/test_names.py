@@ -22,6 +22,7 @@ def test_names(india_folder, typed, meant):
 def test_a_guess_is_told_and_only_a_close_one_is_offered(india_folder):
     assert 'taken for "Nashik, Maharashtra"' in cli("query", india_folder, "--place", "Nasheek").stderr
     assert '"Ananthapuramu, Andhra Pradesh"' in cli("query", india_folder, "--place", "Anantpur").stderr
+    assert "Piparia (town in Narmadapuram" in cli("query", india_folder, "--place", "pipariya").stderr
     with pytest.raises(InputError, match=r'Did you mean "Thiruvananthapuram, Kerala"'):
         isohyet.query(india_folder, place="Thiruvanandapural")
     with pytest.raises(InputError, match=r'Did you mean.*"Kodaikanal'):

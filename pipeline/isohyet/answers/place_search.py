@@ -19,7 +19,7 @@ SIZE, STATE_SIZE = 1_000_000, 20_000_000
 AREA_LABELS = {"polygons": "{name} (polygon)", "states": "{state}", "districts": "{district}, {state}"}
 # A sound as short as this is shared by too many names.
 FEWEST_SOUNDS = 3
-# Beside so small a village, any district that sounds like it is named too.
+# Beside so small a village, any town or district that sounds like it is named too.
 VILLAGE = 10_000
 
 
@@ -106,8 +106,9 @@ def find_in(atlas: StoredAtlas, name: str) -> tuple[list[Place], bool]:
 
     # Most names are spelt as we have them, and those need only a few of the towns.
     likely = towns_like({letters(reading[0]) for reading in _readings(name)} - {""})
-    if _matches(name, places := places_with(likely), (letters,))[0]:
-        return find_place(name, places)
+    matches = _matches(name, places_with(likely), (letters,))[0]
+    if matches and not _is_village((chosen := _chosen(name, matches))[0]):
+        return chosen, True
     return find_place(name, places_with(towns()))
 
 
@@ -120,10 +121,15 @@ def find_place(name: str, places: list[Place], where: str = "in this atlas") -> 
         hint = f"Did you mean {_either(near)}?" if near else "Try a place near it, or --at LAT,LON."
         raise InputError(f"There is no place {name!r} {where}. {hint}")
     chosen = _chosen(name, matches)
-    if chosen[0].kind == "town" and chosen[0].size < VILLAGE:
-        alike = _matches(name, [place for place in places if place.kind == "districts"], (sound,))[0]
+    if _is_village(chosen[0]):
+        larger = [place for place in places if place.kind in ("districts", "town") and not _is_village(place)]
+        alike = _matches(name, larger, (sound,))[0]
         chosen = each_once([*chosen, *alike])
     return chosen, is_exact
+
+
+def _is_village(place: Place) -> bool:
+    return place.kind == "town" and place.size < VILLAGE
 
 
 def _readings(text: str) -> Iterator[tuple[str, str, str]]:

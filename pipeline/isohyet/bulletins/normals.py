@@ -50,19 +50,11 @@ def _is_called(row: str, area: str) -> bool:
     return letters(row) == letters(area) or bool(districts_called(row, {area: area.partition(",")[0]}))
 
 
-def _vowels_alike(heard: str) -> str:
-    """Sonepat is Sonipat, and Purulia is Puruliya."""
-    return heard.replace("iy", "i").replace("e", "i")
-
-
 def _is_like(row: str, area: str) -> bool:
     """A name may be another spelling, or the start of a double-barrelled one. North is never taken for South."""
-    own, other = sound(row), sound(name := area.partition(",")[0])
-    return (
-        own == other
-        or ("-" in name and len(own) > 3 and other.startswith(own))
-        or _vowels_alike(own) == _vowels_alike(other)
-    )
+    name = area.partition(",")[0]
+    own, other = (sound(each).replace("e", "i") for each in (row, name))  # Sonepat is Sonipat
+    return own == other or ("-" in name and len(own) > 3 and other.startswith(own))
 
 
 def from_months(months: np.ndarray, time: np.ndarray) -> np.ndarray:

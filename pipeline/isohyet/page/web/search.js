@@ -83,7 +83,7 @@ function findPlaces(text) {
   matches.sort((one, other) => (one.size < least) - (other.size < least) || kindOf(one.place) - kindOf(other.place) || other.size - one.size);
   const [first, ...also] = matches.map(({ place }) => place);
   if (first?.kind === "town" && matches[0].size < ATLAS.rivals.village) {
-    const [alike] = matchesOf(text, [sound], (place) => place.kind === "districts");
+    const [alike] = matchesOf(text, [sound], (place) => ["districts", "town"].includes(place.kind) && place.size >= ATLAS.rivals.village);
     also.push(...alike.map(({ place }) => place).filter((place) => !also.includes(place)));
   }
   const hasRival = matches.slice(1).some(({ place, size }) => size >= least && isRival(place, first));
