@@ -151,3 +151,16 @@ def test_speckle_is_smoothed_far_from_gauges_and_kept_near_them():
 def test_choices_that_cannot_be_met(setting, message, tmp_path):
     with pytest.raises(InputError, match=message):
         isohyet.run(out=tmp_path, overrides=QUICK | {"data.normals": synthetic_stations()} | setting)
+
+
+def test_a_zone_map_with_no_title_still_names_its_amount(tmp_path, monkeypatch):
+    words, save = [], map_maker.save
+    monkeypatch.setattr(map_maker, "save", lambda figure, *more: words.extend(figure.texts) or save(figure, *more))
+    settings = QUICK | {
+        "data.normals": synthetic_stations(),
+        "maps.show_title": False,
+        "compute.scheduler": "synchronous",
+    }
+    del settings["maps.layers"]
+    isohyet.run(out=tmp_path / "a", only="annual_zone_1000mm", overrides=settings)
+    assert "percent of years with 1000 mm or more" in [text.get_text() for text in words]

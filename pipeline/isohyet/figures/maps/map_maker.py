@@ -1,7 +1,7 @@
 """Printed maps: of one layer, or of several as panels on one scale. Each has its caption beside it, as text."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from string import ascii_lowercase
@@ -99,7 +99,9 @@ class MapMaker:
         columns = _columns(len(panels), sheet.room)
         view = View(self.region, (sheet.room - GAP * (columns - 1)) / columns)
         painter = Painter(view, self.grid, self.far_km, generalise=self.generalise)
-        look = Look(whole, style, fills_of(whole, style, is_paper=self.design.is_paper, is_small=True))
+        look = Look(
+            replace(whole, panel=None), style, fills_of(whole, style, is_paper=self.design.is_paper, is_small=True)
+        )
         headings = _headings(panels, view.inches[0], lettered=is_full)
         heading_inches = 0.06 + max(heading.count("\n") + 1 for heading in headings) * HEADING_SIZE * margins.LINE
         keys, left_out = list[margins.Keys](), 0

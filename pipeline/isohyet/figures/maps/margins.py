@@ -131,7 +131,8 @@ def add_scale(sheet: Sheet, layer: Layer, style: Style, fills: list[Fill]) -> No
         sheet.text(x, y, name, size=size, ha="center", va="top")
     bottom -= 0.07 + size * LINE * max(name.count("\n") + rows for name in names)
     units = {"class": layer.legend, "0 to 1": "x, from 0 to 1: the higher, the longer spells last", DATE: "date"}
-    unit = f"{layer.unit} with this amount or more" if is_zones else units.get(layer.unit, layer.unit)
+    amount = layer.panel.heading.removesuffix(" a year") if layer.panel else "this amount"
+    unit = f"{layer.unit} with {amount} or more" if is_zones else units.get(layer.unit, layer.unit)
     lines = lines_of(unit, sheet.room, size * BOLD_LETTER)
     sheet.text(sheet.left + sheet.room / 2, bottom, "\n".join(lines), size=size, weight="bold", ha="center", va="top")
     sheet.bottom = bottom - len(lines) * size * LINE
