@@ -11,9 +11,12 @@ from isohyet.kriging.field import MIN_STATIONS, Field
 from isohyet.kriging.points import Places
 from isohyet.kriging.recipe import Recipe
 from isohyet.kriging.series.inverse_distance import NEIGHBOURS, by_distance
+from isohyet.kriging.variogram.model_search import Fixed, FixedStructure
 
 # A year's ratio leans on 1 by so much rain, and is not known where less was expected.
 LEANING_MM = 50
+# A few years cannot choose among richer models.
+PLAIN = Fixed((FixedStructure("exponential"),), anisotropy_ratio=1)
 
 
 class YearRatios(NamedTuple):
@@ -31,7 +34,8 @@ class YearRatios(NamedTuple):
             return cls(np.zeros_like(is_known))
         places, ratios = Places(gauges.lon, gauges.lat), ratios[is_known]
         ratios = np.where(np.isnan(ratios), by_distance(places, ratios, places, NEIGHBOURS["idw"]), ratios)
-        return cls(is_known, Field.fit(places, ratios.T, Recipe("log", keeps_volume=True, local_above=local_above)))
+        recipe = Recipe("log", keeps_volume=True, fixed=PLAIN, local_above=local_above)
+        return cls(is_known, Field.fit(places, ratios.T, recipe))
 
     def at(self, places: Places, *, by_others: bool = False) -> np.ndarray:
         """Return places x years. The gauges themselves may have theirs `by_others`."""
