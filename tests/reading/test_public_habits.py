@@ -6,7 +6,11 @@ import pytest
 
 import isohyet
 from isohyet import InputError
-from support import read, save, synthetic_days
+from isohyet.reading.context import Context
+from isohyet.reading.positions import read_places
+from isohyet.reading.station_tables import read_normals
+from isohyet.settings.schema import Data
+from support import read, save, synthetic_days, synthetic_stations
 
 DAYS = synthetic_days(["Pune"], 1999, 2003)["Pune"]
 MONTHS = DAYS.resample("MS").sum().round(1)
@@ -135,3 +139,11 @@ def test_months_as_their_mean_day_in_inches(tmp_path):
         read(path)
     assert {"data.unit": "inches/day"} in [offer.settings for offer in refusal.value.offers]
     assert read(path, unit="inches/day")[0]["Pune"].tolist() == pytest.approx(MONTHS.tolist(), abs=0.06)
+
+
+@pytest.mark.parametrize(("unit", "mm"), [("mm", 1), ("cm", 10)])
+def test_a_station_table_with_the_unit_in_its_cells(tmp_path, unit, mm):
+    plain = synthetic_stations(8)
+    written = plain.drop(columns="annual_mm").assign(annual=[f"{each / mm:.2f} {unit}" for each in plain["annual_mm"]])
+    found = read_normals(read_places(str(save(tmp_path / "a.csv", written)), Context(Data(), [])))
+    assert found["annual_mean_mm"].tolist() == pytest.approx(plain["annual_mm"].tolist())

@@ -86,9 +86,9 @@ def advising(data: Data, trial_for: Callable[[InputError], Trial]) -> Iterator[N
 def advised(read: Callable[[Context], pd.DataFrame], context: Context, noun: str) -> pd.DataFrame:
     """Read a small table, of which all that can be said is how many rows it has."""
 
-    def trial(other: Data) -> Outcome:
+    def trial(other: Data) -> Outcome | None:
         table = read(Context(other, []))
-        return Outcome(counted(len(table), noun), table.to_csv().encode())
+        return Outcome(counted(len(table), noun), table.to_csv().encode()) if len(table) else None
 
     with advising(context.options, lambda _: trial):
         return read(context)

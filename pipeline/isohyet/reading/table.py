@@ -28,6 +28,7 @@ from isohyet.tables.words import plain
 FACTS = ("lat", "lon", "east", "north", "elevation", "village", "mandal", "city", "district", "region", "state")
 ANGLE_PARTS = {"deg", "degree", "degrees", "min", "minute", "minutes", "sec", "second", "seconds"}
 SAID_MISSING = {"missing", "m"}
+_WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d_]+)")
 
 
 def _spread(levels: list[list[str]]) -> list[list[str]]:
@@ -203,6 +204,17 @@ class Table:
     def unit_of(self, column: int) -> str | None:
         """Return the part of a column's headings that states a unit. A lone M is March or May, not metres."""
         return next((part for part in reversed(self.parts[column]) if part != "M" and unit_in(part)), None)
+
+    def lift_unit(self, column: int) -> None:
+        """Move a unit that is written in every cell, as in "12.5 mm", up into the heading."""
+        if self.usual_kind(column) != Kind.WORD:
+            return
+        amounts = [match for text in self.distinct(column) if (match := _WITH_UNIT.fullmatch(text))]
+        units = {match[2].casefold() for match in amounts}
+        if len(units) == 1 and unit_in(unit := units.pop()):
+            bare = {match[0]: match[1] for match in amounts}
+            self.put(column, self.rewritten(column, lambda text: bare.get(text, text)))
+            self.parts[column] = (*self.parts[column], unit)
 
     def usual_kind(self, column: int) -> Kind:
         """Return the commonest kind of a column's cells, leaving blanks and fillers aside."""
@@ -380,6 +392,10 @@ def tables_in(file: File, context: Context, expected: Iterable[str] = ()) -> lis
             rows = np.concatenate([np.arange(len(block.sheet))[block.rows] for block in (first, *others)])
             tables.append(table := Table(replace(first, rows=rows), file, context))
             refuse_extra_cells(table)
+            for column in range(len(table.parts)):
+                # One name may look like an amount, as the gauge "2M" does.
+                if 2 * np.count_nonzero(table.column(column).words_where(_WITH_UNIT.fullmatch)) > len(table):
+                    table.lift_unit(column)
             _drop_totals(table, [title.line for block in others for title in block.titles])
     return tables
 

@@ -17,7 +17,6 @@ from isohyet.reading.layouts.time_headings import LAYOUT_PARTS, Across, times_ac
 from isohyet.reading.layouts.titles import Captions, captions_of
 from isohyet.reading.positions import position_columns
 from isohyet.reading.table import Table, refuse_extra_cells
-from isohyet.reading.units import unit_in
 from isohyet.settings.value_types import as_list
 from isohyet.tables.sheets import Kind
 
@@ -27,7 +26,6 @@ _NAME = re.compile(r"^\D")
 _TIME_WORD = re.compile(
     r"^(i+|iv|first|second|third|morning|evening|night|day|am|pm|(week|wk|hour|q|w) ?\d+)$", re.IGNORECASE
 )
-_WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d_]+)")
 
 
 class NoRecordError(InputError):
@@ -76,7 +74,7 @@ def assign_roles(table: Table) -> Roles:
     facts = [*position_columns(table), *(table.find(role) for role in ("unit", "span", "name")), roles.element]
     free = [column for column in free if column not in (*roles.places.values(), *facts)]
     for column in free:
-        _lift_unit(table, column)
+        table.lift_unit(column)
     figures = [column for column in free if _holds_figures(table, column) or column in table.named_by_user("rain")]
     across = times_across(table, figures, _parts_in_rows(table, time))
     _check_timed(table, roles, across, figures)
@@ -94,18 +92,6 @@ def assign_roles(table: Table) -> Roles:
 
 def _is_ignored(table: Table, column: int) -> bool:
     return any(map(table.context.ignores, {*table.parts[column], table.label(column)}))
-
-
-def _lift_unit(table: Table, column: int) -> None:
-    """Move a unit that is written in every cell, as in "12.5 mm", up into the heading."""
-    if table.usual_kind(column) != Kind.WORD:
-        return
-    amounts = [match for text in table.distinct(column) if (match := _WITH_UNIT.fullmatch(text))]
-    units = {match[2].casefold() for match in amounts}
-    if len(units) == 1 and unit_in(unit := units.pop()):
-        bare = {match[0]: match[1] for match in amounts}
-        table.put(column, table.rewritten(column, lambda text: bare.get(text, text)))
-        table.parts[column] = (*table.parts[column], unit)
 
 
 def _holds_figures(table: Table, column: int) -> bool:
