@@ -209,6 +209,6 @@ def _draw_fit(depths: Depths, area: Area) -> None:
 
 def _draw_storm(storm: np.ndarray, block: float, area: Area) -> None:
     axes = _axes(area, "hours from its start")
-    axes.bar(block * np.arange(len(storm)), storm, block, align="edge", color=INK, ec="white", lw=0.4)
+    axes.bar(block * np.arange(len(storm)), storm, 0.93 * block, align="edge", color=INK, lw=0)
     axes.set_xlim(0, block * len(storm))
     axes.set_ylabel(f"mm in {_spelt(block)}", size=7.5, labelpad=2)
