@@ -19,11 +19,11 @@ from isohyet.kriging.field import MIN_STATIONS, Field
 from isohyet.kriging.gross_errors import neighbours_misses
 from isohyet.kriging.points import SAME_PLACE_KM, Places
 from isohyet.kriging.recipe import NOISE, Recipe
+from isohyet.kriging.series.year_ratios import YearRatios
 from isohyet.records.neighbour_checks import LEAST_TO_JUDGE_MM, UNIT_RATIO
 from isohyet.settings import schema
 from isohyet.surfaces.covariates import Covariates, read_covariates, read_terrain
 from isohyet.surfaces.recipes import on_land
-from isohyet.surfaces.year_ratios import YearRatios
 
 # The covariates, as places x 12, of the usual rain in any one unit; and at a gauge, as the others would have it.
 USUAL, USUAL_BY_OTHERS = "usual rain", "usual rain by the others"
