@@ -2,15 +2,27 @@
 
 import os
 import sys
+from importlib.machinery import ModuleSpec
 
-# xarray imports each of these that is installed, just to see whether an array is of their kind. None of ours is.
-OTHER_ARRAYS = ("dask", "pint", "sparse", "cupy")
+# Some versions of xarray import these just to see whether an array is of their kind. None of ours is.
+OTHER_ARRAYS = ("dask.array", "pint")
+
+
+class _Skipper:
+    """Makes their import fail, which xarray allows for. A None in sys.modules would pass for a loaded library."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in OTHER_ARRAYS else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        raise ModuleNotFoundError(f"isohyet does not load {spec.name}", name=spec.name)
+
+    exec_module = create_module
 
 
 def skip_other_arrays() -> None:
-    """Make those libraries seem absent, which saves a tenth of a short command's time."""
-    for name in OTHER_ARRAYS:
-        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
+    """Do without those libraries, which saves a tenth of a short command's time."""
+    sys.meta_path.insert(0, _Skipper())
 
 
 def without_current_folder(path: list[str]) -> list[str]:
@@ -22,9 +34,3 @@ def without_current_folder(path: list[str]) -> list[str]:
     if here == os.path.realpath(f"{__file__}/../.."):
         return path
     return [entry for entry in path if os.path.realpath(entry) != here]
-
-
-def allow(name: str) -> None:
-    """Let one of the OTHER_ARRAYS be imported after all."""
-    if sys.modules.get(name) is None:
-        sys.modules.pop(name, None)

@@ -10,7 +10,6 @@ from typing import Any
 import cloudpickle
 
 from isohyet.errors import InputError
-from isohyet.import_path import allow
 from isohyet.kriging.threads import one_blas_thread
 
 
@@ -29,7 +28,6 @@ class Cluster:
     @contextmanager
     def at(cls, address: str) -> Iterator["Cluster"]:
         """Connect for the length of a job."""
-        allow("dask")
         from distributed import Client
 
         fix = 'Give the address of a running Dask scheduler with workers (tcp://host:8786), or "threads".'
