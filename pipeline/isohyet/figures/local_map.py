@@ -14,6 +14,7 @@ from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from PIL import Image
 
+from isohyet.answers.brief import UNEVEN
 from isohyet.figures.fonts import has_font
 from isohyet.geography.boundaries import bundled_areas, india, polygonal
 from isohyet.geography.contours import widened
@@ -24,8 +25,6 @@ SEA, LAND, INK, MARK = "#eef4f8", "#e6e4df", "#222222", "#d55e00"
 HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
 RIM = [patheffects.withStroke(linewidth=3.2, foreground="white")]
 MOST_TOWNS, MOST_LEVELS, FINEST_CELLS = 14, 9, 360
-# Rain varies over a place whose wet end has so many times that of its dry end.
-VARIED = 1.15
 # West, south, east and north.
 Window = tuple[float, float, float, float]
 
@@ -90,7 +89,7 @@ def _levels(cells: Cells, subject: Window) -> list[float]:
     levels = round_levels(*np.percentile(known, [1, 99.5])) or [float(known.mean().round())]
     rows, columns = ((axis > subject[at]) & (axis < subject[at + 2]) for axis, at in ((cells.lat, 1), (cells.lon, 0)))
     own = cells.values[rows][:, columns]
-    if not len(own := own[np.isfinite(own)]) or own.max() < VARIED * own.min() or np.ptp(np.digitize(own, levels)):
+    if not len(own := own[np.isfinite(own)]) or own.max() < UNEVEN * own.min() or np.ptp(np.digitize(own, levels)):
         return levels
     return round_levels(own.min(), own.max()) or levels
 

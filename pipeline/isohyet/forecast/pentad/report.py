@@ -24,11 +24,14 @@ def _row(name: str, cells: Iterable[float | str], form: str) -> str:
     return f"  {name:<11}" + "".join(f"{cell:>11{form}}" for cell in cells)
 
 
+def _interval(bounds: Sequence[float] | None) -> str:
+    return " (90% interval {:.2f} to {:.2f})".format(*bounds) if bounds else ""
+
+
 def _score(name: str, score: dict[str, Any]) -> str:
     if score["skill"] is None:
         return f"{name}: no skill can be worked out from {score['cases']} cases."
-    bounds = score.get("skill_interval_90")
-    interval = " (90% interval {:.2f} to {:.2f})".format(*bounds) if bounds else ""
+    interval = _interval(score.get("skill_interval_90"))
     return (
         f"{name}: skill {score['skill']:.3f}{interval}, right in {score['correct_pct']:.0f}% of {score['cases']} cases."
     )
@@ -49,7 +52,7 @@ def _of_chances(result: dict[str, Any]) -> list[str]:
     lines = result["sentences"][-LISTED_FORECASTS:]
     if result["rpss"] is not None:
         bounds = result["rpss_interval_90"]
-        interval = " (90% interval {:.2f} to {:.2f})".format(*bounds) if bounds else ""
+        interval = _interval(bounds)
         verdict = "" if bounds and bounds[0] > 0 else " That is not surely better than the usual chances."
         lines.append(f"Ranked probability skill on the years held out: {result['rpss']:.3f}{interval}.{verdict}")
     if result["cases"] or not lines:
