@@ -23,10 +23,6 @@ def test_weekly_chances_from_five_years_beat_a_constant(caplog):
     # A week that brings 20 mm in 3 years of 4 is wet as often. The two are counted a little differently.
     assert weeks.query("dependable_75_mm >= 20")["wet_pct"].min() > 72
     assert weeks.query("dependable_75_mm < 20")["wet_pct"].max() <= 80
-    sure = weeks.pivot(index="week", columns="station", values="dependable_75_mm")
-    sure = sure.reindex(index=totals.index.get_level_values(1), columns=totals.columns).to_numpy()
-    is_scored = (sure > 5) & totals.notna().to_numpy()
-    print("came", np.mean((totals.to_numpy() >= sure)[is_scored]))
 
 
 def test_an_spi_from_ten_years_is_as_rare_as_it_says(caplog):
