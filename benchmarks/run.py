@@ -12,6 +12,7 @@ from pathlib import Path
 
 import accuracy
 import commands
+import grid_cells
 import hills
 import records
 import season_and_design
@@ -22,6 +23,7 @@ PARTS = {
     "independent": accuracy.independent,
     "accuracy": accuracy.accuracy,
     "hills": hills.hills,
+    "grid": grid_cells.grid_cells,
     "agreement": accuracy.agreement,
     "speed": speed.speed,
     "statistics": records.statistics,
