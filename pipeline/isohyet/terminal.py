@@ -10,6 +10,7 @@ from typing import Any
 
 # The kinds of finding that ask the user to do something, the most pressing last.
 NEEDS_ACTION = (
+    "grid cells",
     "unlike Singh",
     "short normal",
     "drift",

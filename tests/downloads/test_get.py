@@ -85,6 +85,7 @@ def test_an_atlas_from_ghcn(mirror, tmp_path):
     means = stations_of_a_whole_atlas(tmp_path / "outputs/ghcn")["annual_mean_mm"]
     assert means.tolist() == pytest.approx((rain.sum() / 12).tolist(), rel=1e-4)
     assert len(mirror.asked) == 12
+    assert "grid cells" not in set(pd.read_csv(tmp_path / "outputs/ghcn/tables/quality.csv")["check"])
     assert set(pd.read_csv(tmp_path / "outputs/ghcn/tables/stations.csv")["name"]) == {"A TOWN"}
     assert {"onset", "annual_trend"} <= set(
         tomllib.loads((tmp_path / "my data/ghcn.toml").read_text())["maps"]["layers"]
@@ -110,6 +111,7 @@ def test_an_atlas_from_imds_grid(mirror, tmp_path):
     cells = stations_of_a_whole_atlas(tmp_path / "outputs/imd").sort_values(["lat", "lon"])
     assert cells["annual_mean_mm"].tolist() == pytest.approx((rain.sum() / 10).tolist(), rel=1e-4)
     assert cells[["lat", "lon"]].iloc[0].tolist() == [17, 78.25]
+    assert "grid cells" in set(pd.read_csv(tmp_path / "outputs/imd/tables/quality.csv")["check"])
 
 
 def test_a_year_that_has_no_file_yet_comes_by_days(mirror, tmp_path, monkeypatch):

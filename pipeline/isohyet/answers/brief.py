@@ -34,6 +34,8 @@ PHRASES = {
     "how_sure": "How sure: {doubt}.",
     "gauge": "The nearest gauge{to} is {name}, {km} km away{period}.",
     "far_gauge": "No gauge is near: the nearest{to} is {name}, {km} km away{period}.",
+    "of_a_grid": "These figures come from a grid, which is smoother than the rain. A gauge may lie well outside their "
+    "ranges, and has fewer rainy days, shorter spells and heavier storms.",
     "no_pattern": "The gauges show no pattern, so the map has one value everywhere.",
 }
 
@@ -102,7 +104,9 @@ def _range(figures: Figures) -> dict[str, str]:
 def _how_sure(first: Mapping[str, Any], doubt: str, nearest: Nearest, to: str = "") -> str:
     said = [PHRASES["how_sure"].format(doubt=doubt)] if doubt else []
     said += [PHRASES["no_pattern"]] if first.get("flat") and doubt else []
-    if gauge := nearest.gauge:
+    if first.get("gridded"):
+        said.append(PHRASES["of_a_grid"])
+    elif gauge := nearest.gauge:
         km = place_sentences.PHRASES["under_a_km"] if gauge.km < 1 else f"{gauge.km:,.0f}"
         period = f" ({first['period']})" if first.get("period") else ""
         phrase = PHRASES["far_gauge" if gauge.km > nearest.far_km else "gauge"]

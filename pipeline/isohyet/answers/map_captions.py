@@ -10,6 +10,14 @@ FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: t
 FLATTERED = "The background may hold these gauges' earlier years, which can flatter that"
 SMALL_PRINT = "Equal-area projection. Boundaries are not certified."
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
+CELLS_ONLY = (
+    " A grid is smoother than the rain: at a gauge, expect a far larger error, fewer rainy days and heavier storms."
+)
+
+
+def station_noun(*, is_gridded: bool) -> str:
+    """Return what a map calls one of its stations."""
+    return "grid cell" if is_gridded else "gauge"
 
 
 def _figure(value: float, unit: str) -> str:
@@ -22,7 +30,8 @@ def _figure(value: float, unit: str) -> str:
 
 
 def _gauges(score: Mapping[str, Any]) -> str:
-    return f"{score['stations']} hidden gauges" + (f" in or beside {score['within']}" if score["within"] else "")
+    within = f" in or beside {score['within']}" if score["within"] else ""
+    return f"{score['stations']} hidden {station_noun(is_gridded=score['gridded'])}s{within}"
 
 
 def _caveat(score: Mapping[str, Any]) -> str:
@@ -46,8 +55,10 @@ def _flattery(score: Mapping[str, Any]) -> str:
 
 def map_caption(sources: list[str], bases: list[str], scores: Sequence[Mapping[str, Any]], *, smoothed: bool) -> str:
     """Return the lines below a map, given the gauges, the method and the score of each of its panels."""
-    smoothing, methods = " Smoothed where gauges are few." if smoothed else "", [f"{basis}." for basis in bases]
-    return f"Data: {_by_panel(sources)}\nMethod: {_by_panel(methods)}{smoothing} {SMALL_PRINT}\nTest: {_tests(scores)}"
+    is_gridded, methods = scores[0]["gridded"], [f"{basis}." for basis in bases]
+    smoothing = (" Smoothed." if is_gridded else " Smoothed where gauges are few.") if smoothed else ""
+    tests = _tests(scores) + CELLS_ONLY * is_gridded
+    return f"Data: {_by_panel(sources)}\nMethod: {_by_panel(methods)}{smoothing} {SMALL_PRINT}\nTest: {tests}"
 
 
 def _by_panel(texts: Sequence[str], between: str = " ") -> str:
@@ -80,7 +91,7 @@ def sheet_caption(source: str, scores: Sequence[Mapping[str, Any]]) -> str:
         f"Data: {source}\nMethod: Kriged as shares of the year, to which they add up. {SMALL_PRINT}\n"
         f"Test: At {_gauges(scores[0])} a month was out by {_figure(min(errors), 'mm')} to "
         f"{_figure(max(errors), 'mm')} on average, and its 90% range held at {min(held):.0f} to {max(held):.0f}% of "
-        f"them.{_flattery(scores[0])}"
+        f"them.{_flattery(scores[0])}{CELLS_ONLY * scores[0]['gridded']}"
     )
 
 
@@ -93,9 +104,9 @@ def spell_caption(source: str, basis: str, misses: Sequence[float]) -> str:
     return f"{caption}\nTest: At {len(misses)} gauges, each hidden in turn, the total was out by {error} on average."
 
 
-def significant_at(passed: int, gauges: int, rate_percent: float) -> str:
-    """Say how many gauges show a significant change."""
-    return f"significant at {passed or 'none'} of {gauges} gauges, at a false discovery rate of {rate_percent:g}%"
+def significant_at(passed: int, stations: int, rate_percent: float, noun: str) -> str:
+    """Say how many stations show a significant change."""
+    return f"significant at {passed or 'none'} of {stations} {noun}s, at a false discovery rate of {rate_percent:g}%"
 
 
 def layer_note(basis: str, score: Mapping[str, Any] | None) -> str:
@@ -120,4 +131,4 @@ def _hidden_gauges(score: Mapping[str, Any]) -> str:
 def refitted_line(line: Mapping[str, float]) -> str:
     """Return the stations' own SD line beside Singh's."""
     own = "{intercept_mm:.1f} + {slope:.3f} x mean, r = {correlation:.3f}".format(**line)
-    return f"The gauges' own SD line is {own} (Singh: 100 + 0.165 x mean, r = 0.851)"
+    return f"The stations' own SD line is {own} (Singh: 100 + 0.165 x mean, r = 0.851)"

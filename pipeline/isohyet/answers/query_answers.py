@@ -58,6 +58,7 @@ def _about_gauge(atlas: StoredAtlas, place: Place, after: int | None) -> Answer:
     said = gauge_brief(gauge_title(row), figures_in(row), layers)
     if any(gauge["station"] == row["station"] and "discounted" in gauge.values() for gauge in atlas.rows("gauges")):
         said.append(DISCOUNTED)
+    said += [brief.PHRASES["of_a_grid"]] if atlas.is_gridded else []
     found: Answer = {"sentences": [], "layers": {}}
     if not math.isnan(place.lat) and atlas.covers(place.lat, place.lon):
         found = about_point(atlas, place.lat, place.lon, after)

@@ -20,6 +20,8 @@ INSIDE, WHOLE_FROM_PERCENT = "inside_region_pct", 99
 NAMES = ("state", "district", "name", "place", "station")
 GUARDED = ("'-", "'=", "'+", "'@")
 EARTH_DIAMETER_KM = 12742
+# The check of the finding that the stations are cells of a grid, and no gauges.
+GRID_CELLS = "grid cells"
 
 
 class Gauge(NamedTuple):
@@ -140,6 +142,11 @@ class StoredAtlas:
                 if model not in nearest and row.get(model) == "used":
                     nearest[model] = Gauge(row["station"], km)
         return nearest
+
+    @property
+    def is_gridded(self) -> bool:
+        """Whether its stations are cells of a grid."""
+        return bool(self.rows("quality", check=GRID_CELLS))
 
     def rows(self, table: str, *, columns: int | None = None, **wanted: str) -> list[dict[str, str]]:
         """Return a table's rows, or those with some cells, or their first `columns`. There may be no such table."""

@@ -1,8 +1,9 @@
 """One gauge of some records, as the subject of a sheet."""
 
+from isohyet.answers.brief import PHRASES
 from isohyet.answers.gauge_sentences import gauge_brief
 from isohyet.answers.place_search import find_place, gauge_title, of_gauge
-from isohyet.answers.stored_atlas import figures_in
+from isohyet.answers.stored_atlas import GRID_CELLS, figures_in
 from isohyet.atlas.stations.credits import credit
 from isohyet.atlas.stations.idf_table import OF_DESIGN, about_design
 from isohyet.atlas.stations.record_statistics import findings_in, summarise
@@ -31,12 +32,13 @@ def gauge_in_records(settings: Settings, station: str | None, kind: str) -> Subj
     def table(name: str) -> Rows:
         return tables[name][tables[name]["station"] == row["station"]].to_dict("records") if name in tables else []
 
+    is_gridded = any(own.check == GRID_CELLS for own in findings)
     answer = {
         "place": gauge.label,
-        "sentences": gauge_brief(gauge_title(row), figures_in(row)),
+        "sentences": gauge_brief(gauge_title(row), figures_in(row)) + [PHRASES["of_a_grid"]] * is_gridded,
         "guessed": not is_exact,
     }
     years = [own["year"] for own in table("design_years")]
     period = (min(years), max(years)) if years else None
     source = credit(settings.data, stations[stations["station"] == row["station"]], period)
-    return Subject(answer, settings.model_dump(mode="json", exclude={"data"}), None, row, table, source)
+    return Subject(answer, settings.model_dump(mode="json", exclude={"data"}), None, row, table, source, is_gridded)

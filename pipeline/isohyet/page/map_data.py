@@ -153,13 +153,15 @@ def _gauges(data: KnownPlaces) -> list[dict[str, Any]]:
     placed, found = data.stations.dropna(subset=["lat", "lon"]), []
     is_repeated = placed["station"].duplicated().to_dict()
     uses = data.gauges.drop(columns=["station", "lat", "lon"]).to_dict("index")
+    of_a_grid = [brief.PHRASES["of_a_grid"]] * data.layers[0]["gridded"]
     for index, row in placed.to_dict("index").items():
         figures, own_uses = figures_in(row), uses.get(index, {})
         is_discounted = "discounted" in own_uses.values()
         place = place_search.of_gauge({name: cell for name, cell in row.items() if pd.notna(cell)})
+        title = place_search.gauge_title(row)
         own = {
-            "title": place_search.gauge_title(row),
-            "said": gauge_brief(place_search.gauge_title(row), figures, data.layers) + [DISCOUNTED] * is_discounted,
+            "title": title,
+            "said": gauge_brief(title, figures, data.layers) + [DISCOUNTED] * is_discounted + of_a_grid,
             "months": monthly_means(figures),
             "figures": {column: figures[column] for column in data.captions if column in figures},
             "used": [model for model, use in own_uses.items() if use == "used"],

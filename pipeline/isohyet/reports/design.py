@@ -22,8 +22,9 @@ KEY: dict[str, Any] = {"labelspacing": 0.2, "frameon": True, "framealpha": 1, "e
 MOST_PERIODS, MOST_NOTES, MOST_BLOCKS = 6, 3, 24
 # The reader's findings that tell of a value which was not used.
 OF_VALUES = ("flagged", "impossible total", "missing code")
+TOO_LOW_FOR_A_POINT = "A grid smooths storms, so these depths are too low for a point: design from a gauge's record."
 METHOD = (
-    "Depths are for a point, not a catchment. Method: a GEV fitted by L-moments to each duration's yearly maxima, "
+    "Method: a GEV fitted by L-moments to each duration's yearly maxima, "
     "its tail drawn towards any neighbours' and the world's mean of 0.114. The storm is by alternating blocks."
 )
 
@@ -57,14 +58,16 @@ def design(subject: Subject) -> Sheet:
         ),
     ]
     is_capped = np.isclose(depths.mm[0, 2, -1], WETTEST_HOUR_MM * np.sqrt(depths.hours[0]), rtol=0.01)
-    method = METHOD + f" Upper limits stop at the world's wettest hour, {WETTEST_HOUR_MM} mm." * bool(is_capped)
+    method = "Depths are for a point, not a catchment. " * (not subject.is_gridded) + METHOD
+    method += f" Upper limits stop at the world's wettest hour, {WETTEST_HOUR_MM} mm." * bool(is_capped)
     files = [("depths", _depth_rows(depths)), ("storm", _storm_rows(storm, block))]
     sources = [
         method,
         *_by_the_paper(subject, depths.periods[-1]),
         *subject.sources([rarest], has_map=bool(depths.lender)),
     ]
-    return Sheet(f"Design rainfall: {subject.name}", subject.whereabouts, list(_answer(depths)), rows, sources, files)
+    answer = list(_answer(depths, subject))
+    return Sheet(f"Design rainfall: {subject.name}", subject.whereabouts, answer, rows, sources, files)
 
 
 def _by_the_paper(subject: Subject, period: float) -> Iterator[str]:
@@ -85,16 +88,17 @@ def _step(depths: Depths) -> float:
     return float(depths.years[0]["step_h"])
 
 
-def _answer(depths: Depths) -> Iterator[str]:
+def _answer(depths: Depths, subject: Subject) -> Iterator[str]:
     best, low, high = depths.at(24)[:, -1]
-    yield (
-        f"Once in {depths.periods[-1]:g} years on average, 24 hours bring {best:,.0f} mm or more. "
-        f"The true figure is likely {low:,.0f} to {high:,.0f} mm."
-    )
-    mapped = f"That is from the map, at the ring. Other durations follow the nearest gauge, {depths.lender}."
+    lead = f"Once in {depths.periods[-1]:g} years on average, 24 hours bring {best:,.0f} mm or more"
+    if subject.is_gridded:
+        yield f"{lead} in the grid (likely {low:,.0f} to {high:,.0f}). {TOO_LOW_FOR_A_POINT}"
+    else:
+        yield f"{lead}. The true figure is likely {low:,.0f} to {high:,.0f} mm."
+    mapped = f"That is from the map, at the ring. Other durations follow the nearest {subject.noun}, {depths.lender}."
     said = [mapped] if depths.lender else []
     step, raised = _step(depths), f"{fixed_interval_factor(1) - 1:.0%}"
-    said.append(f"Storms straddle the gauge's {'days' if step == 24 else 'readings'}, so depths are raised:")
+    said.append(f"Storms straddle the {subject.noun}'s {'days' if step == 24 else 'readings'}, so depths are raised:")
     said.append(f"by {raised} for {_spelt(step)}, and less for longer.")
     if depths.is_by_rule.any():
         said.append("Starred rows are by the one-third rule, not measured.")

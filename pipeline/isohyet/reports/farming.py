@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from isohyet.answers import brief
 from isohyet.answers.place_search import gauge_title
 from isohyet.answers.stored_atlas import Figures, distance_km, figures_in
 from isohyet.calendar_words import spell_day
@@ -50,6 +51,7 @@ def farming(subject: Subject) -> Sheet:
             " ".join(said)
             for said in (_risks(figures, risks, rules["dry_spell_days"]), _spells(figures), _how_sure(figures))
         ),
+        brief.PHRASES["of_a_grid"] * subject.is_gridded,
     ]
     season = [row for week in risks for row in weeks if row["week"] == week["week"]]
     rows = []
@@ -82,7 +84,7 @@ def _figures(subject: Subject) -> tuple[Figures, Rows, Rows, str]:
     if km > LENDING_KM:
         return mapped, [], [], ""
     weeks, risks = (subject.atlas.rows(name, station=row["station"]) for name in ("weeks", "dry_spells"))
-    return figures_in(row) | mapped, weeks, risks, f"the gauge {gauge_title(row)}, {km:.0f} km away"
+    return figures_in(row) | mapped, weeks, risks, f"the {subject.noun} {gauge_title(row)}, {km:.0f} km away"
 
 
 def _in_ten(percent: float, noun: str = "years") -> str:

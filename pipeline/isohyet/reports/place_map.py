@@ -109,9 +109,9 @@ def _draw(subject: Subject, layer: dict[str, Any] | None, area: Area) -> None:
     ).reshape(-1, 2)
     if 0 < len(used := used[((used > window[:2]) & (used < window[2:])).all(axis=1)]) <= MOST_GAUGES:
         keys += axes.plot(
-            *used.T, "^", ms=5 if len(used) < 40 else 3, mfc=INK, mec="white", mew=0.5, zorder=7.5, label="gauge"
+            *used.T, "^", ms=5 if len(used) < 40 else 3, mfc=INK, mec="white", mew=0.5, zorder=7.5, label=subject.noun
         )
-    label = "typical place" if shape.area else "this gauge" if subject.station else "this place"
+    label = "typical place" if shape.area else f"this {subject.noun}" if subject.station else "this place"
     keys += axes.plot(
         *subject.position[::-1],
         "o",

@@ -9,6 +9,7 @@ from typing import Any
 from isohyet import __version__
 from isohyet.answers import brief
 from isohyet.answers.figure_tables import PHRASES
+from isohyet.answers.map_captions import station_noun
 from isohyet.answers.place_search import gauge_title
 from isohyet.answers.query_answers import Answer, area_title
 from isohyet.answers.stored_atlas import Figures, StoredAtlas, figures_in
@@ -27,6 +28,12 @@ class Subject:
     station: Mapping[str, Any] = field(default_factory=dict)
     table: Callable[[str], Rows] = lambda _: []
     source: str = ""
+    is_gridded: bool = False
+
+    @property
+    def noun(self) -> str:
+        """What a sheet calls one of its stations."""
+        return station_noun(is_gridded=self.is_gridded)
 
     @property
     def record(self) -> Figures:
@@ -63,17 +70,18 @@ class Subject:
     def whereabouts(self) -> str:
         """The line under its title."""
         answer, (lat, lon) = self.answer, self.position
+        kind = "Grid cell" if self.is_gridded else "Rain gauge"
         if "districts" in answer:
             return f"{len(answer['districts'])} districts of " + ", ".join(
                 dict.fromkeys(own.split(", ")[-1] for own in answer["districts"])
             )
         if "places" in answer or "district" in answer or math.isnan(lat):
-            return answer["state"] if "district" in answer else "Rain gauge" if self.station else ""
+            return answer["state"] if "district" in answer else kind if self.station else ""
         if found := re.search(r"\(town in (.*), (.*)\)", answer["place"]):
             return f"{found[1]} district, {found[2]}"
         near = [town for town in towns() if abs(town.lat - lat) + abs(town.lon - lon) < 1]
         where = brief.whereabouts(lat, lon, near)
-        said = ", ".join(filter(None, [f"Rain gauge at {_in_degrees(lat, lon)}" if self.station else "", where]))
+        said = ", ".join(filter(None, [f"{kind} at {_in_degrees(lat, lon)}" if self.station else "", where]))
         return said[:1].upper() + said[1:]
 
     def sources(self, names: list[str], *, has_map: bool = True) -> list[str]:
@@ -95,7 +103,7 @@ def _in_degrees(lat: float, lon: float) -> str:
 def in_atlas(atlas: StoredAtlas, answer: Answer) -> Subject:
     """Return the subject of one of an atlas's answers."""
     if "record" not in answer:
-        return Subject(answer, atlas.manifest["configuration"], atlas)
+        return Subject(answer, atlas.manifest["configuration"], atlas, is_gridded=atlas.is_gridded)
     (row, *_), data = atlas.rows("stations", station=answer["station"]), atlas.manifest["configuration"]["data"]
     source = next((layer.get("source", "") for layer in atlas.manifest["layers"]), None)
     return Subject(
@@ -105,6 +113,7 @@ def in_atlas(atlas: StoredAtlas, answer: Answer) -> Subject:
         row,
         lambda name: atlas.rows(name, station=row["station"]),
         source or data.get("source") or ", ".join(re.split(r"[/\\]", str(name))[-1] for name in data["records"][:2]),
+        atlas.is_gridded,
     )
 
 

@@ -11,7 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from isohyet import __version__
-from isohyet.answers import map_captions
+from isohyet.answers import brief, map_captions
 from isohyet.answers.basin_means import means_of, means_table
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.atlas.fits.gauges_table import gauges_table, suspect_stations
@@ -116,6 +116,7 @@ def write_outputs(
         "topics": {name: [layer.name for layer in own] for name, own in topics},
         "accuracy": {each.layer.name: map_captions.accuracy(each.score) for each in shown if each.layer.has_interval},
         "findings": plan.findings,
+        "of_a_grid": brief.PHRASES["of_a_grid"] if plan.is_gridded else "",
         "sources": sources,
         "reports": [] if shown else gauge_reports(tables, plan.findings, seasons, distribution),
         "version": __version__,
@@ -166,6 +167,7 @@ def _shown(
         return
     scores = headline_scores(tables["validation"], tables.get("validation_region", pd.DataFrame()), plan.region.name)
     is_flat = {layer.name: grids.is_flat(layer) for layer in plan.layers}
+    noun = map_captions.station_noun(is_gridded=plan.is_gridded)
     for layer in plan.layers:
         fit, scored_as = fits[layer.group], layer.name if layer.has_interval else layer.scored_as
         yield Shown(
@@ -173,10 +175,10 @@ def _shown(
             fit=fit,
             arrays=as_dataset([layer], grids),
             style=style_of(layer, grids.cells(layer), settings.maps.colours.get(layer.name)),
-            score=scores[scored_as] | {"flat": is_flat[scored_as]},
+            score=scores[scored_as] | {"flat": is_flat[scored_as], "gridded": plan.is_gridded},
             credit=credits[layer.group],
             is_flat=is_flat[layer.name],
-            significance=Significance.of(layer, fit, plan.stations, settings.change.false_discovery_percent),
+            significance=Significance.of(layer, fit, plan.stations, settings.change.false_discovery_percent, noun),
         )
 
 

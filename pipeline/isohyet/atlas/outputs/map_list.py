@@ -39,6 +39,7 @@ def printed_maps(
     places = _place_labels(options.labels, plan.region, plan.areas.get("districts"))
     # What the user has styled is printed without being asked for.
     asked = {*options.layers, *options.titles, *options.levels, *options.intervals, *options.panels}
+    noun = map_captions.station_noun(is_gridded=plan.is_gridded)
 
     def extras(each: Shown) -> Extras:
         areas = _area_labels(plan.basins, each.layer, means[each.layer.name]) if plan.basins else []
@@ -46,6 +47,7 @@ def printed_maps(
             each.fit.surface.places,
             _marks(each),
             areas + _gauge_labels(options.labels, each.layer, validation) + places,
+            noun,
         )
 
     for whole, headings in plan.figures:
@@ -61,18 +63,19 @@ def printed_maps(
                 as_dataset(layers, grids),
                 as_printed(whole, style),
                 panels,
-                _caption(whole, members, options),
+                _caption(whole, members, options, noun),
             )
             yield Product(f"map:{whole.name}", f"maps/{whole.name}", maker.draw_panels, drawing)
     for each in shown:
         layer = each.layer
         if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
-            drawn = layer, each.arrays, as_printed(layer, each.style), extras(each), _caption(layer, [each], options)
+            caption = _caption(layer, [each], options, noun)
+            drawn = layer, each.arrays, as_printed(layer, each.style), extras(each), caption
             yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawn)
 
 
-def _caption(whole: Layer, members: list[Shown], options: Maps) -> str:
-    sources = [f"{len(each.fit.surface.places)} gauges. {each.credit}." for each in members]
+def _caption(whole: Layer, members: list[Shown], options: Maps, noun: str) -> str:
+    sources = [f"{len(each.fit.surface.places)} {noun}s. {each.credit}." for each in members]
     scores = [each.score for each in members]
     if whole.month and len(members) == 12:
         return map_captions.sheet_caption(sources[0], scores)

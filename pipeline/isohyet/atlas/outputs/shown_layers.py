@@ -21,12 +21,14 @@ class Significance(NamedTuple):
     words: str
 
     @classmethod
-    def of(cls, layer: Layer, fit: Fit, stations: pd.DataFrame, rate_percent: float) -> "Significance | None":
+    def of(
+        cls, layer: Layer, fit: Fit, stations: pd.DataFrame, rate_percent: float, noun: str
+    ) -> "Significance | None":
         """Return None for a layer that has no test."""
         if not layer.significance:
             return None
         passed = stations.loc[fit.surface.site.index, layer.significance.column] <= rate_percent / 100
-        return cls(passed, map_captions.significant_at(int(passed.sum()), len(passed), rate_percent))
+        return cls(passed, map_captions.significant_at(int(passed.sum()), len(passed), rate_percent, noun))
 
 
 class Shown(NamedTuple):
@@ -61,6 +63,7 @@ class Shown(NamedTuple):
         """As the manifest has it."""
         tested = self.significance.words if self.significance else ""
         more = {"flat": self.is_flat, "tested": tested, "source": self.credit, "period": self.period}
+        more["gridded"] = self.score["gridded"]
         return {name: getattr(self.layer, name) for name in LAYER_KEYS} | more
 
     @property

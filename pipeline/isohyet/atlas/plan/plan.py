@@ -7,6 +7,7 @@ import geopandas as gpd
 import pandas as pd
 
 from isohyet.answers.basin_means import checked_against
+from isohyet.answers.stored_atlas import GRID_CELLS
 from isohyet.atlas.plan.areas import areas_in
 from isohyet.atlas.plan.chosen_layers import Held, keeping, needed_by, styled_as_held
 from isohyet.atlas.plan.extent import extent_of
@@ -55,6 +56,11 @@ class Plan:
     surfaces: dict[str, Surface]
     captions: dict[str, str]
     basins: Basins | None
+
+    @cached_property
+    def is_gridded(self) -> bool:
+        """Whether the stations are cells of a grid."""
+        return any(finding.check == GRID_CELLS for finding in self.findings)
 
     @cached_property
     def unstyled(self) -> list[Layer]:

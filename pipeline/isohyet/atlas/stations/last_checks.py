@@ -1,12 +1,14 @@
-"""What the records as a whole turn out to be, whatever the settings: part of a year, or months taken for gauges."""
+"""What the records as a whole turn out to be, whatever the settings: part of a year, months, or a grid's cells."""
 
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from isohyet.answers.stored_atlas import GRID_CELLS
 from isohyet.errors import Finding, offering
 from isohyet.reading.advice import BELIEVABLE_MM, tried
 from isohyet.reading.layouts.shapes import DRIEST_MONTH_MM
+from isohyet.reading.positions import position_in_heading
 from isohyet.reading.records import trial_of
 from isohyet.records.absent_days import months_covered
 from isohyet.records.record import Record
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PARTS_OF_A_YEAR = {12: "months", 24: "half-months", 36: "ten-day periods", 52: "weeks", 53: "weeks"}
+# The cells of IMD's grids, ERA5 and APHRODITE all lie on multiples of this, in degrees.
+LATTICE = 0.125
 
 
 def why_no_year(blocks: "list[xr.DataArray]", data: Data, rules: Quality) -> Finding:
@@ -49,3 +53,16 @@ def months_as_stations(blocks: "list[xr.DataArray]") -> list[Finding]:
     detail = f"its {len(means)} stations of {min(means):,.0f} to {max(means):,.0f} mm a year look like one gauge's"
     action = "read as stations; if they are not, head them with the months, or give a column of dates"
     return [Finding("", "taken for stations", f"{detail} {PARTS_OF_A_YEAR[len(means)]}", action)]
+
+
+def _is_of_cells(block: "xr.DataArray") -> bool:
+    """A grid that was saved as a table has stations that are named by their positions, on a lattice."""
+    positions = np.array([position_in_heading(name) for name in block["station"].to_numpy()])
+    return bool(block.attrs["gridded"] or (positions % LATTICE == 0).all())
+
+
+def cells_as_stations(blocks: "list[xr.DataArray]") -> list[Finding]:
+    """Say so if every station is a cell of a grid."""
+    detail = "these records are a grid's, and a gauge has fewer rainy days, shorter spells and heavier storms"
+    action = "every figure, range and error is for cells, not for gauges"
+    return [Finding("", GRID_CELLS, detail, action)] if all(map(_is_of_cells, blocks)) else []

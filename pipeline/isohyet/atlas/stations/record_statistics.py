@@ -82,7 +82,7 @@ def _from_tables(data: Data, spells: Persistence, drift: str | None) -> Tables:
 def _from_records(
     data: Data, rules: Quality, wanted: Wanted, idf: Callable[..., pd.DataFrame], compute: Compute
 ) -> Tables:
-    from isohyet.atlas.stations.last_checks import months_as_stations, why_no_year  # late, as it loads every reader
+    from isohyet.atlas.stations import last_checks  # late, as it loads every reader
 
     findings: list[Finding] = []
     blocks = read_blocks(data, rules, findings)
@@ -92,8 +92,8 @@ def _from_records(
     findings += [finding for part in parts for finding in part.unsupported]
     tables = {name: pd.concat([part.tables[name] for part in parts], ignore_index=True) for name in parts[0].tables}
     if not tables["stations"]["years"].any():
-        findings.append(why_no_year(blocks, data, rules))
-    findings += months_as_stations(blocks)
+        findings.append(last_checks.why_no_year(blocks, data, rules))
+    findings += last_checks.months_as_stations(blocks) + last_checks.cells_as_stations(blocks)
     tables["homogeneity"] = homogeneity_table(tables[BY_YEAR], tables["stations"], rules.min_years_extremes)
     tables["stations"] = without_false_trends(tables["stations"], tables["homogeneity"], findings)
     if (years := tables.get(design_depths.TABLE)) is not None:

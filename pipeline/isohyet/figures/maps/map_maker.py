@@ -159,6 +159,6 @@ def _headings(panels: list[Panel], inches: float, *, lettered: bool) -> list[str
 
 
 def _any_of(keys: list[margins.Keys]) -> margins.Keys:
-    far_km, islets, marks, towns, bold = zip(*keys, strict=True)
+    far_km, islets, marks, towns, bold, nouns = zip(*keys, strict=True)
     names = list(dict.fromkeys(name for own in marks for name in own))
-    return margins.Keys(next(filter(None, far_km), None), any(islets), names, any(towns), max(bold))
+    return margins.Keys(next(filter(None, far_km), None), any(islets), names, any(towns), max(bold), nouns[0])

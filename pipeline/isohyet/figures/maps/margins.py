@@ -27,13 +27,17 @@ LETTER, BOLD_LETTER, LINE = 0.0074, 0.0086, 0.0168
 
 
 class Keys(NamedTuple):
-    """Which symbols a map uses. `far_km` is set if it has stippled land, and `bold` says what a heavy line is."""
+    """Which symbols a map uses. `far_km` is set if it has stippled land, and `bold` says what a heavy line is.
+
+    `noun` is what its stations are called.
+    """
 
     far_km: float | None
     islets: bool
     marks: list[str]
     towns: bool
     bold: str
+    noun: str
 
 
 def stipple(base: Basemap) -> dict[str, Any]:
@@ -162,6 +166,7 @@ def add_keys(base: Basemap, used: Keys) -> None:
         keys |= {name: dot | {"marker": marker, "mfc": "white"}} if is_shown else {}
     keys |= {f"{kind} border": BORDERS[kind] for kind in base.borders}
     keys |= {f"over {used.far_km:g} km from a gauge": stipple(base)} if used.far_km else {}
+    keys = {name.replace("gauge", used.noun): look for name, look in keys.items()}
     keys |= {used.bold: {"lw": 0.75, "color": INK}} if used.bold else {}
     size, rows = SMALLEST_TYPE if sheet.is_narrow else 6.8, list[dict[str, float]]([{}])
     for name, look in keys.items():

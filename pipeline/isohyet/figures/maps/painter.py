@@ -34,11 +34,12 @@ CROWDED_INCHES = 0.035
 
 
 class Extras(NamedTuple):
-    """What a map shows besides its layer. `marks` gives some of the gauges a symbol, by its name."""
+    """What a map shows besides its layer. `marks` gives some gauges a symbol, by its name. `noun` is for the key."""
 
     gauges: Places
     marks: dict[str, np.ndarray]
     labels: list[Label]
+    noun: str = "gauge"
 
 
 class Look(NamedTuple):
@@ -114,7 +115,8 @@ class Painter:
         towns = any(label.kind == "town" for label in extras.labels)
         bold = "a zone's amount" if any(len(lines.get(edge, [])) for edge in layer.bold) else ""
         bold = f"edge of zones {layer.hatched_from} and over" if _unhatched_limit(look) else bold
-        return margins.Keys(self.far_km if veiled else None, len(self.islets) > 0, marks, towns, bold), left_out
+        keys = margins.Keys(self.far_km if veiled else None, len(self.islets) > 0, marks, towns, bold, extras.noun)
+        return keys, left_out
 
     def _as_drawn(self, raster: np.ndarray, look: Look, gauges: Places) -> np.ndarray:
         """Return the cells that are drawn, generalised, and reaching past the coast."""

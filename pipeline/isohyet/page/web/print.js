@@ -60,7 +60,8 @@ function drawMargins(context, view, place, levels, palette) {
     if (index) write(context, levels[index - 1].toLocaleString("en-US"), index * width, view.height + 68, "center");
   });
   write(context, ATLAS.layers[0].unit.split(" ")[0], view.width - 100, view.height + 34);
-  Object.entries({ gauge: "gauge", place: place.rings ? "typical place" : "this place", town: "town" }).forEach(([symbol, words], line) => {
+  const gauge = ATLAS.layers[0].gridded ? "grid cell" : "gauge";
+  Object.entries({ gauge, place: place.rings ? "typical place" : "this place", town: "town" }).forEach(([symbol, words], line) => {
     SYMBOLS[symbol](context, view.width + 45, view.height - 120 + 44 * line);
     write(context, words, view.width + 75, view.height - 120 + 44 * line);
   });

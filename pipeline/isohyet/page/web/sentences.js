@@ -83,7 +83,7 @@ function howSure(point, doubt) {
   const [km, name] = distances.reduce((nearest, other) => (other[0] < nearest[0] ? other : nearest));
   const parts = { name, to: "", km: km < 1 ? phrase("under_a_km") : spell(km), period: first.period ? ` (${first.period})` : "" };
   const said = doubt ? [phrase("how_sure", { doubt }), ...(first.flat ? [phrase("no_pattern")] : [])] : [];
-  return [...said, phrase(km > ATLAS.farKm ? "far_gauge" : "gauge", parts)].join(" ");
+  return [...said, phrase(first.gridded ? "of_a_grid" : km > ATLAS.farKm ? "far_gauge" : "gauge", parts)].join(" ");
 }
 
 function isSaid(layer, values) {
