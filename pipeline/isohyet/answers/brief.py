@@ -53,8 +53,22 @@ def about(mm: float) -> str:
     >>> [about(mm) for mm in (1234, 666, 47, 12.4)]
     ['1,200', '670', '45', '12']
     """
-    step = 100 if mm >= 1000 else 10 if mm >= 100 else 5 if mm >= 20 else 1
-    return f"{step * math.floor(mm / step + 0.5):,}"
+    return f"{_step(mm) * math.floor(mm / _step(mm) + 0.5):,}"
+
+
+def _step(mm: float) -> int:
+    return 100 if mm >= 1000 else 10 if mm >= 100 else 5 if mm >= 20 else 1
+
+
+def between(low: float, high: float) -> dict[str, str]:
+    """Round the ends of a range. Ends that would come out alike are rounded outwards, so that it stays a range.
+
+    >>> between(1159, 1235), between(842, 991)
+    ({'low': '1,100', 'high': '1,300'}, {'low': '840', 'high': '990'})
+    """
+    if about(low) == about(high):
+        low, high = low - low % _step(low), high + -high % _step(high)
+    return {"low": about(low), "high": about(high)}
 
 
 def whereabouts(lat: float, lon: float, towns: Sequence[Town]) -> str:
@@ -98,7 +112,7 @@ def _of_a_year(layers: Layers, figures: Figures) -> list[str]:
 
 
 def _range(figures: Figures) -> dict[str, str]:
-    return {"low": about(round(figures[f"{RAIN}_p05"])), "high": about(round(figures[f"{RAIN}_p95"]))}
+    return between(round(figures[f"{RAIN}_p05"]), round(figures[f"{RAIN}_p95"]))
 
 
 def _how_sure(first: Mapping[str, Any], doubt: str, nearest: Nearest, to: str = "") -> str:

@@ -44,10 +44,15 @@ function sentence(template, decimals, [value, low, high], more = {}) {
 
 const monthsIn = (values) => ATLAS.layers.filter((layer) => layer.month).map((layer) => values.get(layer.name));
 
-function about(mm) {
+function about(mm, toSteps = (steps) => Math.floor(steps + 0.5)) {
   const whole = Math.round(mm);
   const gap = whole >= 1000 ? 100 : whole >= 100 ? 10 : whole >= 20 ? 5 : 1;
-  return spell(gap * Math.floor(whole / gap + 0.5));
+  return spell(gap * toSteps(whole / gap));
+}
+
+function between(low, high) {
+  if (about(low) === about(high)) return { low: about(low, Math.floor), high: about(high, Math.ceil) };
+  return { low: about(low), high: about(high) };
 }
 
 function when(months) {
@@ -104,7 +109,7 @@ function saidOf(place, values) {
     const said = ATLAS.layers.filter((layer) => isSaid(layer, values)).slice(0, ATLAS.brief.most);
     return [...said.map((layer) => ofLayer(layer, values)), howSure(place, "")];
   }
-  const [amount, low, high] = values.get("annual_mean").map(about);
-  const lead = phrase("gets", { name: place.names?.[0] ?? phrase("this_place"), amount });
-  return [lead, ...ofAYear(values), howSure(place, phrase("likely", { low, high }))];
+  const [amount, low, high] = values.get("annual_mean");
+  const lead = phrase("gets", { name: place.names?.[0] ?? phrase("this_place"), amount: about(amount) });
+  return [lead, ...ofAYear(values), howSure(place, phrase("likely", between(low, high)))];
 }
