@@ -45,3 +45,15 @@ def test_a_moved_gauge_has_no_trend_and_a_trend_that_all_share_stays():
     assert (moved.station, moved.snht_year, moved.step_pct) == ("gauge 2", 1995, pytest.approx(35, abs=6))
     trends = isohyet.stats(table, sites=sites, unit="mm").set_index("station")["annual_trend_mm_per_decade"]
     assert np.isnan(trends.pop("gauge 2")) and trends.between(70, 130).all()
+
+
+def test_a_step_that_is_sure_but_tiny_costs_no_trend():
+    """The stations are as alike as a grid's cells."""
+    sites, random = synthetic_stations(8).drop(columns="annual_mm"), np.random.default_rng(0)
+    years = np.arange(1971, 2011)
+    rain = random.normal(900, 180, (40, 1)) * random.normal(1, 0.003, (40, 8))
+    rain[years >= 1995, 2] *= 1.02
+    table = pd.DataFrame(rain, pd.Index(years, name="year"), sites["station"].tolist())
+    tested = isohyet.stats(table, sites=sites, unit="mm", table="homogeneity").set_index("station").loc["gauge 2"]
+    assert max(tested["pettitt_p"], tested["snht_p"]) < 0.01 and tested["verdict"] == "doubtful"
+    assert isohyet.stats(table, sites=sites, unit="mm")["annual_trend_mm_per_decade"].notna().all()

@@ -16,6 +16,8 @@ from isohyet.layers.families.annual_totals import TOTALS
 NEIGHBOURS, NEIGHBOUR_KM = 8, 300
 # Both tests must be under this for a step to count, since a network has many gauges.
 SURE_BELOW = 0.01
+# Close neighbours, such as a grid's cells, make even a tiny step sure. One under this is too small to fake a trend.
+LEAST_STEP_PCT = 5
 COLUMNS = "station years neighbours pettitt_k pettitt_year pettitt_p snht_t snht_year snht_p step_pct verdict".split()
 
 
@@ -43,9 +45,8 @@ def _rows(totals: pd.DataFrame, stations: pd.DataFrame, fewest: int, is_trusted:
         size = 100 * np.expm1(series[steps[1].before :].mean() - series[: steps[1].before].mean())
         p_values = [step.p_value for step in steps]
         # With no neighbours, a step cannot be told from a trend.
-        verdict = (
-            "step" if max(p_values) < SURE_BELOW and len(others) else "doubtful" if min(p_values) < 0.05 else "steady"
-        )
+        is_step = max(p_values) < SURE_BELOW and len(others) and abs(size) >= LEAST_STEP_PCT
+        verdict = "step" if is_step else "doubtful" if min(p_values) < 0.05 else "steady"
         yield [name, len(series), len(others), *figures, size, verdict]
 
 
