@@ -204,3 +204,15 @@ def test_units_in_the_workbook_and_in_netcdf(from_records):
     with xr.open_dataset(from_records / "atlas.nc") as grid:
         units = [grid[name].attrs["units"] for name in ("annual_trend", "rainy_days", "rains_length", "drought_years")]
     assert units == ["0.1 mm year-1", "day year-1", "day", "percent"]
+
+
+@pytest.mark.parametrize(("rise", "is_significant"), [(0, False), (40, True)])
+def test_a_trend_map_says_in_its_title_if_chance_explains_it(tmp_path, rise, is_significant):
+    sites, years = synthetic_stations(8).drop(columns="annual_mm"), np.arange(1981, 2011)
+    rain = np.random.default_rng(0).normal(900, 90, (30, 8)) + rise * (years - 1981)[:, None]
+    table = pd.DataFrame(rain, pd.Index(years, name="year"), sites["station"].tolist())
+    data = {"data.records": table, "data.sites": sites, "data.unit": "mm"}
+    chosen = {"output.only": ["annual_trend"], "maps.layers": ["annual_trend"]}
+    isohyet.run(out=tmp_path / "out", overrides=QUICK | data | chosen)
+    title = (tmp_path / "out/maps/annual_trend.txt").read_text().splitlines()[0]
+    assert ("nowhere significant" in title) != is_significant

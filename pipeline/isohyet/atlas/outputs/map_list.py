@@ -1,6 +1,7 @@
 """Choosing the maps to print, and what each is given."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -70,8 +71,15 @@ def printed_maps(
         layer = each.layer
         if asked & {"all", layer.name} or ("default" in asked and layer.is_printed):
             caption = _caption(layer, [each], options, noun)
-            drawn = layer, each.arrays, as_printed(layer, each.style), extras(each), caption
+            drawn = _titled(each), each.arrays, as_printed(layer, each.style), extras(each), caption
             yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawn)
+
+
+def _titled(each: Shown) -> Layer:
+    """A map of change that chance explains says so in its title, unless that is the user's own."""
+    if each.significance and not each.significance.passed.any() and not each.layer.usual_title:
+        return replace(each.layer, title=f"{each.layer.title}, nowhere significant")
+    return each.layer
 
 
 def _caption(whole: Layer, members: list[Shown], options: Maps, noun: str) -> str:
