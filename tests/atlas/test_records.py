@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import shapely
 import xarray as xr
+from pypdf import PdfReader
 from scipy import stats
 
 import isohyet
@@ -216,3 +217,10 @@ def test_a_trend_map_says_in_its_title_if_chance_explains_it(tmp_path, rise, is_
     isohyet.run(out=tmp_path / "out", overrides=QUICK | data | chosen)
     title = (tmp_path / "out/maps/annual_trend.txt").read_text().splitlines()[0]
     assert ("nowhere significant" in title) != is_significant
+
+
+def test_a_chart_of_some_stations_says_of_how_many(tmp_path):
+    rain = np.random.default_rng(0).normal(900, 90, (30, 8))
+    table = pd.DataFrame(rain, pd.Index(range(1981, 2011), name="year"), [f"gauge {n}" for n in range(8)])
+    isohyet.run(out=tmp_path / "out", overrides={"data.records": table, "data.unit": "mm", "maps.formats": ["pdf"]})
+    assert "at 6 of 8 stations" in PdfReader(tmp_path / "out/charts/trend.pdf").pages[0].extract_text()

@@ -1,4 +1,4 @@
-"""Charts of single stations, a panel each."""
+"""Charts of single stations, a panel each. Their column AMONG says how many they were chosen from."""
 
 from collections.abc import Iterator
 
@@ -16,6 +16,12 @@ from isohyet.figures.house_style import BLUE, GREEN, GREY, ORANGE, RED, panels
 from isohyet.reading.station_tables import SPELL_COLUMNS
 
 CLASS_COLOURS = {"drought": RED, "normal": "#bbbbbb", "abnormal": BLUE}
+AMONG = "chosen_among"
+
+
+def _panels(stations: pd.DataFrame, title: str) -> tuple[Figure, list[Axes]]:
+    count, among = len(stations), stations[AMONG].iloc[0]
+    return panels(count, f"{title}, at {count} of {among:,} stations" if count < among else title)
 
 
 def _each(stations: pd.DataFrame, axes: list[Axes]) -> Iterator[tuple[pd.Series, Axes]]:
@@ -33,7 +39,7 @@ def _finish(figure: Figure, axes: list[Axes], across: str, up: str, keys: list |
 
 def spells(stations: pd.DataFrame, fitted: np.ndarray, by_chance: np.ndarray) -> Figure:
     """Observed wet spells beside the logarithmic series and Cochran's count by chance."""
-    figure, axes = panels(len(stations), "Wet spells, observed and fitted")
+    figure, axes = _panels(stations, "Wet spells, observed and fitted")
     days = np.arange(1, 12)
     for number, (station, panel) in enumerate(_each(stations, axes)):
         panel.bar(days, station[SPELL_COLUMNS].to_numpy(float), color="#bbbbbb", label="observed")
@@ -47,7 +53,7 @@ def spells(stations: pd.DataFrame, fitted: np.ndarray, by_chance: np.ndarray) ->
 
 def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.DataFrame, chosen: str) -> Figure:
     """Annual maxima at Weibull's positions on Gumbel paper, with the three fits and the chosen one's limits."""
-    figure, axes = panels(len(stations), "Maximum daily rainfall by return period")
+    figure, axes = _panels(stations, "Maximum daily rainfall by return period")
     ticks = np.array([2, 5, 10, 25, 100, 500])
     curve = np.geomspace(1.02, max(200, levels["return_period_years"].max()), 120)
     for station, panel in _each(stations, axes):
@@ -65,7 +71,7 @@ def probability_plot(stations: pd.DataFrame, years: pd.DataFrame, levels: pd.Dat
 
 def normal_paper(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
     """Annual maxima on logarithmic normal paper, on which the lognormal fit is a straight line."""
-    figure, axes = panels(len(stations), "Maximum daily rainfall on normal probability paper")
+    figure, axes = _panels(stations, "Maximum daily rainfall on normal probability paper")
     percents, curve = np.array([99, 90, 50, 10, 1]), np.linspace(-2.4, 2.8, 80)
     for station, panel in _each(stations, axes):
         maxima = np.sort(years.loc[years["station"] == station["station"], "max_daily_mm"].to_numpy())
@@ -83,7 +89,7 @@ def normal_paper(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
 
 def months(stations: pd.DataFrame, table: pd.DataFrame) -> Figure:
     """Each month's mean, with one SD either side."""
-    figure, axes = panels(len(stations), "Rainfall by month")
+    figure, axes = _panels(stations, "Rainfall by month")
     for station, panel in _each(stations, axes):
         own = table[table["station"] == station["station"]].set_index("month").reindex(SHORT_MONTHS)
         panel.bar(range(12), own["mean_mm"], color=BLUE, label="mean")
@@ -95,7 +101,7 @@ def months(stations: pd.DataFrame, table: pd.DataFrame) -> Figure:
 
 def trend(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
     """Each year's total, with Sen's line through their median."""
-    figure, axes = panels(len(stations), "Annual rainfall and its trend")
+    figure, axes = _panels(stations, "Annual rainfall and its trend")
     for station, panel in _each(stations, axes):
         own, slope = years[years["station"] == station["station"]], station["annual_trend_mm_per_decade"]
         line = slope / 10 * own["year"]
@@ -110,7 +116,7 @@ def trend(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
 
 def drought_years(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
     """Each year's total, coloured by its class, with the mean and one SD either side."""
-    figure, axes = panels(len(stations), "Drought, normal and abnormal years")
+    figure, axes = _panels(stations, "Drought, normal and abnormal years")
     for station, panel in _each(stations, axes):
         own = years[years["station"] == station["station"]]
         panel.bar(own["year"], own["total_mm"], color=[CLASS_COLOURS.get(name, GREY) for name in own["class"]])
@@ -124,7 +130,7 @@ def drought_years(stations: pd.DataFrame, years: pd.DataFrame) -> Figure:
 
 def expected_rainfall(stations: pd.DataFrame, expected: pd.DataFrame) -> Figure:
     """Each month's rainfall at the lowest, the middle and the highest probability level."""
-    figure, axes = panels(len(stations), "Expected monthly rainfall")
+    figure, axes = _panels(stations, "Expected monthly rainfall")
     levels = list(expected.columns[2:])
     shown = dict.fromkeys([levels[0], levels[len(levels) // 2], levels[-1]])
     for station, panel in _each(stations, axes):

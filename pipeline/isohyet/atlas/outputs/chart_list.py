@@ -52,6 +52,7 @@ def _products(charts: Iterable[Chart], options: Maps) -> list[Product]:
 def _chosen(stations: pd.DataFrame, asked: list[str], needed: str, order: str) -> pd.DataFrame:
     """Return the stations that are asked for, or six that span the range of a column, among those with a statistic."""
     stations = stations.dropna(subset=[needed]) if needed in stations else stations[:0]
+    stations = stations.assign(**{station_charts.AMONG: len(stations)})
     if asked or stations.empty:
         return stations[stations["station"].isin(asked)]
     evenly_spaced = np.linspace(0, len(stations) - 1, PANELS).round().astype(int)
