@@ -16,7 +16,7 @@ from isohyet.layers.families.annual_totals import TOTALS
 NEIGHBOURS, NEIGHBOUR_KM = 8, 300
 # Both tests must be under this for a step to count, since a network has many gauges.
 SURE_BELOW = 0.01
-# Close neighbours, such as a grid's cells, make even a tiny step sure. One under this is lost in the swing of the years.
+# Close neighbours, such as a grid's cells, make even a tiny step sure. One under this is lost among the years.
 LEAST_STEP_PCT = 5
 COLUMNS = "station years neighbours pettitt_k pettitt_year pettitt_p snht_t snht_year snht_p step_pct verdict".split()
 
