@@ -122,7 +122,7 @@ def _how_sure(first: Mapping[str, Any], doubt: str, nearest: Nearest, to: str = 
         said.append(PHRASES["of_a_grid"])
     elif gauge := nearest.gauge:
         km = place_sentences.PHRASES["under_a_km"] if gauge.km < 1 else f"{gauge.km:,.0f}"
-        period = f" ({first['period']})" if first.get("period") else ""
+        period = f" ({years})" if (years := gauge.years or first.get("period")) else ""
         phrase = PHRASES["far_gauge" if gauge.km > nearest.far_km else "gauge"]
         said.append(phrase.format(name=gauge.name, km=km, period=period, to=to))
     return " ".join(said)

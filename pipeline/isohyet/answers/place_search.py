@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from isohyet.answers.region_figures import region_rows
-from isohyet.answers.stored_atlas import StoredAtlas, distance_km, figures_in
+from isohyet.answers.stored_atlas import Gauge, StoredAtlas, distance_km, figures_in
 from isohyet.errors import InputError
 from isohyet.geography.place_names import MOST_CHOICES, Town, names_of, similar, towns, towns_like
 from isohyet.geography.spellings import SIDES, UNVOICING_SCRIPTS, letters, sound, unvoiced_sound, without_kind
@@ -68,6 +68,17 @@ def gauge_title(row: Mapping[str, Any]) -> str:
     if name in ("", row["station"]):
         return row["station"]
     return f"{name.title() if name.isupper() else name} ({row['station']})"
+
+
+def gauge_years(row: Mapping[str, Any]) -> str:
+    """Return the first and last complete years of a gauge that has a record."""
+    years = figures_in({end: row.get(end) for end in ("first_year", "last_year")})
+    return "{first_year:.0f}-{last_year:.0f}".format_map(years) if len(years) == 2 else ""
+
+
+def gauge_at(row: Mapping[str, Any], km: float) -> Gauge:
+    """Return a gauge as an answer names it."""
+    return Gauge(gauge_title(row), km, gauge_years(row))
 
 
 def of_gauge(row: Mapping[str, Any]) -> Place:

@@ -6,7 +6,7 @@ from typing import Any
 from isohyet.answers import brief
 from isohyet.answers import place_sentences as words
 from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_brief, gauge_sentences
-from isohyet.answers.place_search import AREA_LABELS, Place, find_in, gauge_title
+from isohyet.answers.place_search import AREA_LABELS, Place, find_in, gauge_at, gauge_title
 from isohyet.answers.region_figures import combined, region_rows
 from isohyet.answers.stored_atlas import INSIDE, Figures, StoredAtlas, figures_in
 from isohyet.errors import InputError
@@ -121,8 +121,8 @@ def _of_whole_and_places(
 
 
 def _nearest(atlas: StoredAtlas, figures: Figures) -> brief.Nearest:
-    gauge = atlas.nearest_gauges(figures["lat"], figures["lon"]).get(atlas.manifest["layers"][0].get("group", ""))
-    return brief.Nearest(gauge, atlas.manifest["configuration"]["maps"]["far_km"])
+    found = atlas.nearest_station(figures["lat"], figures["lon"], atlas.manifest["layers"][0].get("group", ""))
+    return brief.Nearest(gauge_at(*found) if found else None, atlas.manifest["configuration"]["maps"]["far_km"])
 
 
 def _in_words(atlas: StoredAtlas, said: list[str], figures: Figures, after: int | None) -> Answer:

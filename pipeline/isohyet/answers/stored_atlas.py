@@ -25,10 +25,11 @@ GRID_CELLS = "grid cells"
 
 
 class Gauge(NamedTuple):
-    """A gauge, and how far it is from some place."""
+    """A gauge, how far it is from some place, and its first and last years if it has a record."""
 
     name: str
     km: float
+    years: str
 
 
 def distance_km(lat: float, lon: float, other_lat: float, other_lon: float) -> float:
@@ -132,16 +133,13 @@ class StoredAtlas:
         """Return the position and figures of an area's PLACES. An atlas of the first release has none."""
         return {row["place"]: figures_in(row) for row in self.rows(f"{kind}_places", columns=None, **names)}
 
-    def nearest_gauges(self, lat: float, lon: float) -> dict[str, Gauge]:
-        """Return, by model, the nearest gauge that it trusts. An atlas of the first release does not list them."""
-        nearest: dict[str, Gauge] = {}
-        gauges = self.rows("gauges")
-        distances = [distance_km(lat, lon, float(row["lat"]), float(row["lon"])) for row in gauges]
-        for km, row in sorted(zip(distances, gauges, strict=True), key=lambda pair: pair[0]):
-            for model in self.manifest["models"]:
-                if model not in nearest and row.get(model) == "used":
-                    nearest[model] = Gauge(row["station"], km)
-        return nearest
+    def nearest_station(self, lat: float, lon: float, model: str) -> tuple[dict[str, str], float] | None:
+        """Return the row of the nearest gauge that a model trusts, and its km. The first release does not list them."""
+        used = [row for row in self.rows("gauges") if row.get(model) == "used"]
+        if not used:
+            return None
+        km, name = min((distance_km(lat, lon, float(row["lat"]), float(row["lon"])), row["station"]) for row in used)
+        return self.rows("stations", station=name)[0], km
 
     @property
     def is_gridded(self) -> bool:

@@ -14,7 +14,7 @@ from isohyet.answers import brief, figure_tables, place_search, place_sentences
 from isohyet.answers.gauge_sentences import DISCOUNTED, gauge_brief, monthly_means
 from isohyet.answers.query_answers import area_title
 from isohyet.answers.region_figures import combined, region_rows
-from isohyet.answers.stored_atlas import EARTH_DIAMETER_KM, INSIDE, Figures, Gauge, distance_km, figures_in
+from isohyet.answers.stored_atlas import EARTH_DIAMETER_KM, INSIDE, Figures, distance_km, figures_in
 from isohyet.geography import spellings
 from isohyet.geography.boundaries import Region, towns_in
 from isohyet.geography.grid import Grid
@@ -109,12 +109,13 @@ def _areas(data: KnownPlaces) -> list[dict[str, Any]]:
     districts: list[dict[str, Any]] = []
     first = data.layers[0]
     gauges = data.gauges[data.gauges[first["group"]] == "used"]
-    positions, listed = Places.of(gauges).xyz, gauges[["station", "lat", "lon"]].to_numpy()
+    named = data.stations.loc[gauges.index].filter(["station", "name", "lat", "lon", "first_year", "last_year"])
+    positions, listed = Places.of(gauges).xyz, _records(named)
 
     def answer(title: str, whole: Figures, spots: dict[str, Figures], towns: list) -> dict[str, Any]:
         lat, lon = spots["typical"]["lat"], spots["typical"]["lon"]
-        name, *position = listed[(positions @ Places(np.array([lon]), np.array([lat])).xyz[0]).argmax()]
-        nearest = brief.Nearest(Gauge(name, distance_km(lat, lon, *position)), data.far_km)
+        row = listed[(positions @ Places(np.array([lon]), np.array([lat])).xyz[0]).argmax()]
+        nearest = brief.Nearest(place_search.gauge_at(row, distance_km(lat, lon, row["lat"], row["lon"])), data.far_km)
         said = brief.of_area(title, data.layers, whole, spots, towns, nearest)
         return {"title": title, "said": said, "mean": [whole[first["name"] + band] for band in first["bands"]]}
 
@@ -161,6 +162,7 @@ def _gauges(data: KnownPlaces) -> list[dict[str, Any]]:
         title = place_search.gauge_title(row)
         own = {
             "title": title,
+            "years": place_search.gauge_years(row),
             "said": gauge_brief(title, figures, data.layers) + [DISCOUNTED] * is_discounted + of_a_grid,
             "months": monthly_means(figures),
             "figures": {column: figures[column] for column in data.captions if column in figures},

@@ -84,9 +84,10 @@ function ofAYear(values) {
 
 function howSure(point, doubt) {
   const [first] = ATLAS.layers;
-  const distances = GAUGES.filter((gauge) => gauge.used.includes(first.group)).map((gauge) => [distanceKm(point, gauge), gauge.names[0]]);
-  const [km, name] = distances.reduce((nearest, other) => (other[0] < nearest[0] ? other : nearest));
-  const parts = { name, to: "", km: km < 1 ? phrase("under_a_km") : spell(km), period: first.period ? ` (${first.period})` : "" };
+  const distances = GAUGES.filter((gauge) => gauge.used.includes(first.group)).map((gauge) => [distanceKm(point, gauge), gauge]);
+  const [km, gauge] = distances.reduce((nearest, other) => (other[0] < nearest[0] ? other : nearest));
+  const years = gauge.years || first.period;
+  const parts = { name: gauge.title, to: "", km: km < 1 ? phrase("under_a_km") : spell(km), period: years ? ` (${years})` : "" };
   const said = doubt ? [phrase("how_sure", { doubt }), ...(first.flat ? [phrase("no_pattern")] : [])] : [];
   return [...said, phrase(first.gridded ? "of_a_grid" : km > ATLAS.farKm ? "far_gauge" : "gauge", parts)].join(" ");
 }

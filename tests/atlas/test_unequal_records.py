@@ -1,0 +1,29 @@
+"""An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, and has no trend."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import isohyet
+from support import QUICK, synthetic_stations
+
+SITES = synthetic_stations(24).drop(columns="annual_mm").assign(long_name=[f"TOWN {n}" for n in range(24)])
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Gauge 0 starts in 1901, and the rest in 1931; but gauges 1 to 3 have ten years, in which their rain halves."""
+    years = pd.Index(range(1901, 1971), name="year")
+    rain = pd.DataFrame(np.random.default_rng(0).normal(1200, 150, (70, 24)), years, SITES["station"].tolist())
+    rain.iloc[:30, 1:], rain.iloc[:60, 1:4] = np.nan, np.nan
+    rain.iloc[60:, 1:4] *= np.linspace(1.33, 0.67, 10)[:, None]
+    folder = tmp_path_factory.mktemp("unequal") / "atlas"
+    data = {"data.records": rain, "data.sites": SITES, "data.unit": "mm", "grid.region": "stations"}
+    layers = ["annual_mean", "annual_trend"]
+    isohyet.run(out=folder, overrides=QUICK | data | {"output.only": layers, "maps.layers": layers})
+    return folder
+
+
+def test_an_answer_names_the_nearest_gauge_with_its_own_years(folder):
+    said = isohyet.query(folder, at=tuple(SITES.loc[2, ["lat", "lon"]])).attrs["sentences"]
+    assert said[-1].endswith("The nearest gauge is Town 2 (gauge 2), under 1 km away (1961-1970).")
