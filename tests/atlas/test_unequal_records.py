@@ -27,3 +27,8 @@ def folder(tmp_path_factory):
 def test_an_answer_names_the_nearest_gauge_with_its_own_years(folder):
     said = isohyet.query(folder, at=tuple(SITES.loc[2, ["lat", "lon"]])).attrs["sentences"]
     assert said[-1].endswith("The nearest gauge is Town 2 (gauge 2), under 1 km away (1961-1970).")
+
+
+def test_one_long_record_does_not_date_the_maps(folder):
+    mean, trend = ((folder / f"maps/{name}.txt").read_text() for name in ("annual_mean", "annual_trend"))
+    assert ", 1931-1970" in mean and ", mostly 1931-1970" in trend

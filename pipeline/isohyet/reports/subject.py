@@ -88,10 +88,11 @@ class Subject:
         """Credit the gauge, and the maps of some layers."""
         mapped = (self.layers[name].get("source") for name in names if name in self.layers)
         credits = dict.fromkeys(filter(None, [self.source, *mapped]))
-        fullest = [credit for credit in credits if not any(other.startswith(f"{credit};") for other in credits)]
+        # Those of one source and period are said once, by the one that also names a background.
+        fullest = {own.split(";")[0].replace("mostly ", ""): own for own in sorted(credits, key=lambda own: ";" in own)}
         made_by = PHRASES["made_by"].format(version=__version__)
         return [
-            *(f"Source: {credit}." for credit in fullest),
+            *(f"Source: {credit}." for credit in fullest.values()),
             f"{PHRASES['of_a_map']} {made_by}" if has_map else made_by,
         ]
 

@@ -2,9 +2,11 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from isohyet.atlas.input_files import is_bundled, station_tables
+from isohyet.climatology.common_period import is_common
 from isohyet.geography.patterns import background
 from isohyet.layers.declaration import Layer
 from isohyet.settings.schema import Data, Kriging
@@ -18,6 +20,14 @@ CREDITS = {
 }
 
 
+def _years_of(gauges: pd.DataFrame) -> str:
+    """One long record must not date a whole map, so this is the period that the gauges have in common."""
+    first, last = gauges[["first_year", "last_year"]].dropna().to_numpy(int).T
+    years = np.arange(first.min(), last.max() + 1)
+    common = years[is_common(((first[:, None] <= years) & (years <= last[:, None])).sum(axis=0))]
+    return f"{'mostly ' * (len(common) < len(years))}{common[0]}-{common[-1]}"
+
+
 def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = None) -> str:
     """Return the source of some rows of the station table, and their period unless one is given."""
     sources: list[Input] = [*data.records]
@@ -28,10 +38,9 @@ def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = No
             return CREDITS[kind]
     names = [Path(str(source)).name for source in sources]
     files = ", ".join(names[:2]) + (f" and {len(names) - 2} more" if len(names) > 2 else "")
-    years = period or data.years
     if not period and "first_year" in gauges and gauges["first_year"].notna().any():
-        years = int(gauges["first_year"].min()), int(gauges["last_year"].max())
-    if years:
+        return f"{data.source or files}, {_years_of(gauges)}"
+    if years := period or data.years:
         return f"{data.source or files}, {years[0]}-{years[1]}"
     is_dated = bool(data.headings) and all(looks_like_date(heading.casefold()) for heading in data.headings)
     return data.source or (files if is_dated else f"{files}, period not stated")
