@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import isohyet
 from support import QUICK, synthetic_stations
@@ -32,3 +33,9 @@ def test_an_answer_names_the_nearest_gauge_with_its_own_years(folder):
 def test_one_long_record_does_not_date_the_maps(folder):
     mean, trend = ((folder / f"maps/{name}.txt").read_text() for name in ("annual_mean", "annual_trend"))
     assert ", 1931-1970" in mean and ", mostly 1931-1970" in trend
+
+
+def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
+    slopes = pd.read_csv(folder / "tables/stations.csv")["annual_trend_mm_per_decade"]
+    mapped = xr.load_dataset(folder / "atlas.nc")["annual_trend"]
+    assert mapped.min() == mapped.max() and slopes.mean() < -50 and abs(mapped.max()) < 15

@@ -8,6 +8,7 @@ from scipy.special import stdtrit
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.errors import Finding
 from isohyet.kriging.estimate import Z95, Estimate
+from isohyet.kriging.recipe import NOISE
 from isohyet.kriging.skill import SKILLED_BELOW
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
@@ -34,18 +35,26 @@ def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list
             continue
         if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT, ~fit.discounted):
             findings += unskilled
-            flat[quantity.name] = _flat(observed[~fit.discounted], transform)
-            rows = np.arange(len(observed))
-            others = [_flat(observed[~fit.discounted & (rows != row)], transform) for row in rows]
+            weights, rows = _weights(observed, surface.places.covariates[NOISE], transform), np.arange(len(observed))
+            flat[quantity.name] = _flat(observed, weights * ~fit.discounted, transform)
+            others = [_flat(observed, weights * (~fit.discounted & (rows != row)), transform) for row in rows]
             held_out = {scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
             fits[quantity.group] = fit._replace(held_out=held_out)
     return fits, replace(grids, flat=flat)
 
 
-def _flat(observed: np.ndarray, transform: str) -> Flat:
-    """Return the stations' mean, with the SD of a new station about it."""
-    forward, count = TRANSFORMS[transform].forward, len(observed)
-    centre = float(forward(observed.mean()))
+def _weights(observed: np.ndarray, noise: np.ndarray, transform: str) -> np.ndarray:
+    """Weigh a short record's trend less. An amount's noise grows with the amount, and would pull the mean low."""
+    if transform != "none" or not noise.any():
+        return np.ones(len(observed))
+    return 1 / (noise + max(observed.var() - noise.mean(), np.median(noise[noise > 0])))
+
+
+def _flat(observed: np.ndarray, weights: np.ndarray, transform: str) -> Flat:
+    """Return the stations' weighted mean, with the SD of a new station about it."""
+    forward = TRANSFORMS[transform].forward
+    centre, observed = float(forward(np.average(observed, weights=weights))), observed[weights > 0]
+    count = len(observed)
     variance = ((forward(observed) - centre) ** 2).sum() / (count - 1) * (1 + 1 / count)
     return Flat(centre, float(np.sqrt(variance) * stdtrit(count - 1, 0.95) / Z95))
 
