@@ -96,3 +96,12 @@ def test_only_the_tables_own_predictors_are_needed_and_a_slip_gets_no_forecast(t
     new = save(tmp_path / "new.csv", "date,a,b,cycle\n2026-07-01,1001,0,0.7\n2026-07-06,100.1,0,0.7\n")
     assert list(isohyet.pentad(new, scheme=tmp_path / "a/scheme.json").attrs["probabilities"]) == ["2026-07-01"]
     assert "2026-07-06: its a is far outside" in caplog.text
+
+
+@pytest.mark.parametrize(("train", "days"), [("1951-1955", 15), ("1951-1980", 7)])
+def test_few_training_years_take_their_limits_from_more_days(tmp_path, train, days):
+    cases = synthetic_cases(0.4)
+    isohyet.pentad(cases, method="logistic", train=train, out=tmp_path / "a")
+    near = cases["date"].dt.year.le(int(train[-4:])) & cases["date"].dt.day_of_year.sub(202).abs().le(days)
+    limits = json.loads((tmp_path / "a/scheme.json").read_text())["limits_by_day_mm"]["201"]
+    assert limits == pytest.approx(cases["rain_mm"][near].quantile([1 / 3, 2 / 3]).tolist())

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 UNKNOWN = -1
-# A time of year takes in the cases within so many days.
-WITHIN_DAYS = 7
+# A time of year takes in the cases within so many days. With few years, the limits of so few cases would leap about.
+WITHIN_DAYS, WIDER_DAYS, FEW_YEARS = 7, 15, 10
 
 
 def day_of_year(dates: np.ndarray) -> np.ndarray:
@@ -42,11 +42,10 @@ class Terciles(NamedTuple):
 
     def groups(self, dates: np.ndarray) -> np.ndarray:
         """Say which cases belong to each time of year."""
-        return (
-            days_apart(self.days, day_of_year(dates)) <= WITHIN_DAYS
-            if len(self.days)
-            else np.ones((1, len(dates)), bool)
-        )
+        if not len(self.days):
+            return np.ones((1, len(dates)), bool)
+        within = WIDER_DAYS if len(np.unique(dates.astype("M8[Y]"))) < FEW_YEARS else WITHIN_DAYS
+        return days_apart(self.days, day_of_year(dates)) <= within
 
     def for_dates(self, by_day: np.ndarray, dates: np.ndarray) -> np.ndarray:
         """Return each date's row of a table by time of year. It is NaN out of the season that was fitted."""
