@@ -50,7 +50,10 @@ def test_the_held_out_years_have_no_say_in_the_scheme(tmp_path):
     cases = synthetic_cases(0.4)
     isohyet.pentad(cases, **FIT, out=tmp_path / "a")
     isohyet.pentad(cases[cases["date"] < "1981"], **FIT, out=tmp_path / "b")
-    assert (tmp_path / "a/scheme.json").read_text() == (tmp_path / "b/scheme.json").read_text()
+    tested, untested = (json.loads((tmp_path / name / "scheme.json").read_text()) for name in "ab")
+    assert tested["logistic"]["rpss"] > 0.25
+    tested["logistic"] |= {"rpss": None, "rpss_interval_90": None}
+    assert tested == untested
     assert (tmp_path / "a/charts/reliability.png").exists()
 
 
@@ -59,7 +62,8 @@ def test_a_saved_scheme_answers_a_new_case_in_a_sentence(tmp_path):
     scheme, last = tmp_path / "a/scheme.json", fitted.iloc[-1]
     new = save(tmp_path / "new.csv", f"date,a,b\n2026-09-23,{last['a']},{last['b']}\n2026-01-05,1000,0\n")
     done = cli("pentad", new, "--scheme", scheme)
-    (said,) = done.stdout.splitlines()
+    said, how_good = done.stdout.splitlines()
+    assert f"held out: {fitted.attrs['rpss']:.3f} (90% interval" in how_good and "not surely" not in how_good
     assert said.startswith("For the five days from 23 September 2026") and "2026-01-05" in done.stderr
     assert f"{last['abnormal_pct']:.0f}% of abnormally much" in said
     saved = json.loads(scheme.read_text())
@@ -105,3 +109,11 @@ def test_few_training_years_take_their_limits_from_more_days(tmp_path, train, da
     near = cases["date"].dt.year.le(int(train[-4:])) & cases["date"].dt.day_of_year.sub(202).abs().le(days)
     limits = json.loads((tmp_path / "a/scheme.json").read_text())["limits_by_day_mm"]["201"]
     assert limits == pytest.approx(cases["rain_mm"][near].quantile([1 / 3, 2 / 3]).tolist())
+
+
+@pytest.mark.parametrize(("until", "words"), [("2001", "not surely better"), ("1981", "its skill is unknown")])
+def test_a_new_case_is_told_if_its_scheme_has_shown_no_skill(tmp_path, until, words):
+    cases = synthetic_cases(0)
+    isohyet.pentad(cases[cases["date"] < until], **FIT, use="a,b", out=tmp_path / "a")
+    new = save(tmp_path / "new.csv", "date,a,b\n2026-07-01,1001,0\n")
+    assert words in cli("pentad", new, "--scheme", tmp_path / "a/scheme.json").stdout

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ import pandas as pd
 from isohyet.errors import Finding, InputError, report, require_known
 from isohyet.forecast.pentad.cases import AT_STATION, PREVIOUS, is_predictor, read_cases, with_previous_rain
 from isohyet.forecast.pentad.contingency import CLASSES
-from isohyet.forecast.pentad.logistic import WILD_SDS, Logistic, likeliest, verify_chances
+from isohyet.forecast.pentad.logistic import WILD_SDS, Logistic, Tested, likeliest, verify_chances
 from isohyet.forecast.pentad.report import in_a_sentence
 from isohyet.forecast.pentad.scheme import DAYS, FEWEST_CASES, Scheme, describe_tables, score_table, verify
 from isohyet.forecast.pentad.scheme_file import read_scheme, write_scheme
@@ -70,6 +71,9 @@ def forecast_cases(settings: Settings, options: Pentad, saved: Path | None, out:
     if isinstance(scheme, Logistic):
         cases[CHANCES] = (100 * chances).round(1)
         summary |= _of_chances(cases, scheme, chances, observed)
+        if not saved and summary["rpss"] is not None:
+            scheme = replace(scheme, tested=Tested(summary["rpss"], summary["rpss_interval_90"]))
+        summary["when_fitted"] = scheme.tested._asdict() if scheme.tested else None
     if options.cases:
         report(_unanswered(cases[(cases["role"] == "new") & (forecast == UNKNOWN)], names, scheme))
     if not summary["cases"] and not saved:

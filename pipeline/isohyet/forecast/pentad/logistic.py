@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
@@ -66,9 +66,19 @@ def _best_penalty(anomalies: np.ndarray, classes: np.ndarray, years: np.ndarray)
     return min(PENALTIES, key=score)
 
 
+class Tested(NamedTuple):
+    """A ranked probability skill, and its 90% interval if enough years were held out."""
+
+    rpss: float
+    interval_90: tuple[float, float] | None
+
+
 @dataclass(frozen=True)
 class Logistic:
-    """A fitted scheme. `means` has a row for each of the terciles' times of year, and `shares` each class's."""
+    """A fitted scheme. `means` has a row for each of the terciles' times of year, and `shares` each class's.
+
+    `tested` is its ranked probability skill on held-out years, with the interval, from when it was fitted.
+    """
 
     terciles: Terciles
     names: tuple[str, ...]
@@ -77,6 +87,7 @@ class Logistic:
     coefficients: np.ndarray
     penalty: float
     shares: np.ndarray
+    tested: Tested | None = None
 
     @classmethod
     def fit(

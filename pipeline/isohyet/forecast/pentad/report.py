@@ -9,6 +9,7 @@ from isohyet.forecast.pentad.contingency import CLASSES, REGIONS
 
 LISTED_FORECASTS = 31
 FOLLOWING = "The limits of the classes follow the time of year."
+NEVER_TESTED = "No years were held out when this scheme was fitted, so its skill is unknown."
 PAIR_HEADING = "Pair {pair}: information ratio {information_ratio:.4f} (99% limit {information_limit_99:.4f}, {basis})"
 LIMIT_BASES = {
     "shuffled years": "from shuffled years",
@@ -47,14 +48,18 @@ def in_a_sentence(first_day: date, chances: Sequence[float], limits_mm: Sequence
     )
 
 
+def _skill(rpss: float, interval_90: Sequence[float] | None) -> str:
+    verdict = "" if interval_90 and interval_90[0] > 0 else " That is not surely better than the usual chances."
+    return f"Ranked probability skill on the years held out: {rpss:.3f}{_interval(interval_90)}.{verdict}"
+
+
 def _of_chances(result: dict[str, Any]) -> list[str]:
-    """The answers come first, and then how good such chances have been."""
+    """The answers come first, and then how good such chances have been: in these cases, or when it was fitted."""
     lines = result["sentences"][-LISTED_FORECASTS:]
     if result["rpss"] is not None:
-        bounds = result["rpss_interval_90"]
-        interval = _interval(bounds)
-        verdict = "" if bounds and bounds[0] > 0 else " That is not surely better than the usual chances."
-        lines.append(f"Ranked probability skill on the years held out: {result['rpss']:.3f}{interval}.{verdict}")
+        lines.append(_skill(result["rpss"], result["rpss_interval_90"]))
+    elif lines:
+        lines.append(_skill(**result["when_fitted"]) if result["when_fitted"] else NEVER_TESTED)
     if result["cases"] or not lines:
         weights = sorted(result["weights"].items(), key=lambda pair: -abs(pair[1]))
         chief = ", ".join(f"{name} ({weight:+.2f})" for name, weight in weights[:3])

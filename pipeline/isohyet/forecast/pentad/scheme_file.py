@@ -9,7 +9,7 @@ from pydantic import Field, FiniteFloat, ValidationError
 
 from isohyet.errors import InputError
 from isohyet.forecast.pentad.contingency import CLASSES
-from isohyet.forecast.pentad.logistic import Logistic
+from isohyet.forecast.pentad.logistic import Logistic, Tested
 from isohyet.forecast.pentad.predictor_regions import Regions
 from isohyet.forecast.pentad.scheme import Pair, Scheme
 from isohyet.forecast.pentad.terciles import Terciles
@@ -36,6 +36,8 @@ class _Logistic(Section):
     weights: list[FiniteFloat]
     penalty: float
     class_shares: tuple[Positive, Positive, Positive]
+    rpss: FiniteFloat | None = None
+    rpss_interval_90: tuple[FiniteFloat, FiniteFloat] | None = None
 
 
 class _Saved(Section):
@@ -51,6 +53,7 @@ class _Saved(Section):
 
 
 def _saved_logistic(scheme: Logistic) -> _Logistic:
+    rpss, interval = scheme.tested or (None, None)
     return _Logistic(
         predictors=list(scheme.names),
         means=scheme.means.tolist(),
@@ -59,6 +62,8 @@ def _saved_logistic(scheme: Logistic) -> _Logistic:
         weights=scheme.coefficients[2:].tolist(),
         penalty=scheme.penalty,
         class_shares=scheme.shares.tolist(),
+        rpss=rpss,
+        rpss_interval_90=interval,
     )
 
 
@@ -112,8 +117,12 @@ def read_scheme(path: Path) -> tuple[Scheme | Logistic, tuple[int, int]]:
         if len(widths) > 1 or len(own.means) != len(terciles.limits_mm) or own.cuts[0] >= own.cuts[1]:
             raise InputError(f"{path}: its predictors, means and weights do not agree. {fix}")
         means, sds, coefficients = map(np.array, (own.means, own.sds, [*own.cuts, *own.weights]))
-        shares = np.array(own.class_shares)
-        return Logistic(terciles, tuple(own.predictors), means, sds, coefficients, own.penalty, shares), saved.train
+        shares, tested = (
+            np.array(own.class_shares),
+            None if own.rpss is None else Tested(own.rpss, own.rpss_interval_90),
+        )
+        scheme = Logistic(terciles, tuple(own.predictors), means, sds, coefficients, own.penalty, shares, tested)
+        return scheme, saved.train
     pairs = tuple(
         Pair(
             pair.predictors,
