@@ -261,7 +261,12 @@ def pentad(
     result = isohyet.pentad(
         cases, pairs=pair, train=train, scheme=scheme, out=out, overrides=overrides, method=method, use=use
     )
-    print(json.dumps(result.attrs, indent=1, allow_nan=False) if as_json else pentad_report(result.attrs))
+    if as_json:
+        print(json.dumps(result.attrs, indent=1, allow_nan=False))
+    elif scheme and (result["forecast"] == "").all():
+        print("No case got a forecast. The notes say why.")
+    else:
+        print(pentad_report(result.attrs))
 
 
 @app.command()

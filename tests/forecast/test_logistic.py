@@ -100,6 +100,8 @@ def test_only_the_tables_own_predictors_are_needed_and_a_slip_gets_no_forecast(t
     new = save(tmp_path / "new.csv", "date,a,b,cycle\n2026-07-01,1001,0,0.7\n2026-07-06,100.1,0,0.7\n")
     assert list(isohyet.pentad(new, scheme=tmp_path / "a/scheme.json").attrs["probabilities"]) == ["2026-07-01"]
     assert "2026-07-06: its a is far outside" in caplog.text
+    slip = save(tmp_path / "slip.csv", "date,a,b,cycle\n2026-07-06,100.1,0,0.7\n")
+    assert cli("pentad", slip, "--scheme", tmp_path / "a/scheme.json").stdout.startswith("No case got a forecast")
 
 
 @pytest.mark.parametrize(("train", "days"), [("1951-1955", 15), ("1951-1980", 7)])
