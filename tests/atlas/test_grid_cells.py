@@ -1,5 +1,6 @@
 """Whatever is made from a grid says that its stations are cells. The rain is synthetic."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
@@ -51,3 +52,13 @@ def test_a_cells_design_sheet_warns_and_a_gauges_does_not(rain, tmp_path, name, 
     text = text_of(isohyet.report(record, tmp_path / "a.pdf", unit="mm", kind="design"))
     assert ("too low for a point" in text) == is_a_cell
     assert ("Depths are for a point" in text) != is_a_cell
+
+
+@pytest.mark.parametrize(("shift", "uses"), [(0, {"used"}), (0.01, {"used", "discounted"})])
+def test_a_dry_cell_is_not_discounted_as_a_dry_gauge_is(tmp_path, shift, uses):
+    names = [f"{17 + shift + row / 4} {78 + column / 4}" for row in range(6) for column in range(6)]
+    rain = pd.DataFrame(np.random.default_rng(0).normal(1000, 60, (20, 36)), pd.RangeIndex(2001, 2021), names)
+    rain[names[14]] /= 2
+    settings = {"data.records": rain.rename_axis("year"), "data.unit": "mm", "output.only": ["annual_mean"]}
+    isohyet.run(out=tmp_path / "out", overrides=QUICK | settings)
+    assert set(pd.read_csv(tmp_path / "out/tables/gauges.csv")["annual_mean"]) == uses

@@ -60,7 +60,7 @@ class Plan:
     @cached_property
     def is_gridded(self) -> bool:
         """Whether the stations are cells of a grid."""
-        return any(finding.check == GRID_CELLS for finding in self.findings)
+        return _is_gridded(self.findings)
 
     @cached_property
     def unstyled(self) -> list[Layer]:
@@ -90,7 +90,9 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
     findings += catalogue.cautions(settings, usable, [name for name, table in tables.items() if len(table)])
     years = Years(tables[BY_YEAR], settings.quality.min_years) if data.records else None
     wanted = declared.layers + declared.alternatives
-    surfaces = make_surfaces(usable, wanted, extent.some_cells, settings.kriging, findings, years)
+    # A cell that stands out is its provider's figure, and no faulty gauge.
+    kriging = settings.kriging.model_copy(update={"discount": False}) if _is_gridded(findings) else settings.kriging
+    surfaces = make_surfaces(usable, wanted, extent.some_cells, kriging, findings, years)
 
     def supported(layers: list[Layer]) -> list[Layer]:
         return [layer for layer in layers if all(quantity.group in surfaces for quantity in layer.inputs)]
@@ -127,6 +129,10 @@ def make_plan(settings: Settings, tables: Tables, held: Held | None = None, *, i
         captions=declared.captions,
         basins=basins,
     )
+
+
+def _is_gridded(findings: list[Finding]) -> bool:
+    return any(finding.check == GRID_CELLS for finding in findings)
 
 
 def _require_read(asked: list[str], layers: list[Layer], findings: list[Finding]) -> None:
