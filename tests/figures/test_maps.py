@@ -164,3 +164,8 @@ def test_a_zone_map_with_no_title_still_names_its_amount(tmp_path, monkeypatch):
     del settings["maps.layers"]
     isohyet.run(out=tmp_path / "a", only="annual_zone_1000mm", overrides=settings)
     assert "percent of years with 1000 mm or more" in [text.get_text() for text in words]
+
+
+def test_a_map_of_one_value_says_why(drawn):
+    _, within, _ = drawn(GAUGES.assign(storm_mm=40), maps={"dpi": 60})
+    assert any(text.startswith("The gauges show no pattern, so the map has one value: 40") for text, _ in within)
