@@ -39,3 +39,7 @@ def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
     slopes = pd.read_csv(folder / "tables/stations.csv")["annual_trend_mm_per_decade"]
     mapped = xr.load_dataset(folder / "atlas.nc")["annual_trend"]
     assert mapped.min() == mapped.max() and slopes.mean() < -50 and abs(mapped.max()) < 15
+
+
+def test_a_trends_error_has_a_trends_unit(folder):
+    assert "mm a decade on average" in (folder / "maps/annual_trend.txt").read_text()

@@ -22,7 +22,7 @@ def station_noun(*, is_gridded: bool) -> str:
 
 def _figure(value: float, unit: str) -> str:
     """Spell an error: whole from 100 up, and with two digits below that."""
-    suffix = {"mm": " mm", "percent": " points", "day": " days", "days": " days"}.get(unit.split()[0], "")
+    suffix = {"mm": f" {unit}", "percent": " points", "day": " days", "days": " days"}.get(unit.split()[0], "")
     if value >= 100:
         return f"{value:,.0f}{suffix}"
     suffix = suffix.removesuffix("s") if f"{value:.2g}" == "1" else suffix
