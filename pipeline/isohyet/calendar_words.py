@@ -3,6 +3,8 @@
 import math
 from datetime import date, timedelta
 
+# The unit of a date: 1 is 1 January of a common year. It may run on into the next, or start in the one before.
+DATE = "day of year"
 MONTH_NAMES = "january february march april may june july august september october november december".split()
 SHORT_MONTHS = [name[:3].capitalize() for name in MONTH_NAMES]
 

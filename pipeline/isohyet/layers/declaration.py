@@ -10,15 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from isohyet.calendar_words import spell_day
+from isohyet.calendar_words import DATE, spell_day
 from isohyet.geography.patterns.background import Span
 from isohyet.kriging.estimate import Z95, Estimate
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.missing_data_rules import Need
 from isohyet.records.record import Record
 
-# The unit of a date: 1 is 1 January of a common year. It may run on into the next, or start in the one before.
-DATE = "day of year"
 BOUNDS = {"_p05": -Z95, "_p95": Z95}
 BAND_TITLES = {"": "", "_p05": ", lower bound of the 90% interval", "_p95": ", upper bound of the 90% interval"}
 

@@ -11,9 +11,10 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
+from isohyet.calendar_words import DATE
 from isohyet.climatology import periods
 from isohyet.errors import InputError, require_known, suggest
-from isohyet.layers.declaration import DATE, Layer
+from isohyet.layers.declaration import Layer
 from isohyet.settings.schema import Maps
 
 MOST_LEVELS = 40

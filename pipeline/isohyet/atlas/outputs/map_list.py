@@ -12,7 +12,7 @@ from isohyet.answers import map_captions
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.outputs.shown_layers import Shown
 from isohyet.atlas.plan.plan import Plan
-from isohyet.calendar_words import spell_day
+from isohyet.calendar_words import DATE, spell_day
 from isohyet.errors import Finding
 from isohyet.figures.fonts import has_font, what_to_install
 from isohyet.figures.maps.map_maker import MapMaker, Panel
@@ -20,7 +20,7 @@ from isohyet.figures.maps.painter import Extras
 from isohyet.figures.maps.place_labels import Label, area_label
 from isohyet.geography.basins import Basins
 from isohyet.geography.boundaries import Region, towns_in
-from isohyet.layers.declaration import DATE, Layer
+from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import as_printed, style_of
 from isohyet.settings.schema import Maps
 from isohyet.store.products import Product

@@ -7,11 +7,12 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from isohyet.calendar_words import DATE
 from isohyet.figures.fonts import has_font, printable
 from isohyet.figures.maps.basemap import BORDERS, INK, Basemap
 from isohyet.figures.maps.class_fills import Fill
 from isohyet.figures.maps.sheet import MARGIN, Sheet
-from isohyet.layers.declaration import DATE, Layer
+from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style, zones_in
 
 STIPPLE: dict[str, Any] = {"fc": "none", "ec": "#666666", "hatch": "...", "lw": 0}

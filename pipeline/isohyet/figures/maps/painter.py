@@ -13,6 +13,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from scipy.ndimage import maximum_filter, minimum_filter
 
+from isohyet.calendar_words import DATE
 from isohyet.figures.maps import margins
 from isohyet.figures.maps.basemap import INK, Basemap
 from isohyet.figures.maps.class_fills import Fill, is_dark
@@ -23,7 +24,7 @@ from isohyet.figures.maps.view import View
 from isohyet.geography.contours import widened
 from isohyet.geography.grid import KM_A_DEGREE, Grid
 from isohyet.kriging.points import Places
-from isohyet.layers.declaration import DATE, Layer
+from isohyet.layers.declaration import Layer
 from isohyet.layers.styles import Style, class_edges
 
 MOST_CELLS_AN_INCH = 170

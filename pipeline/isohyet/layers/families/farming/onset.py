@@ -8,13 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.calendar_words import spell_day
+from isohyet.calendar_words import DATE, spell_day
 from isohyet.climatology import drought, periods
 from isohyet.climatology.crop_season import onset
 from isohyet.climatology.crop_season.rainy_seasons import season_windows
 from isohyet.errors import Finding, counted
 from isohyet.layers.declaration import (
-    DATE,
     Declaration,
     Derived,
     Listing,

@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from isohyet.calendar_words import spell_day
+from isohyet.calendar_words import DATE, spell_day
 from isohyet.climatology import drought, periods
 from isohyet.climatology.crop_season import onset, sowing, weeks
 from isohyet.layers.declaration import (
     AMOUNT,
-    DATE,
     Declaration,
     Listing,
     Measured,
