@@ -15,7 +15,9 @@ from PIL import Image
 
 import isohyet
 from isohyet import InputError
-from isohyet.figures import fonts
+from isohyet.calendar_words import DATE
+from isohyet.figures import fonts, local_map
+from isohyet.figures.house_style import new_figure
 from isohyet.figures.maps import map_maker
 from isohyet.figures.maps.class_fills import fills_of
 from isohyet.figures.maps.smoothing import Smoother
@@ -169,3 +171,10 @@ def test_a_zone_map_with_no_title_still_names_its_amount(tmp_path, monkeypatch):
 def test_a_map_of_one_value_says_why(drawn):
     _, within, _ = drawn(GAUGES.assign(storm_mm=40), maps={"dpi": 60})
     assert any(text.startswith("The gauges show no pattern, so the map has one value: 40") for text, _ in within)
+
+
+def test_a_sheets_map_of_dates_has_dates_in_its_key():
+    axes, key = new_figure(4, 4).subplots(2)
+    cells = local_map.Cells(np.arange(78, 80, 0.1), np.arange(17, 19, 0.1), np.linspace(150, 175, 400).reshape(20, 20))
+    local_map.paint_bands(axes, cells, (78, 17, 80, 19), (78, 17, 80, 19), None, key, DATE)
+    assert {"4 Jun", "9 Jun"} <= {label.get_text() for label in key.get_xticklabels()}

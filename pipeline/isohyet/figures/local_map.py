@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from PIL import Image
 
 from isohyet.answers.brief import UNEVEN
+from isohyet.calendar_words import DATE, spell_day
 from isohyet.figures.fonts import has_font
 from isohyet.geography.boundaries import bundled_areas, india, polygonal
 from isohyet.geography.contours import widened
@@ -121,9 +122,10 @@ def paint_bands(
         _paint_islets(axes, cells, window, levels, colours)
     key.bar(np.arange(len(colours)) + 0.5, 1, 1, color=colours)
     key.set(xlim=(0, len(colours)), ylim=(0, 1), yticks=[])
-    key.set_xticks(range(1, len(colours)), [f"{level:,g}" for level in levels], size=7)
+    labels = [spell_day(level) if unit == DATE else f"{level:,g}" for level in levels]
+    key.set_xticks(range(1, len(colours)), labels, size=7)
     key.spines[:].set(visible=True, linewidth=0.4)
-    key.text(1.015, 0.45, unit, size=7, va="center", transform=key.transAxes)
+    key.text(1.015, 0.45, "" if unit == DATE else unit.split()[0], size=7, va="center", transform=key.transAxes)
 
 
 def _paint_islets(axes: Axes, cells: Cells, window: Window, levels: list[float], colours: np.ndarray) -> None:

@@ -96,7 +96,7 @@ def _draw(subject: Subject, layer: dict[str, Any] | None, area: Area) -> None:
         shape.bounds,
         local_map.frame(axes, window),
         key,
-        layer["unit"].split()[0] if layer else "mm",
+        layer["unit"] if layer else "mm",
     )
     local_map.draw_borders(axes, window)
     keys: list[Line2D] = []
