@@ -219,8 +219,11 @@ def test_a_trend_map_says_in_its_title_if_chance_explains_it(tmp_path, rise, is_
     assert ("nowhere significant" in title) != is_significant
 
 
-def test_a_chart_of_some_stations_says_of_how_many(tmp_path):
+def test_a_chart_names_its_stations_and_says_of_how_many(tmp_path):
     rain = np.random.default_rng(0).normal(900, 90, (30, 8))
     table = pd.DataFrame(rain, pd.Index(range(1981, 2011), name="year"), [f"gauge {n}" for n in range(8)])
-    isohyet.run(out=tmp_path / "out", overrides={"data.records": table, "data.unit": "mm", "maps.formats": ["pdf"]})
-    assert "at 6 of 8 stations" in PdfReader(tmp_path / "out/charts/trend.pdf").pages[0].extract_text()
+    sites = synthetic_stations(4).drop(columns="annual_mm").assign(long_name="A TOWN")
+    data = {"data.records": table, "data.sites": sites, "data.unit": "mm"}
+    isohyet.run(out=tmp_path / "out", overrides=data | {"maps.formats": ["pdf"]})
+    text = PdfReader(tmp_path / "out/charts/trend.pdf").pages[0].extract_text()
+    assert "at 6 of 8 stations" in text and "A Town (gauge" in text

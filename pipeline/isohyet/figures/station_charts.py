@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from scipy.special import ndtr, ndtri
 
+from isohyet.answers.place_search import gauge_title
 from isohyet.calendar_words import SHORT_MONTHS
 from isohyet.climatology.extremes import DISTRIBUTION_NAMES, DISTRIBUTIONS, Distribution, gumbel_factor, weibull_periods
 from isohyet.figures.fonts import printable
@@ -26,7 +27,7 @@ def _panels(stations: pd.DataFrame, title: str) -> tuple[Figure, list[Axes]]:
 
 def _each(stations: pd.DataFrame, axes: list[Axes]) -> Iterator[tuple[pd.Series, Axes]]:
     for (_, station), panel in zip(stations.iterrows(), axes, strict=True):
-        panel.set_title(printable(station["station"], f"Row {station.name + 2} of stations.csv"))
+        panel.set_title(printable(gauge_title(station.to_dict()), f"Row {station.name + 2} of stations.csv"))
         yield station, panel
 
 
