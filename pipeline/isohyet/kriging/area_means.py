@@ -48,14 +48,14 @@ def shared_error(mapped: Mapped, areas: Areas, own: Estimate, guides_share: np.n
         points, factor = field.as_points(areas.places), field.sd_factor(areas.places)
         variance = field.tuned.variance_of_means(points, weights * factor, areas.rows)
     variance = variance[:, None] * field.sd_scale**2
+    if isinstance(mapped, Resampled):
+        moves = areas.sums(weights[:, None, None] * mapped.moves_at(areas.places))
+        variance = mapped.true_share * variance + (moves**2).sum(axis=2)
     if guides_share is not None:
         for name, slope in field.slopes.items():
             variance += (
                 guides_share[:, None] * np.outer(areas.sums(weights * areas.places.covariates[name]), slope) ** 2
             )
-    if isinstance(mapped, Resampled):
-        moves = areas.sums(weights[:, None, None] * mapped.moves_at(areas.places))
-        variance = mapped.true_share * variance + (moves**2).sum(axis=2)
     share = np.minimum(variance / (areas.sums(weights[:, None] * estimate.sd) ** 2 + 1e-30), 1)
     return share + ALWAYS_SHARED * (1 - share) if field.background_levels and not field.is_proportional else share
 

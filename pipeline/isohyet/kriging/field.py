@@ -296,9 +296,11 @@ class Field:
         with one_blas_thread(), ThreadPoolExecutor(threads) as pool:
             estimates, variances = zip(*(pool.map if count > 1 else map)(chunk, edges[:-1], edges[1:]), strict=True)
         centre, sd, transform = self._estimate(targets, np.concatenate(estimates), np.concatenate(variances))
-        for name, slope in self.slopes.items():
-            sd = np.hypot(sd, targets.covariates[name][:, None] * slope)
-        return Estimate(centre, sd, transform)
+        return Estimate(centre, np.sqrt(sd**2 + self.drift_variance(targets)) if self.slopes else sd, transform)
+
+    def drift_variance(self, targets: Places) -> np.ndarray | float:
+        """Return the part of each estimate's variance that comes from drifts which are estimates themselves."""
+        return sum((targets.covariates[name][:, None] * slope) ** 2 for name, slope in self.slopes.items())
 
     @cached_property
     def _left_out(self) -> tuple[np.ndarray, np.ndarray]:

@@ -70,7 +70,8 @@ class Resampled:
 
     def completed(self, estimate: Estimate, targets: Places) -> Estimate:
         """The same, from the field's own estimate."""
-        variance = self.true_share * estimate.sd**2
+        # What is unknown of a guide is no sampling error of these stations, so all of that stays.
+        variance = self.true_share * estimate.sd**2 + (1 - self.true_share) * self.field.drift_variance(targets)
         for rows in (slice(start, start + CHUNK_TARGETS) for start in range(0, len(targets), CHUNK_TARGETS)):
             variance[rows] += (self.moves_at(targets[rows]) ** 2).sum(axis=2)
         return estimate._replace(sd=np.sqrt(variance))
