@@ -184,3 +184,15 @@ def test_known_noise_is_not_taken_for_a_nugget():
     noisy = values + np.sqrt(noise)[:, None] * np.random.default_rng(1).standard_normal((500, 1))
     told, untold = (Field.fit(at, noisy, Recipe()).model for at in (places.knowing({NOISE: noise}), places))
     assert told.nugget < 0.3 < untold.nugget
+
+
+@pytest.mark.parametrize("stays_within", [True, False])
+def test_a_guide_can_be_kept_from_carrying_a_date_past_every_gauge(stays_within):
+    """The season is earlier where it is wetter, but only up to a point."""
+    random = np.random.default_rng(0)
+    wetness = np.append(random.uniform(0, 2, 59), 3)
+    places = Places(random.uniform(74, 78, 60), random.uniform(12, 16, 60)).knowing({"guide": wetness})
+    onset = 175 - 20 * np.minimum(wetness, 1) + random.normal(0, 2, 60)
+    field = Field.fit(places, onset[:, None], Recipe(free_drifts=("guide",), stays_within=stays_within))
+    wettest = Places(np.array([76.0]), np.array([14.0])).knowing({"guide": np.array([3.0])})
+    assert (field.predict(wettest).value().item() >= onset.min()) == stays_within

@@ -282,6 +282,9 @@ class Field:
         else:
             centre = self._background(places) + self.offset + scaled * self.scale
         centre *= self._scaled_by_proportion(places)[:, None]
+        if self.recipe.stays_within:
+            own = TRANSFORMS[self.recipe.transform].forward(self.values)
+            centre = centre.clip(own.min(axis=0), own.max(axis=0))
         sd = np.sqrt(variance) * self.sd_factor(places)
         return Estimate(centre, sd[:, None] * self.sd_scale, self.recipe.transform)
 

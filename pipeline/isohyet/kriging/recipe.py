@@ -25,6 +25,7 @@ class Recipe:
     If it `is_proportional`, the one layer's ratio to its background is kriged instead, and that background stands for
     the terrain too. If it `keeps_volume`, the estimate is a mean: the values themselves are weighted,
     by the model of their transforms. With `tries_log`, the cube root may give way to the logarithm: see `Surface`.
+    If it `stays_within`, no estimate lies beyond the stations' values.
     """
 
     transform: str = "none"
@@ -37,6 +38,7 @@ class Recipe:
     is_proportional: bool = False
     keeps_volume: bool = False
     tries_log: bool = False
+    stays_within: bool = False
     fixed: Fixed = field(default_factory=Fixed)
     engine: str = "auto"
     local_above: int = 1000

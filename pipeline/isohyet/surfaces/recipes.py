@@ -109,6 +109,8 @@ def _recipe(group: Group, guide: Surface | None, options: schema.Kriging, known:
         local_above=options.local_above,
         is_proportional=bool(first.follows),
         keeps_volume=first.is_mean,
+        # A wetter place has an earlier season only up to a point, past which the guide would carry a date.
+        stays_within=any(quantity.is_date for quantity in group.quantities),
         **on_land(known),
     )
 
