@@ -66,7 +66,7 @@ def without_false_trends(stations: pd.DataFrame, tested: pd.DataFrame, findings:
     moved = tested[tested["verdict"] == "step"]
     for row in moved.itertuples():
         detail = f"from {row.snht_year} it reads {row.step_pct:+.0f}% beside its neighbours, as if a gauge had moved"
-        findings.append(Finding(row.station, "step", detail, "it has no trend; see the table homogeneity"))
+        findings.append(Finding(row.station, "step", detail, "its trend is left out; see the table homogeneity"))
     stations = stations.copy()
     stations.loc[stations["station"].isin(moved["station"]), stations.filter(regex="_trend_").columns] = np.nan
     return stations

@@ -35,8 +35,8 @@ DATES, LENGTHS = Scale(-365, 1100, "none"), Scale(0, 366, "none")
 # In a year when the rains fail, they start later and end sooner than on any date.
 IF_FAILED = {"onset": 1e9, "withdrawal": -1e9, "length": 0}
 RULES = {
-    "accumulation": "Kriged from each year's run of days in which rain most exceeds the mean day's",
-    "threshold": "Kriged from each year's first and last wet spell",
+    "accumulation": "Not IMD's monsoon dates, but each gauge's own: its run of days that are wetter than average",
+    "threshold": "Not IMD's monsoon dates, but each gauge's own: its first and last wet spell",
 }
 
 
