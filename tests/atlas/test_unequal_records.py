@@ -1,9 +1,12 @@
 """An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, and has no trend."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from pypdf import PdfReader
 
 import isohyet
 from support import QUICK, synthetic_stations
@@ -21,7 +24,9 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unequal") / "atlas"
     data = {"data.records": rain, "data.sites": SITES, "data.unit": "mm", "grid.region": "stations"}
     layers = ["annual_mean", "annual_trend"]
-    isohyet.run(out=folder, overrides=QUICK | data | {"output.only": layers, "maps.layers": layers})
+    isohyet.run(
+        out=folder, overrides=QUICK | data | {"output.only": layers, "maps.layers": layers, "maps.formats": ["pdf"]}
+    )
     return folder
 
 
@@ -43,3 +48,8 @@ def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
 
 def test_a_trends_error_has_a_trends_unit(folder):
     assert "mm a decade on average" in (folder / "maps/annual_trend.txt").read_text()
+
+
+def test_a_flat_map_says_why_and_gives_its_range(folder):
+    text = " ".join(PdfReader(folder / "maps/annual_trend.pdf").pages[0].extract_text().split())
+    assert re.search(r"show no pattern\. Everywhere: -?\d+ mm a decade \(likely -\d+ to \d+\)", text)

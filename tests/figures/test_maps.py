@@ -168,11 +168,6 @@ def test_a_zone_map_with_no_title_still_names_its_amount(tmp_path, monkeypatch):
     assert "percent of years with 1000 mm or more" in [text.get_text() for text in words]
 
 
-def test_a_map_of_one_value_says_why(drawn):
-    _, within, _ = drawn(GAUGES.assign(storm_mm=40), maps={"dpi": 60})
-    assert any(text.startswith("The gauges show no pattern, so the map has one value: 40") for text, _ in within)
-
-
 def test_a_sheets_map_of_dates_has_dates_in_its_key():
     axes, key = new_figure(4, 4).subplots(2)
     cells = local_map.Cells(np.arange(78, 80, 0.1), np.arange(17, 19, 0.1), np.linspace(150, 175, 400).reshape(20, 20))

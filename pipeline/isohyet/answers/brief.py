@@ -152,7 +152,7 @@ def of_area(
     where = {role: whereabouts(place["lat"], place["lon"], towns) for role, place in places.items()}
     a_place = f"A typical place, {where['typical']}," if where["typical"] else "A typical place"
     if first["name"] != RAIN:
-        amount = place_sentences.of_layer({**first, "sentence": "{value}{range}"}, whole)
+        amount = place_sentences.figure_of(first, whole)
         lead = f"Over {name}, {first['title']} averages {amount}. {a_place} has these figures."
         return [*cut, lead, *_of_other_layers(layers, typical, nearest)]
     mean, low, high = (round(figures[RAIN]) for figures in (whole, places["low"], places["high"]))

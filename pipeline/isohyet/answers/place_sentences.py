@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from isohyet.calendar_words import spell_day
+from isohyet.calendar_words import DATE, spell_day
 
 FIRST_RELEASE = "`isohyet run` on this folder's atlas.toml brings the atlas up to date, and its answers with it."
 PHRASES = {
@@ -61,6 +61,13 @@ def of_layer(layer: Mapping[str, Any], figures: Mapping[str, float]) -> str:
     )
     said = PHRASES["flat"].format(said=said.removesuffix(".")) if layer.get("flat") else said
     return PHRASES["tested"].format(said=said, tested=layer["tested"]) if layer.get("tested") else said
+
+
+def figure_of(layer: Mapping[str, Any], figures: Mapping[str, float]) -> str:
+    """Return a layer's value with its unit and range, for use within a sentence."""
+    unit = {"mm": f" {layer['unit']}", "percent": "%", "days": " days"}.get(layer["unit"].split(" ")[0], "")
+    template = "{date}" if layer["unit"] == DATE else f"{{value}}{unit}{{range}}"
+    return sentence(template, layer["decimals"], *(figures[layer["name"] + band] for band in ("", "_p05", "_p95")))
 
 
 def rain_after(days: int, season: str) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from isohyet.answers import map_captions
+from isohyet.answers import map_captions, place_sentences
 from isohyet.atlas.fits.validation_tables import Validation
 from isohyet.atlas.outputs.shown_layers import Shown
 from isohyet.atlas.plan.plan import Plan
@@ -49,6 +49,7 @@ def printed_maps(
             _marks(each),
             areas + _gauge_labels(options.labels, each.layer, validation) + places,
             noun,
+            _flat_note(each, noun),
         )
 
     for whole, headings in plan.figures:
@@ -73,6 +74,15 @@ def printed_maps(
             caption = _caption(layer, [each], options, noun)
             drawn = _titled(each), each.arrays, as_printed(layer, each.style), extras(each), caption
             yield Product(f"map:{layer.name}", f"maps/{layer.name}", maker.draw, drawn)
+
+
+def _flat_note(each: Shown, noun: str) -> str:
+    """One figure for a whole map would be quoted as it stands, so it comes with its range."""
+    if not (each.is_flat and each.layer.has_interval) or each.layer.classes:
+        return ""
+    names = [each.layer.name + band for band in each.layer.bands]
+    figure = place_sentences.figure_of(each.described, {name: float(each.arrays[name].max()) for name in names})
+    return f"The {noun}s show no pattern. Everywhere: {figure}."
 
 
 def _titled(each: Shown) -> Layer:

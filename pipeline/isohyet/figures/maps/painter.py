@@ -35,12 +35,16 @@ CROWDED_INCHES = 0.035
 
 
 class Extras(NamedTuple):
-    """What a map shows besides its layer. `marks` gives some gauges a symbol, by its name. `noun` is for the key."""
+    """What a map shows besides its layer.
+
+    `marks` gives some gauges a symbol, by its name. `noun` is for the key, and `if_flat` is said on a map of one value.
+    """
 
     gauges: Places
     marks: dict[str, np.ndarray]
     labels: list[Label]
     noun: str = "gauge"
+    if_flat: str = ""
 
 
 class Look(NamedTuple):
@@ -109,13 +113,10 @@ class Painter:
         left_out = lettering.write_all(label for label in extras.labels if label.kind in ("area", "gauge"))
         label_contours(lettering, lines, layer, points)
         lettering.write_all(label for label in extras.labels if label.kind not in ("area", "gauge"))
-        lowest, highest = style.classify(ends := np.array([np.nanmin(raster), np.nanmax(raster)]))
+        lowest, highest = style.classify(np.array([np.nanmin(raster), np.nanmax(raster)]))
         if lowest == highest:
             unit = "" if layer.classes or layer.unit == DATE else f" ({layer.unit})"
-            words = "The whole map lies in one class"
-            if ends[0] == ends[1] and not layer.classes:
-                words = f"The {extras.noun}s show no pattern, so the map has one value"
-            margins.add_note(base, f"{words}: {style.labels[lowest]}{unit}.")
+            margins.add_note(base, extras.if_flat or f"The whole map lies in one class: {style.labels[lowest]}{unit}.")
         towns = any(label.kind == "town" for label in extras.labels)
         bold = "a zone's amount" if any(len(lines.get(edge, [])) for edge in layer.bold) else ""
         bold = f"edge of zones {layer.hatched_from} and over" if _unhatched_limit(look) else bold
