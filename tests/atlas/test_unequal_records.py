@@ -53,3 +53,9 @@ def test_a_trends_error_has_a_trends_unit(folder):
 def test_a_flat_map_says_why_and_gives_its_range(folder):
     text = " ".join(PdfReader(folder / "maps/annual_trend.pdf").pages[0].extract_text().split())
     assert re.search(r"show no pattern\. Everywhere: -?\d+ mm a decade \(likely -\d+ to \d+\)", text)
+
+
+def test_a_places_sheet_has_the_trend_and_one_source(folder, tmp_path):
+    sheet = isohyet.report(folder, tmp_path / "a.pdf", at=tuple(SITES.loc[2, ["lat", "lon"]]))
+    text = " ".join(PdfReader(sheet).pages[0].extract_text().split())
+    assert "Trend of annual rainfall" in text and text.count("Source:") == 1

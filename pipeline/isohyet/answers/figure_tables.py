@@ -5,8 +5,8 @@ from typing import Any
 
 from isohyet.calendar_words import spell_day
 
-# The layers in a sheet's table, by the start of their names, with as many of each as it has room for.
-ON_A_SHEET = {"annual_mean": 1, "annual_dependable": 1, "rainy_days": 1, "rain_day_2_counted": 1}
+# The layers in a sheet's table after the year and its seasons: the first whose name starts with each of these.
+ON_A_SHEET = ("annual_dependable", "rainy_days", "rain_day_2_counted", "onset", "max_daily_100y", "annual_trend")
 MOST_ROWS = 11
 HEADINGS = ["Figure", "Likely range"]
 # The words of a sheet, which the page prints too.
@@ -46,8 +46,8 @@ def for_a_sheet(layers: Sequence[Mapping[str, Any]], seasons: Sequence[str]) -> 
     names = [
         layer["name"] for layer in layers if not (layer.get("month") or layer["classes"]) and len(layer["bands"]) > 1
     ]
-    starts = {"annual_mean": 1} | {f"{season}_mean": 1 for season in seasons} | ON_A_SHEET
-    chosen = [name for start, most in starts.items() for name in [own for own in names if own.startswith(start)][:most]]
+    starts = ["annual_mean", *(f"{season}_mean" for season in seasons), *ON_A_SHEET]
+    chosen = [name for start in starts for name in [own for own in names if own.startswith(start)][:1]]
     return (chosen if "annual_mean" in chosen else names)[:MOST_ROWS]
 
 

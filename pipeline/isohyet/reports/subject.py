@@ -88,11 +88,14 @@ class Subject:
         """Credit the gauge, and the maps of some layers."""
         mapped = (self.layers[name].get("source") for name in names if name in self.layers)
         credits = dict.fromkeys(filter(None, [self.source, *mapped]))
-        # Those of one source and period are said once, by the one that also names a background.
-        fullest = {own.split(";")[0].replace("mostly ", ""): own for own in sorted(credits, key=lambda own: ";" in own)}
+        # A credit is left out if another starts as it does: one with a background, or with firmer years.
+        fullest: list[str] = []
+        for own in sorted(credits, key=lambda own: ";" not in own):
+            if not any(other.startswith(own.partition(" mostly ")[0]) for other in fullest):
+                fullest.append(own)
         made_by = PHRASES["made_by"].format(version=__version__)
         return [
-            *(f"Source: {credit}." for credit in fullest.values()),
+            *(f"Source: {credit}." for credit in fullest),
             f"{PHRASES['of_a_map']} {made_by}" if has_map else made_by,
         ]
 

@@ -118,7 +118,7 @@ async function sheetOf(title, place, values) {
   const table = element("table", ...rows.map(([words, ...cells]) => element("tr", element("th", words), ...cells.map((cell) => element("td", cell)))));
   const months = monthsOf(place, values);
   const credits = [...new Set(listed.map((layer) => layer.source))];
-  const fullest = credits.filter((credit) => !credits.some((other) => other.startsWith(`${credit};`)));
+  const fullest = credits.filter((credit, at) => !credits.slice(0, at).some((other) => other.startsWith(credit.split(" mostly ")[0])));
   const sources = [...fullest.map((credit) => `Source: ${credit}.`), `${phrase("of_a_map")} ${phrase("made_by", ATLAS)}`];
   const isGauge = place.kind === "gauge";
   return [
