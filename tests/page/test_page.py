@@ -188,6 +188,8 @@ def test_the_link_the_download_and_the_print(india_folder):
 def test_an_atlas_from_records_says_the_same_too(from_records):
     with opened(from_records) as page:
         assert_says_what_query_does(page, from_records, ["Warangal", "gauge 3"], [(17.4, 78.5), (19.2, 79.3)])
+        search(page, "Warangal district")
+        assert_prints_on_one_page(page)
         assert_prints_on_one_page(page)
 
 

@@ -15,6 +15,7 @@ from isohyet.reports.subject import Rows, Subject, paragraphs
 from isohyet.sheets.declaration import Area, Block, Picture, Row, Sheet, Table
 
 BARS, INK = "#7fb8d8", "#1d2733"
+LONG_TABLE = 8
 # A gauge's table: each row's words, its column and its form.
 OF_A_GAUGE = (
     ("Mean annual rainfall", "annual_mean_mm", "{:,.0f} mm"),
@@ -35,7 +36,9 @@ def overview(subject: Subject) -> Sheet:
     blocks = _of_gauge(subject) if subject.station else _of_place(subject, names)
     the_map, years = place_map(subject), subject.table("years")
     rows = [Row([the_map], weight=5)] if the_map else []
-    rows += [Row(blocks, [0.7, 1][: len(blocks)], weight=0.4 if the_map else 1)] if blocks else []
+    # A long table is given more width, so that fewer of its rows wrap.
+    widths = [0.5 if len(names) > LONG_TABLE and not subject.station else 0.7, 1]
+    rows += [Row(blocks, widths[: len(blocks)], weight=0.4 if the_map else 1)] if blocks else []
     rows += (
         [
             Row(

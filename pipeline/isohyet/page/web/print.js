@@ -1,6 +1,7 @@
 // The sheet that Print gives, as `isohyet report` declares it.
 "use strict";
 
+const LONG_TABLE = 8;
 const MAP = { width: 1400, height: 1060, side: 320, key: 90 };
 const [MOST_LEVELS, MOST_TOWNS, MARK] = [9, 14, "#d55e00"];
 
@@ -121,13 +122,16 @@ async function sheetOf(title, place, values) {
   const fullest = credits.filter((credit, at) => !credits.slice(0, at).some((other) => other.startsWith(credit.split(" mostly ")[0])));
   const sources = [...fullest.map((credit) => `Source: ${credit}.`), `${phrase("of_a_map")} ${phrase("made_by", ATLAS)}`];
   const isGauge = place.kind === "gauge";
+  // A long table takes room from the chart and the map, so that the sheet stays on one page.
+  const [isLong, picture] = [listed.length > LONG_TABLE, await sheetMap(place)];
+  if (isLong) picture.style.width = "85%";
   return [
     element("h1", phrase("sheet_title", { name: place.title ?? place.names?.[0] ?? title })),
     classed("subtitle", "p", place.kind === "town" ? `${place.within[1]} district, ${place.within[0]}` : (place.within?.[0] ?? "")),
     ...paragraphs(saidOf(place, values)).map((words, index) => classed(index ? "answer" : "answer lead", "p", words)),
-    classed("row", "div", block(1, ATLAS.layers[0].title, await sheetMap(place))),
+    classed("row", "div", block(1, ATLAS.layers[0].title, picture)),
     classed("row", "div",
-      ...(months.length ? [block(0.7, isGauge ? "Mean rain by month (mm), from all its complete months" : phrase(`months_${where}`), monthChart(months, 250))] : []),
+      ...(months.length ? [block(isLong ? 0.5 : 0.7, isGauge ? "Mean rain by month (mm), from all its complete months" : phrase(`months_${where}`), monthChart(months, 250))] : []),
       block(1, isGauge ? "What the maps give at its position" : phrase(`table_${where}`), table)),
     classed("sources", "div", ...sources.map((words) => element("p", words))),
   ];
