@@ -1,4 +1,4 @@
-"""An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, and has no trend."""
+"""An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, and has no trend unless a test adds one."""
 
 import re
 
@@ -14,20 +14,27 @@ from support import QUICK, synthetic_stations
 SITES = synthetic_stations(24).drop(columns="annual_mm").assign(long_name=[f"TOWN {n}" for n in range(24)])
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+def unequal_rain():
     """Gauge 0 starts in 1901, and the rest in 1931; but gauges 1 to 3 have ten years, in which their rain halves."""
     years = pd.Index(range(1901, 1971), name="year")
     rain = pd.DataFrame(np.random.default_rng(0).normal(1200, 150, (70, 24)), years, SITES["station"].tolist())
     rain.iloc[:30, 1:], rain.iloc[:60, 1:4] = np.nan, np.nan
     rain.iloc[60:, 1:4] *= np.linspace(1.33, 0.67, 10)[:, None]
-    folder = tmp_path_factory.mktemp("unequal") / "atlas"
+    return rain
+
+
+def atlas_of(rain, folder):
     data = {"data.records": rain, "data.sites": SITES, "data.unit": "mm", "grid.region": "stations"}
     layers = ["annual_mean", "annual_trend"]
     isohyet.run(
         out=folder, overrides=QUICK | data | {"output.only": layers, "maps.layers": layers, "maps.formats": ["pdf"]}
     )
     return folder
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return atlas_of(unequal_rain(), tmp_path_factory.mktemp("unequal") / "atlas")
 
 
 def test_an_answer_names_the_nearest_gauge_with_its_own_years(folder):
@@ -44,6 +51,16 @@ def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
     slopes = pd.read_csv(folder / "tables/stations.csv")["annual_trend_mm_per_decade"]
     mapped = xr.load_dataset(folder / "atlas.nc")["annual_trend"]
     assert mapped.min() == mapped.max() and slopes.mean() < -50 and abs(mapped.max()) < 15
+
+
+def test_a_few_short_records_do_not_hide_the_long_ones_pattern(tmp_path):
+    """The trend rises eastwards by 25 mm a decade each degree."""
+    rain = unequal_rain()
+    rain += np.outer((rain.index - 1950) / 10, 25 * (SITES["lon"] - 79))
+    folder = atlas_of(rain, tmp_path / "atlas")
+    west, east = (isohyet.query(folder, at=(18, lon)).loc["annual_trend", "value"] for lon in (78, 80.5))
+    assert (west, east) == pytest.approx((-25, 37.5), abs=20)
+    assert "One value for the whole map" not in (folder / "maps/annual_trend.txt").read_text()
 
 
 def test_a_trends_error_has_a_trends_unit(folder):

@@ -13,16 +13,20 @@ class Skill(NamedTuple):
 
     >>> Skill.of(np.array([1.0, 3.0]), estimate=np.array([2.0, 2.0]))
     Skill(rmse=1.0, constant_rmse=2.0)
+    >>> Skill.of(np.array([1.0, 3.0, 99.0]), np.array([2.0, 2.0, 2.0]), weights=np.array([1.0, 1.0, 0.0]))
+    Skill(rmse=1.0, constant_rmse=2.0)
     """
 
     rmse: float
     constant_rmse: float
 
     @classmethod
-    def of(cls, observed: np.ndarray, estimate: np.ndarray) -> "Skill":
-        """Score some estimates."""
-        constant = observed.std() * len(observed) / (len(observed) - 1)
-        return cls(float(np.sqrt(((estimate - observed) ** 2).mean())), float(constant))
+    def of(cls, observed: np.ndarray, estimate: np.ndarray, weights: np.ndarray | None = None) -> "Skill":
+        """Score some estimates. A station counts by its weight, both in the errors and in the others' mean."""
+        weights = np.ones(len(observed)) if weights is None else weights
+        shares = weights / weights.sum()
+        from_the_others = (observed - shares @ observed) / (1 - shares)
+        return cls(*(float(np.sqrt(shares @ misses**2)) for misses in (estimate - observed, from_the_others)))
 
     @property
     def is_shown(self) -> bool:

@@ -38,7 +38,8 @@ def without_skill(
     surface: Surface, held_out: Estimate, column: int, action: str, sites: np.ndarray | slice = slice(None)
 ) -> list[Finding]:
     """Say so if one quantity's held-out estimates are no better than the mean of the gauges, at some sites or all."""
-    skill = Skill.of(surface.values[sites, column], held_out.layer(column, sites).value())
+    weights = surface.record_weights(column)[sites]
+    skill = Skill.of(surface.values[sites, column], held_out.layer(column, sites).value(), weights)
     detail = (
         f"kriged {surface.quantities[column]} misses held-out gauges by {skill.rmse:.3g} (RMSE), "
         f"and their mean by {skill.constant_rmse:.3g}"

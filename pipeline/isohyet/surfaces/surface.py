@@ -117,6 +117,17 @@ class Surface:
         """The values, or their shares of the guide."""
         return self.parts.shares(self.values) if self.parts else self.values
 
+    def record_weights(self, column: int) -> np.ndarray:
+        """Return how much each site's value of a quantity says of the whole map: a short record's trend says little.
+
+        Amounts count alike, since their noise grows with the amount, and would give the dry places most of the say.
+        """
+        observed, noise = self.values[:, column], self.places.covariates.get(NOISE, np.zeros(1))
+        if self.recipe.transform != "none" or not noise.any():
+            return np.ones(len(observed))
+        among_the_longer = observed[noise <= np.median(noise)].var()
+        return 1 / (noise + max(among_the_longer, noise[noise > 0].min()))
+
     @cached_property
     def mapped(self) -> Mapped:
         """What gives the map's estimates and intervals."""

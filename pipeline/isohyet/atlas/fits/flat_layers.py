@@ -8,7 +8,6 @@ from scipy.special import stdtrit
 from isohyet.atlas.fits.cached_fits import Fits
 from isohyet.errors import Finding
 from isohyet.kriging.estimate import Z95, Estimate
-from isohyet.kriging.recipe import NOISE
 from isohyet.kriging.skill import SKILLED_BELOW
 from isohyet.kriging.transforms import TRANSFORMS
 from isohyet.layers.catalogue import quantities_of
@@ -35,19 +34,12 @@ def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list
             continue
         if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT, ~fit.discounted):
             findings += unskilled
-            weights, rows = _weights(observed, surface.places.covariates[NOISE], transform), np.arange(len(observed))
+            weights, rows = surface.record_weights(column), np.arange(len(observed))
             flat[quantity.name] = _flat(observed, weights * ~fit.discounted, transform)
             others = [_flat(observed, weights * (~fit.discounted & (rows != row)), transform) for row in rows]
             held_out = {scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
             fits[quantity.group] = fit._replace(held_out=held_out)
     return fits, replace(grids, flat=flat)
-
-
-def _weights(observed: np.ndarray, noise: np.ndarray, transform: str) -> np.ndarray:
-    """Weigh a short record's trend less. An amount's noise grows with the amount, and would pull the mean low."""
-    if transform != "none" or not noise.any():
-        return np.ones(len(observed))
-    return 1 / (noise + max(observed.var() - noise.mean(), np.median(noise[noise > 0])))
 
 
 def _flat(observed: np.ndarray, weights: np.ndarray, transform: str) -> Flat:

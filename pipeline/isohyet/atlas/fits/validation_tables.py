@@ -100,7 +100,8 @@ class Validation:
         def scores(scheme: str) -> dict[str, Any]:
             compared = self.compare(layer, scheme)
             compared, fit = compared[compared.index.isin(stations)], self.fits[layer.group]
-            return _scores(layer, scheme, compared, ~fit.discounted[fit.surface.site[compared.index]])
+            weights = fit.surface.record_weights(fit.surface.quantities.index(layer.quantities[0].name))
+            return _scores(layer, scheme, compared, (weights * ~fit.discounted)[fit.surface.site[compared.index]])
 
         has_twin = all(scheme + WITHOUT_BACKGROUND in self.fits[quantity.group].held_out for quantity in layer.inputs)
         alone = scores(scheme + WITHOUT_BACKGROUND) if has_twin else {}
@@ -122,14 +123,14 @@ def _observed(surface: Surface) -> Estimate:
     return Estimate(centre, np.zeros_like(centre), surface.recipe.transform)
 
 
-def _scores(layer: Layer, scheme: str, compared: pd.DataFrame, is_trusted: np.ndarray) -> dict[str, Any]:
-    """Every gauge counts in the errors. But one that is probably false cannot show that a map has no skill."""
+def _scores(layer: Layer, scheme: str, compared: pd.DataFrame, weights: np.ndarray) -> dict[str, Any]:
+    """Every gauge counts alike in the errors. But a false or very noisy one cannot show that a map has no skill."""
     observed, estimate, low, high = compared.to_numpy(float).T
     scores, skill = validation.scores(observed, estimate, low, high), Skill.of(observed, estimate)
     if layer.unit != "mm":
         scores["log_error"] = np.nan
     scores["class_right_pct"] = 100 * (observed == estimate).mean() if layer.classes else np.nan
-    trusted = Skill.of(observed[is_trusted], estimate[is_trusted]) if is_trusted.sum() > 1 else skill
+    trusted = Skill.of(observed, estimate, weights) if np.count_nonzero(weights) > 1 else skill
     scores |= {"constant_rmse": skill.constant_rmse, "has_skill": trusted.is_shown}
     return {"layer": layer.name, "scheme": scheme, "unit": layer.unit} | scores
 
