@@ -53,6 +53,12 @@ def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
     assert mapped.min() == mapped.max() and slopes.mean() < -50 and abs(mapped.max()) < 15
 
 
+def test_a_few_short_records_do_not_widen_a_flat_maps_range(folder):
+    """A slope over 40 years with an SD of 150 mm errs by 20.5 mm a decade, so a gauge's 90% range is 68 wide."""
+    trend = isohyet.query(folder, at=(18, 79)).loc["annual_trend"]
+    assert trend["p05"] < 0 < trend["p95"] and trend["p95"] - trend["p05"] < 3 * 68
+
+
 def test_a_few_short_records_do_not_hide_the_long_ones_pattern(tmp_path):
     """The trend rises eastwards by 25 mm a decade each degree."""
     rain = unequal_rain()

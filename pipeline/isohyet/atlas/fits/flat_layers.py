@@ -35,19 +35,19 @@ def flattened(layers: list[Layer], fits: Fits, grids: LayerGrids, findings: list
         if unskilled := without_skill(surface, fit.held_out["k-fold"], column, DRAWN_FLAT, ~fit.discounted):
             findings += unskilled
             weights, rows = surface.record_weights(column), np.arange(len(observed))
-            flat[quantity.name] = _flat(observed, weights * ~fit.discounted, transform)
-            others = [_flat(observed, weights * (~fit.discounted & (rows != row)), transform) for row in rows]
+            trusted = weights * ~fit.discounted
+            flat[quantity.name] = _flat(observed, trusted, transform, weights.max())
+            others = [_flat(observed, trusted * (rows != row), transform, weights[row]) for row in rows]
             held_out = {scheme: _with(found, column, others) for scheme, found in fit.held_out.items()}
             fits[quantity.group] = fit._replace(held_out=held_out)
     return fits, replace(grids, flat=flat)
 
 
-def _flat(observed: np.ndarray, weights: np.ndarray, transform: str) -> Flat:
-    """Return the stations' weighted mean, with the SD of a new station about it."""
-    forward = TRANSFORMS[transform].forward
-    centre, observed = float(forward(np.average(observed, weights=weights))), observed[weights > 0]
-    count = len(observed)
-    variance = ((forward(observed) - centre) ** 2).sum() / (count - 1) * (1 + 1 / count)
+def _flat(observed: np.ndarray, weights: np.ndarray, transform: str, new_weight: float) -> Flat:
+    """Return the stations' weighted mean, with the SD about it of a new station that has some weight."""
+    forward, count = TRANSFORMS[transform].forward, np.count_nonzero(weights)
+    centre = float(forward(np.average(observed, weights=weights)))
+    variance = weights @ (forward(observed) - centre) ** 2 / (count - 1) * (1 / new_weight + 1 / weights.sum())
     return Flat(centre, float(np.sqrt(variance) * stdtrit(count - 1, 0.95) / Z95))
 
 
