@@ -47,6 +47,14 @@ def test_one_long_record_does_not_date_the_maps(folder):
     assert ", 1931-1970" in mean and ", mostly 1931-1970" in trend
 
 
+def test_nor_do_enough_of_them_to_set_the_common_period(tmp_path):
+    rain = unequal_rain()
+    rain.iloc[:30, 4:8] = np.random.default_rng(1).normal(1200, 150, (30, 4))
+    folder = atlas_of(rain, tmp_path / "atlas")
+    mean, trend = ((folder / f"maps/{name}.txt").read_text() for name in ("annual_mean", "annual_trend"))
+    assert ", 1901-1970, mostly 1931-1970" in mean and ", mostly 1931-1970" in trend and "1901" not in trend
+
+
 def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
     slopes = pd.read_csv(folder / "tables/stations.csv")["annual_trend_mm_per_decade"]
     mapped = xr.load_dataset(folder / "atlas.nc")["annual_trend"]

@@ -61,18 +61,14 @@ def fit_correlation(totals: np.ndarray, km: np.ndarray) -> Correlation:
     return min(fits)[1]
 
 
-def is_common(reporting: np.ndarray) -> np.ndarray:
-    """Say which years belong to the common period, given how many stations have each."""
-    return reporting >= min(max(FEWEST_STATIONS, FEWEST_SHARE * reporting.max()), reporting.max())
-
-
 def adjust(totals: np.ndarray, km: np.ndarray) -> Adjusted:
     """Adjust the means of yearly totals (stations x years, NaN where missing) at positions in km.
 
     Longer records go first. A short record's wet and dry years are estimated, by simple kriging, from the nearest
     records that are full or twice as long, and its mean is divided by how wet its own years were.
     """
-    period = is_common(np.isfinite(totals).sum(axis=0))
+    reporting = np.isfinite(totals).sum(axis=0)
+    period = reporting >= min(max(FEWEST_STATIONS, FEWEST_SHARE * reporting.max()), reporting.max())
     own, within = periods.moments(totals), periods.moments(totals[:, period])
     length = int(period.sum())
     is_full = within.years >= FULL_SHARE * length

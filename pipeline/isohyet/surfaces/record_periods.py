@@ -46,7 +46,7 @@ def for_common_period(
     own = gauges[quantity.column].to_numpy()
     for row in np.flatnonzero(is_short | ~np.isclose(adjusted.mean, own)):
         if not is_short[row]:
-            check, action = "long record", f"the maps take its mean for {span}, which the other stations cover"
+            check, action = "long record", f"the maps take its mean for the common period, {span}"
         elif adjusted.moved[row]:
             check, action = "short record", f"brought to {span} by its neighbours, and given less weight"
         else:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from isohyet.atlas.input_files import is_bundled, station_tables
-from isohyet.climatology.common_period import is_common
+from isohyet.climatology.common_period import FULL_SHARE
 from isohyet.geography.patterns import background
 from isohyet.layers.declaration import Layer
 from isohyet.settings.schema import Data, Kriging
@@ -20,12 +20,17 @@ CREDITS = {
 }
 
 
-def _years_of(gauges: pd.DataFrame) -> str:
-    """One long record must not date a whole map, so this is the period that the gauges have in common."""
+def _years_of(gauges: pd.DataFrame, period: tuple[int, int] | None) -> str:
+    """A few long records must not date a whole map, so this gives the years that most have, after any set period."""
     first, last = gauges[["first_year", "last_year"]].dropna().to_numpy(int).T
     years = np.arange(first.min(), last.max() + 1)
-    common = years[is_common(((first[:, None] <= years) & (years <= last[:, None])).sum(axis=0))]
-    return f"{'mostly ' * (len(common) < len(years))}{common[0]}-{common[-1]}"
+    reporting = ((first[:, None] <= years) & (years <= last[:, None])).sum(axis=0)
+    usual = years[reporting >= reporting.max() / 2]
+    said = f"{'mostly ' * (len(usual) < len(years))}{usual[0]}-{usual[-1]}"
+    if not period:
+        return said
+    is_thin = usual[-1] - usual[0] < FULL_SHARE * (period[1] - period[0])
+    return f"{period[0]}-{period[1]}" + f", {said}" * int(is_thin)
 
 
 def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = None) -> str:
@@ -38,8 +43,8 @@ def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = No
             return CREDITS[kind]
     names = [Path(str(source)).name for source in sources]
     files = ", ".join(names[:2]) + (f" and {len(names) - 2} more" if len(names) > 2 else "")
-    if not period and "first_year" in gauges and gauges["first_year"].notna().any():
-        return f"{data.source or files}, {_years_of(gauges)}"
+    if "first_year" in gauges and gauges["first_year"].notna().any():
+        return f"{data.source or files}, {_years_of(gauges, period)}"
     if years := period or data.years:
         return f"{data.source or files}, {years[0]}-{years[1]}"
     is_dated = bool(data.headings) and all(looks_like_date(heading.casefold()) for heading in data.headings)
