@@ -89,4 +89,4 @@ def test_a_flat_map_says_why_and_gives_its_range(folder):
 def test_a_places_sheet_has_the_trend_and_one_source(folder, tmp_path):
     sheet = isohyet.report(folder, tmp_path / "a.pdf", at=tuple(SITES.loc[2, ["lat", "lon"]]))
     text = " ".join(PdfReader(sheet).pages[0].extract_text().split())
-    assert "Trend of annual rainfall" in text and text.count("Source:") == 1
+    assert "Trend of annual rainfall (one value for the whole map)" in text and text.count("Source:") == 1

@@ -18,6 +18,7 @@ PHRASES = {
     "table_in_area": "The whole area, then its typical place",
     "whole_area": "Mean annual rainfall, whole area",
     "typical_mean": "Mean annual rainfall, typical place",
+    "one_value": "{title} (one value for the whole map)",
     "of_a_map": "“Likely” ranges hold 9 times in 10. Boundaries are not certified. Towns: GeoNames (CC BY 4.0).",
     "made_by": "Made by isohyet {version}.",
 }
@@ -38,7 +39,8 @@ def row_of(layer: Mapping[str, Any], figures: Mapping[str, Any]) -> list[str]:
     unit += " a decade" * layer["unit"].endswith("a decade")
     low, high = (_spelt(layer, figures[bound]) if figures[bound] is not None else "" for bound in ("p05", "p95"))
     between = " … " if layer["classes"] else " to "
-    return [layer["title"], _spelt(layer, figures["value"]) + unit, low + between + high if low != high else ""]
+    title = PHRASES["one_value"].format(title=layer["title"]) if layer.get("flat") else layer["title"]
+    return [title, _spelt(layer, figures["value"]) + unit, low + between + high if low != high else ""]
 
 
 def for_a_sheet(layers: Sequence[Mapping[str, Any]], seasons: Sequence[str]) -> list[str]:

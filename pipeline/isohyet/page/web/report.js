@@ -46,7 +46,8 @@ function spellFor(layer, number) {
 function rowOf(layer, figures) {
   const [value, low, high] = figures.map((number) => spellFor(layer, number));
   const unit = layer.classes.length ? "" : (({ mm: " mm", percent: "%", days: " days" })[layer.unit.split(" ")[0]] ?? "");
-  return [layer.title, value + unit + (layer.unit.endsWith("a decade") ? " a decade" : ""), low === high ? "" : `${low} ${layer.classes.length ? "…" : "to"} ${high}`];
+  const title = layer.flat ? phrase("one_value", layer) : layer.title;
+  return [title, value + unit + (layer.unit.endsWith("a decade") ? " a decade" : ""), low === high ? "" : `${low} ${layer.classes.length ? "…" : "to"} ${high}`];
 }
 
 function valueTable(values) {
