@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from string import ascii_lowercase
 from typing import Any
 
-NO_SKILL = " One value for the whole map does as well or better (RMSE {}), so do not trust the pattern."
+NO_SKILL = " One value for the whole map does about as well or better, so do not trust this map."
 FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
 FLATTERED = "The background may hold these gauges' earlier years, which can flatter that"
 SMALL_PRINT = "Equal-area projection. Boundaries are not certified."
@@ -38,7 +38,7 @@ def _caveat(score: Mapping[str, Any]) -> str:
     if score["flat"]:
         return FLAT
     if not score["has_skill"]:
-        return NO_SKILL.format(_figure(score["constant_rmse"], score["unit"]))
+        return NO_SKILL
     return FORMULA_ONLY if score["against"] == "formula" else ""
 
 

@@ -96,7 +96,9 @@ def _layer(day: int, season: str, chance: Quantity, source: str, claim: str, bas
     """Declare the map of a chance. `source` ends its title, and `claim` leads up to its value in a sentence."""
     # The chance is not that after any rainy day, which is higher, since long spells hold most of those.
     before = "a spell's first rainy day" if day == 2 else f"a spell's first {day - 1} rainy days"
-    panel = InPanel("spell_days", f"Chance that a wet spell goes on, {season}", f"Day {day - 1} to day {day}")
+    panel = InPanel(
+        "spell_days", f"Chance that a wet spell goes on, {season} ({source})", f"Day {day - 1} to day {day}"
+    )
     return kriged(
         chance,
         title=f"Chance that a wet spell goes on from day {day - 1} to day {day}, {season} ({source})",
