@@ -8,6 +8,7 @@ from typing import Any
 NO_SKILL = " One value for the whole map does about as well or better, so do not trust this map."
 FLAT = " It is drawn flat, since kriging does no better than the gauges' mean: their differences show no pattern."
 FLATTERED = "The background may hold these gauges' earlier years, which can flatter that"
+UNHELPED = "The gauges alone do as well or better"
 SMALL_PRINT = "Equal-area projection. Boundaries are not certified."
 FORMULA_ONLY = " That tests the interpolation alone, not the formula."
 CELLS_ONLY = (
@@ -43,14 +44,21 @@ def _caveat(score: Mapping[str, Any]) -> str:
 
 
 def _flattery(score: Mapping[str, Any]) -> str:
-    """Say that a background makes a score look better than it is, and give the score without it."""
+    """Give the score without a background, and say that the background may flatter the map if it helps.
+
+    >>> _flattery(dict(background=True, class_right_pct_without_background=math.nan, unit="mm")
+    ...     | dict(mae=56, mae_without_background=49))
+    ' The gauges alone do as well or better: without the background, the average error is 49 mm.'
+    """
     if not score["background"]:
         return ""
     if not math.isnan(right := score["class_right_pct_without_background"]):
-        return f" {FLATTERED}; without it, {right:.0f}%."
-    if not math.isnan(error := score["mae_without_background"]):
-        return f" {FLATTERED}; without it, the average error is {_figure(error, score['unit'])}."
-    return f" {FLATTERED}."
+        helps, without = score["class_right_pct"] > right, f"{right:.0f}%"
+    elif not math.isnan(error := score["mae_without_background"]):
+        helps, without = score["mae"] < error, f"the average error is {_figure(error, score['unit'])}"
+    else:
+        return f" {FLATTERED}."
+    return f" {FLATTERED}; without it, {without}." if helps else f" {UNHELPED}: without the background, {without}."
 
 
 def map_caption(sources: list[str], bases: list[str], scores: Sequence[Mapping[str, Any]], *, smoothed: bool) -> str:
