@@ -27,12 +27,17 @@ PHRASES = {
 def _spelt(layer: Mapping[str, Any], figure: float) -> str:
     if layer["classes"]:
         return dict(layer["classes"]).get(round(figure), "")
-    decimals = 0 if layer["unit"].startswith(("percent", "days")) else layer["decimals"]
+    decimals = 0 if layer["unit"].startswith("percent") or layer["unit"] == "days" else layer["decimals"]
     return spell_day(figure) if layer["unit"] == "day of year" else f"{figure:z,.{decimals}f}"
 
 
 def row_of(layer: Mapping[str, Any], figures: Mapping[str, Any]) -> list[str]:
-    """Return a layer's title, its value with the unit, and its range. page/web/report.js does the same."""
+    """Return a layer's title, its value with the unit, and its range. page/web/report.js does the same.
+
+    >>> rare = {"title": "Days of very heavy rain", "unit": "days a year", "decimals": 1, "classes": []}
+    >>> row_of(rare, {"value": 0.31, "p05": 0.18, "p95": 0.49})
+    ['Days of very heavy rain', '0.3 days', '0.2 to 0.5']
+    """
     unit = (
         "" if layer["classes"] else {"mm": " mm", "percent": "%", "days": " days"}.get(layer["unit"].split(" ")[0], "")
     )

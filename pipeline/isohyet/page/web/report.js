@@ -39,7 +39,7 @@ function monthChart(months, floor) {
 
 function spellFor(layer, number) {
   const named = layer.classes.find(([code]) => code === Math.round(number));
-  return named?.[1] ?? (layer.unit === "day of year" ? spellDay(number) : spell(number, /^(percent|days)/.test(layer.unit) ? 0 : layer.decimals));
+  return named?.[1] ?? (layer.unit === "day of year" ? spellDay(number) : spell(number, /^(percent|days$)/.test(layer.unit) ? 0 : layer.decimals));
 }
 
 // Returns a layer's title, its value with the unit, and its range, as answers/figure_tables.py does.
