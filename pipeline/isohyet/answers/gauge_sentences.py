@@ -128,7 +128,7 @@ def _extremes(row: Mapping[str, float]) -> Iterator[str]:
             likely = f"likely {row[f'{found[1]}_p05_mm']:,.0f} to {row[f'{found[1]}_p95_mm']:,.0f}"
             yield f"Once in {found[2]} years on average, a day brings it {mm:,.0f} mm or more ({likely})."
     if row.get("max_daily_fit_p", 1) < SIGNIFICANT_BELOW:
-        yield "Those levels fit its maxima badly. Try --set extremes.distribution=gev, or lognormal or gumbel."
+        yield "Those levels fit its maxima badly. Try another extremes.distribution: gumbel, gev or lognormal."
 
 
 def _change(row: Mapping[str, float]) -> Iterator[str]:
