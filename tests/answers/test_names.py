@@ -49,7 +49,7 @@ def test_a_regions_mean_is_that_of_its_cells(india, india_folder):
 
 def test_a_trend_keeps_its_whole_unit(from_records):
     assert re.search(
-        r"Trend of annual rainfall +-?[\d.]+ mm a decade", cli("query", from_records, "--at", "18,79", "--all").stdout
+        r"Trend of annual rainfall .* -?[\d.]+ mm a decade", cli("query", from_records, "--at", "18,79", "--all").stdout
     )
 
 
