@@ -1,4 +1,4 @@
-"""An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, and has no trend unless a test adds one."""
+"""An atlas from gauges of unequal years, as GHCN's are. The rain is synthetic, with no trend unless a test adds one."""
 
 import re
 
