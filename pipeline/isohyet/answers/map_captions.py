@@ -80,8 +80,10 @@ def _by_panel(texts: Sequence[str], between: str = " ") -> str:
 
 def _tests(scores: Sequence[Mapping[str, Any]]) -> str:
     first = scores[0]
-    if len(scores) == 1 or len({(_gauges(score), _caveat(score), score["background"]) for score in scores}) > 1:
+    if len(scores) == 1 or len({(_caveat(score), score["background"]) for score in scores}) > 1:
         return _by_panel(list(map(accuracy, scores)))
+    if len(set(map(_gauges, scores))) > 1:
+        return _by_panel([_hidden_gauges(score) + _flattery(score) for score in scores]) + _caveat(first)
     if math.isnan(first["class_right_pct"]):
         errors = _by_panel([_figure(score["mae"], score["unit"]) for score in scores], ", ")
         held = _by_panel([f"{score['coverage_90_pct']:.0f}%" for score in scores], ", ")
