@@ -190,7 +190,6 @@ def test_an_atlas_from_records_says_the_same_too(from_records):
         assert_says_what_query_does(page, from_records, ["Warangal", "gauge 3"], [(17.4, 78.5), (19.2, 79.3)])
         search(page, "Warangal district")
         assert_prints_on_one_page(page)
-        assert_prints_on_one_page(page)
 
 
 def test_odd_names_and_titles_stay_text(tmp_path):

@@ -122,14 +122,13 @@ async function sheetOf(title, place, values) {
   const fullest = credits.filter((credit, at) => !credits.slice(0, at).some((other) => other.startsWith(credit.split(" mostly ")[0])));
   const sources = [...fullest.map((credit) => `Source: ${credit}.`), `${phrase("of_a_map")} ${phrase("made_by", ATLAS)}`];
   const isGauge = place.kind === "gauge";
-  // A long table takes room from the chart and the map, so that the sheet stays on one page.
-  const [isLong, picture] = [listed.length > LONG_TABLE, await sheetMap(place)];
-  if (isLong) picture.style.width = "85%";
+  // A long table is given more width, so that fewer of its rows wrap.
+  const isLong = listed.length > LONG_TABLE;
   return [
     element("h1", phrase("sheet_title", { name: place.title ?? place.names?.[0] ?? title })),
     classed("subtitle", "p", place.kind === "town" ? `${place.within[1]} district, ${place.within[0]}` : (place.within?.[0] ?? "")),
     ...paragraphs(saidOf(place, values)).map((words, index) => classed(index ? "answer" : "answer lead", "p", words)),
-    classed("row", "div", block(1, ATLAS.layers[0].title, picture)),
+    classed("row yielding", "div", block("initial", ATLAS.layers[0].title, await sheetMap(place))),
     classed("row", "div",
       ...(months.length ? [block(isLong ? 0.5 : 0.7, isGauge ? "Mean rain by month (mm), from all its complete months" : phrase(`months_${where}`), monthChart(months, 250))] : []),
       block(1, isGauge ? "What the maps give at its position" : phrase(`table_${where}`), table)),
