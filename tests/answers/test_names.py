@@ -48,9 +48,8 @@ def test_a_regions_mean_is_that_of_its_cells(india, india_folder):
 
 
 def test_a_trend_keeps_its_whole_unit(from_records):
-    assert re.search(
-        r"Trend of annual rainfall .* -?[\d.]+ mm a decade", cli("query", from_records, "--at", "18,79", "--all").stdout
-    )
+    table = cli("query", from_records, "--at", "18,79", "--all").stdout
+    assert re.search(r"Trend of annual rainfall \(one value for the whole map\) +-?[\d.]+ mm a decade", table)
 
 
 def test_all_gives_every_layer_as_a_table(india_folder):

@@ -111,7 +111,7 @@ def test_a_map_of_noise_says_that_it_has_no_skill(tmp_path):
     from_the_others = [stations["noise"].drop(row).mean() - value for row, value in stations["noise"].items()]
     assert scores.loc["noise", "constant_rmse"] == pytest.approx(np.sqrt(np.mean(np.square(from_the_others))), rel=1e-4)
     page = (tmp_path / "out" / "page" / "atlas.js").read_text(encoding="utf-8")
-    assert page.count("do not trust this map") == 1
+    assert page.count("One value for the whole map does about as well or better, so do not trust this map.") == 1
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def test_a_few_short_records_do_not_give_the_whole_map_their_trend(folder):
 def test_a_few_short_records_do_not_widen_a_flat_maps_range(folder):
     """A slope over 40 years with an SD of 150 mm errs by 20.5 mm a decade, so a gauge's 90% range is 68 wide."""
     trend = isohyet.query(folder, at=(18, 79)).loc["annual_trend"]
-    assert trend["p05"] < 0 < trend["p95"] and trend["p95"] - trend["p05"] < 3 * 68
+    assert trend["p05"] < 0 < trend["p95"] and trend["p95"] - trend["p05"] == pytest.approx(68, rel=0.3)
 
 
 def test_a_few_short_records_do_not_hide_the_long_ones_pattern(tmp_path):

@@ -97,9 +97,8 @@ def test_a_report_a_day_with_its_date_in_its_name(tmp_path):
         text += "".join(line(number, "Satara", name, mm[name], 5.5) for number, name in enumerate(mm.index, 1))
         save(tmp_path / f"report_{day:%d-%m-%Y}.csv", text)
     found, _ = read(tmp_path, date_order="dmy")
-    assert found.dropna().to_numpy().tolist() == rain.to_numpy().tolist() and list(found.dropna().index) == list(
-        rain.index
-    )
+    assert found.dropna().to_numpy().tolist() == rain.to_numpy().tolist()
+    assert list(found.dropna().index) == list(rain.index)
 
 
 def test_a_dated_table_of_means_is_no_days_rain(tmp_path):
