@@ -30,7 +30,8 @@ def _years_of(gauges: pd.DataFrame, period: tuple[int, int] | None) -> str:
     if not period:
         return said
     is_thin = usual[-1] - usual[0] < FULL_SHARE * (period[1] - period[0])
-    return f"{period[0]}-{period[1]}" + f", {said}" * int(is_thin)
+    span = f"{period[0]}-{period[1]}"
+    return f"{span}, {said}" if is_thin else span
 
 
 def credit(data: Data, gauges: pd.DataFrame, period: tuple[int, int] | None = None) -> str:
