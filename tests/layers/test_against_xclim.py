@@ -1,7 +1,5 @@
 """Counts, maxima and SPI beside xclim, on synthetic days and on Colaba's."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +8,11 @@ import xarray as xr
 import isohyet
 from support import RECORDS, needs_records, read, synthetic_days
 
-indices = pytest.importorskip("xclim.indices")
+try:
+    from xclim import compute as indices
+except ImportError:  # The lowest libraries need an xclim from before 1.0.
+    from xclim import indices
+
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 
@@ -27,8 +29,8 @@ def as_rate(days):
 
 def test_counts_and_maxima(days):
     rain, ours = as_rate(days), isohyet.stats(days, unit="mm").iloc[0]
-    reaching = {mm: indices.wetdays(rain, f"{mm} mm/d").mean() for mm in (2.5, 64.5, 115.6, 204.5)}
-    rainy_total = indices.prcptot(rain, "2.5 mm/d").mean()
+    reaching = {mm: indices.wetdays(rain, thresh=f"{mm} mm/d").mean() for mm in (2.5, 64.5, 115.6, 204.5)}
+    rainy_total = indices.prcptot(rain, thresh="2.5 mm/d").mean()
     expected = {
         "rainy_days_mean": reaching[2.5],
         "heavy_days_mean": reaching[64.5] - reaching[115.6],
@@ -36,7 +38,7 @@ def test_counts_and_maxima(days):
         "extremely_heavy_days_mean": reaching[204.5],
         "rain_per_rainy_day_mm": rainy_total / reaching[2.5],
         "max_daily_mean_mm": indices.max_1day_precipitation_amount(rain).mean(),
-    } | {f"max_{n}day_mean_mm": indices.max_n_day_precipitation_amount(rain, n).mean() for n in (2, 3, 5)}
+    } | {f"max_{n}day_mean_mm": indices.max_n_day_precipitation_amount(rain, window=n).mean() for n in (2, 3, 5)}
     assert ours[list(expected)].tolist() == pytest.approx(list(map(float, expected.values())), rel=1e-5)
     assert ours["extremely_heavy_days_mean"] > 0
 
@@ -44,9 +46,9 @@ def test_counts_and_maxima(days):
 @pytest.mark.parametrize("months", [1, 3, 6, 12])
 def test_spi(days, months):
     """xclim averages the months' daily rates, and so weighs February more. Here it is given their totals."""
-    pytest.importorskip("xclim", minversion="0.62")  # 0.53 cannot fit Colaba's dry seasons
     totals = days.resample("MS").sum()
-    with warnings.catch_warnings(action="ignore"):
+    # A fast running sum leaves 1e-14 mm in a dry season, which xclim would fit as rain.
+    with xr.set_options(use_numbagg=False, use_bottleneck=False):
         theirs = indices.standardized_precipitation_index(
             as_rate(totals), window=months, dist="gamma", method="ML", fitkwargs={"floc": 0}
         ).to_numpy()
