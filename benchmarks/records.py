@@ -34,7 +34,7 @@ def _our_spells(rain: np.ndarray) -> np.ndarray:
 
 def _xclim_spells(rain: np.ndarray) -> np.ndarray:
     """The number of wet spells a year, by xclim's fastest path. That is less than a count by length."""
-    from xclim.indices.run_length import windowed_run_events
+    from xclim.compute.run_length import windowed_run_events
 
     is_wet = xr.DataArray(rain, {"time": DAYS}, ("station", "time")) >= 2.5
     with warnings.catch_warnings(action="ignore"):
