@@ -1,5 +1,7 @@
 """`series --for`, read back by isohyet's readers, by HEC's library, and as SWAT+ reads."""
 
+import sys
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -42,8 +44,10 @@ def test_swat_plus_finds_its_files_by_bisection(tmp_path, given):
     assert [day[:2] for day in days] == [[str(year), str(day)] for year in (2001, 2002) for day in range(1, 366)]
 
 
+@pytest.mark.skipif(sys.platform == "darwin", reason="hecdss is not installed on macOS")
 def test_hms_has_every_day_stamped_at_its_end(tmp_path, given):
-    hecdss = pytest.importorskip("hecdss")
+    import hecdss
+
     with pytest.raises(InputError, match=r"needs every day.*2002-03-05"):
         isohyet.series(**given, at=POINTS, out=tmp_path / "m", model="hms")
     series = isohyet.series(**given, at=POINTS, out=tmp_path / "m", model="hms", start="2001-06-01", end="2002-02-28")
